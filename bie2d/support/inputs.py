@@ -1,0 +1,99 @@
+"""Conversion and checking of what users pass in."""
+
+import operator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+EPS = float(np.finfo(float).eps)
+
+
+def numeric(value: Any, name: str) -> Array:
+    """Return `value` as an array of numbers, without a copy where possible."""
+    if np.ma.isMaskedArray(value):
+        value = value.astype(np.result_type(value.dtype, float)).filled(np.nan)
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} must be a rectangular array of numbers") from error
+    if array.dtype.kind not in "biufc":
+        raise TypeError(f"{name} must be numbers, not {type(value).__name__} ({array.dtype})")
+    return array
+
+
+def points_shape(points: Any, name: str = "points") -> tuple[int, ...]:
+    """Return the shape of the results for an array of points, complex or real pairs."""
+    if points.dtype.kind == "c":
+        return tuple(points.shape)
+    if points.ndim and points.shape[-1] == 2:
+        return tuple(points.shape[:-1])
+    if points.shape == (0,):
+        return (0,)
+    raise ValueError(
+        f"{name} must be complex, or real with a last axis of 2, but are real with shape "
+        f"{points.shape}; pass x + 1j * y"
+    )
+
+
+def as_points(points: Any, name: str = "points") -> Array:
+    """Return a new complex array of the points."""
+    array = numeric(points, name)
+    shape = points_shape(array, name)
+    if array.dtype.kind == "c" or array.size == 0:
+        return np.array(array, complex, order="C").reshape(shape)
+    return np.array(array, float, order="C").view(complex).reshape(shape)
+
+
+def as_pairs(z: Array) -> Array:
+    """Return complex numbers as real vectors with a last axis of 2."""
+    return np.stack([z.real, z.imag], axis=-1)
+
+
+def as_point(point: Any, name: str) -> complex:
+    """Return one finite point or vector, given as a number or a pair."""
+    array = numeric(point, name)
+    if array.shape == (2,) and array.dtype.kind != "c":
+        array = as_points(array)
+    if array.ndim or not np.isfinite(array):
+        raise ValueError(f"{name} must be one finite complex number or a pair (x, y)")
+    return complex(array)
+
+
+def as_real(value: Any, name: str, *, positive: bool = False) -> float:
+    """Return one finite real number."""
+    array = numeric(value, name)
+    if array.ndim or array.dtype.kind == "c" or not np.isfinite(array):
+        raise ValueError(f"{name} must be one finite real number, not {value!r}")
+    if positive and array <= 0:
+        raise ValueError(f"{name} must be positive, not {value!r}")
+    return float(array)
+
+
+def as_count(value: Any, name: str, least: int | None = 1) -> int:
+    """Return a whole number that is at least `least`."""
+    try:
+        count = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
+    if least is not None and count < least:
+        raise ValueError(f"{name} must be at least {least}, not {count}")
+    return count
+
+
+def frozen(array: Array) -> Array:
+    """Return a read-only view."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+class Immutable:
+    """A base for objects whose public attributes cannot be assigned."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(f"a {type(self).__name__} is immutable: cannot set {name}")
+        super().__setattr__(name, value)

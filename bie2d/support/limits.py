@@ -1,0 +1,42 @@
+"""Stated limits. Each is refused before the memory or time is spent; see docs/limits.md."""
+
+import os
+import sys
+
+MIN_NODES = 8
+MAX_NODES = 2**20  # given for one curve
+MAX_GRID = 2**22  # of the internal grid on one curve
+MAX_SAMPLES = 2**17  # taken from a function before it is called unresolved
+MAX_SOLVE_NODES = 2**16  # the default at which a solve stops refining one curve
+MAX_OUTLINE_POINTS = 10**6
+MAX_OUTLINES = 20_000
+MAX_FILE_BYTES = 64 * 2**20
+MAX_NESTING = 100
+MAX_FORMULA_LENGTH = 2000
+
+# Squares and cubes of lengths must stay inside the range of a float.
+MAX_COORDINATE = 1e100
+MIN_EXTENT = 1e-100
+
+
+def available_memory() -> float:
+    """Return the bytes this process may still allocate, as far as the system tells."""
+    if sys.platform == "win32":
+        return float("inf")
+    import resource
+
+    page = os.sysconf("SC_PAGE_SIZE")
+    room = float(page * os.sysconf("SC_PHYS_PAGES"))
+    room = min(room, _first_number("/sys/fs/cgroup/memory.max", room))
+    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if cap != resource.RLIM_INFINITY:
+        room = min(room, cap - page * _first_number("/proc/self/statm", 0))
+    return room
+
+
+def _first_number(path: str, default: float) -> float:
+    try:
+        with open(path, encoding="ascii") as file:
+            return float(file.read().split()[0])
+    except (OSError, ValueError):
+        return default

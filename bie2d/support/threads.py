@@ -1,0 +1,97 @@
+"""Work in chunks on threads, with a progress bar and room for Ctrl-C.
+
+Threads live for one call only, so a forked child inherits no pool.
+"""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from .inputs import as_count
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Advance = Callable[[int], object]
+
+_BAR_DELAY = 1.0  # seconds; shorter work shows no bar unless one is asked for
+
+
+def worker_count(workers: int | None) -> int:
+    """Return the number of threads to use: all usable cores for None or -1."""
+    if workers is not None and workers != -1:
+        return as_count(workers, "workers")
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def run(task: Callable[[Item], Result], items: Sequence[Item], workers: int) -> list[Result]:
+    """Return `task` of each item. The calling thread works too, and takes any interrupt."""
+    results: list[Any] = [None] * len(items)
+    pending = list(reversed(range(len(items))))
+    failures: list[BaseException] = []
+
+    def work() -> None:
+        try:
+            while not failures:
+                try:
+                    index = pending.pop()
+                except IndexError:
+                    return
+                results[index] = task(items[index])
+        except BaseException as failure:
+            failures.append(failure)
+
+    helpers = [threading.Thread(target=work) for _ in range(min(workers, len(items)) - 1)]
+    for helper in helpers:
+        helper.start()
+    work()
+    for helper in helpers:
+        helper.join()
+    if failures:
+        raise failures[0]
+    return results
+
+
+def interruptibly(task: Callable[[], Result]) -> Result:
+    """Run one long native call on another thread, so that Ctrl-C need not wait for it."""
+    outcome: list[Any] = []
+
+    def work() -> None:
+        try:
+            outcome.append(task())
+        except BaseException as failure:
+            outcome.append(failure)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    thread.join()
+    if isinstance(outcome[0], BaseException):
+        raise outcome[0]
+    return outcome[0]
+
+
+def _is_watched() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+@contextmanager
+def progress_bar(progress: bool | None, total: int | None, unit: str) -> Iterator[Advance]:
+    """Yield a function that advances a bar. None shows it for long work that someone watches."""
+    if not (_is_watched() if progress is None else progress):
+        yield lambda _: None
+        return
+    from tqdm.auto import tqdm
+
+    lock = threading.Lock()
+    delay = 0.0 if progress else _BAR_DELAY
+    with tqdm(total=total, unit=f" {unit}", delay=delay, leave=False, desc="bie2d") as bar:
+
+        def advance(count: int) -> None:
+            with lock:
+                bar.update(count)
+
+        yield advance
