@@ -1,11 +1,12 @@
 """Elementary functions of lanes, which LLVM would otherwise call one lane at a time."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from .jit import piece
-from .lanes import lane_numbers, load, split_exponent, spread, store, where
+from .lanes import WIDTH, join, lane_numbers, load, split_exponent, spread, store, where
 
 Lanes = Any
 
@@ -15,6 +16,43 @@ _ATANH = 2 / np.arange(21.0, 0, -2)
 # (exp(x) - 1) / x, highest first. The argument is halved until eighteen terms reach rounding.
 _EXPREL = 1 / np.cumprod(np.arange(1.0, 19))[::-1]
 _HALVINGS = 5
+_LANE_BITS = np.array([[(lane >> bit) & 1 for lane in range(WIDTH)] for bit in range(3)], float)
+_CACHE_LINE = 64
+
+
+def scratch(*shape: int) -> Any:
+    """Return aligned room for complex lanes, to use with `put` and `get`."""
+    size = 2 * WIDTH * math.prod(shape)
+    room = np.zeros(size + WIDTH)
+    start = -room.ctypes.data % _CACHE_LINE // room.itemsize
+    return room[start : start + size].reshape(*shape, 2 * WIDTH)
+
+
+@piece
+def put(room: Any, row: int, value: Lanes) -> None:
+    store(room, (row, 0), value.real)
+    store(room, (row, WIDTH), value.imag)
+
+
+@piece
+def get(room: Any, row: int) -> Lanes:
+    return join(load(room, (row, 0)), load(room, (row, WIDTH)))
+
+
+@piece
+def put_lane(room: Any, row: int, lane: int, value: complex) -> None:
+    room[np.uint64(row), np.uint64(lane)] = value.real
+    room[np.uint64(row), np.uint64(lane + WIDTH)] = value.imag
+
+
+@piece
+def powers(q: complex) -> tuple[Lanes, complex]:
+    """Return 1, q, ..., q^7 as lanes, and q^8."""
+    value = spread(1 + 0j)
+    for bit in range(3):
+        value = value * where(load(_LANE_BITS, (bit, 0)) > 0.5, q, 1.0)
+        q = q * q
+    return value, q
 
 
 @piece

@@ -169,11 +169,6 @@ def _elementwise(build: Callable[[Any, Parts], Parts], result: Any = None) -> An
     return intrinsic(define)
 
 
-def _taxicab(builder: Any, a: Parts) -> Parts:
-    sizes = [_call(builder, "llvm.fabs", part) for part in a if part is not None]
-    return builder.fadd(*sizes) if len(sizes) == 2 else sizes[0], None
-
-
 def _split_exponent(builder: Any, a: Parts) -> Parts:
     word, shift = builder.bitcast(a[0], _WORDS), _WORDS([_MANTISSA_BITS] * WIDTH)
     exponent = builder.ashr(builder.sub(word, _WORDS([_SQRT_HALF_BITS] * WIDTH)), shift)
@@ -185,8 +180,7 @@ def _split_exponent(builder: Any, a: Parts) -> Parts:
 spread = _elementwise(lambda builder, a: a)
 conjugate = _elementwise(lambda builder, a: (a[0], builder.fneg(a[1])))
 squared_modulus = _elementwise(lambda builder, a: (_square(builder, a), None), _real)
-# |Re a| + |Im a|, rounded the same way as in scalar code.
-taxicab = _elementwise(_taxicab, _real)
+root = _elementwise(lambda builder, a: (_call(builder, "llvm.sqrt", a[0]), None), _real)
 # For a = m 2^e with m between sqrt(1/2) and sqrt(2), the complex number m + i e.
 split_exponent = _elementwise(_split_exponent, _complex)
 
@@ -195,6 +189,12 @@ split_exponent = _elementwise(_split_exponent, _complex)
 def lane_numbers(_: Any) -> Any:
     """Return 0, 1, ..., WIDTH - 1."""
     return _real(), lambda *_: _VECTOR([float(lane) for lane in range(WIDTH)])
+
+
+@intrinsic
+def join(_: Any, real: Any, imag: Any) -> Any:
+    """Return real + i imag."""
+    return _complex(_real, _real), lambda _, builder, __, parts: _pack(builder, parts)
 
 
 @intrinsic

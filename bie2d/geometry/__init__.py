@@ -1,0 +1,1 @@
+"""Curves and domains: sampling, projection, checking, grading and fitting."""

@@ -1,0 +1,94 @@
+"""What makes nodes a usable curve, and the message for each way to fail."""
+
+from typing import Any
+
+import numpy as np
+
+from ..support.errors import GeometryError, place, warn
+from ..support.inputs import EPS, Array, as_count, as_points, numeric
+from ..support.limits import MAX_NODES, MIN_NODES
+from . import fourier
+from .contacts import find_contacts, first_clash
+from .grid import coarsest_mesh
+from .loop import CuspError, Loop, check_range
+
+RESOLVED = 1e-10  # the top fifth of the modes may hold this much of a curve's size
+_OPEN = 3.0  # a closing step this many times both its neighbours is a gap
+
+
+def node_count(n: Any) -> int:
+    """Return a number of nodes that is within the limits."""
+    count = as_count(n, "n", None)
+    if count < MIN_NODES:
+        raise GeometryError(
+            f"too few nodes: a curve needs at least {MIN_NODES}, not {count}; for the corners of "
+            "a polygon use Curve.from_points"
+        )
+    if count > MAX_NODES:
+        raise GeometryError(f"too many nodes: {count:,}, and the limit is {MAX_NODES:,} a curve")
+    return count
+
+
+def point_list(points: Any, name: str) -> Array:
+    """Return a flat, finite, complex copy of a list of points."""
+    z = as_points(points, name)
+    if z.ndim != 1:
+        raise GeometryError(f"{name} must be one list of points, not shape {np.shape(points)}")
+    bad = np.flatnonzero(~np.isfinite(z))
+    if bad.size:
+        raise GeometryError(f"{name} must be finite, but number {bad[0]} is NaN or infinite")
+    return z
+
+
+def checked_loop(given: Any) -> tuple[Array, Loop]:
+    """Return the nodes and their interpolant, if that is a simple, smooth, closed curve."""
+    given = numeric(given, "nodes")
+    nodes = point_list(given, "nodes")
+    node_count(nodes.size)
+    check_range(nodes[0], float(np.abs(nodes - nodes[0]).max()))
+    modes = fourier.clean_modes(nodes)
+    extent = np.abs(nodes - nodes.mean()).max()
+    tail = np.abs(modes[np.abs(fourier.orders(modes)) >= 0.4 * nodes.size]).max(initial=0)
+    precision = float(np.finfo(given.dtype).eps) if given.dtype.kind in "fc" else EPS
+    unresolved = tail > RESOLVED * extent + precision * np.abs(nodes).max()
+    if unresolved:
+        _require_closed(nodes)
+    advice = "; the nodes do not resolve it, so give more or use Curve.from_points"
+    loop = simple_loop(modes, nodes, advice if unresolved else "")
+    if unresolved:
+        warn(
+            f"{nodes.size} nodes do not resolve this curve: their highest Fourier modes are "
+            f"{tail / extent:.0e} of its size, and results hold for their interpolant; give more "
+            "nodes, or use Curve.from_points for an outline with corners or noise"
+        )
+    return nodes, loop
+
+
+def simple_loop(modes: Array, nodes: Array, advice: str = "") -> Loop:
+    """Return the loop of these modes, unless it has a cusp or meets itself."""
+    try:
+        loop = Loop.of_modes(modes, nodes)
+    except CuspError as cusp:
+        raise GeometryError(f"{cusp}{advice}") from None
+    contacts = find_contacts(coarsest_mesh([loop]))
+    clash = first_clash(contacts)
+    if clash is not None:
+        raise GeometryError(
+            f"the curve crosses or touches itself near {place(contacts.place[clash])}; "
+            f"a boundary must not self-intersect{advice}"
+        )
+    return loop
+
+
+def _require_closed(nodes: Array) -> None:
+    first, last, closing = (abs(nodes[j] - nodes[j - 1]) for j in (1, -1, 0))
+    if closing < 1e-6 * min(first, last):
+        raise GeometryError(
+            "the last node repeats the first; drop it, since nodes sit at t = 2 pi j / n for j < n"
+        )
+    if closing > _OPEN * max(first, last):
+        raise GeometryError(
+            f"the curve is not closed: its last node {place(nodes[-1])} is "
+            f"{closing / max(first, last):.3g} steps from its first {place(nodes[0])}; sample a "
+            "whole period, or use Curve.from_points to close an outline"
+        )

@@ -1,0 +1,142 @@
+"""Curves on their internal grids: in batches for NumPy, and laid end to end for compiled loops."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..support.inputs import Array
+from . import fourier
+from .fourier import HALF_STENCIL
+from .loop import BAND, Loop
+from .tree import Tree, box_maxima, build_tree
+
+Key = TypeVar("Key", bound=Hashable)
+
+# A target within this many steps of a node leaves that node out of its sum.
+# Farther off, the node's term is of ordinary size, and the correction absorbs it.
+_PUNCTURE = 0.25
+_LEAF_SIZE = 48
+_BATCH_NODES = 2**16  # keeps NumPy's temporaries in the cache
+
+
+class Grid:
+    """Several loops on the same number of nodes. Arrays have one row for each."""
+
+    def __init__(self, loops: Sequence[Loop], members: Sequence[int], size: int) -> None:
+        self.members, self.size = list(members), size
+        self.loops = [loops[member] for member in members]
+        self.h = 2 * np.pi / size
+        self._k = fourier.wavenumbers(size)
+        self.dz = fourier.values_of(self._spectrum() * (1j * self._k))
+
+    def _spectrum(self) -> Array:
+        return np.stack([fourier.spectrum_of(loop.modes, self.size) for loop in self.loops])
+
+    def _differences(self, steps: complex) -> Array:
+        """Return z(t + steps h) - z(t), accurate relative to itself."""
+        return fourier.values_of(self._spectrum() * np.expm1(1j * self._k * (steps * self.h)))
+
+    @cached_property
+    def positions(self) -> tuple[Array, Array]:
+        """Return the nodes, and what rounding took from them.
+
+        Kernels divide by differences of nearby points. With the second part those keep their
+        relative accuracy however fine the grid, or far from the origin the curve.
+        """
+        mean = np.array([[loop.mean] for loop in self.loops])
+        relative = fourier.values_of(self._spectrum())
+        z = mean + relative
+        lost = self._differences(1) - (np.roll(z, -1, axis=1) - z)
+        lost -= lost.mean(axis=1, keepdims=True)
+        rest = np.cumsum(lost, axis=1) - lost
+        return z, rest + np.mean((mean - z) + relative - rest, axis=1, keepdims=True)
+
+    def reach(self) -> Array:
+        """Return how far from each node a target can be and have a root within the band."""
+        above, below = (np.abs(self._differences(sign * 1j * BAND)) for sign in (1, -1))
+        return np.maximum(above, below) + 0.5 * self.h * np.abs(self.dz)
+
+
+def grouped(keys: Iterable[Key]) -> dict[Key, list[int]]:
+    """Return the positions at which each key occurs."""
+    groups = defaultdict(list)
+    for position, key in enumerate(keys):
+        groups[key].append(position)
+    return dict(groups)
+
+
+def batched(members: Sequence[int], size: int) -> list[Sequence[int]]:
+    """Split curves that share a grid size into batches of moderate length."""
+    count = max(1, _BATCH_NODES // size)
+    return [members[start : start + count] for start in range(0, len(members), count)]
+
+
+class Mesh(NamedTuple):
+    """All nodes in one run of slots. Each curve wraps around by half a stencil at both ends."""
+
+    z: Array
+    rest: Array  # z + rest is the node to more than double precision
+    step: Array  # h z'
+    puncture: Array
+    reach: Array
+    curve: Array  # which curve a slot belongs to
+    first: Array  # by curve: the slot of node 0
+    size: Array  # by curve
+    rounding: Array  # by curve
+    tree: Tree  # over the nodes, labelled by slot
+    box_puncture: Array
+    box_reach: Array
+
+
+def to_slots(batches: Iterable[Array]) -> Array:
+    """Lay values at the nodes of each grid out in the mesh's slots."""
+    ends = HALF_STENCIL
+    wrapped = [np.hstack([rows[:, -ends:], rows, rows[:, :ends]]).ravel() for rows in batches]
+    return np.concatenate(wrapped)
+
+
+def build_mesh(grids: Sequence[Grid]) -> Mesh:
+    """Join grids whose members are, between them, the numbers from 0 up."""
+    members = np.concatenate([grid.members for grid in grids])
+    loops = [loop for grid in grids for loop in grid.loops]
+    sizes = np.concatenate([[grid.size] * len(grid.members) for grid in grids])
+    lengths = sizes + 2 * HALF_STENCIL
+    first = np.cumsum(lengths) - lengths + HALF_STENCIL
+    slots = np.arange(sizes.sum()) + np.repeat(first - (np.cumsum(sizes) - sizes), sizes)
+    z, rest = (to_slots(grid.positions[part] for grid in grids) for part in (0, 1))
+    step = to_slots(grid.h * grid.dz for grid in grids)
+    puncture, reach = _PUNCTURE * np.abs(step), to_slots(grid.reach() for grid in grids)
+    tree = build_tree(z[slots], slots, _LEAF_SIZE)
+    by_curve = np.argsort(members)
+    return Mesh(
+        z=z,
+        rest=rest,
+        step=step,
+        puncture=puncture,
+        reach=reach,
+        curve=np.repeat(members, lengths),
+        first=first[by_curve],
+        size=sizes[by_curve],
+        rounding=np.array([loop.rounding for loop in loops])[by_curve],
+        tree=tree,
+        box_puncture=box_maxima(tree, puncture),
+        box_reach=box_maxima(tree, reach),
+    )
+
+
+def coarsest_mesh(loops: Sequence[Loop]) -> Mesh:
+    """Return the mesh that resolves the loops themselves."""
+    groups = grouped(loop.size for loop in loops)
+    return build_mesh(
+        [Grid(loops, batch, n) for n, members in groups.items() for batch in batched(members, n)]
+    )
+
+
+def parameter_at(mesh: Mesh, slots: Array, offsets: Array) -> Array:
+    """Return t in [0, 2 pi) at `offsets` steps past the slots."""
+    curves = mesh.curve[slots]
+    t = 2 * np.pi * ((slots - mesh.first[curves] + offsets) / mesh.size[curves] % 1)
+    return np.where(t < 2 * np.pi, t, 0.0)

@@ -1,0 +1,142 @@
+"""A closed curve as a Fourier series, apart from any choice of nodes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..support.errors import GeometryError, place
+from ..support.inputs import EPS, Array
+from ..support.limits import MAX_COORDINATE, MAX_GRID, MIN_EXTENT
+from . import fourier
+
+# A root of z(t) = x that is lam steps from the real axis spoils the trapezoidal sum by
+# exp(-2 pi lam). Beyond this many steps that is rounding.
+BAND = 5.5
+# Zeros of z' are kept this many steps away, so that roots within the band never merge.
+_CLEAR = 6.0
+# With fewer nodes the band would cover most of a circle, where Newton's method crawls.
+_SMALLEST_GRID = 64
+# A point this many roundings of a coordinate from a curve is on it.
+_ON_CURVE = 12 * EPS
+
+
+class CuspError(GeometryError):
+    """No grid within the limit keeps the zeros of z' outside the band."""
+
+
+@dataclass(frozen=True, eq=False)
+class Loop:
+    """z(t) = mean + the series of `modes`, whose own constant term is zero."""
+
+    mean: complex
+    modes: Array
+    size: int  # the fewest nodes on which the near correction is reliable
+    rounding: float  # the distance within which a point is on the curve
+    extent: float  # the greatest distance from the mean
+    orientation: int  # 1 anticlockwise, -1 clockwise
+
+    @classmethod
+    def through(cls, nodes: Array, inherited: float = 0.0) -> "Loop":
+        """Return the interpolant of the nodes, which may be off by `inherited` already."""
+        return cls.of_modes(fourier.clean_modes(nodes), nodes, inherited)
+
+    @classmethod
+    def of_modes(cls, modes: Array, nodes: Array, inherited: float = 0.0) -> "Loop":
+        """Return the series as a loop on which the `nodes` count as lying."""
+        mean, modes = complex(modes[modes.size // 2]), modes.copy()
+        modes[modes.size // 2] = 0
+        extent = float(np.abs(nodes - mean).max())
+        check_range(mean, extent if modes.size > 1 else 0.0)
+        misfit = float(np.abs(fourier.sample(modes, nodes.size) - (nodes - mean)).max())
+        rounding = _ON_CURVE * (abs(mean) + extent) + misfit + inherited
+        anticlockwise = fourier.orders(modes) @ np.abs(modes) ** 2 > 0
+        size = _grid_size(mean, modes)
+        return cls(mean, modes, size, rounding, extent, 1 if anticlockwise else -1)
+
+    @property
+    def area(self) -> float:
+        return float(np.pi * abs(fourier.orders(self.modes) @ np.abs(self.modes) ** 2))
+
+    @property
+    def centroid(self) -> complex:
+        z, dz = fourier.sample(self.modes, 2 * self.size), self.sample(2 * self.size, 1)
+        moment = np.pi * np.mean(np.abs(z) ** 2 * dz) / 1j
+        return complex(self.mean + self.orientation * moment / self.area)
+
+    @property
+    def offset(self) -> float:
+        """How many times larger the coordinates are than the curve: their rounding grows so."""
+        return 1 + abs(self.mean) / self.extent
+
+    def sample(self, n: int, derivative: int = 0, shift: float = 0.0) -> Array:
+        """Return z or a derivative at `fourier.parameters(n, shift)`."""
+        values = fourier.sample(_derivative(self.modes, derivative), n, shift)
+        return values if derivative else values + self.mean
+
+    def at(self, t: Array, derivative: int = 0) -> Array:
+        """Return z or a derivative at any parameters."""
+        values = fourier.evaluate(_derivative(self.modes, derivative), t)
+        return values if derivative else values + self.mean
+
+    def moved(self, factor: complex, shift: complex) -> "Loop":
+        """Return factor z + shift."""
+        mean, extent = factor * self.mean + shift, abs(factor) * self.extent
+        check_range(mean, extent)
+        rounding = max(abs(factor) * self.rounding, _ON_CURVE * (abs(mean) + extent))
+        return replace(self, mean=mean, modes=factor * self.modes, extent=extent, rounding=rounding)
+
+
+def check_range(mean: complex, extent: float) -> None:
+    """Refuse a curve that floats cannot describe."""
+    if extent <= max(MIN_EXTENT, 1e3 * EPS * abs(mean)):
+        raise GeometryError(
+            f"the curve is a single point, {place(mean)}, to within the rounding of its "
+            "coordinates; enlarge it, or move it nearer to the origin"
+        )
+    if abs(mean) + extent > MAX_COORDINATE:
+        raise GeometryError(f"coordinates beyond {MAX_COORDINATE:g} overflow; use larger units")
+
+
+def _derivative(modes: Array, order: int) -> Array:
+    return modes * (1j * fourier.orders(modes)) ** order
+
+
+def _grid_size(mean: complex, modes: Array) -> int:
+    """Return a node count at which z' is resolved, and near its real value across the band."""
+    k, slope = fourier.orders(modes), _derivative(modes, 1)
+    n = fourier.fast_size(max(_SMALLEST_GRID, modes.size + 1))
+    needed = fourier.needed_size(fourier.sample(slope, n), fourier.FULL_ACCURACY)
+    n = max(n, fourier.fast_size(float(needed)))
+    while True:
+        growth = np.exp(2 * np.pi * _CLEAR / n * k)
+        rows = np.stack([slope, 1j * k * slope, slope * growth, slope / growth])
+        dz, ddz, *continued = fourier.sample(rows, n)
+        speed = np.abs(dz)
+        if all(np.all(((z * dz.conj()).real > 0) & (np.abs(z) < 3 * speed)) for z in continued):
+            return n
+        closeness = np.abs(ddz) / np.maximum(speed, EPS * speed.max())  # 1 / distance to a zero
+        worst = int(closeness.argmax())
+        n = fourier.fast_size(max(n + 1, min(2 * np.pi * _CLEAR * closeness[worst], 8 * n)))
+        t = _nearest_zero(slope, 2 * np.pi * worst / dz.size, 2 * np.pi / dz.size)
+        if n > MAX_GRID or abs(t.imag) * MAX_GRID < 2 * np.pi * _CLEAR:
+            point = mean + np.sum(modes * np.exp(1j * k * t.real))
+            raise CuspError(
+                f"the curve has a cusp near {place(point)}: z'(t) vanishes there, or nearly; "
+                "round it with Curve.from_points"
+            )
+
+
+def _nearest_zero(slope: Array, start: float, step: float) -> complex:
+    """Return the zero of z' within a step of `start`, or a point a step above the axis."""
+    k, t = fourier.orders(slope), complex(start)
+    for _ in range(30):  # enough for the linear convergence at a multiple zero
+        terms = slope * np.exp(1j * k * t)
+        value, derivative = complex(terms.sum()), complex(np.sum(1j * k * terms))
+        if value == 0:
+            break
+        if abs(value) >= step * abs(derivative) or abs(t - start) > step:
+            return start + 1j * step
+        t -= value / derivative
+        if abs(value) < 1e-9 * step * abs(derivative):
+            break
+    return t

@@ -1,0 +1,122 @@
+"""Which outlines bound a region, from how they nest."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from ..support.errors import GeometryError, place
+from ..support.inputs import Array, as_count
+from ..support.limits import MAX_NESTING, MAX_OUTLINES
+from .outline import Outline, report_skipped
+
+# Polygons that stand for arcs may overlap by this share of the smaller one without crossing.
+_SLIVER = 1e-3
+_LISTED = 6
+
+
+def boundary_of_region(
+    outlines: list[Outline], exterior: bool, region: int | None
+) -> list[Outline]:
+    """Return the outer outline and its holes, or with `exterior` the outermost outlines."""
+    if len(outlines) > MAX_OUTLINES:
+        raise GeometryError(f"{len(outlines):,} outlines are more than the limit, {MAX_OUTLINES:,}")
+    for outline in outlines:
+        outline.require_simple()
+    outlines, skipped = _distinct(outlines)
+    areas = shapely.area([outline.polygon for outline in outlines])
+    parent, depth, overlaps = _parents(outlines, areas)
+    regions = sorted(np.flatnonzero(depth % 2 == 0), key=lambda index: -areas[index])
+    if region is not None and as_count(region, "region", 0) >= len(regions):
+        raise GeometryError(f"there is no region {region}: {_described(outlines, regions)}")
+    for pair in overlaps:
+        if region is None or regions[region] in pair or regions[region] in parent[list(pair)]:
+            raise _clash(outlines, *pair)
+    if exterior:
+        chosen = list(np.flatnonzero(depth == 0)) if region is None else [regions[region]]
+    elif region is None and len(regions) > 1:
+        raise GeometryError(
+            f"the outlines bound {len(regions)} separate regions; choose one with region=K "
+            "(--region K), or take the plane outside them with exterior=True (--exterior): "
+            + _described(outlines, regions)
+        )
+    else:
+        outer = regions[region or 0]
+        chosen = [outer, *np.flatnonzero(parent == outer)]
+    _require_apart(outlines, [index for index in chosen if outlines[index].exact is None])
+    left = "outlines inside others" if region is None else "outlines of other regions"
+    report_skipped({"repeated outlines": skipped, left: len(outlines) - len(chosen)})
+    return [outlines[index] for index in chosen]
+
+
+def _distinct(outlines: list[Outline]) -> tuple[list[Outline], int]:
+    """Return the outlines that repeat no earlier one, and how many do."""
+    seen: dict[tuple[float, ...], list[Outline]] = {}
+    kept = []
+    for outline in outlines:
+        polygon, slack = outline.polygon, 1e-4 * outline.diameter
+        marks = np.append(shapely.get_coordinates(polygon.centroid), np.sqrt(polygon.area))
+        alike = seen.setdefault(tuple(np.round(marks / 2 ** np.ceil(np.log2(10 * slack)))), [])
+        if not any(_same(outline, other) for other in alike):
+            alike.append(outline)
+            kept.append(outline)
+    return kept, len(outlines) - len(kept)
+
+
+def _same(first: Outline, second: Outline) -> bool:
+    if first.exact and second.exact:  # the sizes and the product of the modes ignore the start
+        a, b = (loop.modes[[0, -1]] for loop in (first.exact, second.exact))
+        size = first.exact.extent
+        apart = [first.exact.mean - second.exact.mean, (a.prod() - b.prod()) / size]
+        return bool(np.abs([*apart, np.abs(a).sum() - np.abs(b).sum()]).max() < 1e-12 * size)
+    differing = first.polygon.symmetric_difference(second.polygon).area
+    return differing <= (first.flatness + 1e-12 * first.diameter) * first.polygon.length
+
+
+def _parents(
+    outlines: Sequence[Outline], areas: Array
+) -> tuple[Array, Array, list[tuple[int, int]]]:
+    """Return the outline just around each (or -1), how many are around it, and crossing pairs."""
+    polygons = np.array([outline.polygon for outline in outlines])
+    tree, rank = shapely.STRtree(polygons), np.argsort(np.argsort(-areas, kind="stable"))
+    parent, depth, overlaps = np.full(len(outlines), -1), np.zeros(len(outlines), int), []
+    for index in np.argsort(rank):
+        polygon = polygons[index]
+        shapely.prepare(polygon)
+        others = tree.query(polygon, "intersects")
+        others = others[rank[others] > rank[index]]
+        inside = shapely.contains(polygon, polygons[others])
+        for position in np.flatnonzero(~inside):
+            other = others[position]
+            share = polygon.intersection(polygons[other]).area / areas[other]
+            inside[position] = share > 1 - _SLIVER
+            if _SLIVER < share <= 1 - _SLIVER:
+                overlaps.append((index, other))
+        parent[others[inside]], depth[others[inside]] = index, depth[index] + 1
+        if depth[index] > MAX_NESTING:
+            raise GeometryError(f"outlines are nested more than {MAX_NESTING} deep")
+    return parent, depth, overlaps
+
+
+def _require_apart(outlines: Sequence[Outline], chosen: Sequence[int]) -> None:
+    rings = np.array([outlines[index].polygon.exterior for index in chosen], dtype=object)
+    for first, second in shapely.STRtree(rings).query(rings, "intersects").T:
+        if first < second:
+            raise _clash(outlines, chosen[first], chosen[second])
+
+
+def _clash(outlines: Sequence[Outline], first: int, second: int) -> GeometryError:
+    meeting = outlines[first].polygon.exterior.intersection(outlines[second].polygon.exterior)
+    return GeometryError(
+        f"outlines {min(first, second)} and {max(first, second)} cross or touch near "
+        f"{place(complex(*shapely.get_coordinates(meeting)[0]))}; move them apart, or join them"
+    )
+
+
+def _described(outlines: Sequence[Outline], regions: Sequence[int]) -> str:
+    polygons = [outlines[index].polygon for index in regions[:_LISTED]]
+    listed = [
+        f"{number} has area {polygon.area:.6g} about {place(complex(*polygon.centroid.coords[0]))}"
+        for number, polygon in enumerate(polygons)
+    ]
+    return "region " + ", ".join(listed) + ", ..." * (len(regions) > _LISTED)

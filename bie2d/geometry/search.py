@@ -1,0 +1,71 @@
+"""Which nodes each target is near: one for every stretch of curve that passes close by."""
+
+import numpy as np
+
+from ..support.inputs import Array
+from ..support.jit import kernel, piece
+from ..support.lanes import WIDTH, bits, lane_numbers, load, squared_modulus
+from .grid import Mesh
+from .tree import STACK, Tree, modulus
+
+
+def near_pairs(mesh: Mesh, targets: Tree) -> Array:
+    """Return rows (position in `targets.points`, slot).
+
+    A pair is a node within reach of the target, and closer to it than both its neighbours.
+    Targets of one node mostly follow each other.
+    """
+    room = targets.order.size + WIDTH
+    stack = np.empty(STACK, np.int64)
+    while True:
+        pairs = np.empty((room, 2), np.int64)
+        found = _search(mesh, targets, stack, pairs)
+        if found <= room:
+            return pairs[:found]
+        room = found
+
+
+@piece
+def _claim(mesh: Mesh, slot: int, targets: Tree, leaf: int, pairs: Array, found: int) -> int:
+    """Append the pairs of one node with the targets of one leaf."""
+    end, reach = targets.end[leaf], mesh.reach[slot]
+    before, node, after = mesh.z[slot - 1], mesh.z[slot], mesh.z[slot + 1]
+    for start in range(targets.start[leaf], end, WIDTH):
+        x = load(targets.points, start)
+        square = squared_modulus(x - node)
+        closest = (square <= squared_modulus(x - before)) & (square < squared_modulus(x - after))
+        chosen = bits(closest & (square < reach * reach) & (lane_numbers() < end - start))
+        if chosen:
+            for lane in range(WIDTH):
+                if found < len(pairs):
+                    pairs[found, 0], pairs[found, 1] = start + lane, slot
+                found += (chosen >> lane) & 1
+    return found
+
+
+@kernel
+def _search(mesh: Mesh, targets: Tree, stack: Array, pairs: Array) -> int:
+    """Fill `pairs` as far as they fit, and return how many there are."""
+    nodes, found = mesh.tree, 0
+    for leaf in range(targets.child.size):
+        if targets.child[leaf]:
+            continue
+        centre, radius = targets.centre[leaf], targets.radius[leaf]
+        stack[0], depth = 0, 1
+        while depth:
+            depth -= 1
+            box = stack[depth]
+            if (
+                modulus(nodes.centre[box] - centre)
+                > radius + nodes.radius[box] + mesh.box_reach[box]
+            ):
+                continue
+            if nodes.child[box]:
+                stack[depth], stack[depth + 1] = nodes.child[box], nodes.child[box] + 1
+                depth += 2
+                continue
+            for position in range(nodes.start[box], nodes.end[box]):
+                slot = nodes.order[position]
+                if modulus(mesh.z[slot] - centre) <= radius + mesh.reach[slot]:
+                    found = _claim(mesh, slot, targets, leaf, pairs, found)
+    return found

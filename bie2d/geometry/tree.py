@@ -1,0 +1,95 @@
+"""A binary tree of boxes over points, split at the middle of the longer side."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..support.inputs import Array
+from ..support.jit import kernel, piece
+from ..support.lanes import WIDTH
+
+# Each level halves a side, and a float has some 2100 binades: this bounds any search's stack.
+STACK = 2**14
+
+
+class Tree(NamedTuple):
+    """Box b holds `points[start[b]:end[b]]`. Its children are `child[b]` and the next box."""
+
+    points: Array  # in the tree's order, then WIDTH spare entries
+    order: Array  # the label of each point
+    start: Array
+    end: Array
+    child: Array  # 0 for a leaf; children come after their parent
+    centre: Array
+    radius: Array
+
+
+def build_tree(points: Array, labels: Array, leaf_size: int) -> Tree:
+    """Return the tree over finite complex `points`. It takes `labels` over, and reorders them."""
+    padded = np.empty(points.size + WIDTH, complex)
+    padded[: points.size], padded[points.size :] = points, points[0]
+    boxes = 8 * points.size // leaf_size + 64
+    while True:
+        indices = np.empty((3, boxes), np.int64)
+        tree = Tree(padded, labels, *indices, np.empty(boxes, complex), np.empty(boxes))
+        used = _split(tree, leaf_size)
+        if used:
+            return Tree(padded, labels, *(field[:used] for field in tree[2:]))
+        boxes *= 4
+
+
+def box_maxima(tree: Tree, values: Array) -> Array:
+    """Return the largest of `values`, which are indexed by label, in each box."""
+    ordered = np.append(values[tree.order], 0)
+    return np.maximum.reduceat(ordered, np.column_stack([tree.start, tree.end]).ravel())[::2].copy()
+
+
+@piece
+def modulus(z: complex) -> float:
+    """Return |z|, faster than `abs` since coordinates are known not to overflow."""
+    return np.sqrt(z.real * z.real + z.imag * z.imag)
+
+
+@piece
+def _partition(tree: Tree, start: int, end: int, middle: complex, across: bool) -> int:
+    """Move the points below the middle to the front, without a branch; return their end."""
+    points, order, front = tree.points, tree.order, start
+    for index in range(start, end):
+        i, j = np.uint64(index), np.uint64(front)
+        point, label = points[i], order[i]
+        points[i], order[i] = points[j], order[j]
+        points[j], order[j] = point, label
+        front += point.real < middle.real if across else point.imag < middle.imag
+    return front
+
+
+@kernel
+def _split(tree: Tree, leaf_size: int) -> int:
+    """Fill the tree; return the number of boxes, or 0 if there is no room for them."""
+    tree.start[0], tree.end[0] = 0, tree.order.size
+    box, used = 0, 1
+    while box < used:
+        start, end = tree.start[box], tree.end[box]
+        left, right, bottom, top = np.inf, -np.inf, np.inf, -np.inf
+        for index in range(start, end):
+            point = tree.points[np.uint64(index)]
+            left = point.real if point.real < left else left
+            right = point.real if point.real > right else right
+            bottom = point.imag if point.imag < bottom else bottom
+            top = point.imag if point.imag > top else top
+        middle = complex(0.5 * (left + right), 0.5 * (bottom + top))
+        width = max(right - middle.real, middle.real - left)
+        height = max(top - middle.imag, middle.imag - bottom)
+        tree.centre[box], tree.radius[box] = middle, modulus(complex(width, height))
+        tree.child[box] = 0
+        if end - start > leaf_size:
+            cut = _partition(tree, start, end, middle, width > height)
+            if start < cut < end:
+                if used + 2 > tree.child.size:
+                    return 0
+                tree.child[box] = used
+                tree.start[used], tree.end[used] = start, cut
+                tree.start[used + 1], tree.end[used + 1] = cut, end
+                used += 2
+        box += 1
+    return used

@@ -1,0 +1,1 @@
+from .potentials import double_layer, matrix, operator, single_layer

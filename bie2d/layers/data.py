@@ -1,0 +1,140 @@
+"""Densities and boundary values as users give them: a constant, node values, or a function."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..geometry import fourier
+from ..geometry.curve import Curve, loop_of
+from ..support.errors import place
+from ..support.inputs import Array, as_points, frozen, numeric
+from ..support.limits import MAX_SAMPLES
+
+
+class Points(NamedTuple):
+    """The argument `p` of a function of position."""
+
+    x: Array
+    y: Array
+    z: Array
+
+
+class BoundaryPoints(NamedTuple):
+    """The argument `p` of a function on a curve: positions, unit normal and parameter."""
+
+    x: Array
+    y: Array
+    z: Array
+    nx: Array
+    ny: Array
+    t: Array
+
+
+def points_at(z: Array) -> Points:
+    """Return `p` for points of the plane."""
+    z = frozen(z)
+    return Points(z.real, z.imag, z)
+
+
+def boundary_points(z: Array, normal: Array, t: Array) -> BoundaryPoints:
+    """Return `p` for points of a curve, given normals of any length."""
+    unit = frozen(normal / np.abs(normal))
+    return BoundaryPoints(*points_at(z), unit.real, unit.imag, frozen(t))
+
+
+def values_from(given: Any, count: int, components: int, name: str) -> Array:
+    """Return one value or `count` of them; vectors as complex numbers."""
+    if components == 2 and isinstance(given, tuple | list) and len(given) == 2:
+        parts = [numeric(part, name) for part in given]
+        if all(part.shape in [(), (count,)] for part in parts):
+            given = np.stack(np.broadcast_arrays(*parts), axis=-1)
+    array = numeric(given, name)
+    shape = array.shape
+    if components == 2 and array.dtype.kind != "c":
+        if shape == (2, count) and count != 2:
+            array = array.T
+        if array.shape[-1:] == (2,):
+            array = as_points(array)
+        elif array.any():
+            raise ValueError(
+                f"{name} must be a vector: a pair (fx, fy), or an array of shape ({count}, 2), "
+                f"not shape {shape}"
+            )
+    if array.shape not in [(), (count,)]:
+        raise ValueError(
+            f"{name} has the wrong length: shape {shape} for {count} nodes; give one value for "
+            "each node, a constant, or a function"
+        )
+    return array.astype(complex if components == 2 or array.dtype.kind == "c" else float)
+
+
+class Datum:
+    """Data on one curve. Vectors are complex numbers."""
+
+    def __init__(self, given: Any, curve: Curve, components: int, name: str) -> None:
+        self.curve, self.name, self._components = curve, name, components
+        self._function = given if callable(given) else None
+        self.modes: Array | None = None  # of the interpolant, unless the data is a function
+        self.is_complex = False  # whether any value seen so far was
+        if self._function is None:
+            values = self._checked(values_from(given, curve.n, components, name), curve.nodes)
+            self.modes = fourier.clean_modes(values) if values.ndim else values[None] + 0j
+
+    def at(self, p: BoundaryPoints) -> Array:
+        """Return the data at points of the curve."""
+        if self._function is not None:
+            values = values_from(self._function(p), p.t.size, self._components, self.name)
+            return self._checked(np.broadcast_to(values, p.t.shape), p.z)
+        assert self.modes is not None
+        values = fourier.evaluate(self.modes, p.t)
+        return values if self.is_complex else values.real
+
+    def resolved(self, sense: int, per_parameter: bool) -> tuple[Array, float]:
+        """Return the modes of the data, or of the data times |z'|, and their relative error.
+
+        The normal is to the right of the curve for `sense` 1, and to its left for -1.
+        """
+        loop = loop_of(self.curve)
+        if self.modes is not None:
+            if not per_parameter:
+                return self.modes, 0.0
+            n = fourier.fast_size(2 * loop.size + self.modes.size)
+            speed = np.abs(loop.sample(n, 1))
+            return fourier.clean_modes(fourier.sample(self.modes, n) * speed), 0.0
+
+        def values(t: Array) -> Array:
+            dz = loop.at(t, 1)
+            data = self.at(boundary_points(loop.at(t), -1j * sense * dz, t))
+            return data * np.abs(dz) if per_parameter else data
+
+        start = fourier.fast_size(max(self.curve.n, loop.size, 256))
+        return fourier.resolve(values, start, loop.offset, max(MAX_SAMPLES, 4 * start))
+
+    def _checked(self, values: Array, z: Array) -> Array:
+        for bad in np.flatnonzero(~np.isfinite(values))[:1]:
+            raise ValueError(
+                f"{self.name} must be finite, but is NaN or infinite at {place(z[bad])}"
+            )
+        self.is_complex |= values.dtype.kind == "c"
+        return values
+
+
+def data_for(given: Any, curves: Sequence[Curve], components: int) -> list[Datum]:
+    """Return densities for a list of curves: a list, one for all, or all node values joined."""
+    count, sizes = len(curves), [curve.n for curve in curves]
+    listed = isinstance(given, list | tuple) or np.ndim(given) > 0
+    if not listed or (components == 2 and len(given) == 2 and all(map(np.isscalar, given))):
+        one_each = listed and count == 2 and any(map(np.iscomplexobj, given))
+        given = given if one_each else [given] * count
+    elif len(given) == sum(sizes):
+        given = np.split(numeric(given, "the density"), np.cumsum(sizes)[:-1])
+    elif len(given) != count:
+        raise ValueError(
+            f"the list of densities has the wrong length: {len(given)} for {count} curves; give "
+            "one density for each curve"
+        )
+    return [
+        Datum(each, curve, components, f"the density on curve {index}")
+        for index, (each, curve) in enumerate(zip(given, curves))
+    ]

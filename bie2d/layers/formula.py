@@ -1,0 +1,130 @@
+"""How a kernel is written: densities for the Cauchy sum, and a combination of its results.
+
+Vectors are complex numbers. `single` is a single layer's density per unit of parameter.
+`double` is a double layer's density for the normal to the right of the curve. Either is the
+number 0 where there is no such layer. Formulas use only +, -, *, `np.conj` and the methods of
+`Boundary`, so they run on arrays and on the `Linear` objects that build matrices alike.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..geometry import fourier
+from ..geometry.grid import Grid
+from ..support.inputs import Array
+from .linear import Linear
+
+Field = Any  # values at the nodes of a grid: an array, a Linear, or the number 0
+
+
+class Frame(NamedTuple):
+    """Positions are taken from `centre`, and logarithms are of distances over `unit`."""
+
+    centre: complex
+    unit: float = 1.0
+
+
+class Boundary:
+    """The curves of one grid, as formulas see them.
+
+    With `denoise`, modes at the level of rounding are dropped before differentiating. That is
+    more accurate, but not linear.
+    """
+
+    def __init__(self, grid: Grid, frame: Frame, denoise: bool) -> None:
+        self.grid, self.frame, self.dz = grid, frame, grid.dz
+        self._denoise = denoise
+        k = fourier.wavenumbers(grid.size)
+        self._slope = 1j * np.where(2 * np.abs(k) == grid.size, 0, k)
+        self._integral = np.divide(1, self._slope, out=0 * self._slope, where=self._slope != 0)
+
+    @cached_property
+    def z(self) -> Array:
+        z, rest = self.grid.positions
+        return (z - self.frame.centre) + rest
+
+    def derivative(self, f: Field) -> Field:
+        if self._denoise and isinstance(f, np.ndarray):
+            return fourier.values_of(fourier.clean_spectrum(f) * self._slope)
+        return _filtered(f, self._slope)
+
+    def antiderivative(self, f: Field) -> Field:
+        """Return the periodic antiderivative of f less its mean."""
+        return _filtered(f, self._integral)
+
+    def mean(self, f: Field) -> Field:
+        """Return the mean over the parameter, curve by curve."""
+        if isinstance(f, Linear):
+            return f.averaged()
+        return f.mean(axis=-1, keepdims=True) if isinstance(f, np.ndarray) else 0.0
+
+
+def _filtered(f: Field, odd_symbol: Array) -> Field:
+    if isinstance(f, Linear):
+        return f.mapped(lambda rows: _filtered(rows, -odd_symbol))
+    if not isinstance(f, np.ndarray):
+        return 0.0
+    spectrum = np.fft.fft(f)
+    spectrum *= odd_symbol
+    return np.fft.ifft(spectrum)
+
+
+class Densities(NamedTuple):
+    """What to integrate over the parameter."""
+
+    cauchy: Sequence[Field]  # against 1 / (z - x)
+    logs: Sequence[Field] = ()  # against log|z - x|; constant on each curve
+
+
+class Sums(NamedTuple):
+    """The integrals of `Densities` at targets, which run along the last axis."""
+
+    x: Array
+    normal: Any  # at targets on a boundary
+    cauchy: Sequence[Array]
+    logs: Sequence[Any]
+    totals: Sequence[Any]  # the logarithmic densities, integrated against 1
+
+
+class Affine(NamedTuple):
+    """The field value + along x + across conj(x), under a constant pressure."""
+
+    value: complex = 0j
+    along: complex = 0j
+    across: complex = 0j
+    pressure: float = 0.0
+
+    def at(self, x: Array) -> Array:
+        return self.value + self.along * x + self.across * np.conj(x)
+
+
+@dataclass(frozen=True)
+class Formula:
+    """One field of one equation, for unit viscosity."""
+
+    densities: Callable[[Boundary, Field, Field], Densities]
+    combine: Callable[[Sums], Array]
+    # The same field of an Affine, given x and the normal.
+    affine: Callable[[Affine, Array, Any], Any]
+    # The kernel itself at r = x - y, for weighted densities and unit normals.
+    plain: Callable[[Array, Any, Any, Array], Array] | None = None
+
+
+class Quantity(NamedTuple):
+    """A formula's result as users get it: real, with trailing axes of this `shape`."""
+
+    formula: Formula
+    present: Callable[[Array], Array]
+    shape: tuple[int, ...] = ()
+
+
+class Kernels(NamedTuple):
+    """What matrices and solves need of an equation."""
+
+    value: Formula
+    flux: Formula  # the normal derivative or the traction, times the length of `Sums.normal`
+    components: int  # 1 for real densities; 2 for vectors

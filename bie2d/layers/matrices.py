@@ -1,0 +1,106 @@
+"""Layer matrices and operators for users, on the nodes that their curves have."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..geometry import fourier
+from ..geometry.curve import curve_list, loop_of
+from ..geometry.projection import usable
+from ..support.inputs import Array, as_points, numeric
+from ..support.limits import MAX_GRID, available_memory
+from ..support.threads import progress_bar, worker_count
+from .formula import Boundary, Field, Frame, Kernels
+from .operators import Discretisation, LayerMap, Panel
+from .sources import centre_of
+
+# Whether each is of a double layer, and whether it is a normal derivative.
+_LAYERS = {
+    "single": (False, False),
+    "double": (True, False),
+    "adjoint": (False, True),
+    "hypersingular": (True, True),
+}
+# On a grid this many times finer, the stencil resolves even the nodes' highest mode to 1e-14.
+_OVERSAMPLING = 6.7
+
+
+@dataclass(frozen=True)
+class _Layer:
+    """A single layer by arc length, or a double layer with the outward normal."""
+
+    double: bool
+
+    def __call__(self, boundary: Boundary, density: Field) -> tuple[Field, Field]:
+        if self.double:
+            return 0.0, density * np.array([[loop.orientation] for loop in boundary.grid.loops])
+        return density * np.abs(boundary.dz), 0.0
+
+
+class NodeMap:
+    """One of the four layers, from node values to the nodes or to targets."""
+
+    def __init__(self, kernels: Kernels, layer: str, curves: Any, targets: Any, viscosity: float):
+        if not isinstance(layer, str) or layer not in _LAYERS:
+            raise ValueError(f"layer must be one of {', '.join(_LAYERS)}, not {layer!r}")
+        double, flux = _LAYERS[layer]
+        if flux and targets is not None:
+            raise ValueError(f"the {layer} layer needs normals, so it takes no targets")
+        listed = curve_list(curves)
+        if not listed:
+            raise ValueError("a layer needs at least one curve")
+        panels = []
+        for curve in listed:
+            loop = loop_of(curve)
+            size = fourier.fast_size(_OVERSAMPLING * curve.n + 2 * loop.size)
+            if size > 2 * MAX_GRID:
+                raise ValueError(f"a curve of {curve.n:,} nodes needs too fine a grid; use fewer")
+            panels.append(Panel(loop, curve.n, size, _Layer(double), 0))
+        frame = Frame(centre_of([panel.loop for panel in panels]))
+        sources = Discretisation(panels, frame, kernels.components)
+        if targets is None:
+            points = np.concatenate([curve.nodes for curve in listed])
+        else:
+            points = as_points(targets, "targets").ravel()
+        normals = np.concatenate([as_points(curve.normals) for curve in listed]) if flux else None
+        self._finite = usable(points)
+        formula = kernels.flux if flux else kernels.value
+        self._map = LayerMap(sources, formula, points[self._finite], normals)
+        self._scale = viscosity ** (flux + double - 1)
+        self._components, self._curves = kernels.components, len(listed)
+        self.shape = (
+            kernels.components * points.size,
+            kernels.components * int(sources.starts[-1]),
+        )
+
+    def matrix(self, workers: int | None, progress: bool | None) -> Array:
+        """Return the dense matrix."""
+        threads, needed = worker_count(workers), 8.0 * self.shape[0] * self.shape[1]
+        if needed > 0.8 * available_memory():
+            raise ValueError(
+                f"a dense {self.shape[0]:,} by {self.shape[1]:,} matrix needs {needed / 1e9:.1f} GB "
+                "of memory, more than there is; use `operator`, which is matrix-free"
+            )
+        matrix, rows = np.zeros(self.shape), np.flatnonzero(self._finite)
+        with progress_bar(progress, rows.size * self._curves, "rows") as advance:
+            self._map.add_matrix(matrix, rows, np.full(rows.size, self._scale), threads, advance)
+        matrix[np.repeat(~self._finite, self._components)] = np.nan
+        return matrix
+
+    def operator(self, workers: int | None) -> Any:
+        """Return a SciPy LinearOperator."""
+        from scipy.sparse.linalg import LinearOperator
+
+        apply = partial(self._apply, workers=worker_count(workers))
+        return LinearOperator(self.shape, matvec=apply, dtype=float)
+
+    def _apply(self, vector: Array, workers: int) -> Array:
+        vector = numeric(vector, "the density").ravel()
+        if vector.dtype.kind == "c":
+            return self._apply(vector.real, workers) + 1j * self._apply(vector.imag, workers)
+        density = np.array(vector, float).view(complex if self._components == 2 else float)
+        values = np.full(self._finite.size * self._components, np.nan)
+        values.view(density.dtype)[self._finite] = self._scale * self._map.apply(density, workers)
+        return values

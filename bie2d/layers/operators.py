@@ -1,0 +1,169 @@
+"""A formula as a linear map from densities at nodes to values at fixed targets."""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..geometry import fourier
+from ..geometry.grid import Grid, Mesh, batched, build_mesh, grouped
+from ..geometry.loop import Loop
+from ..summation.cauchy import SUM_ACCURACY
+from ..summation.dense import cauchy_rows
+from ..summation.targets import Chunk, leaf_size_for, locate, report_lost, split_targets
+from ..support.inputs import Array
+from ..support.threads import Advance, run
+from .formula import Boundary, Field, Formula, Frame, Sums
+from .integrals import Integrals
+from .linear import Linear
+
+# Takes the unknown density on a grid to its single and double layers.
+Represent = Callable[[Boundary, Field], tuple[Field, Field]]
+
+_ENTRIES = 2**16  # of the rows that one task builds, which keeps them in the cache
+
+
+class Panel(NamedTuple):
+    """The unknowns on one curve: a density at `n` nodes, integrated on a grid of `size`."""
+
+    loop: Loop
+    n: int
+    size: int
+    represent: Represent
+    side: float  # as in `find_roots`
+
+
+class Discretisation:
+    """Densities on several curves, joined into one array; vectors as complex numbers."""
+
+    def __init__(self, panels: Sequence[Panel], frame: Frame, components: int) -> None:
+        self.panels, self.frame, self.components = list(panels), frame, components
+        self.starts = np.cumsum([0, *(panel.n for panel in panels)])
+        self.sides = np.array([float(panel.side) for panel in panels])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {k: v for k, v in vars(self).items() if k not in ("batches", "mesh")}
+
+    @cached_property
+    def batches(self) -> list[tuple[Boundary, Array]]:
+        """Return the curves that are alike, each with the positions of their densities."""
+        loops = [panel.loop for panel in self.panels]
+        keys: list[Hashable] = [(panel.n, panel.size, panel.represent) for panel in self.panels]
+        batches = []
+        for members in grouped(keys).values():
+            first = self.panels[members[0]]
+            for batch in batched(members, first.size):
+                boundary = Boundary(Grid(loops, batch, first.size), self.frame, denoise=False)
+                batches.append((boundary, self.starts[list(batch), None] + np.arange(first.n)))
+        return batches
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        return build_mesh([boundary.grid for boundary, _ in self.batches])
+
+
+class LayerMap:
+    """A formula at finite `targets`, with their `normals` if it needs them."""
+
+    def __init__(
+        self, sources: Discretisation, formula: Formula, targets: Array, normals: Array | None
+    ) -> None:
+        self._sources, self._formula = sources, formula
+        self._targets, self._normals = targets, normals
+        self._chunks: list[Chunk] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_chunks": None}
+
+    def apply(self, density: Array, workers: int, accuracy: float = SUM_ACCURACY) -> Array:
+        """Return the values of a density. Trees and roots are found once, and kept."""
+        sources, chunks = self._sources, self._located(workers)
+
+        def densities(batch: tuple[Boundary, Array]) -> Any:
+            boundary, positions = batch
+            represent = sources.panels[boundary.grid.members[0]].represent
+            fine = fourier.resample(density[positions], boundary.grid.size)
+            return self._formula.densities(boundary, *represent(boundary, fine))
+
+        grids = [boundary.grid for boundary, _ in sources.batches]
+        fields = run(densities, sources.batches, workers if density.size > _ENTRIES // 8 else 1)
+        integrals = Integrals(sources.mesh, grids, fields, sources.frame, accuracy)
+        moments = integrals.sum.for_targets(self._targets.size, workers)
+        values = np.empty(self._targets.size, density.dtype)
+
+        def work(chunk: Chunk) -> None:
+            values[chunk.labels] = self._formula.combine(
+                integrals.at(chunk, moments, self._normals)
+            )
+
+        run(work, chunks, workers)
+        return values
+
+    def _located(self, workers: int) -> list[Chunk]:
+        if self._chunks is None:
+            mesh, targets, sides = self._sources.mesh, self._targets, self._sources.sides
+            parts = split_targets(mesh, targets, np.arange(targets.size), workers)
+            leaf_size = leaf_size_for(mesh, targets.size)
+            chunks = run(lambda part: locate(mesh, targets, part, sides, leaf_size), parts, workers)
+            report_lost([(chunk.lost, chunk.tree.centre[0]) for chunk in chunks])
+            self._chunks = chunks
+        return self._chunks
+
+    def add_matrix(
+        self, matrix: Array, rows: Array, weights: Array, workers: int, advance: Advance
+    ) -> None:
+        """Add each target's row, times its weight, to the real matrix at the node `rows[target]`."""
+        for index in range(len(self._sources.panels)):
+            self._add_columns(index, matrix, rows, weights, workers, advance)
+
+    def _add_columns(
+        self, index: int, matrix: Array, rows: Array, weights: Array, workers: int, advance: Advance
+    ) -> None:
+        sources, components = self._sources, self._sources.components
+        panel, frame = sources.panels[index], sources.frame
+        grid = Grid([panel.loop], [0], panel.size)
+        mesh, boundary = build_mesh([grid]), Boundary(grid, frame, denoise=False)
+        unknown = Linear.unknown(panel.size)
+        fields = self._formula.densities(boundary, *panel.represent(boundary, unknown))
+        columns = slice(components * sources.starts[index], components * sources.starts[index + 1])
+        logarithm = any(isinstance(field, Linear) for field in fields.logs)
+
+        def pulled(field: Field, by: Array) -> Any:
+            return _by_unknown(field, by, panel.n, components) if isinstance(field, Linear) else 0.0
+
+        means = [pulled(field, np.ones((1, 1))) for field in fields.logs]
+        totals = [2 * np.pi * mean for mean in means]
+
+        def work(part: Array) -> tuple[int, complex]:
+            chunk = locate(mesh, self._targets, part, sources.sides[index : index + 1], 32)
+            cauchy, logs = cauchy_rows(mesh, chunk, logarithm)
+            logs -= 2 * np.pi * np.log(frame.unit)
+            sums = Sums(
+                x=chunk.points - frame.centre,
+                normal=None if self._normals is None else self._normals[chunk.labels],
+                cauchy=[pulled(field, cauchy) for field in fields.cauchy],
+                logs=[mean * logs for mean in means],
+                totals=totals,
+            )
+            block = (self._formula.combine(sums) * weights[chunk.labels]).T
+            for axis, values in enumerate([block.real, block.imag][:components]):
+                matrix[components * rows[chunk.labels] + axis, columns] += values
+            advance(part.size)
+            return chunk.lost, chunk.tree.centre[0]
+
+        count = self._targets.size
+        parts = np.array_split(
+            np.arange(count), min(count, -(-count * panel.size // _ENTRIES)) or 1
+        )
+        report_lost(run(work, parts if count else [], workers))
+
+
+def _by_unknown(field: Linear, rows: Array, n: int, components: int) -> Array:
+    """Return the derivative of rows @ field by each real unknown, shape (unknowns, rows)."""
+    a, b = (
+        0.0 if part is None else fourier.resample_transposed(part, n) for part in field.pull(rows)
+    )
+    if components == 1:
+        return np.transpose(a + b)
+    return np.stack([a + b, 1j * (a - b)], axis=-1).reshape(-1, 2 * n).T

@@ -1,0 +1,191 @@
+"""What potentials of all equations share: building, combining and evaluating them."""
+
+import sys
+import uuid
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..geometry.curve import Curve, curve_list, loop_of
+from ..support.errors import warn
+from ..support.inputs import Array, Immutable, as_points, numeric, points_shape
+from ..support.threads import progress_bar, worker_count
+from .data import Datum, boundary_points, data_for
+from .formula import Quantity
+from .plain import PlainLayers
+from .sources import Layers, Source, merged
+
+Term = tuple[complex, Layers | PlainLayers]
+Self = TypeVar("Self", bound="Potential")
+
+_SIDES = {None: 0, "interior": 1, "exterior": -1}
+_BLOCK = 2**20  # targets converted and sorted at once, which bounds the memory
+_UNRESOLVED = 1e-11  # a density function known no better than this gets a warning
+
+
+class Potential(Immutable):
+    """A sum of multiples of layers."""
+
+    __array_ufunc__ = None  # so that a NumPy number times a potential comes here
+    _components = 1
+
+    def __init__(self, terms: Sequence[Term], curves: Sequence[Curve]) -> None:
+        self._terms, self._curves = tuple(terms), tuple(curves)
+
+    @property
+    def curves(self) -> tuple[Curve, ...]:
+        """The curves that carry the layers."""
+        return self._curves
+
+    def _like(self, terms: Sequence[Term], curves: Sequence[Curve], other: Any = None) -> Any:
+        """Return a potential of this equation, which `other` must be able to join."""
+        raise NotImplementedError
+
+    def __add__(self: Self, other: Any) -> Self:
+        if isinstance(other, int) and other == 0:  # the start of `sum`
+            return self
+        if not isinstance(other, Potential):
+            return NotImplemented
+        if other._components != self._components:
+            raise TypeError("a Laplace and a Stokes potential cannot be combined")
+        curves = {id(curve): curve for curve in self._curves + other._curves}
+        return self._like(self._terms + other._terms, list(curves.values()), other)
+
+    def __mul__(self: Self, factor: Any) -> Self:
+        if isinstance(factor, Potential) or np.ndim(factor):
+            return NotImplemented
+        number = complex(numeric(factor, "the factor"))
+        if not np.isfinite(number) or (number.imag and self._components == 2):
+            kind = "real " * (self._components == 2)
+            raise ValueError(f"the factor must be a finite {kind}number, not {factor!r}")
+        return self._like([(number * old, part) for old, part in self._terms], self._curves)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __truediv__(self: Self, divisor: Any) -> Self:
+        return self * (1 / divisor)
+
+    def __neg__(self: Self) -> Self:
+        return self * -1
+
+    def __sub__(self: Self, other: Any) -> Self:
+        return self + -other if isinstance(other, Potential) else NotImplemented
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_passes"}
+
+    @cached_property
+    def _passes(self) -> list[Term]:
+        """Return the terms, with all free layers joined into a real and an imaginary sum."""
+        free, passes = [], []
+        for factor, part in self._terms:
+            if isinstance(part, Layers) and part.senses is None and len(self._terms) > 1:
+                free += [(factor, source) for source in part.sources]
+            else:
+                passes.append((factor, part))
+        for unit in (1, 1j):
+            shares = [((factor / unit).real, source) for factor, source in free]
+            sources = merged(share for share in shares if share[0])
+            if sources:
+                passes.append((unit, Layers(sources)))
+        return passes or list(self._terms[:1])
+
+    def _evaluate(
+        self,
+        quantity: Quantity,
+        points: Any,
+        side: str | None,
+        workers: int | None,
+        progress: bool | None,
+        scale: float = 1.0,
+    ) -> Any:
+        if not isinstance(side, str | None) or side not in _SIDES:
+            raise ValueError(f'side must be None, "interior" or "exterior", not {side!r}')
+        threads = worker_count(workers)
+        kind = complex if any(factor.imag for factor, _ in self._terms) else float
+        if "dask.array" in sys.modules and isinstance(points, sys.modules["dask.array"].Array):
+            return _lazily(self, quantity, points, side, workers or 1, scale, kind)
+        given = numeric(points, "points")
+        shape = points_shape(given)
+        flat = given.reshape(-1, 2) if given.shape != shape else given.reshape(-1)
+        result = np.zeros((len(flat), *quantity.shape), kind)
+        with progress_bar(progress, len(flat) * len(self._passes), "points") as advance:
+            for start in range(0, len(flat), _BLOCK):
+                z, out = as_points(flat[start : start + _BLOCK]), result[start : start + _BLOCK]
+                for factor, part in self._passes:
+                    weight = scale * (factor if factor.imag else factor.real)
+
+                    def deliver(
+                        labels: Array, raw: Array, out: Array = out, by: Any = weight
+                    ) -> None:
+                        out[labels] += by * quantity.present(raw)
+
+                    part.evaluate(quantity.formula, z, _SIDES[side], deliver, threads, advance)
+                out[~np.isfinite(z)] = np.nan
+        return result.reshape(shape + quantity.shape)[()]
+
+
+def _lazily(
+    u: Potential, quantity: Quantity, points: Any, side: Any, workers: int, scale: float, kind: type
+) -> Any:
+    """Return a Dask array with the chunks of `points`. Each worker receives `u` once."""
+    import dask
+    import dask.array
+
+    axes = "".join(chr(ord("a") + axis) for axis in range(points.ndim))
+    kept = axes[: len(points_shape(points))]
+    added = dict(zip("YZ", quantity.shape))
+    shared = dask.delayed(u, name=f"potential-{uuid.uuid4().hex}", traverse=False)
+
+    def block(part: Array, potential: Potential) -> Array:
+        return np.asarray(potential._evaluate(quantity, part, side, workers, False, scale))
+
+    meta = np.empty((0,) * (len(kept) + len(added)), kind)
+    options = {"new_axes": added, "concatenate": True, "meta": meta}
+    return dask.array.blockwise(block, kept + "".join(added), points, axes, shared, None, **options)
+
+
+def layer_terms(
+    curves: Any, density: Any, double: bool, corrected: bool, components: int, scale: float = 1.0
+) -> tuple[list[Term], list[Curve]]:
+    """Return the terms of `scale` times a single or double layer, and its curves."""
+    listed = curve_list(curves)
+    if not listed:
+        raise ValueError("a layer potential needs at least one curve")
+    if isinstance(curves, Curve):
+        data = [Datum(density, curves, components, "the density")]
+    else:
+        data = data_for(density, listed, components)
+    build = _corrected if corrected else _plain
+    return [(scale * unit, part) for unit, part in build(data, double, components)], listed
+
+
+def _corrected(data: list[Datum], double: bool, components: int) -> list[Term]:
+    real, imaginary = [], []
+    for datum in data:
+        loop = loop_of(datum.curve)
+        modes, error = datum.resolved(loop.orientation, per_parameter=not double)
+        if error > _UNRESOLVED * loop.offset:
+            warn(f"{datum.name} is not smooth: it is resolved only to {error:.0e} of its size")
+        parts = [modes]
+        if components == 1:
+            mirrored = modes[::-1].conj()
+            parts = [(modes + mirrored) / 2, (modes - mirrored) / 2j][: 1 + datum.is_complex]
+        for sources, part in zip((real, imaginary), parts):
+            sources.append(
+                Source(loop, double=loop.orientation * part) if double else Source(loop, part)
+            )
+    return [(unit, Layers(sources)) for unit, sources in ((1, real), (1j, imaginary)) if sources]
+
+
+def _plain(data: list[Datum], double: bool, components: int) -> list[Term]:
+    terms: list[Term] = []
+    for datum in data:
+        curve = datum.curve
+        values = datum.at(boundary_points(curve.nodes, as_points(curve.normals), curve.t))
+        parts = [values] if components == 2 else [values.real, values.imag][: 1 + datum.is_complex]
+        for unit, part in zip((1, 1j), parts):
+            terms.append((unit, PlainLayers(curve, *((None, part) if double else (part, None)))))
+    return terms

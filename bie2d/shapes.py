@@ -1,0 +1,57 @@
+"""Built-in curves, all anticlockwise. Without `n`, each has enough nodes to resolve it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .geometry.curve import Curve
+from .support.errors import GeometryError
+from .support.inputs import Array, as_count, as_point, as_real
+
+__all__ = ["bean", "circle", "ellipse", "kite", "peanut", "starfish"]
+
+
+def _placed(z: Callable[[Array], Array], center: Any, n: int | None) -> Curve:
+    return Curve.from_function(z, n).translated(as_point(center, "center"))
+
+
+def circle(radius: float = 1, center: Any = 0, *, n: int | None = None) -> Curve:
+    """Return center + radius exp(it)."""
+    radius = as_real(radius, "radius", positive=True)
+    return _placed(lambda t: radius * np.exp(1j * t), center, n)
+
+
+def ellipse(
+    a: float = 1, b: float = 0.5, center: Any = 0, angle: float = 0, *, n: int | None = None
+) -> Curve:
+    """Return center + exp(i angle) (a cos t + i b sin t)."""
+    a, b = as_real(a, "a", positive=True), as_real(b, "b", positive=True)
+    turn = np.exp(1j * as_real(angle, "angle"))
+    return _placed(lambda t: turn * (a * np.cos(t) + 1j * b * np.sin(t)), center, n)
+
+
+def starfish(
+    arms: int = 5, amplitude: float = 0.3, *, center: Any = 0, n: int | None = None
+) -> Curve:
+    """Return center + (1 + amplitude cos(arms t)) exp(it)."""
+    arms, amplitude = as_count(arms, "arms"), as_real(amplitude, "amplitude")
+    if abs(amplitude) >= 1:
+        raise GeometryError(f"with amplitude {amplitude} the curve crosses itself; stay below 1")
+    return _placed(lambda t: (1 + amplitude * np.cos(arms * t)) * np.exp(1j * t), center, n)
+
+
+def kite(*, center: Any = 0, n: int | None = None) -> Curve:
+    """Return center + cos t + 0.65 (cos 2t - 1) + 1.5 i sin t."""
+    return _placed(lambda t: np.cos(t) + 0.65 * (np.cos(2 * t) - 1) + 1.5j * np.sin(t), center, n)
+
+
+def peanut(neck: float = 0.002, *, center: Any = 0, n: int | None = None) -> Curve:
+    """Return center + cos t + i sin t (neck / 2 + cos^2 t): two lobes, and a neck that wide."""
+    half = as_real(neck, "neck", positive=True) / 2
+    return _placed(lambda t: np.cos(t) + 1j * np.sin(t) * (half + np.cos(t) ** 2), center, n)
+
+
+def bean(*, center: Any = 0, n: int | None = None) -> Curve:
+    """Return center + cos t + i (0.6 sin t + 0.25 cos 2t)."""
+    return _placed(lambda t: np.cos(t) + 1j * (0.6 * np.sin(t) + 0.25 * np.cos(2 * t)), center, n)

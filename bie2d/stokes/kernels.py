@@ -1,0 +1,107 @@
+"""The Stokes kernels for unit viscosity, as formulas over the Cauchy sum K. See docs/method.md.
+
+With r = x - y and the normal n at y, the single layer is (-log|r| f + (r . f) r / |r|^2) / (4 pi)
+and the double layer (r . n)(r . f) r / (pi |r|^4). In Goursat's form their sum is
+
+    u = K[g z'] + conj(K[b z' + g' conj(z)]) - x conj(K[g']) + mean(single) (pi - L) / (4 pi),
+
+where g = (2 i double + Q) / (8 pi), b is the same of the conjugate densities,
+Q' = single - mean(single), and L is the integral of log|z - x|. In g' the mean is kept.
+Then pressure - i vorticity = -4 K[g'], and the rate of strain e_xx + i e_xy is du/d conj(x).
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..layers.formula import Affine, Boundary, Densities, Field, Formula, Kernels, Quantity, Sums
+from ..support.inputs import Array, as_pairs
+
+_SINGLE, _DOUBLE = 1 / (8 * np.pi), 1j / (4 * np.pi)
+
+
+def _velocity(b: Boundary, single: Field, double: Field) -> Densities:
+    integral = b.antiderivative(single) * _SINGLE
+    slope = _spin(b, single, double).cauchy[0]
+    own = (_DOUBLE * double + integral) * b.dz
+    mirrored = (_DOUBLE * np.conj(double) + np.conj(integral)) * b.dz + slope * np.conj(b.z)
+    return Densities([own, mirrored, slope], [b.mean(single) * _SINGLE])
+
+
+def _combine_velocity(s: Sums) -> Array:
+    own, mirrored, slope = s.cauchy
+    return own + np.conj(mirrored - np.conj(s.x) * slope) + (s.totals[0] - 2 * s.logs[0])
+
+
+def _spin(b: Boundary, single: Field, double: Field) -> Densities:
+    return Densities([_DOUBLE * b.derivative(double) + _SINGLE * single])
+
+
+def _rates(b: Boundary, single: Field, double: Field) -> Densities:
+    turning = b.derivative(double)
+    slope = _DOUBLE * turning + _SINGLE * single
+    bend = b.derivative(slope / b.dz)
+    mirrored = _DOUBLE * np.conj(turning) + _SINGLE * np.conj(single)
+    return Densities([slope, mirrored + slope * (np.conj(b.dz) / b.dz) + bend * np.conj(b.z), bend])
+
+
+def _combine_rates(s: Sums) -> Array:
+    """Return pressure - i vorticity, and the rate of strain."""
+    slope, mirrored, bend = s.cauchy
+    return np.stack([-4 * slope, np.conj(mirrored - np.conj(s.x) * bend)])
+
+
+def _traction(rates: Any, normal: Array) -> Array:
+    return 2 * rates[1] * np.conj(normal) - rates[0].real * normal
+
+
+def _affine_rates(a: Affine, x: Array, normal: Any) -> Array:
+    return np.array([[a.pressure - 2j * a.along.imag], [a.across]])
+
+
+def _plain_velocity(r: Array, single: Any, double: Any, n: Array) -> Array:
+    if double is None:
+        return (-np.log(np.abs(r)) * single + (single / r).real * r) / (4 * np.pi)
+    return (n / r).real * (double / r).real * r / np.pi
+
+
+def _plain_spin(r: Array, single: Any, double: Any, n: Array) -> Array:
+    return single / (2 * np.pi * r) if double is None else n * double / r / r / np.pi
+
+
+def _plain_rates(r: Array, single: Any, double: Any, n: Array) -> Array:
+    mirrored = np.conj(r)
+    if double is None:
+        strain = -(single / r).real * r / mirrored / (4 * np.pi)
+    else:
+        strain = -(np.conj(n * double) * r / mirrored + (n * np.conj(double)).real)
+        strain = strain / mirrored / mirrored / (2 * np.pi)
+    return np.stack([_plain_spin(r, single, double, n), strain])
+
+
+def _gradient(rates: Array) -> Array:
+    turn = -0.5j * rates[0].imag  # du/dx in the complex sense
+    return np.stack([as_pairs(turn + rates[1]), as_pairs(1j * (turn - rates[1]))], axis=-1)
+
+
+def _stress(rates: Array) -> Array:
+    return np.stack([as_pairs(_traction(rates, np.array(n))) for n in (1, 1j)], axis=-1)
+
+
+VELOCITY = Formula(_velocity, _combine_velocity, lambda a, x, n: a.at(x), _plain_velocity)
+SPIN = Formula(_spin, lambda s: -4 * s.cauchy[0], lambda *a: _affine_rates(*a)[0], _plain_spin)
+RATES = Formula(_rates, _combine_rates, _affine_rates, _plain_rates)
+TRACTION = Formula(
+    _rates,
+    lambda s: _traction(_combine_rates(s), s.normal),
+    lambda a, x, n: _traction(_affine_rates(a, x, n), n),
+)
+
+KERNELS = Kernels(VELOCITY, TRACTION, components=2)
+QUANTITIES = {
+    "velocity": Quantity(VELOCITY, as_pairs, (2,)),
+    "pressure": Quantity(SPIN, np.real),
+    "vorticity": Quantity(SPIN, lambda spin: -spin.imag),
+    "gradient": Quantity(RATES, _gradient, (2, 2)),
+    "stress": Quantity(RATES, _stress, (2, 2)),
+}

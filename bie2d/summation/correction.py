@@ -1,0 +1,49 @@
+"""Add the local correction to punctured sums, or give its weights on the stencil."""
+
+import numpy as np
+
+from ..geometry.fourier import HALF_STENCIL, STENCIL
+from ..geometry.projection import TAYLOR
+from ..support.inputs import Array
+from ..support.jit import kernel
+from ..support.lane_math import get, put, scratch
+from ..support.lanes import WIDTH, load, spread
+from .differences import differentiate, take_slots
+from .roots import Roots
+
+
+def correct(weights: Array, cauchy: int, pairs: Array, roots: Roots, sums: Array) -> None:
+    """Correct `sums` in place. The first `cauchy` rows are Cauchy sums, the others logarithms."""
+    _correct(weights, cauchy, pairs, roots, np.empty(WIDTH, np.int64), scratch(2, STENCIL), sums)
+
+
+def stencil_weights(roots: Roots, count: int) -> Array:
+    """Return, for each pair, the weights on h times the density about its node."""
+    slopes = np.vander(roots.w[:count], STENCIL - 1, increasing=True)
+    weights = np.einsum("pk,kj->pj", slopes, TAYLOR[1:]) * roots.slope_factor[:count, None]
+    weights[:, HALF_STENCIL] += roots.value_factor[:count]
+    return weights
+
+
+@kernel
+def _correct(
+    weights: Array, cauchy: int, pairs: Array, roots: Roots, slots: Array, room: Array, sums: Array
+) -> None:
+    work, series = room[0], room[1]
+    for row in range(cauchy):
+        slots[0] = -1
+        for start in range(0, len(pairs), WIDTH):
+            if take_slots(pairs, start, slots):
+                differentiate(weights[row], slots, work, series)
+            w = load(roots.w, start)
+            square, even, odd = w * w, spread(0j), spread(0j)
+            for k in range(STENCIL - 1, 0, -2):  # two chains, to hide the latency
+                even = even * square + get(series, k - 1)
+                odd = odd * square + get(series, k)
+            change = load(roots.slope_factor, start) * (even + w * odd)
+            put(work, 0, change + load(roots.value_factor, start) * get(series, 0))
+            for lane in range(min(WIDTH, len(pairs) - start)):
+                sums[row, pairs[start + lane, 0]] += complex(work[0, lane], work[0, WIDTH + lane])
+    for row in range(cauchy, len(weights)):
+        for pair in range(len(pairs)):
+            sums[row, pairs[pair, 0]] += roots.log_factor[pair] * weights[row, pairs[pair, 1]].real

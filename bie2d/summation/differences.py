@@ -1,0 +1,43 @@
+"""Finite-difference Taylor coefficients about eight nodes at once."""
+
+import numpy as np
+
+from ..geometry.fourier import HALF_STENCIL, STENCIL
+from ..geometry.projection import TAYLOR
+from ..support.inputs import Array
+from ..support.jit import piece
+from ..support.lane_math import get, put, put_lane
+from ..support.lanes import WIDTH, spread
+
+
+@piece
+def take_slots(pairs: Array, start: int, slots: Array) -> bool:
+    """Copy the slots of the next pairs, repeating the last; return whether any has changed."""
+    changed = False
+    for lane in range(WIDTH):
+        slot = pairs[min(start + lane, len(pairs) - 1), 1]
+        changed |= slot != slots[lane]
+        slots[lane] = slot
+    return changed
+
+
+@piece
+def differentiate(values: Array, slots: Array, work: Array, series: Array) -> None:
+    """Fill `series` with the Taylor coefficients of `values`, per step, at each slot."""
+    for lane in range(WIDTH):
+        first = slots[lane] - HALF_STENCIL
+        for j in range(STENCIL):
+            put_lane(work, j, lane, values[np.uint64(first + j)])
+    centre = get(work, HALF_STENCIL)
+    put(series, 0, centre)
+    for j in range(1, HALF_STENCIL + 1):  # odd derivatives take differences, even ones sums
+        ahead, behind = get(work, HALF_STENCIL + j), get(work, HALF_STENCIL - j)
+        put(work, HALF_STENCIL - j, ahead - behind)
+        put(work, HALF_STENCIL + j, (ahead - centre) + (behind - centre))
+    for k in range(1, STENCIL, 2):
+        odd = even = spread(0j)
+        for j in range(HALF_STENCIL, 0, -1):
+            odd = odd + get(work, HALF_STENCIL - j) * TAYLOR[k, HALF_STENCIL + j]
+            even = even + get(work, HALF_STENCIL + j) * TAYLOR[k + 1, HALF_STENCIL + j]
+        put(series, k, odd)
+        put(series, k + 1, even)

@@ -1,0 +1,65 @@
+"""The punctured trapezoidal sum from a run of nodes to a run of targets."""
+
+from typing import Any
+
+import numpy as np
+
+from ..geometry.grid import Mesh
+from ..support.inputs import Array
+from ..support.jit import piece
+from ..support.lane_math import accumulate, get, log, put
+from ..support.lanes import conjugate, split_exponent, spread, squared_modulus, where
+
+Lanes = Any
+
+RUN = 64  # nodes whose reciprocals are kept for the further densities
+_LOG_TWO = float(np.log(2))
+
+
+@piece
+def _separation(mesh: Mesh, slot: int, x: Lanes) -> tuple[Lanes, Lanes, Any]:
+    """Return z - x, its squared length, and which targets keep this node in their sum."""
+    away = (mesh.z[slot] - x) + mesh.rest[slot]
+    square = squared_modulus(away)
+    return away, square, square > mesh.puncture[slot] * mesh.puncture[slot]
+
+
+@piece
+def add_cauchy(
+    mesh: Mesh, slots: Array, weights: Array, rows: int, x: Lanes, room: Array, sums: Array,
+    start: int, count: int,
+) -> None:  # fmt: skip
+    """Add weight / (z - x) over at most RUN slots, for the first `rows` densities."""
+    total = spread(0j)
+    for j in range(slots.size):
+        slot = np.uint64(slots[j])
+        away, square, kept = _separation(mesh, slot, x)
+        reciprocal = conjugate(away) * where(kept, 1.0 / square, 0.0)
+        total = total + reciprocal * weights[0, slot]
+        if rows > 1:
+            put(room, j, reciprocal)
+    accumulate(sums, (0, start), total, count)
+    for row in range(1, rows):
+        total = spread(0j)
+        for j in range(slots.size):
+            total = total + get(room, j) * weights[np.uint64(row), np.uint64(slots[j])]
+        accumulate(sums, (row, start), total, count)
+
+
+@piece
+def add_logarithms(
+    mesh: Mesh, slots: Array, weights: Array, first_row: int, x: Lanes, sums: Array,
+    start: int, count: int,
+) -> None:  # fmt: skip
+    """Add weight log|z - x|. Weights are constant on a curve, so one logarithm serves a run."""
+    product, exponent = spread(1.0), spread(0.0)
+    for j in range(slots.size):
+        slot = np.uint64(slots[j])
+        _, square, kept = _separation(mesh, slot, x)
+        factor = split_exponent(where(kept, square, 1.0))
+        product, exponent = product * factor.real, exponent + factor.imag
+        if j + 1 == slots.size or mesh.curve[np.uint64(slots[j + 1])] != mesh.curve[slot]:
+            total = 0.5 * (log(product) + exponent * _LOG_TWO)
+            for row in range(first_row, len(weights)):
+                accumulate(sums, (row, start), total * weights[row, slot], count)
+            product, exponent = spread(1.0), spread(0.0)

@@ -1,0 +1,111 @@
+"""Series about the centres of boxes, and the moves between them. Lanes run over the terms.
+
+A source box of radius rho keeps the moments a_k, the sum of weight ((z - centre) / rho)^k.
+A target box of radius r keeps b_l, the coefficients of ((x - centre) / r)^l.
+"""
+
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from ..support.inputs import Array
+from ..support.jit import piece
+from ..support.lane_math import powers
+from ..support.lanes import WIDTH, load, spread, store
+
+Lanes = Any
+
+TERMS = 48  # boxes interact at a ratio of 1/2 or less, and 2^-48 is 4e-15
+WORK = 4 * TERMS  # the scratch that a move needs
+
+_FACTORIALS = np.cumprod(np.maximum(np.arange(float(TERMS)), 1))
+_RECIPROCALS = 1 / _FACTORIALS
+_TERMS = range(TERMS)
+# From moment k to local term j: first for 1 / (x - z), then for -log(x - z).
+_CONVERSIONS = np.array(
+    [
+        [[float(comb(k + j, j)) for j in _TERMS] for k in _TERMS],
+        [[comb(k + j, j) / (k + j) if k + j else 0.0 for j in _TERMS] for k in _TERMS],
+    ]
+)
+
+
+@piece
+def add_source(moments: Array, q: complex, weights: Array, slot: int) -> None:
+    """Add one node, at q radii from the centre, to the moments of every density."""
+    power, stride = powers(q)
+    for k in range(0, TERMS, WIDTH):
+        for row in range(len(moments)):
+            store(moments, (row, k), load(moments, (row, k)) + power * weights[row, slot])
+        power = power * stride
+
+
+@piece
+def shift(
+    given: Array, result: Array, offset: complex, ratio: float, up: bool, work: Array
+) -> None:
+    """Add a child's moments to its parent's (`up`), or a parent's local terms to its child's.
+
+    The child is `offset` parent radii from the centre, and `ratio` times as large. With
+    factorials split off the binomial theorem is a convolution. `work` starts as zeros.
+    """
+    kernel, padded = 3 * TERMS, TERMS
+    power, stride = powers(offset)
+    for k in range(0, TERMS, WIDTH):
+        store(work, kernel + k, power * load(_RECIPROCALS, k))
+        power = power * stride
+    shrink, shrink_stride = powers(complex(ratio, 0.0))
+    for row in range(len(given)):
+        scale = shrink.real
+        for k in range(0, TERMS, WIDTH):
+            factor = scale * load(_RECIPROCALS, k) if up else load(_FACTORIALS, k)
+            store(work, padded + k, load(given, (row, k)) * factor)
+            scale = scale * shrink_stride.real
+        scale, direction = shrink.real, -1 if up else 1
+        for k in range(0, TERMS, WIDTH):
+            total = spread(0j)
+            for m in range(k + WIDTH if up else TERMS - k):
+                total = total + load(work, padded + k + direction * m) * work[np.uint64(kernel + m)]
+            factor = load(_FACTORIALS, k) if up else scale * load(_RECIPROCALS, k)
+            store(result, (row, k), load(result, (row, k)) + total * factor)
+            scale = scale * shrink_stride.real
+
+
+@piece
+def convert(
+    moments: Array, local: Array, cauchy: int, apart: complex, rho: float, r: float, terms: int,
+    work: Array,
+) -> None:  # fmt: skip
+    """Add the moments of a box to the local terms of one that is `apart` from it."""
+    square = apart.real * apart.real + apart.imag * apart.imag
+    inverse = apart.conjugate() * (1 / square)
+    inward, inward_stride = powers(rho * inverse)
+    outward, outward_stride = powers(-r * inverse)
+    for row in range(len(moments)):
+        kind, power = int(row >= cauchy), inward
+        for k in range(0, terms, WIDTH):
+            store(work, k, load(moments, (row, k)) * power)
+            power = power * inward_stride
+        power = outward * (-1 + 0j if kind else -inverse)
+        for j in range(0, terms, WIDTH):
+            even = odd = spread(0j)
+            for k in range(0, terms - j, 2):
+                even = even + load(_CONVERSIONS, (kind, k, j)) * work[np.uint64(k)]
+                odd = odd + load(_CONVERSIONS, (kind, k + 1, j)) * work[np.uint64(k + 1)]
+            store(local, (row, j), load(local, (row, j)) + (even + odd) * power)
+            power = power * outward_stride
+        if kind:
+            local[row, 0] += 0.5 * np.log(square) * moments[row, 0]
+
+
+@piece
+def local_value(local: Array, y: Lanes) -> Lanes:
+    """Return the local series at y radii from the centre, in four chains to hide the latency."""
+    square = y * y
+    fourth = square * square
+    a = b = c = d = spread(0j)
+    for k in range(TERMS - 4, -1, -4):
+        a, b = a * fourth + local[k], b * fourth + local[k + 1]
+        c, d = c * fourth + local[k + 2], d * fourth + local[k + 3]
+    return (a + b * y) + (c + d * y) * square

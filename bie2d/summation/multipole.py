@@ -1,0 +1,141 @@
+"""The punctured sum over all nodes, by an adaptive fast multipole method or directly.
+
+Two trees are walked together. Boxes far enough apart interact through their series, and other
+leaves node by node. A source box's radius includes its nodes' punctures, so a node that a
+target must leave out never reaches it through a series.
+"""
+
+import numpy as np
+
+from ..geometry.grid import Mesh
+from ..geometry.tree import STACK, Tree, modulus
+from ..support.inputs import Array
+from ..support.jit import kernel, piece
+from ..support.lane_math import accumulate, scratch
+from ..support.lanes import WIDTH, load
+from ..support.threads import run
+from .direct import RUN, add_cauchy, add_logarithms
+from .expansions import TERMS, WORK, add_source, convert, local_value, shift
+
+_SEPARATED = 0.5  # the largest sum of two radii, over the distance, at which series are used
+_BOXES_AT_ONCE = 2048
+
+
+def moments_of(mesh: Mesh, weights: Array, workers: int) -> Array:
+    """Return the moments of every source box, shape (boxes, densities, TERMS)."""
+    boxes = mesh.tree.child.size
+    moments = np.zeros((boxes, len(weights), TERMS), complex)
+
+    def fill(start: int) -> None:
+        _leaf_moments(mesh, weights, start, min(start + _BOXES_AT_ONCE, boxes), moments)
+
+    starts = range(0, boxes, _BOXES_AT_ONCE)
+    run(fill, starts, workers)
+    for start in reversed(starts):
+        end = min(start + _BOXES_AT_ONCE, boxes)
+        _parent_moments(mesh, start, end, np.zeros(WORK, complex), moments)
+    return moments
+
+
+def punctured_sums(
+    mesh: Mesh, weights: Array, cauchy: int, targets: Tree, moments: Array | None, accuracy: float
+) -> Array:
+    """Return the sums at `targets.points`. Without `moments` they are direct."""
+    sums = np.zeros((len(weights), targets.points.size), complex)
+    local = np.zeros((0 if moments is None else targets.child.size, len(weights), TERMS), complex)
+    work, stack = np.zeros(WORK, complex), np.empty((STACK, 2), np.int64)
+    series = local if moments is None else moments
+    digits = float(np.log(accuracy))
+    _interact(
+        mesh, weights, cauchy, targets, series, digits, stack, scratch(RUN), work, local, sums
+    )
+    if moments is not None:
+        _hand_down(targets, work, local, sums)
+    return sums
+
+
+@piece
+def _source_radius(mesh: Mesh, box: int) -> float:
+    return mesh.tree.radius[box] + mesh.box_puncture[box]
+
+
+@piece
+def _inverse(radius: float) -> float:
+    return 1 / radius if radius > 0 else 0.0
+
+
+@kernel
+def _leaf_moments(mesh: Mesh, weights: Array, first: int, last: int, moments: Array) -> None:
+    tree = mesh.tree
+    for box in range(first, last):
+        if not tree.child[box]:
+            inverse = 1 / _source_radius(mesh, box)
+            for position in range(tree.start[box], tree.end[box]):
+                slot = tree.order[position]
+                away = (mesh.z[slot] - tree.centre[box]) + mesh.rest[slot]
+                add_source(moments[box], away * inverse, weights, slot)
+
+
+@kernel
+def _parent_moments(mesh: Mesh, first: int, last: int, work: Array, moments: Array) -> None:
+    tree = mesh.tree
+    for box in range(last - 1, first - 1, -1):
+        if tree.child[box]:
+            inverse = 1 / _source_radius(mesh, box)
+            for child in range(tree.child[box], tree.child[box] + 2):
+                offset = (tree.centre[child] - tree.centre[box]) * inverse
+                ratio = _source_radius(mesh, child) * inverse
+                shift(moments[child], moments[box], offset, ratio, True, work)
+
+
+@kernel
+def _interact(
+    mesh: Mesh, weights: Array, cauchy: int, targets: Tree, moments: Array, digits: float,
+    stack: Array, room: Array, work: Array, local: Array, sums: Array,
+) -> None:  # fmt: skip
+    nodes = mesh.tree
+    stack[0, 0], stack[0, 1], depth = 0, 0, 1
+    while depth:
+        depth -= 1
+        here, there = stack[depth, 0], stack[depth, 1]
+        apart = targets.centre[here] - nodes.centre[there]
+        r, rho = targets.radius[here], _source_radius(mesh, there)
+        ratio = (r + rho) / modulus(apart)
+        if len(moments) and ratio <= _SEPARATED:
+            terms = min(int(digits / np.log(ratio)) + 2, TERMS)
+            convert(moments[there], local[here], cauchy, apart, rho, r, terms, work)
+        elif targets.child[here] and (r > rho or not nodes.child[there]):
+            stack[depth, 0] = targets.child[here]
+            stack[depth + 1, 0], stack[depth + 1, 1] = targets.child[here] + 1, there
+            depth += 2
+        elif nodes.child[there]:
+            stack[depth, 1] = nodes.child[there]
+            stack[depth + 1, 0], stack[depth + 1, 1] = here, nodes.child[there] + 1
+            depth += 2
+        else:
+            for first in range(nodes.start[there], nodes.end[there], RUN):
+                slots = nodes.order[first : min(first + RUN, nodes.end[there])]
+                for start in range(targets.start[here], targets.end[here], WIDTH):
+                    x, count = load(targets.points, start), targets.end[here] - start
+                    add_cauchy(mesh, slots, weights, cauchy, x, room, sums, start, count)
+                    if cauchy < len(weights):
+                        add_logarithms(mesh, slots, weights, cauchy, x, sums, start, count)
+
+
+@kernel
+def _hand_down(targets: Tree, work: Array, local: Array, sums: Array) -> None:
+    """Pass the local series from the root to the leaves, and evaluate them there."""
+    for box in range(targets.child.size):
+        centre, inverse = targets.centre[box], _inverse(targets.radius[box])
+        if targets.child[box]:
+            for child in range(targets.child[box], targets.child[box] + 2):
+                offset = (targets.centre[child] - centre) * inverse
+                shift(
+                    local[box], local[child], offset, targets.radius[child] * inverse, False, work
+                )
+            continue
+        for start in range(targets.start[box], targets.end[box], WIDTH):
+            y = (load(targets.points, start) - centre) * inverse
+            for row in range(len(sums)):
+                value = local_value(local[box, row], y)
+                accumulate(sums, (row, start), value, targets.end[box] - start)

@@ -1,0 +1,66 @@
+"""Targets in chunks, each with its tree, its near nodes and their roots."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.grid import Mesh
+from ..geometry.search import near_pairs
+from ..geometry.tree import Tree, build_tree
+from ..support.errors import place, warn
+from ..support.inputs import Array
+from .roots import Roots, find_roots
+
+CHUNK = 2**14  # targets in one task: its arrays stay in the cache, and Ctrl-C is soon heard
+_SMALLEST_CHUNK = 2**11  # less work than this does not pay for a thread
+_FEW_NODES = 2**11  # up to here, any chunk of targets is dense enough for the series to pay
+
+
+class Chunk(NamedTuple):
+    """Targets ready for any densities on one mesh. Results come in the order of `labels`."""
+
+    tree: Tree
+    pairs: Array
+    roots: Roots
+    lost: int  # how many near roots were not found
+
+    @property
+    def labels(self) -> Array:
+        return self.tree.order
+
+    @property
+    def points(self) -> Array:
+        return self.tree.points[: self.labels.size]
+
+
+def split_targets(mesh: Mesh, points: Array, labels: Array, workers: int) -> list[Array]:
+    """Split the labels of finite points into chunks; into compact ones if there are many nodes."""
+    size = int(np.clip(-(-labels.size // workers), _SMALLEST_CHUNK, CHUNK))
+    if labels.size > size and mesh.tree.order.size > _FEW_NODES:
+        tree = build_tree(points[labels], labels.copy(), size)
+        leaves = tree.child == 0
+        groups = [tree.order[a:b] for a, b in zip(tree.start[leaves], tree.end[leaves])]
+    else:
+        groups = [labels] if labels.size else []
+    return [part for group in groups for part in np.array_split(group, -(-group.size // size))]
+
+
+def locate(mesh: Mesh, points: Array, labels: Array, sides: Array, leaf_size: int) -> Chunk:
+    """Prepare `points[labels]`. See `find_roots` for `sides`."""
+    tree = build_tree(points[labels], labels.copy(), leaf_size)
+    pairs = near_pairs(mesh, tree)
+    return Chunk(tree, pairs, *find_roots(mesh, tree.points, pairs, sides))
+
+
+def leaf_size_for(mesh: Mesh, targets: int) -> int:
+    """Return how many targets a leaf holds: more where they outnumber the nodes."""
+    return int(np.clip(24 * np.sqrt(targets / mesh.tree.order.size), 48, 192))
+
+
+def report_lost(chunks: list[tuple[int, complex]]) -> None:
+    """Warn of roots not found, given the count and a place for each chunk."""
+    for _, centre in [chunk for chunk in chunks if chunk[0]][:1]:
+        warn(
+            f"the near correction did not converge for some targets about {place(centre)}; "
+            "values there may be no better than the plain trapezoidal rule's"
+        )
