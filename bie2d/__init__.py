@@ -1,4 +1,39 @@
-from .support.errors import AccuracyWarning, GeometryError, GeometryNotice
-from . import laplace, stokes, shapes
+"""Laplace and Stokes boundary integral equations on smooth closed curves in the plane."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from . import laplace, quadrature, shapes, stokes
 from .geometry.curve import Curve
 from .geometry.domain import Domain
+from .io.archive import load, save
+from .io.reading import read, read_points
+from .support.errors import AccuracyWarning, GeometryError, GeometryNotice
+from .support.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from . import plot
+
+__all__ = [
+    "AccuracyWarning",
+    "Curve",
+    "Domain",
+    "GeometryError",
+    "GeometryNotice",
+    "__version__",
+    "laplace",
+    "load",
+    "plot",
+    "quadrature",
+    "read",
+    "read_points",
+    "save",
+    "shapes",
+    "stokes",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plot":  # on first use, since Matplotlib is slow to import
+        return importlib.import_module(".plot", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

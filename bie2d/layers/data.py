@@ -1,5 +1,6 @@
 """Densities and boundary values as users give them: a constant, node values, or a function."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -29,6 +30,15 @@ class BoundaryPoints(NamedTuple):
     nx: Array
     ny: Array
     t: Array
+
+
+class Condition:
+    """A base for boundary conditions, which keep their own copies of arrays and lists."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if not callable(value):
+                vars(self)[name] = copy.deepcopy(value)
 
 
 def points_at(z: Array) -> Points:
@@ -81,6 +91,10 @@ class Datum:
             values = self._checked(values_from(given, curve.n, components, name), curve.nodes)
             self.modes = fourier.clean_modes(values) if values.ndim else values[None] + 0j
 
+    @property
+    def is_constant(self) -> bool:
+        return self.modes is not None and self.modes.size == 1
+
     def at(self, p: BoundaryPoints) -> Array:
         """Return the data at points of the curve."""
         if self._function is not None:
@@ -89,6 +103,17 @@ class Datum:
         assert self.modes is not None
         values = fourier.evaluate(self.modes, p.t)
         return values if self.is_complex else values.real
+
+    def real_at(self, p: BoundaryPoints) -> Array:
+        """Return data that must be real."""
+        values = self.at(p)
+        if np.abs(values.imag).max() > 1e-14 * np.abs(values).max():
+            raise ValueError(f"{self.name} must be real; solve for each part of complex data apart")
+        return values.real
+
+    def over(self, divisor: "Datum") -> "Datum":
+        """Return the quotient of real data."""
+        return Datum(lambda p: self.real_at(p) / divisor.real_at(p), self.curve, 1, self.name)
 
     def resolved(self, sense: int, per_parameter: bool) -> tuple[Array, float]:
         """Return the modes of the data, or of the data times |z'|, and their relative error.

@@ -20,6 +20,7 @@ class PlainLayers(NamedTuple):
     curve: Curve
     single: Array | None
     double: Array | None
+    unit: float = 1.0  # as in `Frame`; for the values of a single layer only
 
     def evaluate(
         self,
@@ -45,7 +46,9 @@ class PlainLayers(NamedTuple):
             r = points[part, None] - curve.nodes
             kept = np.abs(r) > loop.rounding
             r[~kept] = loop.extent
-            terms = kernel(r, weighted(self.single, kept), weighted(self.double, kept), normals)
+            terms = kernel(
+                r / self.unit, weighted(self.single, kept), weighted(self.double, kept), normals
+            )
             deliver(part, terms.sum(axis=-1))
             advance(part.size)
 

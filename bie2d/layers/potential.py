@@ -2,7 +2,7 @@
 
 import sys
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -125,6 +125,11 @@ class Potential(Immutable):
                     part.evaluate(quantity.formula, z, _SIDES[side], deliver, threads, advance)
                 out[~np.isfinite(z)] = np.nan
         return result.reshape(shape + quantity.shape)[()]
+
+
+def with_parts(u: Potential, change: Callable[[Any], Sequence[Layers | PlainLayers]]) -> Any:
+    """Return the potential in which each part is replaced by the sum of some others."""
+    return u._like([(factor, new) for factor, part in u._terms for new in change(part)], u.curves)
 
 
 def _lazily(

@@ -67,14 +67,25 @@ class Layers:
         affine: Affine | None = None,
         senses: Array | None = None,
         accuracy: float = fourier.FULL_ACCURACY,
+        oversampling: int = 1,
     ) -> None:
         self.sources, self.affine, self.senses = tuple(sources), affine, senses
         self.frame = frame or Frame(centre_of([source.loop for source in sources]))
-        self.accuracy = accuracy
+        self.accuracy, self._oversampling = accuracy, oversampling
         self._integrals: dict[Any, Integrals] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_integrals": {}}
+
+    def with_affine(self, affine: Affine) -> "Layers":
+        """Return the same sources beside another affine field."""
+        layers = Layers(self.sources, self.frame, affine, self.senses, self.accuracy)
+        layers._integrals = self._integrals
+        return layers
+
+    def forget(self) -> None:
+        """Free the grids and series that evaluations have kept."""
+        self._integrals = {}
 
     def evaluate(
         self,
@@ -138,10 +149,13 @@ class Layers:
                     grid = Grid(loops, batch, size)
                     densities = self._densities(formula, grid)
                     needed = self._needed(densities, size) if remaining else np.zeros(1)
-                    if needed.max() <= size:
-                        yield grid, densities
-                    else:
+                    if needed.max() > size:
                         sizes.update(zip(batch, (self._allowed(n, size) for n in needed)))
+                    elif self._oversampling > 1:
+                        grid = Grid(loops, batch, self._oversampling * size)
+                        yield grid, self._densities(formula, grid)
+                    else:
+                        yield grid, densities
 
     def _needed(self, densities: Densities, size: int) -> Array:
         rows = [fourier.needed_size(row, self.accuracy) for row in densities.cauchy]

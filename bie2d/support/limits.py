@@ -8,11 +8,17 @@ MAX_NODES = 2**20  # given for one curve
 MAX_GRID = 2**22  # of the internal grid on one curve
 MAX_SAMPLES = 2**17  # taken from a function before it is called unresolved
 MAX_SOLVE_NODES = 2**16  # the default at which a solve stops refining one curve
+MAX_SOLVE_TOTAL = 2**22  # nodes on all curves, beyond which a solve refines no further
 MAX_OUTLINE_POINTS = 10**6
 MAX_OUTLINES = 20_000
 MAX_FILE_BYTES = 64 * 2**20
+MAX_TABLE_LINES = 1_200_000
+MAX_COLUMNS = 1000
+MAX_DRAWING_ITEMS = 200_000
 MAX_NESTING = 100
 MAX_FORMULA_LENGTH = 2000
+MAX_FORMULA_DEPTH = 250
+MAX_RESOLUTION = 5000  # pixels along a side
 
 # Squares and cubes of lengths must stay inside the range of a float.
 MAX_COORDINATE = 1e100

@@ -1,0 +1,5 @@
+"""The `bie2d` command."""
+
+from .entry import main
+
+__all__ = ["main"]

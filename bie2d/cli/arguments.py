@@ -1,0 +1,143 @@
+"""The command line's arguments."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from .. import shapes
+from ..support.limits import MAX_SOLVE_NODES
+from ..support.version import VERSION
+
+_FORMULAS = """\
+EXPR is a formula in x, y, z, r, theta, nx, ny and t, with + - * / ^ and the usual functions.
+The normal (nx, ny) points out of the domain. A condition holds on the curves of its prefix
+(2:EXPR, 1-4:EXPR, 1,3:EXPR), or without one on all the others. `bie2d show` gives the numbers."""
+
+LAPLACE_CONDITIONS = {
+    "dirichlet": ("EXPR", "the value of u"),
+    "neumann": ("EXPR", "du/dn"),
+    "robin": ('"A, B, EXPR"', "A u + B du/dn"),
+    "conductor": ("FLUX", "an unknown constant value, with this net flux"),
+}
+STOKES_CONDITIONS = {
+    "velocity": ('"EXPR, EXPR"', "the velocity"),
+    "traction": ('"EXPR, EXPR"', "the stress times the normal"),
+    "rigid": ('"FX, FY, TORQUE"', "a body that moves freely under this load"),
+}
+# The values of these options may start with a minus sign.
+_SIGNED = {
+    *LAPLACE_CONDITIONS,
+    *STOKES_CONDITIONS,
+    "far-gradient",
+    "total-flux",
+    "total-force",
+    "extent",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message}; see {self.prog} --help")
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    """Return the options; bad ones raise ValueError."""
+    joined: list[str] = []
+    for word in argv:
+        takes_it = joined and joined[-1].startswith("--") and joined[-1][2:] in _SIGNED
+        if takes_it and word.startswith("-") and not word.startswith("--"):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return build_parser().parse_args(joined)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser of all commands."""
+    parser = _Parser(
+        prog="bie2d", description="Laplace and Stokes problems on smooth curves in 2D."
+    )
+    parser.add_argument("--version", action="version", version=f"bie2d {VERSION}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
+        made = commands.add_parser(name, help=summary, description=summary, epilog=epilog)
+        _add_shape(made)
+        return made
+
+    error_map = command("error-map", "map the error of the plain and the corrected rule")
+    error_map.add_argument("--kernel", choices=["laplace", "stokes"], default="laplace")
+    error_map.add_argument("-n", type=int, help="nodes on each curve")
+    error_map.add_argument(
+        "-o", "--output", default="map.png", metavar="FILE", help="default: map.png"
+    )
+    _add_window(error_map)
+
+    solve = command("solve", "solve Laplace's equation", _FORMULAS)
+    conditions = _add_conditions(solve, LAPLACE_CONDITIONS)
+    conditions.add_argument("--far-gradient", metavar='"GX, GY"', help="the gradient at infinity")
+    conditions.add_argument("--total-flux", metavar="FLUX", help="summed over all curves")
+
+    flow = command("flow", "solve the Stokes equations", _FORMULAS)
+    conditions = _add_conditions(flow, STOKES_CONDITIONS)
+    conditions.add_argument(
+        "--far-gradient", metavar='"UX, UY, VX, VY"', help="du_i/dx_j at infinity"
+    )
+    conditions.add_argument("--total-force", metavar='"FX, FY"', help="of the fluid on all curves")
+    conditions.add_argument("--viscosity", type=float, default=1.0, help="default: 1")
+    for solver in (solve, flow):
+        _add_results(solver)
+        _add_window(solver)
+
+    show = command("show", "describe and draw a shape")
+    show.add_argument(
+        "-o", "--output", default="shape.png", metavar="FILE", help="default: shape.png"
+    )
+    show.add_argument("--nodes", action="store_true", help="mark the nodes")
+    return parser
+
+
+def _add_shape(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "shape", metavar="SHAPE", help=f"a file, or one of {', '.join(shapes.__all__)}"
+    )
+    add = parser.add_argument_group("geometry").add_argument
+    add("--exterior", action="store_true", help="take the plane outside the outlines")
+    add("--smoothing", type=float, metavar="S", help="how far a curve may stray from its outline")
+    add("--polygon", action="store_true", help="take points as corners, never as smooth samples")
+    add("--region", type=int, metavar="K", help="one of several regions, from 0 by falling area")
+    add("--columns", metavar="X,Y[,ID]", help="a table's columns, by name or by number from 0")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="a table's decimal mark: . or ,")
+    add("--blank-lines", choices=["split", "ignore"], help="whether they separate outlines")
+
+
+def _add_conditions(parser: argparse.ArgumentParser, kinds: dict[str, tuple[str, str]]) -> Any:
+    group = parser.add_argument_group("conditions")
+    for name, (form, meaning) in kinds.items():
+        group.add_argument(f"--{name}", action="append", default=[], metavar=form, help=meaning)
+    return group
+
+
+def _add_results(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("accuracy and results").add_argument
+    add("--tol", type=float, default=1e-12, metavar="T", help="relative error; default: 1e-12")
+    add("--max-nodes", type=int, default=MAX_SOLVE_NODES, metavar="N", help="for each curve")
+    add("--workers", type=int, metavar="N", help="threads; default: all cores")
+    add("--at", metavar="POINTS", help="write CSV at this table's points to standard output")
+    add("--at-columns", metavar="X,Y", help="as --columns, for that table")
+    add("--at-decimal", choices=[".", ","], metavar="MARK", help="as --decimal, for that table")
+    add("--plot", metavar="FILE", help="draw the solution")
+    add("--save", metavar="FILE", help="save the solution, for bie2d.load")
+    add("--grid", metavar="FILE", help="write values on a grid, as .npz")
+
+
+def _add_window(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("pictures and grids").add_argument
+    add("--extent", metavar='"LEFT, RIGHT, BOTTOM, TOP"', help="default: around the curves")
+    add(
+        "--resolution",
+        type=int,
+        default=400,
+        metavar="N",
+        help="pixels on the longer side; default: 400",
+    )

@@ -1,0 +1,193 @@
+"""What each command does."""
+
+import os
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import laplace, shapes, stokes
+from ..geometry.domain import Domain
+from ..geometry.window import Window, window_of
+from ..io.archive import save
+from ..io.reading import read, read_points
+from ..support.errors import place
+from ..support.inputs import Array
+from .arguments import LAPLACE_CONDITIONS, STOKES_CONDITIONS
+from .conditions import assigned, constants, typed_conditions
+from .green import green_identity
+from .output import (
+    new_figure,
+    printable,
+    require_outputs,
+    say,
+    write_csv,
+    write_grid,
+    write_picture,
+)
+
+_LISTED_CURVES = 20
+
+
+def show(options: Namespace) -> None:
+    """Describe and draw a shape."""
+    require_outputs(options.output, [], [options.shape])
+    domain = _domain(options)
+    size = f"area {domain.area:.8g}" if domain.bounded else "unbounded"
+    say(f"{_counted(domain)}, {size}, deviation {domain.deviation:.3g}")
+    _list_curves(
+        domain, lambda k, c: f"{c.n} nodes, area {c.area:.8g}, centroid {place(c.centroid)}"
+    )
+    _draw(
+        "geometry",
+        domain,
+        Window.around(domain.curves, domain.bounded),
+        options,
+        options.output,
+        nodes=options.nodes,
+    )
+
+
+def error_map(options: Namespace) -> None:
+    """Map the error in Green's identity."""
+    from ..plot.errors import COMPARISON_SIZE, Reference, compare
+
+    require_outputs(options.output, [], [options.shape])
+    domain = _domain(options)
+    if options.n is not None:
+        curves = [curve.resampled(options.n) for curve in domain.curves]
+        domain = Domain(curves[0], curves[1:]) if domain.bounded else Domain(None, curves)
+    window = Window.around(domain.curves, False, constants(options.extent, 4))
+    u, exact = green_identity(domain, options.kernel)
+    reference = Reference(
+        exact, f"in Green's identity: {options.kernel.title()}, {_title(options)}"
+    )
+    figure = new_figure(COMPARISON_SIZE, "constrained")
+    plain, corrected = compare(figure, u, reference, window, options.resolution)[1]
+    say(f"{_counted(domain)}; largest relative error {plain:.1e} plain, {corrected:.1e} corrected")
+    write_picture(figure, options.output)
+
+
+def solve(options: Namespace) -> None:
+    """Solve Laplace's equation."""
+    (total,) = constants(options.total_flux, 1) or [None]
+    far = {"far_gradient": constants(options.far_gradient, 2), "total_flux": total}
+
+    def fields(u: Any, z: Array) -> dict[str, Array]:
+        gradient = u.gradient(z, workers=options.workers)
+        return {
+            "u": u(z, workers=options.workers),
+            "dudx": gradient[..., 0],
+            "dudy": gradient[..., 1],
+        }
+
+    def result(u: Any, k: int) -> str:
+        value = u.conductor_value[k]
+        return f"flux {u.flux[k]:.12g}" + (f", value {value:.12g}" if np.isfinite(value) else "")
+
+    _run(options, laplace, LAPLACE_CONDITIONS, far, fields, result, "field")
+
+
+def flow(options: Namespace) -> None:
+    """Solve the Stokes equations."""
+    gradient = constants(options.far_gradient, 4)
+    far = {
+        "far_gradient": gradient and np.reshape(gradient, (2, 2)),
+        "total_force": constants(options.total_force, 2),
+        "viscosity": options.viscosity,
+    }
+
+    def fields(u: Any, z: Array) -> dict[str, Array]:
+        velocity, pressure = u(z, workers=options.workers), u.pressure(z, workers=options.workers)
+        return {"ux": velocity[..., 0], "uy": velocity[..., 1], "p": pressure}
+
+    def result(u: Any, k: int) -> str:
+        load = "force ({:.12g}, {:.12g}), torque {:.12g}".format(*u.force[k], u.torque[k])
+        motion = ", velocity ({:.12g}, {:.12g}), angular velocity {:.12g}"
+        moving = np.isfinite(u.angular_velocity[k])
+        return load + motion.format(*u.body_velocity[k], u.angular_velocity[k]) * bool(moving)
+
+    _run(options, stokes, STOKES_CONDITIONS, far, fields, result, "streamlines")
+
+
+def _run(
+    options: Namespace,
+    equation: Any,
+    kinds: dict[str, Any],
+    far: dict[str, Any],
+    fields: Callable[[Any, Array], dict[str, Array]],
+    result: Callable[[Any, int], str],
+    picture: str,
+) -> None:
+    """Check every input, solve, and write the files; standard output comes last, as it may close."""
+    typed, extent = typed_conditions(options, kinds), constants(options.extent, 4)
+    require_outputs(options.plot, [options.save, options.grid], [options.shape, options.at])
+    points = None
+    if options.at is not None:
+        points = read_points(options.at, columns=options.at_columns, decimal=options.at_decimal)
+    domain = _domain(options)
+    window = Window.around(domain.curves, domain.bounded, extent)
+    pixels = window.pixels(options.resolution)
+    effort = {"tol": options.tol, "max_nodes": options.max_nodes, "workers": options.workers}
+    u = equation.solve(domain, assigned(typed, len(domain.curves)), **far, **effort)
+    say(f"{_counted(u.domain)}, error estimate {u.error_estimate:.1e}")
+    _list_curves(u.domain, lambda k, curve: f"{curve.n} nodes, {result(u, k)}")
+    if options.save is not None:
+        save(u, options.save)
+        say(f"wrote {options.save}")
+    if options.grid is not None:
+        write_grid(pixels, fields(u, pixels), options.grid)
+    if options.plot is not None:
+        view = {"extent": extent, "resolution": options.resolution}
+        _draw(picture, u, window_of(u, extent), options, options.plot, **view)
+    if points is not None:
+        values = fields(u, points)
+        outside = int(np.isnan(next(iter(values.values()))).sum())
+        if outside:
+            say(
+                f"bie2d: notice: {outside} of {points.size} points are outside the domain, and get nan"
+            )
+        write_csv(points, values)
+
+
+def _domain(options: Namespace) -> Domain:
+    name = options.shape
+    if name in shapes.__all__ and not os.path.isfile(name):
+        curve = getattr(shapes, name)()
+        return Domain(holes=[curve]) if options.exterior else Domain(curve)
+    if not os.path.exists(name):
+        raise FileNotFoundError(
+            f"{name}: there is no such file, and the built-in shapes are {', '.join(shapes.__all__)}"
+        )
+    keys = ("smoothing", "exterior", "region", "polygon", "columns", "decimal", "blank_lines")
+    return read(name, **{key: getattr(options, key) for key in keys})
+
+
+def _title(options: Namespace) -> str:
+    return printable(Path(options.shape).name)
+
+
+def _counted(domain: Domain) -> str:
+    count = len(domain.curves)
+    return f"{count} curve{'s' * (count > 1)}, {domain.n} nodes"
+
+
+def _list_curves(domain: Domain, describe: Callable[[int, Any], str]) -> None:
+    for index, curve in enumerate(domain.curves[:_LISTED_CURVES]):
+        say(f"curve {index}: {describe(index, curve)}")
+    if len(domain.curves) > _LISTED_CURVES:
+        say(f"and {len(domain.curves) - _LISTED_CURVES} more curves")
+
+
+def _draw(
+    picture: str, subject: Any, window: Window, options: Namespace, path: str, **view: Any
+) -> None:
+    from .. import plot
+    from ..plot.canvas import figure_size
+
+    figure = new_figure(figure_size(window))
+    ax = getattr(plot, picture)(subject, ax=figure.subplots(), **view)
+    ax.set_title(_title(options), parse_math=False)
+    write_picture(figure, path)

@@ -1,0 +1,75 @@
+"""Run a command, and turn its failures and warnings into plain messages."""
+
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from numba.core import event
+
+from . import commands
+from .arguments import parse_arguments
+from .output import say
+
+_BAD_INPUT = 2
+_SIGNALLED = 128  # plus the signal's number, as shells report it
+
+
+class _CompileNotice(event.Listener):
+    """Explains the first wait, once."""
+
+    def __init__(self) -> None:
+        self._unsaid = threading.Lock()
+
+    def on_start(self, _: Any) -> None:
+        if self._unsaid.acquire(blocking=False):
+            say("bie2d: compiling the numerical kernels; later runs load them from a cache")
+
+    def on_end(self, _: Any) -> None:
+        return None
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    say(f"bie2d: {'notice' if category.__name__ == 'GeometryNotice' else 'warning'}: {message}")
+
+
+def _terminate(number: int, _: Any) -> None:
+    raise SystemExit(_SIGNALLED + number)  # unwinds, so that partial files are removed
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `bie2d` with these arguments, and return its exit status."""
+    if argv is None:
+        signal.signal(signal.SIGTERM, _terminate)
+    try:
+        try:
+            options = parse_arguments(sys.argv[1:] if argv is None else argv)
+            with (
+                warnings.catch_warnings(),
+                event.install_listener("numba:compile", _CompileNotice()),
+            ):
+                warnings.showwarning = _show_warning
+                warnings.simplefilter("default", UserWarning)
+                getattr(commands, options.command.replace("-", "_"))(options)
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+    except KeyboardInterrupt:
+        say("bie2d: interrupted")
+        return _SIGNALLED + signal.SIGINT
+    except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
+        say(f"bie2d: error: {_described(error)}")
+        return _BAD_INPUT
+    return 0
+
+
+def _described(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory; loosen --tol, allow more --smoothing, or lower --resolution"
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)

@@ -1,0 +1,77 @@
+"""What the commands write: messages, CSV, grids and pictures."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..io.files import replacing, require_writable
+from ..support.inputs import Array
+
+_PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
+_DOTS_PER_INCH = 160
+_ROWS_AT_ONCE = 10_000
+
+
+def printable(text: str) -> str:
+    """Return text from a file or its name, without characters that would steer a terminal."""
+    return "".join(c if c.isprintable() else "?" for c in text)
+
+
+def say(line: str) -> None:
+    """Write a line to standard error, if anything is listening."""
+    with contextlib.suppress(OSError):
+        print(printable(line), file=sys.stderr, flush=True)
+
+
+def require_outputs(
+    picture: str | None, files: Sequence[str | None], inputs: Sequence[str | None]
+) -> None:
+    """Refuse outputs that cannot be written, or would replace an input or each other."""
+    if picture is not None and _picture_format(picture) not in _PICTURES:
+        raise ValueError(f"cannot draw to {picture}; end its name in .{', .'.join(_PICTURES)}")
+    taken = {os.path.realpath(path) for path in inputs if path and os.path.isfile(path)}
+    for path in [picture, *files]:
+        if path is not None:
+            require_writable(path)
+            if os.path.realpath(path) in taken:
+                raise ValueError(f"{path} is already an input or an output; choose another name")
+            taken.add(os.path.realpath(path))
+
+
+def _picture_format(path: str) -> str:
+    return Path(path).suffix[1:].lower() or "png"
+
+
+def new_figure(size: tuple[float, float], layout: Any = "compressed") -> Any:
+    """Return a figure that needs no display."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=size, layout=layout)
+
+
+def write_picture(figure: Any, path: str) -> None:
+    """Save a figure in the format of its name."""
+    with replacing(path) as file:
+        figure.savefig(file, format=_picture_format(path), dpi=_DOTS_PER_INCH, bbox_inches="tight")
+    say(f"wrote {path}")
+
+
+def write_grid(z: Array, fields: dict[str, Any], path: str) -> None:
+    """Save fields on pixels: `x` and `y` are the axes, and the rows of a field go upwards."""
+    with replacing(path) as file:
+        np.savez(file, x=z[0].real, y=z[:, 0].imag, **fields)
+    say(f"wrote {path}")
+
+
+def write_csv(z: Array, fields: dict[str, Array]) -> None:
+    """Write points and fields to standard output, with digits enough to read them back exactly."""
+    table = np.column_stack([z.real, z.imag, *fields.values()])
+    print(",".join(["x", "y", *fields]))
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        rows = table[start : start + _ROWS_AT_ONCE].tolist()
+        sys.stdout.write("".join(",".join(map(repr, row)) + "\n" for row in rows))

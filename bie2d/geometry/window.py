@@ -1,0 +1,53 @@
+"""A rectangle about some curves, and a grid of pixels on it."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..support.inputs import Array, as_count, numeric
+from ..support.limits import MAX_RESOLUTION
+from .curve import Curve, loop_of
+
+_TIGHT, _WIDE = 0.04, 0.3  # margins, of the longer side
+
+
+class Window(NamedTuple):
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+    @classmethod
+    def around(cls, curves: Sequence[Curve], bounded: bool, extent: Any = None) -> "Window":
+        """Return the given `extent`, or the curves with a margin: a wide one if unbounded."""
+        if extent is not None:
+            sides = numeric(extent, "extent").astype(float)
+            if sides.shape != (4,) or not (
+                np.isfinite(sides).all() and np.all(sides[::2] < sides[1::2])
+            ):
+                raise ValueError(f"extent must be (left, right, bottom, top), not {extent!r}")
+            return cls(*sides.tolist())
+        z = np.concatenate([loop_of(curve).sample(loop_of(curve).size) for curve in curves])
+        margin = (_TIGHT if bounded else _WIDE) * max(np.ptp(z.real), np.ptp(z.imag))
+        low, high = -margin, margin
+        return cls(z.real.min() + low, z.real.max() + high, z.imag.min() + low, z.imag.max() + high)
+
+    @property
+    def aspect(self) -> float:
+        """The height over the width."""
+        return (self.top - self.bottom) / (self.right - self.left)
+
+    def pixels(self, resolution: int) -> Array:
+        """Return the centres of the pixels, `resolution` along the longer side; rows go upwards."""
+        if as_count(resolution, "resolution", 2) > MAX_RESOLUTION:
+            raise ValueError(f"resolution is {resolution:,}, and the limit is {MAX_RESOLUTION:,}")
+        across, up = (max(2, round(resolution * min(1, r))) for r in (1 / self.aspect, self.aspect))
+        x = self.left + (self.right - self.left) * (np.arange(across) + 0.5) / across
+        y = self.bottom + (self.top - self.bottom) * (np.arange(up) + 0.5) / up
+        return x + 1j * y[:, None]
+
+
+def window_of(u: Any, extent: Any = None) -> Window:
+    """Return the window for a potential or a solution."""
+    return Window.around(u.curves, hasattr(u, "domain") and u.domain.bounded, extent)

@@ -1,0 +1,1 @@
+"""Geometry files and tables in; solutions, tables and grids out."""

@@ -1,0 +1,85 @@
+"""Read a file of limited size in any common encoding, and replace one atomically."""
+
+import codecs
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from ..support.errors import GeometryError
+from ..support.limits import MAX_FILE_BYTES
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """Return a file's contents, unless they are beyond the limit."""
+    with open(os.fspath(path), "rb") as file:
+        data = file.read(MAX_FILE_BYTES + 1)
+    if len(data) > MAX_FILE_BYTES:
+        raise GeometryError(
+            f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB; thin it out"
+        )
+    return data
+
+
+def decode(data: bytes) -> str:
+    """Return the text, with \\n for every line end.
+
+    A legacy code page cannot be told from another, and need not be: numbers are ASCII in all.
+    """
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if encoding is None and max(even, odd) > len(data[:2000]) / 4 > 4 * min(even, odd):
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding or "cp1252", errors="replace")
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")
+    if "\0" in text:
+        raise GeometryError("this is not a text file; export it as CSV, WKT, GeoJSON, SVG or DXF")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def require_writable(path: PathLike) -> None:
+    """Refuse an output path that cannot be written, before the work is done."""
+    target = Path(path)
+    if target.is_dir():
+        raise IsADirectoryError(f"cannot write {target}: it is a folder; name a file")
+    if not target.parent.is_dir():
+        raise FileNotFoundError(f"cannot write {target}: there is no folder {target.parent}")
+    if not os.access(target if target.exists() else target.parent, os.W_OK):
+        raise PermissionError(f"cannot write {target}: permission denied")
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """Yield a new file that takes the place of `path` only once it is complete."""
+    require_writable(path)
+    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device
+        with open(path, "wb") as stream:
+            yield stream
+        return
+    target = Path(path).resolve()
+    partial = target.with_name(f".bie2d-{uuid.uuid4().hex}.part")
+    try:
+        with open(partial, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, partial)
+        os.replace(partial, target)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,85 @@
+"""A domain or a list of points from a file, whose format is told from its contents."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..geometry.domain import Domain, domain_of_outlines
+from ..geometry.outline import Outline
+from ..support.errors import GeometryError
+from ..support.inputs import Array, as_real
+from .dxf import BINARY_MARK, outlines_of_dxf
+from .features import WKT_START, outlines_of_geojson, outlines_of_wkt
+from .files import PathLike, decode, read_bytes
+from .point_lists import outlines_of_table
+from .svg import outlines_of_svg
+from .table import read_table
+
+_DXF_START = re.compile(r"(?m)^[ \t]*0[ \t]*\n[ \t]*SECTION[ \t]*$")
+_HEAD = 4096  # characters that show a format
+
+
+def read(
+    path: PathLike,
+    *,
+    smoothing: float | None = None,
+    exterior: bool = False,
+    region: int | None = None,
+    polygon: bool = False,
+    columns: Any = None,
+    decimal: str | None = None,
+    blank_lines: str | None = None,
+) -> Domain:
+    """Return the domain drawn in a point table, airfoil, WKT, GeoJSON, SVG or DXF file.
+
+    `smoothing`, `exterior`, `region` and `polygon` are as in `Domain.from_shapely`. The others
+    settle an ambiguous table: `columns` names x, y and perhaps an id column, or numbers them
+    from 0; `decimal` is "." or ","; `blank_lines` is "split" or "ignore".
+    """
+    if smoothing is not None:
+        smoothing = as_real(smoothing, "smoothing", positive=True)
+    with _naming(path):
+        data = read_bytes(path)
+        outlines = _drawing(data, Path(path).suffix.lower(), smoothing)
+        if outlines is None:
+            table = read_table(decode(data), columns, decimal, outline=True)
+            outlines = outlines_of_table(table, blank_lines)
+        return domain_of_outlines(outlines, smoothing, exterior, region, polygon)
+
+
+def read_points(path: PathLike, *, columns: Any = None, decimal: str | None = None) -> Array:
+    """Return the points of a table, complex and in order. The options are those of `read`."""
+    with _naming(path):
+        return read_table(decode(read_bytes(path)), columns, decimal, outline=False).z
+
+
+def _drawing(data: bytes, suffix: str, smoothing: float | None) -> list[Outline] | None:
+    """Return the outlines of any file but a table."""
+    if data.startswith(BINARY_MARK):
+        return outlines_of_dxf(data, smoothing)
+    text = decode(data)
+    head = text.lstrip()[:_HEAD]
+    if not head:
+        raise GeometryError("the file is empty")
+    if suffix == ".dxf" or _DXF_START.search(head):
+        return outlines_of_dxf(data, smoothing)
+    if suffix == ".svg" or re.match(r"<(\?xml|!|(\w+:)?svg)", head):
+        return outlines_of_svg(text, smoothing)
+    if suffix in (".geojson", ".json") or re.match(r'[\x1e\[\s]*\{\s*"', head):
+        return outlines_of_geojson(text)
+    found = WKT_START.search(head)
+    if suffix == ".wkt" or (
+        found and re.search(r"\([-+.\deE\s]+\s[-+.\deE]+\s*,", head[found.start() :])
+    ):
+        return outlines_of_wkt(text)
+    return None
+
+
+@contextmanager
+def _naming(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except GeometryError as error:
+        raise GeometryError(f"{path}: {error}") from None

@@ -1,0 +1,164 @@
+"""Error maps: the plain and the corrected rule side by side, and error against distance."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from ..geometry.curve import loop_of
+from ..geometry.window import Window, window_of
+from ..laplace.solutions import LaplaceSolution
+from ..layers.data import points_at, values_from
+from ..layers.potential import Potential
+from ..layers.variants import corrected, uncorrected
+from ..stokes.potentials import StokesPotential
+from ..stokes.solutions import StokesSolution
+from ..support.inputs import Array, as_points
+from .canvas import axes_for, colour_bar, draw_curves, draw_image, require_potential
+
+COMPARISON_SIZE = (13.0, 4.0)  # inches
+
+_SMALLEST = 1e-16
+_DISTANCES = np.logspace(-14, 0, 43)  # beside each curve's size
+_FEET = 400  # points of the boundary from which those distances are taken
+
+
+class Reference(NamedTuple):
+    """What errors are taken against."""
+
+    values: Callable[[Array, str | None], Array]  # of points and a side; vectors are complex
+    description: str
+    knows_sides: bool = True  # whether it heeds the side of a point within rounding of a curve
+
+
+def error_map(
+    u: Any, exact: Any = None, *, ax: Axes | None = None, extent: Any = None, resolution: int = 400
+) -> Axes:
+    """Map the error of `u`, relative to its size, on a log scale.
+
+    `exact` is a constant, a function of `p`, or a potential. Without it the error is taken
+    against a finer discretisation. Given `ax`, only the map of `u` is drawn. Otherwise a new
+    figure also shows the plain trapezoidal rule, and the error against distance.
+    """
+    require_potential(u)
+    reference, window = _reference(u, exact), window_of(u, extent)
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        figure = plt.figure(figsize=COMPARISON_SIZE, layout="constrained")
+        return compare(figure, u, reference, window, resolution)[0]
+    z = window.pixels(resolution)
+    truth = reference.values(z, _side(u, "interior"))
+    image = _draw_map(ax, u, _errors(u, z, truth, "interior", u) / _size(truth, u, z), window)
+    colour_bar(image, ax, "relative error")
+    ax.set_title(f"Error {reference.description}", size="medium")
+    return ax
+
+
+def compare(
+    figure: Figure, u: Any, reference: Reference, window: Window, resolution: int
+) -> tuple[Axes, list[float]]:
+    """Fill a figure. Return the corrected map's axes, and the largest error of each rule."""
+    rules = {"Plain trapezoidal rule": uncorrected(u), "Corrected rule": corrected(u)}
+    left, right, profile = figure.subplots(1, 3)
+    z = window.pixels(resolution)
+    truth = reference.values(z, _side(u, "interior"))
+    size, largest = _size(truth, u, z), []
+    near = [(side, x, reference.values(x, _side(u, side))) for side, x in _near(u, reference)]
+    for ax, colour, (title, rule) in zip((left, right), ("#d1495b", "#00798c"), rules.items()):
+        errors = _errors(rule, z, truth, "interior", u) / size
+        image = _draw_map(ax, u, errors, window)
+        ax.set_title(title)
+        by_side = np.hstack([_errors(rule, x, values, side, u) for side, x, values in near])
+        worst = np.maximum(np.fmax.reduce(by_side, axis=1) / size, _SMALLEST)
+        profile.loglog(_DISTANCES, worst, "o-", color=colour, markersize=3, label=title)
+        largest.append(float(np.fmax.reduce(np.append(worst, errors))))
+    right.set(ylabel="")
+    right.tick_params(labelleft=False)
+    colour_bar(
+        image, [left, right], "relative error", shrink=0.9, ticks=10.0 ** np.arange(-16, 1, 4)
+    )
+    profile.set(
+        xlabel="distance from the boundary / size of the curve", ylabel="largest relative error"
+    )
+    profile.set(xlim=(5e-15, 2), ylim=(3e-17, 1e3), title="Towards the boundary")
+    profile.grid(alpha=0.3)
+    profile.legend(loc="center left", frameon=False)
+    nodes = sum(curve.n for curve in u.curves)
+    figure.suptitle(f"Error {reference.description}, {nodes:,} nodes", parse_math=False)
+    return right, largest
+
+
+def values_of(u: Any, z: Array, side: str | None) -> Array:
+    """Return a potential's values, with vectors as complex numbers."""
+    return as_points(u(z, side)) if isinstance(u, StokesPotential) else u(z, side)
+
+
+def _two_sided(u: Any) -> bool:
+    return not hasattr(u, "domain")
+
+
+def _side(u: Any, side: str) -> str | None:
+    """A solution takes the side of its domain by itself."""
+    return side if _two_sided(u) else None
+
+
+def _reference(u: Any, exact: Any) -> Reference:
+    if exact is None:
+        solution = isinstance(u, LaplaceSolution | StokesSolution)
+        finer = u._finer() if solution else corrected(u, oversampling=2)
+        return Reference(
+            lambda z, side: values_of(finer, z, side), "against a finer discretisation"
+        )
+    if isinstance(exact, Potential):
+        return Reference(lambda z, side: values_of(exact, z, side), "against the given potential")
+
+    def values(z: Array, side: str | None) -> Array:
+        # The function sees only points of the domain, since it may be singular elsewhere.
+        inside = np.isfinite(z if _two_sided(u) else values_of(u, z, None))
+        given = exact(points_at(z[inside])) if callable(exact) else exact
+        result = np.full(z.shape, np.nan, complex)
+        result[inside] = values_from(
+            given, int(inside.sum()), 1 + isinstance(u, StokesPotential), "exact"
+        )
+        return result
+
+    return Reference(values, "against the exact solution", knows_sides=not _two_sided(u))
+
+
+def _size(truth: Array, u: Any, z: Array) -> float:
+    sizes = np.abs(truth[np.isfinite(truth)])
+    return float(sizes.max(initial=0) or np.fmax.reduce(np.abs(values_of(u, z, None)), None) or 1)
+
+
+def _errors(rule: Any, z: Array, truth: Array, side: str, u: Any) -> Array:
+    return np.abs(values_of(rule, z, _side(u, side)) - truth)
+
+
+def _draw_map(ax: Axes, u: Any, errors: Array, window: Window) -> Any:
+    axes_for(ax, window)
+    style = {"norm": LogNorm(_SMALLEST, 1), "cmap": "magma_r", "interpolation": "nearest"}
+    image = draw_image(ax, u, np.clip(errors, _SMALLEST, 1), window, **style)
+    draw_curves(ax, u.curves, "#1f9bcf")
+    return image
+
+
+def _near(u: Any, reference: Reference) -> list[tuple[str, Array]]:
+    """Return points on each side of the curves, one row for each distance."""
+    feet, steps, rounding = [], [], []
+    for curve in u.curves:
+        count, loop = max(8, _FEET // len(u.curves)), loop_of(curve)
+        t = 2 * np.pi * (0.6180339887498949 * np.arange(count) % 1)
+        tangent = loop.at(t, 1)
+        feet.append(loop.at(t))
+        steps.append(-1j * loop.orientation * loop.extent * tangent / np.abs(tangent))
+        rounding.append(np.full(count, 2 * loop.rounding * (not reference.knows_sides)))
+    outward = _DISTANCES[:, None] * np.concatenate(steps)
+    outward[np.abs(outward) < np.concatenate(rounding)] = np.nan
+    return [
+        ("interior", np.concatenate(feet) - outward),
+        ("exterior", np.concatenate(feet) + outward),
+    ]

@@ -1,0 +1,1 @@
+"""Boundary value problems for any equation: formulation, linear solves, refinement."""

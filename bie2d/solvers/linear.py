@@ -1,0 +1,106 @@
+"""Solve a system: by LU if it is small or hard, and by preconditioned GMRES otherwise."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.linalg
+
+from ..summation.cauchy import SUM_ACCURACY
+from ..support.inputs import Array
+from ..support.limits import available_memory
+from ..support.threads import interruptibly, progress_bar
+from .preconditioner import Preconditioner
+from .system import System
+
+DENSE = 1200  # unknowns up to which LU beats setting up the iteration
+DENSE_REUSED = 5000  # the same where gaps slow the iteration, or the factors serve many solves
+DENSE_RESCUE = 12_000  # the same after the iteration has failed
+
+_RESTART = 300
+_BASIS_BYTES = 2**30
+_CYCLES = 8
+
+
+class Outcome(NamedTuple):
+    vector: Array
+    unconverged: float = 0.0  # the residual, if the iteration stopped short of its goal
+    iterations: int = 0
+
+
+class Inverse:
+    """A system with its factors or its preconditioner, made on first use and kept."""
+
+    def __init__(self, system: System, dense_limit: int) -> None:
+        self.system = system
+        self.dense = system.unknowns <= dense_limit and self._fits()
+        self._factors: Any = None
+        self._preconditioner: Preconditioner | None = None
+
+    def _fits(self) -> bool:
+        return 8.0 * self.system.unknowns**2 < 0.4 * available_memory()
+
+    def solve(
+        self, known: Array, guess: Array | None, goal: float, workers: int, progress: bool | None
+    ) -> Outcome:
+        """Return a solution whose residual is at most `goal` times the largest of `known`."""
+        if not known.any():
+            return Outcome(np.zeros_like(known))
+        if not self.dense:
+            outcome = self._iterate(known, guess, goal, workers, progress)
+            if not (outcome.unconverged and self.system.unknowns <= DENSE_RESCUE and self._fits()):
+                return outcome
+            self.dense = True
+        if self._factors is None:
+            self._factors = self._factor(workers, progress)
+        # LAPACK's wrapper shifts the pivots in place while it works, so threads need their own.
+        factors = self._factors[0], self._factors[1].copy()
+        return Outcome(scipy.linalg.lu_solve(factors, known, trans=1, check_finite=False))
+
+    def _factor(self, workers: int, progress: bool | None) -> Any:
+        system = self.system
+        rows = np.count_nonzero(system.rows.value_weight) + np.count_nonzero(
+            system.rows.flux_weight
+        )
+        with progress_bar(progress, int(rows) * len(system.pieces), "rows") as advance:
+            matrix = system.matrix(workers, advance)
+        # The transpose is in LAPACK's order, so it is factored without a copy.
+        factors = interruptibly(lambda: scipy.linalg.lapack.dgetrf(matrix.T, overwrite_a=True))
+        return factors[:2]
+
+    def _iterate(
+        self, known: Array, guess: Array | None, goal: float, workers: int, progress: bool | None
+    ) -> Outcome:
+        from scipy.sparse.linalg import LinearOperator, gmres
+
+        system, count = self.system, 0
+        self._preconditioner = precondition = self._preconditioner or Preconditioner(
+            system, workers
+        )
+        accuracy, size = max(SUM_ACCURACY, goal / 10), np.abs(known).max()
+        known = known / size
+
+        def product(vector: Array) -> Array:
+            nonlocal count
+            count += 1
+            advance(1)
+            return system.apply(precondition(vector), workers, accuracy)
+
+        operator = LinearOperator((known.size,) * 2, matvec=product, dtype=float)
+        restart = int(np.clip(_BASIS_BYTES // known.nbytes, 30, _RESTART))
+        vector = np.zeros_like(known) if guess is None else guess / size
+        residual = known if guess is None else known - system.apply(vector, workers, accuracy)
+        with progress_bar(progress, None, "iterations") as advance:
+            for _ in range(_CYCLES):
+                worst, before = float(np.abs(residual).max()), count
+                if worst <= goal:
+                    break
+                reduction = max(0.3 * goal / worst, 1e-13)  # one cycle cannot do better
+                step = gmres(operator, residual, rtol=reduction, restart=restart, maxiter=1)[0]
+                vector = vector + precondition(step)
+                residual = known - system.apply(vector, workers, accuracy)
+                if np.abs(residual).max() > worst / 2:
+                    if count - before < restart:  # GMRES believes it is done: this is rounding
+                        return Outcome(vector * size, 0.0, count)
+                    break
+        worst = float(np.abs(residual).max())
+        return Outcome(vector * size, worst if worst > goal else 0.0, count)

@@ -1,0 +1,153 @@
+"""Solve, judge, and refine curve by curve, until the tolerance is met."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..geometry.curve import loop_of
+from ..geometry.domain import Domain, as_domain, contacts_of
+from ..geometry.grading import Graded, graded_together
+from ..layers.formula import Kernels
+from ..layers.sources import NO_MODES
+from ..support.errors import warn
+from ..support.inputs import Array, Immutable, as_count, as_real
+from ..support.limits import MAX_NODES, MAX_SOLVE_NODES, MAX_SOLVE_TOTAL, MIN_NODES
+from ..support.threads import worker_count
+from .formulation import Piece, border_size, frame_of, pieces_of
+from .linear import DENSE, DENSE_REUSED, Inverse, Outcome
+from .problem import Problem, require_solvable
+from .result import Candidate, Trial
+from .sizing import FLOOR, NOISY, first_sizes, grown, judged, stagnant
+from .solved import Solved, finished, recorded_problem
+from .system import System
+
+_NARROW = 0.02  # a gap, beside the smaller curve's size
+
+
+class Refiner(Immutable):
+    """A domain with the discretisation and factors of its last solve, which the next one tries."""
+
+    _dense_limit = DENSE_REUSED
+
+    def __init__(
+        self, domain: Any, *, tol: float = 1e-12, max_nodes: int = MAX_SOLVE_NODES
+    ) -> None:
+        self._domain, self._tol = as_domain(domain), as_real(tol, "tol", positive=True)
+        if self._tol >= 1:
+            raise ValueError(f"tol is a relative error, so it must be below 1, not {tol!r}")
+        self._max_nodes = as_count(max_nodes, "max_nodes", MIN_NODES)
+        if self._max_nodes > MAX_NODES:
+            raise ValueError(f"max_nodes is {max_nodes:,}, and the limit is {MAX_NODES:,} a curve")
+        self._last: Inverse | None = None
+
+    @property
+    def domain(self) -> Domain:
+        """The domain as given."""
+        return self._domain
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_last": None}
+
+    def _for_one_solve(self) -> Any:
+        self._dense_limit = DENSE
+        return self
+
+    @cached_property
+    def _gradings(self) -> list[Graded]:
+        loops = [loop_of(curve) for curve in self._domain.curves]
+        return graded_together(loops, contacts_of(self._domain))
+
+    @cached_property
+    def _gap(self) -> complex | None:
+        """The place of the narrowest gap between two curves, if there is a narrow one."""
+        contacts = contacts_of(self._domain)
+        extents = np.array([loop_of(curve).extent for curve in self._domain.curves])
+        widths = contacts.gap / extents[contacts.curve].min(axis=1)
+        widths[contacts.curve[:, 0] == contacts.curve[:, 1]] = np.inf
+        return contacts.place[widths.argmin()] if np.any(widths < _NARROW) else None
+
+    def _solved(self, problem: Problem, workers: int | None, progress: bool | None) -> Solved:
+        threads, tol = worker_count(workers), self._tol
+        require_solvable(problem, tol)
+        pieces = pieces_of(problem, self._gradings)
+        sizes = np.minimum(first_sizes(pieces, problem.kernels.components, tol), self._max_nodes)
+        inverse = self._reusable(problem, pieces, sizes) or self._inverse(problem, pieces, sizes)
+        guess, best, before, stuck = None, None, None, np.zeros(len(pieces), bool)
+        while True:
+            system = inverse.system
+            trial = Trial(problem, pieces, system, tol, threads)
+            outcome = inverse.solve(trial.known, guess, tol / 5, threads, progress)
+            latest = judged(trial, inverse, outcome.vector, threads)
+            # Where data jump, the largest residual stays put while the solution improves.
+            if best is None or not best.errors.max() < latest.errors.max() < NOISY:
+                best, self._last = latest, inverse
+            if before is not None:
+                stuck |= stagnant(pieces, *before, latest)
+            sizes = np.where(stuck, system.sizes, grown(latest, tol, self._max_nodes))
+            helped = (latest.errors > max(tol, FLOOR)) & (sizes > system.sizes)
+            if outcome.unconverged or not helped.any() or sizes.sum() > MAX_SOLVE_TOTAL:
+                break
+            latest.layers.forget()
+            before, inverse = (latest.sizes, latest.errors), self._inverse(problem, pieces, sizes)
+            guess = inverse.system.interpolated(outcome.vector, system)
+        if best.errors.max() > tol:
+            self._report(best, outcome, stuck)
+        return finished(problem, pieces, best, threads)
+
+    def _inverse(self, problem: Problem, pieces: Sequence[Piece], sizes: Array) -> Inverse:
+        frame, limit = frame_of([piece.loop for piece in pieces]), self._dense_limit
+        if self._gap is not None:  # densities peak there, and formulas cancel least at the centre
+            frame, limit = frame._replace(centre=complex(self._gap)), DENSE_REUSED
+        border, bounded = border_size(problem), self._domain.bounded
+        system = System(problem.kernels, pieces, sizes.tolist(), frame, border, bounded)
+        return Inverse(system, limit)
+
+    def _reusable(self, problem: Problem, pieces: Sequence[Piece], sizes: Array) -> Inverse | None:
+        """Return the last system, if it has this problem's matrix and nodes enough."""
+        last = self._last
+        if last is None or last.system.border != border_size(problem):
+            return None
+        system = last.system
+        for new, old, n, start in zip(pieces, system.pieces, system.sizes.tolist(), system.starts):
+            if new[2:] != old[2:]:
+                return None
+            if new.wall.robin or old.wall.robin:
+                rows, own = new.rows(n, system.components), slice(start, start + n)
+                if not np.array_equal(rows[2:4], [field[own] for field in system.rows[2:4]]):
+                    return None
+        if np.any(sizes > system.sizes):
+            sizes[:] = np.maximum(sizes, system.sizes)
+            return None
+        return last
+
+    def _report(self, best: Candidate, outcome: Outcome, stuck: Array) -> None:
+        worst = int(best.errors.argmax())
+        if outcome.unconverged:
+            cause = f"GMRES did not converge in {outcome.iterations} iterations"
+        elif stuck[worst] or best.errors[worst] <= FLOOR:
+            cause = "more nodes do not help, since rounding limits this problem; loosen tol"
+        else:
+            cause = (
+                f"refinement stopped at the node limit ({self._max_nodes:,} a curve, "
+                f"{MAX_SOLVE_TOTAL:,} in all); the data may not be smooth"
+            )
+        warn(
+            f"the solve reached an error of {best.errors[worst]:.1e}, not tol={self._tol:g}, on "
+            f"curve {worst} with {best.sizes[worst]:,} nodes: {cause}"
+        )
+
+
+def finer(solved: Solved, kernels: Kernels) -> Solved:
+    """Return the solution of the same problem on twice the nodes."""
+    problem, layers = recorded_problem(solved, kernels), solved.layers
+    pieces = pieces_of(problem, [Graded(source.loop, NO_MODES, 0.0) for source in layers.sources])
+    sizes = [2 * curve.n for curve in solved.domain.curves]
+    system = System(
+        kernels, pieces, sizes, layers.frame, border_size(problem), solved.domain.bounded
+    )
+    tol, workers = max(solved.error_estimate / 1000, FLOOR), worker_count(None)
+    trial = Trial(problem, pieces, system, tol, workers)
+    vector = Inverse(system, DENSE_REUSED).solve(trial.known, None, tol, workers, None).vector
+    return finished(problem, pieces, trial.candidate(vector)[0], workers)

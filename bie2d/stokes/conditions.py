@@ -1,0 +1,55 @@
+"""Boundary conditions for Stokes flow. The normal points out of the domain.
+
+A value is a pair, an array (n, 2) at the curve's nodes, or a function of `p`.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..geometry.curve import Curve
+from ..layers.data import Condition, Datum, values_from
+from ..solvers.problem import Kind, Load, Wall
+from ..support.inputs import as_point, as_real
+
+
+@dataclass(frozen=True, eq=False)
+class Velocity(Condition):
+    """u = value."""
+
+    value: Any
+
+
+@dataclass(frozen=True, eq=False)
+class Traction(Condition):
+    """stress @ normal = value."""
+
+    value: Any
+
+
+@dataclass(frozen=True, eq=False)
+class RigidBody(Condition):
+    """The curve moves freely under this outside force, and torque about its centroid."""
+
+    force: Any = (0, 0)
+    torque: float = 0.0
+
+
+def as_vector(value: Any, name: str) -> complex:
+    """Return one finite vector. A bare real number is refused, unless it is 0."""
+    return as_point(values_from(value, 1, 2, name).reshape(-1)[0], name)
+
+
+def wall_of(condition: Any, curve: Curve, index: int, viscosity: float) -> Wall:
+    """Return a condition in the solver's terms."""
+    if isinstance(condition, RigidBody):
+        force, torque = as_vector(condition.force, "force"), as_real(condition.torque, "torque")
+        return Wall(Kind.FLOATING, load=Load(force / viscosity, torque / viscosity))
+    if isinstance(condition, Velocity):
+        return Wall(Kind.FIXED, Datum(condition.value, curve, 2, f"the velocity on curve {index}"))
+    if isinstance(condition, Traction):
+        data = Datum(condition.value, curve, 2, f"the traction on curve {index}")
+        return Wall(Kind.LOADED, data, 1 / viscosity)
+    raise TypeError(
+        f"the condition on curve {index} must be stokes.Velocity, Traction or RigidBody, not "
+        f"{type(condition).__name__}"
+    )
