@@ -14,6 +14,7 @@ from .loop import CuspError, Loop, check_range
 
 RESOLVED = 1e-10  # the top fifth of the modes may hold this much of a curve's size
 _OPEN = 3.0  # a closing step this many times both its neighbours is a gap
+_STEADY = 0.25  # radians; neither z nor z' turns this much within half a step of a node
 
 
 def node_count(n: Any) -> int:
@@ -70,6 +71,8 @@ def simple_loop(modes: Array, nodes: Array, advice: str = "") -> Loop:
         loop = Loop.of_modes(modes, nodes)
     except CuspError as cusp:
         raise GeometryError(f"{cusp}{advice}") from None
+    if _is_star_shaped(loop):
+        return loop
     contacts = find_contacts(coarsest_mesh([loop]))
     clash = first_clash(contacts)
     if clash is not None:
@@ -78,6 +81,18 @@ def simple_loop(modes: Array, nodes: Array, advice: str = "") -> Loop:
             f"a boundary must not self-intersect{advice}"
         )
     return loop
+
+
+def _is_star_shaped(loop: Loop) -> bool:
+    """Return whether the curve plainly goes once round its mean, never turning back."""
+    z, step = (
+        fourier.sample(loop.modes, loop.size),
+        loop.sample(loop.size, 1) * 2 * np.pi / loop.size,
+    )
+    if np.any(np.abs(step) >= _STEADY * np.abs(z)):
+        return False
+    turning = loop.orientation * step / z
+    return bool(np.all(turning.imag > _STEADY * np.abs(turning)) and turning.imag.sum() < 3 * np.pi)
 
 
 def _require_closed(nodes: Array) -> None:

@@ -18,7 +18,7 @@ Key = TypeVar("Key", bound=Hashable)
 # A target within this many steps of a node leaves that node out of its sum.
 # Farther off, the node's term is of ordinary size, and the correction absorbs it.
 _PUNCTURE = 0.25
-_LEAF_SIZE = 48
+_LEAF_SIZE = 56
 _BATCH_NODES = 2**16  # keeps NumPy's temporaries in the cache
 
 
@@ -94,7 +94,9 @@ class Mesh(NamedTuple):
 def to_slots(batches: Iterable[Array]) -> Array:
     """Lay values at the nodes of each grid out in the mesh's slots."""
     ends = HALF_STENCIL
-    wrapped = [np.hstack([rows[:, -ends:], rows, rows[:, :ends]]).ravel() for rows in batches]
+    wrapped = [
+        np.concatenate([rows[:, -ends:], rows, rows[:, :ends]], 1).ravel() for rows in batches
+    ]
     return np.concatenate(wrapped)
 
 

@@ -109,7 +109,7 @@ def _grid_size(mean: complex, modes: Array) -> int:
     n = max(n, fourier.fast_size(float(needed)))
     while True:
         growth = np.exp(2 * np.pi * _CLEAR / n * k)
-        rows = np.stack([slope, 1j * k * slope, slope * growth, slope / growth])
+        rows = slope * np.array([k**0, 1j * k, growth, 1 / growth])
         dz, ddz, *continued = fourier.sample(rows, n)
         speed = np.abs(dz)
         if all(np.all(((z * dz.conj()).real > 0) & (np.abs(z) < 3 * speed)) for z in continued):

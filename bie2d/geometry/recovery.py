@@ -17,6 +17,8 @@ def equispaced_series(z: Array, smoothing: float) -> Array | None:
     modes = fourier.clean_modes(z)
     if modes.size < 0.75 * z.size:
         return modes
+    if _has_sharp_turn(z):  # airfoil tables slow down at the trailing edge, which hides the corner
+        return None
     k, sizes = np.abs(fourier.orders(modes)), np.abs(modes)
     tail = sizes[k >= 3 * z.size / 8].max(initial=0)
     top = int(k[sizes > 2 * tail].max(initial=0))
@@ -27,6 +29,11 @@ def equispaced_series(z: Array, smoothing: float) -> Array | None:
     if flat and top < z.size / 3 and scatter.max() <= _WHITE * np.sqrt(np.mean(scatter**2)):
         return fourier.truncated(modes, top)
     return modes if sizes[k >= z.size / 8].max() > _FAST_DECAY * tail else None
+
+
+def _has_sharp_turn(z: Array) -> bool:
+    steps = z - np.roll(z, 1)
+    return bool(np.any((np.roll(steps, -1) / steps).real < 0))
 
 
 def conic_series(z: Array, smoothing: float) -> Array | None:

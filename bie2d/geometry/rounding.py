@@ -23,6 +23,7 @@ _SAMPLES = 6  # for each width
 _CUT = 8.8  # the Gaussian is 1e-17 at this frequency
 _CORNER_REACH = 3  # widths
 _FACET_SHARE = 0.25  # of the budget, away from corners: it keeps the area of thin bodies
+_NOISY_PASSES = 4  # noise forces wide blurs, whose shrinking takes this many passes to undo
 _MANY_POINTS = 20_000
 
 
@@ -56,7 +57,7 @@ def rounded(z: Array, budget: float, noisy: bool) -> Array:
         sharp = np.zeros(n, bool)
         reach = np.arange(-_CORNER_REACH * _SAMPLES, _CORNER_REACH * _SAMPLES + 1)
         sharp[(beside[corners, None] + reach) % n] = True
-        modes = _blurred(samples, stretch.total, sharp)
+        modes = _blurred(samples, stretch.total, sharp, _NOISY_PASSES if noisy else 1)
 
         owners = np.append(np.arange(n), beside)
         strays = np.zeros(n)
@@ -71,15 +72,18 @@ def rounded(z: Array, budget: float, noisy: bool) -> Array:
         widths = widths * shrink
 
 
-def _blurred(samples: Array, period: float, sharp: Array) -> Array:
+def _blurred(samples: Array, period: float, sharp: Array, passes: int) -> Array:
     """Blur, then away from corners add the blur of what was lost, so that arcs do not shrink."""
     n = samples.size
     frequency = 2 * np.pi / period * fourier.wavenumbers(n)
     gaussian = np.exp(-0.5 * frequency**2)
-    spectrum = np.fft.fft(samples)
-    gentle = np.fft.ifft(np.fft.fft(~sharp) * gaussian).real
-    lost = np.fft.ifft(spectrum * (1 - gaussian)) * gentle
-    blurred = np.fft.ifft((spectrum + np.fft.fft(lost)) * gaussian)
+
+    def blur(values: Array) -> Array:
+        return np.fft.ifft(np.fft.fft(values) * gaussian)
+
+    gentle, blurred = blur(~sharp).real, blur(samples)
+    for _ in range(passes):
+        blurred += blur(gentle * (samples - blurred))
     return fourier.truncated(fourier.modes_of(blurred), int(_CUT * period / (2 * np.pi))).copy()
 
 

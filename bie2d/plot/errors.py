@@ -22,7 +22,7 @@ from .canvas import axes_for, colour_bar, draw_curves, draw_image, require_poten
 COMPARISON_SIZE = (13.0, 4.0)  # inches
 
 _SMALLEST = 1e-16
-_DISTANCES = np.logspace(-14, 0, 43)  # beside each curve's size
+_DISTANCES = np.logspace(-14, -1, 40)  # beside each curve's size
 _FEET = 400  # points of the boundary from which those distances are taken
 
 
@@ -84,7 +84,7 @@ def compare(
     profile.set(
         xlabel="distance from the boundary / size of the curve", ylabel="largest relative error"
     )
-    profile.set(xlim=(5e-15, 2), ylim=(3e-17, 1e3), title="Towards the boundary")
+    profile.set(xlim=(5e-15, 0.2), ylim=(3e-17, 1e3), title="Towards the boundary")
     profile.grid(alpha=0.3)
     profile.legend(loc="center left", frameon=False)
     nodes = sum(curve.n for curve in u.curves)
@@ -151,7 +151,7 @@ def _near(u: Any, reference: Reference) -> list[tuple[str, Array]]:
     feet, steps, rounding = [], [], []
     for curve in u.curves:
         count, loop = max(8, _FEET // len(u.curves)), loop_of(curve)
-        t = 2 * np.pi * (0.6180339887498949 * np.arange(count) % 1)
+        t = 2 * np.pi * (0.6180339887498949 * np.arange(1, count + 1) % 1)
         tangent = loop.at(t, 1)
         feet.append(loop.at(t))
         steps.append(-1j * loop.orientation * loop.extent * tangent / np.abs(tangent))

@@ -1,14 +1,14 @@
 """Solve a system: by LU if it is small or hard, and by preconditioned GMRES otherwise."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
 from ..summation.cauchy import SUM_ACCURACY
 from ..support.inputs import Array
 from ..support.limits import available_memory
-from ..support.threads import interruptibly, progress_bar
+from ..support.threads import progress_bar, quiet_blas
+from .factors import Factors
 from .preconditioner import Preconditioner
 from .system import System
 
@@ -33,7 +33,7 @@ class Inverse:
     def __init__(self, system: System, dense_limit: int) -> None:
         self.system = system
         self.dense = system.unknowns <= dense_limit and self._fits()
-        self._factors: Any = None
+        self._factors: Factors | None = None
         self._preconditioner: Preconditioner | None = None
 
     def _fits(self) -> bool:
@@ -52,20 +52,16 @@ class Inverse:
             self.dense = True
         if self._factors is None:
             self._factors = self._factor(workers, progress)
-        # LAPACK's wrapper shifts the pivots in place while it works, so threads need their own.
-        factors = self._factors[0], self._factors[1].copy()
-        return Outcome(scipy.linalg.lu_solve(factors, known, trans=1, check_finite=False))
+        return Outcome(self._factors.solve(known))
 
-    def _factor(self, workers: int, progress: bool | None) -> Any:
+    def _factor(self, workers: int, progress: bool | None) -> Factors:
         system = self.system
         rows = np.count_nonzero(system.rows.value_weight) + np.count_nonzero(
             system.rows.flux_weight
         )
         with progress_bar(progress, int(rows) * len(system.pieces), "rows") as advance:
             matrix = system.matrix(workers, advance)
-        # The transpose is in LAPACK's order, so it is factored without a copy.
-        factors = interruptibly(lambda: scipy.linalg.lapack.dgetrf(matrix.T, overwrite_a=True))
-        return factors[:2]
+        return Factors(matrix)
 
     def _iterate(
         self, known: Array, guess: Array | None, goal: float, workers: int, progress: bool | None
@@ -86,10 +82,10 @@ class Inverse:
             return system.apply(precondition(vector), workers, accuracy)
 
         operator = LinearOperator((known.size,) * 2, matvec=product, dtype=float)
-        restart = int(np.clip(_BASIS_BYTES // known.nbytes, 30, _RESTART))
+        restart = min(max(_BASIS_BYTES // known.nbytes, 30), _RESTART)
         vector = np.zeros_like(known) if guess is None else guess / size
         residual = known if guess is None else known - system.apply(vector, workers, accuracy)
-        with progress_bar(progress, None, "iterations") as advance:
+        with quiet_blas, progress_bar(progress, None, "iterations") as advance:
             for _ in range(_CYCLES):
                 worst, before = float(np.abs(residual).max()), count
                 if worst <= goal:

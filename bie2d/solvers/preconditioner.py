@@ -6,14 +6,15 @@ number of holes; Woodbury's identity takes that interaction in, between the curv
 """
 
 from collections.abc import Hashable
+from contextlib import nullcontext
 
 import numpy as np
-import scipy.linalg
 
 from ..geometry import fourier
 from ..geometry.grid import grouped
 from ..support.inputs import Array
-from ..support.threads import interruptibly, run
+from ..support.threads import interruptibly, quiet_blas, run
+from .factors import Factors
 from .formulation import Piece
 from .problem import Kind
 from .system import System
@@ -38,7 +39,8 @@ class Preconditioner:
             inverse = self._inverse(piece, group[0], min(n, fourier.fast_size(size)), threads)
             return system.starts[group, None] + np.arange(n), inverse, piece.jump
 
-        self._blocks = run(block, groups, workers // threads)
+        with quiet_blas if threads == 1 else nullcontext():
+            self._blocks = run(block, groups, workers // threads)
         self._prepare_charges()
 
     def _shape(self, piece: Piece, n: int) -> Hashable:
@@ -59,7 +61,7 @@ class Preconditioner:
             elif system.components == 2:
                 piece = piece._replace(completion="normal")
         matrix = System(system.kernels, [piece], [n], system.frame).matrix(workers, lambda _: None)
-        return np.linalg.inv(matrix) - np.eye(len(matrix)) / piece.jump
+        return interruptibly(lambda: np.linalg.inv(matrix)) - np.eye(len(matrix)) / piece.jump
 
     def _own(self, values: Array) -> Array:
         """Apply the inverse of the blocks."""
@@ -74,62 +76,55 @@ class Preconditioner:
         return result
 
     def _prepare_charges(self) -> None:
+        """Factor the balance of fields at the centres: own + all the others' + border = wanted."""
         system, c = self._system, self._system.components
         feels = system.summed(np.abs(system.rows.value_weight * system.charges)) > 0
         feels[: int(system.outer)] = False
         self._members = members = np.flatnonzero(feels)
-        self._factors = None
-        if not 0 < c * members.size <= _MOST_CHARGES:
-            return
-        units = [1, 1j][:c]
-        self._responses = [self._own(system.rows.value_weight * unit) for unit in units]
-        own = np.stack([self._charges(response) for response in self._responses], axis=-1)
-        own = own.reshape(members.size, c, c)
-        self._green = green = self._interactions()
-        self._bordered = extra = 0 if system.outer else system.border
+        self._factors: Factors | None = None
         size = c * members.size
-        matrix = np.zeros((size + extra,) * 2)
-        matrix[:size, :size] = np.einsum("ijk,jkl->ijl", green.reshape(size, -1, c), own).reshape(
-            size, size
-        )
-        matrix[np.diag_indices(size)] += 1
-        matrix[:size, size:] = -np.tile(np.eye(c), (members.size, 1))[:, :extra]
-        matrix[size:, :size] = own.transpose(1, 0, 2).reshape(c, size)[:extra] / (2 * np.pi)
-        self._factors = interruptibly(lambda: scipy.linalg.lu_factor(matrix, overwrite_a=True))
+        if not 0 < size <= _MOST_CHARGES:
+            return
+        self._responses = [self._own(system.rows.value_weight * unit) for unit in [1, 1j][:c]]
+        capacities = np.stack([self._charges(response) for response in self._responses], axis=-1)
+        self._elastances = np.linalg.pinv(capacities)
+        self._bordered = extra = 0 if system.outer else system.border
+        matrix = np.zeros((size + extra,) * 2, order="F")
+        loops = [system.pieces[member].loop for member in members]
+        centres, extents = np.array([[loop.mean, loop.extent] for loop in loops]).T
+        for index, capacity in enumerate(capacities):
+            own = slice(c * index, c * index + c)
+            matrix[:size, own] = self._fields(centres, extents.real, index) @ capacity
+            matrix[own, own] = np.eye(c)
+            matrix[size:, own] = capacity[:extra] / (2 * np.pi)
+            matrix[own, size:] = np.eye(c)[:, :extra]
+        self._factors = Factors(matrix)
 
     def _charges(self, density: Array) -> Array:
         charges = 2 * np.pi * self._system.summed(density * self._system.charges)
-        return charges[self._members].view(float)
+        return charges[self._members].view(float).reshape(-1, self._system.components)
 
-    def _interactions(self) -> Array:
-        """Return the field at each centre of a unit charge at each other one."""
+    def _fields(self, centres: Array, extents: Array, index: int) -> Array:
+        """Return the field at each centre of unit charges at one, no nearer than a curve's size."""
         system, c = self._system, self._system.components
         kernel = system.kernels.value.plain
         assert kernel is not None
-        loops = [system.pieces[member].loop for member in self._members]
-        centres, extents = np.array([[loop.mean, loop.extent] for loop in loops]).T
-        green = np.zeros((len(loops), c, len(loops), c))
-        for index, loop in enumerate(loops):
-            r, least = loop.mean - centres, np.maximum(extents.real, loop.extent)
-            r = np.where(np.abs(r) < least, least * np.exp(1j * np.angle(r)), r)
-            for axis, unit in enumerate([1, 1j][:c]):
-                field = kernel(r / system.frame.unit, unit, None, r)
-                green[index, :, :, axis] = [field.real, field.imag][:c]
-            green[index, :, index] = 0
-        return green.reshape(c * len(loops), -1)
+        r, least = centres - centres[index], np.maximum(extents, extents[index])
+        near = np.abs(r) < least
+        r[near] = least[near] * np.exp(1j * np.angle(r[near]))
+        fields = [kernel(r / system.frame.unit, unit, None, r) for unit in [1, 1j][:c]]
+        return np.column_stack([field.view(float) for field in fields])
 
     def __call__(self, vector: Array) -> Array:
-        system, c = self._system, self._system.components
+        system = self._system
         values, border = system.split(np.ascontiguousarray(vector))
         density = self._own(values)
         if self._factors is not None:
-            charges, extra = self._charges(density), self._bordered
-            total = charges.reshape(-1, c).sum(axis=0) / (2 * np.pi)
-            known = np.append(self._green @ charges, total[:extra] - border[:extra])
-            found = scipy.linalg.lu_solve(self._factors, known, check_finite=False)
-            fields = np.zeros((len(system.pieces), c))
-            fields[self._members] = found[: charges.size].reshape(-1, c)
-            for response, field in zip(self._responses, fields.T):
+            wanted = np.einsum("kij,kj->ki", self._elastances, self._charges(density))
+            found = self._factors.solve(np.append(wanted, border[: self._bordered]))
+            others = np.zeros((len(system.pieces), system.components))
+            others[self._members] = wanted - found[: wanted.size].reshape(wanted.shape)
+            for response, field in zip(self._responses, others.T):
                 density -= response * system.repeated(field)
-            border = found[charges.size :] if extra else border
+            border = found[wanted.size :] if self._bordered else border
         return system.vector(density, border)

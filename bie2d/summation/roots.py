@@ -67,12 +67,13 @@ def find_roots(mesh: Mesh, points: Array, pairs: Array, sides: Array) -> tuple[R
 
 @piece
 def _polynomial(series: Array, w: Lanes) -> tuple[Lanes, Lanes]:
-    """Return P(w) and P'(w)."""
-    value, slope = get(series, STENCIL - 1), spread(0j)
-    for k in range(STENCIL - 2, -1, -1):
-        slope = slope * w + value
-        value = value * w + get(series, k)
-    return value, slope
+    """Return P(w) and P'(w), from its even and odd parts: four short chains hide the latency."""
+    square, even, odd = w * w, get(series, STENCIL - 1), spread(0j)
+    even_slope = odd_slope = spread(0j)
+    for k in range(STENCIL - 3, -1, -2):
+        even_slope, odd_slope = even_slope * square + even, odd_slope * square + odd
+        even, odd = even * square + get(series, k), odd * square + get(series, k + 1)
+    return even + w * odd, odd + (w + w) * (even_slope + w * odd_slope)
 
 
 @piece

@@ -74,6 +74,33 @@ def interruptibly(task: Callable[[], Result]) -> Result:
     return outcome[0]
 
 
+class _QuietBlas:
+    """Holds BLAS to one thread while any caller asks for it.
+
+    After each call BLAS's idle threads spin for a while, on the cores that our own need.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._callers = threading.Lock(), 0
+        self._limits: Any = None
+
+    def __enter__(self) -> None:
+        from threadpoolctl import threadpool_limits
+
+        with self._lock:
+            self._limits = self._limits if self._callers else threadpool_limits(1, "blas")
+            self._callers += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._callers -= 1
+            if not self._callers:
+                self._limits.restore_original_limits()
+
+
+quiet_blas = _QuietBlas()
+
+
 def _is_watched() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 

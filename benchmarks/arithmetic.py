@@ -1,0 +1,66 @@
+"""How close the direct sum comes to the processor's limit, and that its loops are vector code."""
+
+import re
+
+import numba
+import numpy as np
+from cases import near_targets, parameters, race, report
+
+from bie2d import laplace, shapes
+from bie2d.geometry.curve import loop_of
+from bie2d.geometry.grid import Grid, build_mesh
+from bie2d.geometry.tree import build_tree
+from bie2d.summation import correction, multipole, roots
+from bie2d.support.jit import kernel
+from bie2d.support.lanes import WIDTH, load, store
+
+NODES, TARGETS, STEPS = 2048, 8192, 10**6
+# For each pair: 4 for the separation, 2 for its square, a comparison, a division,
+# 2 for the reciprocal and 4 for the complex product and sum.
+OPERATIONS = 14
+
+
+@kernel
+def multiply_add(state, steps):
+    """Ten independent chains of fused multiply-adds, which keep the arithmetic units full."""
+    a, b, c, d, e = load(state, 0), load(state, 1), load(state, 2), load(state, 3), load(state, 4)
+    f, g, h, i, j = load(state, 5), load(state, 6), load(state, 7), load(state, 8), load(state, 9)
+    x = load(state, 10)
+    for _ in range(steps):
+        a, b, c, d, e = a * x + x, b * x + x, c * x + x, d * x + x, e * x + x
+        f, g, h, i, j = f * x + x, g * x + x, h * x + x, i * x + x, j * x + x
+    store(state, 20, a + b + c + d + e + f + g + h + i + j)
+
+
+def packed_share(compiled):
+    """Return the share of a kernel's floating-point instructions that are packed (x86 only)."""
+    fresh = numba.jit(**compiled.targetoptions)(compiled.py_func)  # cached code cannot be inspected
+    fresh.compile(compiled.signatures[0])
+    found = re.findall(r"\bv?(?:f\w+|mul|add|sub|div)([ps])d\b", *fresh.inspect_asm().values())
+    return found.count("p") / max(len(found), 1)
+
+
+def main():
+    mesh = build_mesh([Grid([loop_of(shapes.starfish())], [0], NODES)])
+    targets = build_tree(0.5 * np.exp(1j * parameters(TARGETS)), np.arange(TARGETS), 128)
+    weights, state = mesh.step[None].copy(), np.linspace(0.1, 0.5, 32)
+    tasks = [
+        lambda: multiply_add(state, STEPS),
+        lambda: multipole.punctured_sums(mesh, weights, 1, targets, None, 1e-15),
+    ]
+    (limit, direct), _ = race(tasks, 9)
+    pair, operation = direct / (NODES * TARGETS), limit / (10 * WIDTH * STEPS)
+    what = f"Direct sum, {1e9 * pair:.2f} ns a pair on one core: share of the FMA rate"
+    report(what, f"{OPERATIONS * operation / pair:.0%}", "")
+    laplace.double_layer(shapes.starfish(), lambda p: p.x)(near_targets(1000))
+    kernels = {"sum": multipole._interact, "roots": roots._find, "correction": correction._correct}
+    for name, compiled in kernels.items():
+        report(
+            f"Kernel for the {name}: share of packed arithmetic",
+            f"{packed_share(compiled):.0%}",
+            "",
+        )
+
+
+if __name__ == "__main__":
+    main()
