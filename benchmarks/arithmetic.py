@@ -11,6 +11,7 @@ from bie2d.geometry.curve import loop_of
 from bie2d.geometry.grid import Grid, build_mesh
 from bie2d.geometry.tree import build_tree
 from bie2d.summation import correction, multipole, roots
+from bie2d.summation.weights import Weights
 from bie2d.support.jit import kernel
 from bie2d.support.lanes import WIDTH, load, store
 
@@ -43,10 +44,10 @@ def packed_share(compiled):
 def main():
     mesh = build_mesh([Grid([loop_of(shapes.starfish())], [0], NODES)])
     targets = build_tree(0.5 * np.exp(1j * parameters(TARGETS)), np.arange(TARGETS), 128)
-    weights, state = mesh.step[None].copy(), np.linspace(0.1, 0.5, 32)
+    weights, state = Weights(mesh.step[None].copy(), 1, False), np.linspace(0.1, 0.5, 32)
     tasks = [
         lambda: multiply_add(state, STEPS),
-        lambda: multipole.punctured_sums(mesh, weights, 1, targets, None, 1e-15),
+        lambda: multipole.punctured_sums(mesh, weights, targets, None, 1e-15),
     ]
     (limit, direct), _ = race(tasks, 9)
     pair, operation = direct / (NODES * TARGETS), limit / (10 * WIDTH * STEPS)

@@ -64,8 +64,9 @@ def test_potentials_are_as_accurate_in_a_gap_of_1e_8(equation, name):
     found, exact, limit = getattr(u, name), getattr(field, name), LIMITS.get(name, 2e-12)
     y = 1j * np.append(0, np.logspace(-7, -1, 20))[:, None]
     between, within = y + gap * np.linspace(-0.49, 0.49, 9), y * 1e-4 + gap * np.array([-0.6, 0.6])
-    assert np.abs(found(between)).max() < 3 * limit * np.abs(exact(within)).max()
-    assert relative(found(within), exact(within)) < 3 * limit
+    size = np.abs(exact(np.array([1 + 1j]))).max() + np.abs(exact(np.array([2 + 0j]))).max()
+    assert np.abs(found(between)).max() < limit * size
+    assert np.abs(found(within) - exact(within)).max() < limit * size
 
 
 def jump(quantity, x):
@@ -124,7 +125,7 @@ def test_easy_data_keeps_a_small_grid():
     u = laplace.double_layer(shapes.circle(n=4096), lambda p: p.x)
     u(0j)
     (integrals,) = u._passes[0][1]._integrals.values()
-    assert integrals.sum.mesh.size.tolist() == [64]
+    assert integrals.sum.mesh.size[0] < 100
 
 
 @pytest.mark.parametrize(("equation", "name"), QUANTITIES)

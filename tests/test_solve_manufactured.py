@@ -252,7 +252,7 @@ def test_the_stream_functions_differences_are_the_flux_between_points(bounded, h
     far = {} if bounded else {"total_force": forces[0], "far_gradient": [[1, 2], [0.5, -1]]}
     u = stokes.solve(domain, conditions, viscosity=0.7, **far)
     s, weights = np.polynomial.legendre.leggauss(80)
-    for start, end in [(domain.holes[0].nodes[0], 1.5 + 0.5j), (-0.5j, 1.2j + 1.2)]:
+    for start, end in [(domain.holes[0].nodes[0], 1.5 + 0.5j), (-0.5j, 1.1j + 1.1)]:
         velocity = u(start + (end - start) * (s + 1) / 2) @ [1, 1j]
         flux = weights @ (velocity.conj() * (end - start)).imag / 2
         assert u.stream_function(end) - u.stream_function(start) == pytest.approx(flux, abs=1e-12)

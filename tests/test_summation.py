@@ -10,6 +10,7 @@ from bie2d.geometry.grid import Grid, build_mesh, to_slots
 from bie2d.summation import cauchy
 from bie2d.summation.correction import correct
 from bie2d.summation.targets import locate
+from bie2d.summation.weights import Weights
 from bie2d.support import lane_math, lanes
 from bie2d.support.jit import kernel
 
@@ -26,9 +27,10 @@ def test_compiled_correction_is_the_papers_digamma_formula(s, lam):
         return np.exp(np.sin(t)) + 1j * np.cos(2 * t)
 
     mesh = build_mesh([Grid([loop_of(Curve(STARFISH(parameters(n))))], [0], n)])
-    chunk = locate(mesh, np.array([x]), np.arange(1), np.zeros(1), 8)
+    chunk = locate(mesh, np.array([x]), np.arange(1), np.zeros(1), 8, False)
     sums = np.zeros((1, 9), complex)
-    correct(to_slots([h * density(parameters(n))[None]])[None], 1, chunk.pairs, chunk.roots, sums)
+    weights = Weights(to_slots([h * density(parameters(n))[None]])[None], 1, False)
+    correct(weights, chunk.pairs, chunk.roots, sums)
     own = h * density(h * node) / (STARFISH(h * node) - x)
     punctured = sums[0, 0] + (0 if chunk.roots.punctured[0] else own)
 
@@ -43,7 +45,7 @@ def test_refined_root_starts_from_the_closest_point_distance_and_metric():
     n, x = 512, np.array([STARFISH.offset(1.0, -1e-4)])
     curve, h = Curve(STARFISH(parameters(n))), 2 * np.pi / n
     mesh = build_mesh([Grid([loop_of(curve)], [0], n)])
-    chunk, foot = locate(mesh, x, np.arange(1), np.zeros(1), 8), curve.project(x)
+    chunk, foot = locate(mesh, x, np.arange(1), np.zeros(1), 8, False), curve.project(x)
     t = h * (chunk.pairs[0, 1] - mesh.first[0] + chunk.roots.w[0])
     assert abs(STARFISH(t) - x[0]) < 2e-15
     assert abs(t - (foot.t - 1j * foot.distance / foot.metric)) < 1e-7

@@ -17,6 +17,7 @@ from .stretch import Stretch
 
 CORNER = np.radians(20)  # gentler turns are taken as facets of a curved stretch
 
+_NEEDLE = np.radians(2)
 _SLOPE = 0.35  # how fast the width may grow along the polygon
 _FEWEST_WIDTHS = 24  # around the whole polygon
 _SAMPLES = 6  # for each width
@@ -35,12 +36,13 @@ def rounded(z: Array, budget: float, noisy: bool) -> Array:
     if z.size > _MANY_POINTS:
         line = shapely.simplify(shapely.linestrings(as_pairs(np.append(z, z[0]))), budget / 50)
         z = as_points(shapely.get_coordinates(line))[:-1]
+    z, tips = _blunted(z, 0.4 * budget)
     mean = z.mean()
     closed = np.append(z, z[0]) - mean
     edges = np.diff(closed)
     x = np.append(0, np.cumsum(np.abs(edges)))
     corners = (np.abs(np.angle(edges / np.roll(edges, 1))) > CORNER) & (not noisy)
-    places, widths = x[:1], x[-1:] / _FEWEST_WIDTHS
+    places, widths = np.append(0, x[tips]), np.append(x[-1] / _FEWEST_WIDTHS, np.abs(edges[tips]))
     while True:
         stretch = Stretch(places, widths, x[-1], _SLOPE)
         n = fourier.fast_size(_SAMPLES * stretch.total)
@@ -70,6 +72,18 @@ def rounded(z: Array, budget: float, noisy: bool) -> Array:
         worst = excess >= np.max([np.roll(excess, k) for k in range(-_SAMPLES, _SAMPLES + 1)], 0)
         shrink = np.where(worst & (excess > 1), np.clip(0.9 / np.maximum(excess, 1), 0.3, 0.85), 1)
         widths = widths * shrink
+
+
+def _blunted(z: Array, length: float) -> tuple[Array, Array]:
+    """Cut the tips off needles, which a blur would leave as cusps. Return the new edges too."""
+    back, ahead = np.roll(z, 1) - z, np.roll(z, -1) - z
+    needles = np.flatnonzero(np.abs(np.angle(ahead / back)) < _NEEDLE)
+    back, ahead = back[needles], ahead[needles]
+    cut = np.minimum(length, 0.4 * np.minimum(np.abs(back), np.abs(ahead)))
+    moved = z.copy()
+    moved[needles] += cut * ahead / np.abs(ahead)
+    blunt = np.insert(moved, needles, z[needles] + cut * back / np.abs(back))
+    return blunt, needles + np.arange(needles.size)
 
 
 def _blurred(samples: Array, period: float, sharp: Array, passes: int) -> Array:

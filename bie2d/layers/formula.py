@@ -112,6 +112,8 @@ class Formula:
     affine: Callable[[Affine, Array, Any], Any]
     # The kernel itself at r = x - y, for weighted densities and unit normals.
     plain: Callable[[Array, Any, Any, Array], Array] | None = None
+    # Whether the second density, times conj(z - x), is part of the first and has no sum of its own.
+    lever: bool = False
 
 
 class Quantity(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 from ..geometry.grid import Grid, Mesh, to_slots
 from ..summation.cauchy import SUM_ACCURACY, CauchySum
 from ..summation.targets import Chunk
+from ..summation.weights import Weights
 from ..support.inputs import Array
 from .formula import Densities, Field, Frame, Sums
 
@@ -20,6 +21,7 @@ class Integrals:
         grids: Sequence[Grid],
         densities: Sequence[Densities],
         frame: Frame,
+        lever: bool,
         accuracy: float = SUM_ACCURACY,
     ) -> None:
         def row(fields: Sequence[Field]) -> Array:
@@ -38,7 +40,7 @@ class Integrals:
                 if any(np.any(part(field)) for field in fields):
                     self._parts[-1].append((len(rows), factor))
                     rows.append(row([part(field) for field in fields]))
-        self.sum = CauchySum(mesh, np.array(rows, complex), self._cauchy, accuracy)
+        self.sum = CauchySum(mesh, Weights(np.array(rows, complex), self._cauchy, lever), accuracy)
 
     def at(self, chunk: Chunk, moments: Array | None, normals: Array | None = None) -> Sums:
         """Return the sums at a chunk. `normals` are indexed by the chunk's labels."""

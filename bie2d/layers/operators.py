@@ -10,7 +10,7 @@ from ..geometry import fourier
 from ..geometry.grid import Grid, Mesh, batched, build_mesh, grouped
 from ..geometry.loop import Loop
 from ..summation.cauchy import SUM_ACCURACY
-from ..summation.dense import cauchy_rows
+from ..summation.dense import DenseSum
 from ..summation.targets import Chunk, leaf_size_for, locate, report_lost, split_targets
 from ..support.inputs import Array
 from ..support.threads import Advance, run
@@ -88,7 +88,7 @@ class LayerMap:
 
         grids = [boundary.grid for boundary, _ in sources.batches]
         fields = run(densities, sources.batches, workers if density.size > _ENTRIES // 8 else 1)
-        integrals = Integrals(sources.mesh, grids, fields, sources.frame, accuracy)
+        integrals = Integrals(sources.mesh, grids, fields, sources.frame, self._formula.lever, accuracy)
         moments = integrals.sum.for_targets(self._targets.size, workers)
         values = np.empty(self._targets.size, density.dtype)
 
@@ -104,8 +104,8 @@ class LayerMap:
         if self._chunks is None:
             mesh, targets, sides = self._sources.mesh, self._targets, self._sources.sides
             parts = split_targets(mesh, targets, np.arange(targets.size), workers)
-            leaf_size = leaf_size_for(mesh, targets.size)
-            chunks = run(lambda part: locate(mesh, targets, part, sides, leaf_size), parts, workers)
+            options = sides, leaf_size_for(mesh, targets.size), self._formula.lever
+            chunks = run(lambda part: locate(mesh, targets, part, *options), parts, workers)
             report_lost([(chunk.lost, chunk.tree.centre[0]) for chunk in chunks])
             self._chunks = chunks
         return self._chunks
@@ -121,7 +121,7 @@ class LayerMap:
         self, index: int, matrix: Array, rows: Array, weights: Array, workers: int, advance: Advance
     ) -> None:
         sources, components = self._sources, self._sources.components
-        panel, frame = sources.panels[index], sources.frame
+        panel, frame, lever = sources.panels[index], sources.frame, self._formula.lever
         grid = Grid([panel.loop], [0], panel.size)
         mesh, boundary = build_mesh([grid]), Boundary(grid, frame, denoise=False)
         unknown = Linear.unknown(panel.size)
@@ -136,13 +136,20 @@ class LayerMap:
         totals = [2 * np.pi * mean for mean in means]
 
         def work(part: Array) -> tuple[int, complex]:
-            chunk = locate(mesh, self._targets, part, sources.sides[index : index + 1], 32)
-            cauchy, logs = cauchy_rows(mesh, chunk, logarithm)
-            logs -= 2 * np.pi * np.log(frame.unit)
+            chunk = locate(mesh, self._targets, part, sources.sides[index : index + 1], 32, lever)
+            dense = DenseSum(mesh, chunk)
+            plain = dense.cauchy()
+            cauchy = [
+                pulled(field, dense.cauchy(lever) if lever and k == 1 else plain)
+                for k, field in enumerate(fields.cauchy)
+            ]
+            if lever:
+                cauchy[0] = cauchy[0] + cauchy[1]
+            logs = dense.logarithm() - 2 * np.pi * np.log(frame.unit) if logarithm else 0.0
             sums = Sums(
                 x=chunk.points - frame.centre,
                 normal=None if self._normals is None else self._normals[chunk.labels],
-                cauchy=[pulled(field, cauchy) for field in fields.cauchy],
+                cauchy=cauchy,
                 logs=[mean * logs for mean in means],
                 totals=totals,
             )

@@ -111,7 +111,7 @@ class Layers:
         leaf_size = leaf_size_for(mesh, labels.size)
 
         def work(part: Array) -> tuple[int, complex]:
-            chunk = locate(mesh, points, part, sides, leaf_size)
+            chunk = locate(mesh, points, part, sides, leaf_size, formula.lever)
             sums = integrals.at(chunk, moments, normals)
             if self.senses is None:
                 values = formula.combine(sums)
@@ -131,7 +131,7 @@ class Layers:
     def _prepared(self, formula: Formula) -> Integrals:
         if formula.densities not in self._integrals:
             grids, densities = zip(*self._refined(formula))
-            integrals = Integrals(build_mesh(grids), grids, densities, self.frame)
+            integrals = Integrals(build_mesh(grids), grids, densities, self.frame, formula.lever)
             self._integrals[formula.densities] = integrals
         return self._integrals[formula.densities]
 

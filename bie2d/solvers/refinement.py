@@ -60,13 +60,11 @@ class Refiner(Immutable):
         return graded_together(loops, contacts_of(self._domain))
 
     @cached_property
-    def _gap(self) -> complex | None:
-        """The place of the narrowest gap between two curves, if there is a narrow one."""
+    def _has_narrow_gap(self) -> bool:
         contacts = contacts_of(self._domain)
         extents = np.array([loop_of(curve).extent for curve in self._domain.curves])
-        widths = contacts.gap / extents[contacts.curve].min(axis=1)
-        widths[contacts.curve[:, 0] == contacts.curve[:, 1]] = np.inf
-        return contacts.place[widths.argmin()] if np.any(widths < _NARROW) else None
+        narrow = contacts.gap < _NARROW * extents[contacts.curve].min(axis=1)
+        return bool(np.any(narrow & (contacts.curve[:, 0] != contacts.curve[:, 1])))
 
     def _solved(self, problem: Problem, workers: int | None, progress: bool | None) -> Solved:
         threads, tol = worker_count(workers), self._tol
@@ -97,12 +95,10 @@ class Refiner(Immutable):
         return finished(problem, pieces, best, threads)
 
     def _inverse(self, problem: Problem, pieces: Sequence[Piece], sizes: Array) -> Inverse:
-        frame, limit = frame_of([piece.loop for piece in pieces]), self._dense_limit
-        if self._gap is not None:  # densities peak there, and formulas cancel least at the centre
-            frame, limit = frame._replace(centre=complex(self._gap)), DENSE_REUSED
+        frame = frame_of([piece.loop for piece in pieces])
         border, bounded = border_size(problem), self._domain.bounded
         system = System(problem.kernels, pieces, sizes.tolist(), frame, border, bounded)
-        return Inverse(system, limit)
+        return Inverse(system, DENSE_REUSED if self._has_narrow_gap else self._dense_limit)
 
     def _reusable(self, problem: Problem, pieces: Sequence[Piece], sizes: Array) -> Inverse | None:
         """Return the last system, if it has this problem's matrix and nodes enough."""

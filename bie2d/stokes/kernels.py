@@ -3,7 +3,7 @@
 With r = x - y and the normal n at y, the single layer is (-log|r| f + (r . f) r / |r|^2) / (4 pi)
 and the double layer (r . n)(r . f) r / (pi |r|^4). In Goursat's form their sum is
 
-    u = K[g z'] + conj(K[b z' + g' conj(z)]) - x conj(K[g']) + mean(single) (pi - L) / (4 pi),
+    u = K[g z'] + conj(K[b z' + g' conj(z - x)]) + mean(single) (pi - L) / (4 pi),
 
 where g = (2 i double + Q) / (8 pi), b is the same of the conjugate densities,
 Q' = single - mean(single), and L is the integral of log|z - x|. In g' the mean is kept.
@@ -22,15 +22,14 @@ _SINGLE, _DOUBLE = 1 / (8 * np.pi), 1j / (4 * np.pi)
 
 def _velocity(b: Boundary, single: Field, double: Field) -> Densities:
     integral = b.antiderivative(single) * _SINGLE
-    slope = _spin(b, single, double).cauchy[0]
     own = (_DOUBLE * double + integral) * b.dz
-    mirrored = (_DOUBLE * np.conj(double) + np.conj(integral)) * b.dz + slope * np.conj(b.z)
-    return Densities([own, mirrored, slope], [b.mean(single) * _SINGLE])
+    mirrored = (_DOUBLE * np.conj(double) + np.conj(integral)) * b.dz
+    return Densities([mirrored, *_spin(b, single, double).cauchy, own], [b.mean(single) * _SINGLE])
 
 
 def _combine_velocity(s: Sums) -> Array:
-    own, mirrored, slope = s.cauchy
-    return own + np.conj(mirrored - np.conj(s.x) * slope) + (s.totals[0] - 2 * s.logs[0])
+    mirrored, _, own = s.cauchy
+    return own + np.conj(mirrored) + (s.totals[0] - 2 * s.logs[0])
 
 
 def _spin(b: Boundary, single: Field, double: Field) -> Densities:
@@ -40,15 +39,14 @@ def _spin(b: Boundary, single: Field, double: Field) -> Densities:
 def _rates(b: Boundary, single: Field, double: Field) -> Densities:
     turning = b.derivative(double)
     slope = _DOUBLE * turning + _SINGLE * single
-    bend = b.derivative(slope / b.dz)
-    mirrored = _DOUBLE * np.conj(turning) + _SINGLE * np.conj(single)
-    return Densities([slope, mirrored + slope * (np.conj(b.dz) / b.dz) + bend * np.conj(b.z), bend])
+    mirrored = _DOUBLE * np.conj(turning) + _SINGLE * np.conj(single) + slope * (b.dz.conj() / b.dz)
+    return Densities([mirrored, b.derivative(slope / b.dz), slope])
 
 
 def _combine_rates(s: Sums) -> Array:
     """Return pressure - i vorticity, and the rate of strain."""
-    slope, mirrored, bend = s.cauchy
-    return np.stack([-4 * slope, np.conj(mirrored - np.conj(s.x) * bend)])
+    mirrored, _, slope = s.cauchy
+    return np.stack([-4 * slope, np.conj(mirrored)])
 
 
 def _traction(rates: Any, normal: Array) -> Array:
@@ -88,13 +86,14 @@ def _stress(rates: Array) -> Array:
     return np.stack([as_pairs(_traction(rates, np.array(n))) for n in (1, 1j)], axis=-1)
 
 
-VELOCITY = Formula(_velocity, _combine_velocity, lambda a, x, n: a.at(x), _plain_velocity)
+VELOCITY = Formula(_velocity, _combine_velocity, lambda a, x, n: a.at(x), _plain_velocity, lever=True)
 SPIN = Formula(_spin, lambda s: -4 * s.cauchy[0], lambda *a: _affine_rates(*a)[0], _plain_spin)
-RATES = Formula(_rates, _combine_rates, _affine_rates, _plain_rates)
+RATES = Formula(_rates, _combine_rates, _affine_rates, _plain_rates, lever=True)
 TRACTION = Formula(
     _rates,
     lambda s: _traction(_combine_rates(s), s.normal),
     lambda a, x, n: _traction(_affine_rates(a, x, n), n),
+    lever=True,
 )
 
 KERNELS = Kernels(VELOCITY, TRACTION, components=2)

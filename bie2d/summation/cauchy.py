@@ -5,6 +5,7 @@ from ..support.inputs import Array
 from .correction import correct
 from .multipole import moments_of, punctured_sums
 from .targets import Chunk
+from .weights import Weights
 
 SUM_ACCURACY = 2e-15
 # The series pay for themselves once both the targets and the nodes number more than this.
@@ -12,13 +13,10 @@ DIRECT_LIMIT = 150
 
 
 class CauchySum:
-    """K[m] for the first `cauchy` rows of `weights`, and logarithmic sums for the others.
+    """The weights on a mesh, with their moments once those are needed."""
 
-    A row holds h m at every slot. The logarithmic rows are real, and constant on each curve.
-    """
-
-    def __init__(self, mesh: Mesh, weights: Array, cauchy: int, accuracy: float = SUM_ACCURACY):
-        self.mesh, self._weights, self._cauchy, self._accuracy = mesh, weights, cauchy, accuracy
+    def __init__(self, mesh: Mesh, weights: Weights, accuracy: float = SUM_ACCURACY) -> None:
+        self.mesh, self._weights, self._accuracy = mesh, weights, accuracy
         self._moments: Array | None = None
 
     def for_targets(self, count: int, workers: int) -> Array | None:
@@ -30,8 +28,7 @@ class CauchySum:
         return self._moments
 
     def at(self, chunk: Chunk, moments: Array | None) -> Array:
-        """Return one row for each density. Of a logarithmic row, only the real part counts."""
-        weights, cauchy = self._weights, self._cauchy
-        sums = punctured_sums(self.mesh, weights, cauchy, chunk.tree, moments, self._accuracy)
-        correct(weights, cauchy, chunk.pairs, chunk.roots, sums)
+        """Return one row for each density, but zeros for a lever's. Logarithms are real parts."""
+        sums = punctured_sums(self.mesh, self._weights, chunk.tree, moments, self._accuracy)
+        correct(self._weights, chunk.pairs, chunk.roots, sums)
         return sums[:, : chunk.labels.size]

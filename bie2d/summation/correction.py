@@ -10,40 +10,44 @@ from ..support.lane_math import get, put, scratch
 from ..support.lanes import WIDTH, load, spread
 from .differences import differentiate, take_slots
 from .roots import Roots
+from .weights import Weights
 
 
-def correct(weights: Array, cauchy: int, pairs: Array, roots: Roots, sums: Array) -> None:
-    """Correct `sums` in place. The first `cauchy` rows are Cauchy sums, the others logarithms."""
-    _correct(weights, cauchy, pairs, roots, np.empty(WIDTH, np.int64), scratch(2, STENCIL), sums)
+def correct(weights: Weights, pairs: Array, roots: Roots, sums: Array) -> None:
+    """Correct `sums` in place."""
+    _correct(weights, pairs, roots, np.empty(WIDTH, np.int64), scratch(2, STENCIL), sums)
 
 
-def stencil_weights(roots: Roots, count: int) -> Array:
+def stencil_weights(roots: Roots, count: int, lever: bool) -> Array:
     """Return, for each pair, the weights on h times the density about its node."""
+    of_slope, of_value = roots.factors[2 * lever : 2 * lever + 2, :count]
     slopes = np.vander(roots.w[:count], STENCIL - 1, increasing=True)
-    weights = np.einsum("pk,kj->pj", slopes, TAYLOR[1:]) * roots.slope_factor[:count, None]
-    weights[:, HALF_STENCIL] += roots.value_factor[:count]
+    weights = np.einsum("pk,kj->pj", slopes, TAYLOR[1:]) * of_slope[:, None]
+    weights[:, HALF_STENCIL] += of_value
     return weights
 
 
 @kernel
 def _correct(
-    weights: Array, cauchy: int, pairs: Array, roots: Roots, slots: Array, room: Array, sums: Array
+    weights: Weights, pairs: Array, roots: Roots, slots: Array, room: Array, sums: Array
 ) -> None:
     work, series = room[0], room[1]
-    for row in range(cauchy):
+    for row in range(weights.cauchy):
+        into, first = (0, 2) if weights.lever and row == 1 else (row, 0)
         slots[0] = -1
         for start in range(0, len(pairs), WIDTH):
             if take_slots(pairs, start, slots):
-                differentiate(weights[row], slots, work, series)
+                differentiate(weights.rows[row], slots, work, series)
             w = load(roots.w, start)
             square, even, odd = w * w, spread(0j), spread(0j)
             for k in range(STENCIL - 1, 0, -2):  # two chains, to hide the latency
                 even = even * square + get(series, k - 1)
                 odd = odd * square + get(series, k)
-            change = load(roots.slope_factor, start) * (even + w * odd)
-            put(work, 0, change + load(roots.value_factor, start) * get(series, 0))
+            change = load(roots.factors, (first, start)) * (even + w * odd)
+            put(work, 0, change + load(roots.factors, (first + 1, start)) * get(series, 0))
             for lane in range(min(WIDTH, len(pairs) - start)):
-                sums[row, pairs[start + lane, 0]] += complex(work[0, lane], work[0, WIDTH + lane])
-    for row in range(cauchy, len(weights)):
+                sums[into, pairs[start + lane, 0]] += complex(work[0, lane], work[0, WIDTH + lane])
+    for row in range(weights.cauchy, len(weights.rows)):
         for pair in range(len(pairs)):
-            sums[row, pairs[pair, 0]] += roots.log_factor[pair] * weights[row, pairs[pair, 1]].real
+            weight = weights.rows[row, pairs[pair, 1]].real
+            sums[row, pairs[pair, 0]] += roots.log_factor[pair] * weight

@@ -9,6 +9,7 @@ from ..support.inputs import Array
 from ..support.jit import piece
 from ..support.lane_math import accumulate, get, log, put
 from ..support.lanes import conjugate, split_exponent, spread, squared_modulus, where
+from .weights import Weights
 
 Lanes = Any
 
@@ -26,31 +27,31 @@ def _separation(mesh: Mesh, slot: int, x: Lanes) -> tuple[Lanes, Lanes, Any]:
 
 @piece
 def add_cauchy(
-    mesh: Mesh, slots: Array, weights: Array, rows: int, x: Lanes, room: Array, sums: Array,
-    start: int, count: int,
-) -> None:  # fmt: skip
-    """Add weight / (z - x) over at most RUN slots, for the first `rows` densities."""
-    total = spread(0j)
+    mesh: Mesh, slots: Array, weights: Weights, x: Lanes, room: Array, sums: Array, start: int, count: int
+) -> None:
+    """Add weight / (z - x) over at most RUN slots."""
+    rows, total = weights.rows, spread(0j)
     for j in range(slots.size):
         slot = np.uint64(slots[j])
         away, square, kept = _separation(mesh, slot, x)
-        reciprocal = conjugate(away) * where(kept, 1.0 / square, 0.0)
-        total = total + reciprocal * weights[0, slot]
-        if rows > 1:
+        reciprocal, weight = conjugate(away) * where(kept, 1.0 / square, 0.0), spread(rows[0, slot])
+        if weights.cauchy > 1:
             put(room, j, reciprocal)
+            if weights.lever:
+                weight = weight + conjugate(away) * rows[1, slot]
+        total = total + reciprocal * weight
     accumulate(sums, (0, start), total, count)
-    for row in range(1, rows):
+    for row in range(1 + weights.lever, weights.cauchy):
         total = spread(0j)
         for j in range(slots.size):
-            total = total + get(room, j) * weights[np.uint64(row), np.uint64(slots[j])]
+            total = total + get(room, j) * rows[np.uint64(row), np.uint64(slots[j])]
         accumulate(sums, (row, start), total, count)
 
 
 @piece
 def add_logarithms(
-    mesh: Mesh, slots: Array, weights: Array, first_row: int, x: Lanes, sums: Array,
-    start: int, count: int,
-) -> None:  # fmt: skip
+    mesh: Mesh, slots: Array, weights: Weights, x: Lanes, sums: Array, start: int, count: int
+) -> None:
     """Add weight log|z - x|. Weights are constant on a curve, so one logarithm serves a run."""
     product, exponent = spread(1.0), spread(0.0)
     for j in range(slots.size):
@@ -60,6 +61,6 @@ def add_logarithms(
         product, exponent = product * factor.real, exponent + factor.imag
         if j + 1 == slots.size or mesh.curve[np.uint64(slots[j + 1])] != mesh.curve[slot]:
             total = 0.5 * (log(product) + exponent * _LOG_TWO)
-            for row in range(first_row, len(weights)):
-                accumulate(sums, (row, start), total * weights[row, slot], count)
+            for row in range(weights.cauchy, len(weights.rows)):
+                accumulate(sums, (row, start), total * weights.rows[row, slot], count)
             product, exponent = spread(1.0), spread(0.0)

@@ -2,6 +2,7 @@
 
 A source box of radius rho keeps the moments a_k, the sum of weight ((z - centre) / rho)^k.
 A target box of radius r keeps b_l, the coefficients of ((x - centre) / r)^l.
+In both, a lever is taken from the box's own centre.
 """
 
 from math import comb
@@ -13,6 +14,7 @@ from ..support.inputs import Array
 from ..support.jit import piece
 from ..support.lane_math import powers
 from ..support.lanes import WIDTH, load, spread, store
+from .weights import Weights
 
 Lanes = Any
 
@@ -32,18 +34,29 @@ _CONVERSIONS = np.array(
 
 
 @piece
-def add_source(moments: Array, q: complex, weights: Array, slot: int) -> None:
-    """Add one node, at q radii from the centre, to the moments of every density."""
-    power, stride = powers(q)
-    for k in range(0, TERMS, WIDTH):
-        for row in range(len(moments)):
-            store(moments, (row, k), load(moments, (row, k)) + power * weights[row, slot])
-        power = power * stride
+def add_source(moments: Array, away: complex, inverse: float, weights: Weights, slot: int) -> None:
+    """Add one node, `away` from the centre of a box of radius 1 / inverse, to all its moments."""
+    for row in range(len(moments)):
+        weight = weights.rows[row, slot]
+        if weights.lever and row == 0:
+            weight += away.conjugate() * weights.rows[1, slot]
+        power, stride = powers(away * inverse)
+        power = power * weight
+        for k in range(0, TERMS, WIDTH):
+            store(moments, (row, k), load(moments, (row, k)) + power)
+            power = power * stride
+
+
+@piece
+def _terms(series: Array, row: int, k: int, arm: complex) -> Lanes:
+    """Return terms of a series, with the lever's pivot moved back by `arm`."""
+    terms = load(series, (row, k))
+    return terms + load(series, (1, k)) * arm.conjugate() if row == 0 and arm != 0 else terms
 
 
 @piece
 def shift(
-    given: Array, result: Array, offset: complex, ratio: float, up: bool, work: Array
+    given: Array, result: Array, offset: complex, ratio: float, arm: complex, up: bool, work: Array
 ) -> None:
     """Add a child's moments to its parent's (`up`), or a parent's local terms to its child's.
 
@@ -60,7 +73,7 @@ def shift(
         scale = shrink.real
         for k in range(0, TERMS, WIDTH):
             factor = scale * load(_RECIPROCALS, k) if up else load(_FACTORIALS, k)
-            store(work, padded + k, load(given, (row, k)) * factor)
+            store(work, padded + k, _terms(given, row, k, arm) * factor)
             scale = scale * shrink_stride.real
         scale, direction = shrink.real, -1 if up else 1
         for k in range(0, TERMS, WIDTH):
@@ -74,7 +87,7 @@ def shift(
 
 @piece
 def convert(
-    moments: Array, local: Array, cauchy: int, apart: complex, rho: float, r: float, terms: int,
+    moments: Array, local: Array, weights: Weights, apart: complex, rho: float, r: float, terms: int,
     work: Array,
 ) -> None:  # fmt: skip
     """Add the moments of a box to the local terms of one that is `apart` from it."""
@@ -83,9 +96,9 @@ def convert(
     inward, inward_stride = powers(rho * inverse)
     outward, outward_stride = powers(-r * inverse)
     for row in range(len(moments)):
-        kind, power = int(row >= cauchy), inward
+        kind, power = int(row >= weights.cauchy), inward
         for k in range(0, terms, WIDTH):
-            store(work, k, load(moments, (row, k)) * power)
+            store(work, k, _terms(moments, row, k, -apart * weights.lever) * power)
             power = power * inward_stride
         power = outward * (-1 + 0j if kind else -inverse)
         for j in range(0, terms, WIDTH):

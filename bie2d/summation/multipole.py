@@ -12,19 +12,20 @@ from ..geometry.tree import STACK, Tree, modulus
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
 from ..support.lane_math import accumulate, scratch
-from ..support.lanes import WIDTH, load
+from ..support.lanes import WIDTH, conjugate, load
 from ..support.threads import run
 from .direct import RUN, add_cauchy, add_logarithms
 from .expansions import TERMS, WORK, add_source, convert, local_value, shift
+from .weights import Weights
 
 _SEPARATED = 0.5  # the largest sum of two radii, over the distance, at which series are used
 _BOXES_AT_ONCE = 2048
 
 
-def moments_of(mesh: Mesh, weights: Array, workers: int) -> Array:
+def moments_of(mesh: Mesh, weights: Weights, workers: int) -> Array:
     """Return the moments of every source box, shape (boxes, densities, TERMS)."""
     boxes = mesh.tree.child.size
-    moments = np.zeros((boxes, len(weights), TERMS), complex)
+    moments = np.zeros((boxes, len(weights.rows), TERMS), complex)
 
     def fill(start: int) -> None:
         _leaf_moments(mesh, weights, start, min(start + _BOXES_AT_ONCE, boxes), moments)
@@ -33,24 +34,24 @@ def moments_of(mesh: Mesh, weights: Array, workers: int) -> Array:
     run(fill, starts, workers)
     for start in reversed(starts):
         end = min(start + _BOXES_AT_ONCE, boxes)
-        _parent_moments(mesh, start, end, np.zeros(WORK, complex), moments)
+        _parent_moments(mesh, weights.lever, start, end, np.zeros(WORK, complex), moments)
     return moments
 
 
 def punctured_sums(
-    mesh: Mesh, weights: Array, cauchy: int, targets: Tree, moments: Array | None, accuracy: float
+    mesh: Mesh, weights: Weights, targets: Tree, moments: Array | None, accuracy: float
 ) -> Array:
     """Return the sums at `targets.points`. Without `moments` they are direct."""
-    sums = np.zeros((len(weights), targets.points.size), complex)
-    local = np.zeros((0 if moments is None else targets.child.size, len(weights), TERMS), complex)
+    sums = np.zeros((len(weights.rows), targets.points.size), complex)
+    local = np.zeros((0 if moments is None else targets.child.size, len(weights.rows), TERMS), complex)
     work, stack = np.zeros(WORK, complex), np.empty((STACK, 2), np.int64)
     series = local if moments is None else moments
     digits = float(np.log(accuracy))
     _interact(
-        mesh, weights, cauchy, targets, series, digits, stack, scratch(RUN), work, local, sums
+        mesh, weights, targets, series, digits, stack, scratch(RUN), work, local, sums
     )
     if moments is not None:
-        _hand_down(targets, work, local, sums)
+        _hand_down(targets, weights.lever, work, local, sums)
     return sums
 
 
@@ -65,7 +66,7 @@ def _inverse(radius: float) -> float:
 
 
 @kernel
-def _leaf_moments(mesh: Mesh, weights: Array, first: int, last: int, moments: Array) -> None:
+def _leaf_moments(mesh: Mesh, weights: Weights, first: int, last: int, moments: Array) -> None:
     tree = mesh.tree
     for box in range(first, last):
         if not tree.child[box]:
@@ -73,24 +74,23 @@ def _leaf_moments(mesh: Mesh, weights: Array, first: int, last: int, moments: Ar
             for position in range(tree.start[box], tree.end[box]):
                 slot = tree.order[position]
                 away = (mesh.z[slot] - tree.centre[box]) + mesh.rest[slot]
-                add_source(moments[box], away * inverse, weights, slot)
+                add_source(moments[box], away, inverse, weights, slot)
 
 
 @kernel
-def _parent_moments(mesh: Mesh, first: int, last: int, work: Array, moments: Array) -> None:
+def _parent_moments(mesh: Mesh, lever: bool, first: int, last: int, work: Array, moments: Array) -> None:
     tree = mesh.tree
     for box in range(last - 1, first - 1, -1):
         if tree.child[box]:
             inverse = 1 / _source_radius(mesh, box)
             for child in range(tree.child[box], tree.child[box] + 2):
-                offset = (tree.centre[child] - tree.centre[box]) * inverse
-                ratio = _source_radius(mesh, child) * inverse
-                shift(moments[child], moments[box], offset, ratio, True, work)
+                away, ratio = tree.centre[child] - tree.centre[box], _source_radius(mesh, child) * inverse
+                shift(moments[child], moments[box], away * inverse, ratio, away * lever, True, work)
 
 
 @kernel
 def _interact(
-    mesh: Mesh, weights: Array, cauchy: int, targets: Tree, moments: Array, digits: float,
+    mesh: Mesh, weights: Weights, targets: Tree, moments: Array, digits: float,
     stack: Array, room: Array, work: Array, local: Array, sums: Array,
 ) -> None:  # fmt: skip
     nodes = mesh.tree
@@ -103,7 +103,7 @@ def _interact(
         ratio = (r + rho) / modulus(apart)
         if len(moments) and ratio <= _SEPARATED:
             terms = min(int(digits / np.log(ratio)) + 2, TERMS)
-            convert(moments[there], local[here], cauchy, apart, rho, r, terms, work)
+            convert(moments[there], local[here], weights, apart, rho, r, terms, work)
         elif targets.child[here] and (r > rho or not nodes.child[there]):
             stack[depth, 0] = targets.child[here]
             stack[depth + 1, 0], stack[depth + 1, 1] = targets.child[here] + 1, there
@@ -117,25 +117,26 @@ def _interact(
                 slots = nodes.order[first : min(first + RUN, nodes.end[there])]
                 for start in range(targets.start[here], targets.end[here], WIDTH):
                     x, count = load(targets.points, start), targets.end[here] - start
-                    add_cauchy(mesh, slots, weights, cauchy, x, room, sums, start, count)
-                    if cauchy < len(weights):
-                        add_logarithms(mesh, slots, weights, cauchy, x, sums, start, count)
+                    add_cauchy(mesh, slots, weights, x, room, sums, start, count)
+                    if weights.cauchy < len(weights.rows):
+                        add_logarithms(mesh, slots, weights, x, sums, start, count)
 
 
 @kernel
-def _hand_down(targets: Tree, work: Array, local: Array, sums: Array) -> None:
+def _hand_down(targets: Tree, lever: bool, work: Array, local: Array, sums: Array) -> None:
     """Pass the local series from the root to the leaves, and evaluate them there."""
     for box in range(targets.child.size):
         centre, inverse = targets.centre[box], _inverse(targets.radius[box])
         if targets.child[box]:
             for child in range(targets.child[box], targets.child[box] + 2):
-                offset = (targets.centre[child] - centre) * inverse
-                shift(
-                    local[box], local[child], offset, targets.radius[child] * inverse, False, work
-                )
+                away, ratio = targets.centre[child] - centre, targets.radius[child] * inverse
+                shift(local[box], local[child], away * inverse, ratio, -away * lever, False, work)
             continue
         for start in range(targets.start[box], targets.end[box], WIDTH):
-            y = (load(targets.points, start) - centre) * inverse
+            x, count = load(targets.points, start) - centre, targets.end[box] - start
             for row in range(len(sums)):
-                value = local_value(local[box, row], y)
-                accumulate(sums, (row, start), value, targets.end[box] - start)
+                value = local_value(local[box, row], x * inverse)
+                if lever and row == 1:
+                    accumulate(sums, (0, start), value * conjugate(x) * -1.0, count)
+                else:
+                    accumulate(sums, (row, start), value, count)

@@ -19,7 +19,7 @@ from ..geometry.loop import BAND
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
 from ..support.lane_math import exprel, get, log, put, put_lane, scratch
-from ..support.lanes import WIDTH, bits, root, spread, squared_modulus, store, where
+from ..support.lanes import WIDTH, bits, conjugate, root, spread, squared_modulus, store, where
 from .differences import differentiate, take_slots
 
 Lanes = Any
@@ -47,20 +47,19 @@ class Roots(NamedTuple):
     """One entry for each near pair, then spare ones up to a whole number of lanes."""
 
     w: Array
-    slope_factor: Array
-    value_factor: Array
+    factors: Array  # rows: slope_factor, value_factor; then the same for M times conj(z - x)
     log_factor: Array  # times h, the correction to the integral of log|z - x|
     punctured: Array  # 1 where the sum leaves the node out
 
 
-def find_roots(mesh: Mesh, points: Array, pairs: Array, sides: Array) -> tuple[Roots, int]:
+def find_roots(mesh: Mesh, points: Array, pairs: Array, sides: Array, lever: bool) -> tuple[Roots, int]:
     """Return the roots, and how many could not be found.
 
     A target on curve k counts as being on its left if `sides[k]` is 1, and on its right if it
     is -1. For 0 it gets the principal value.
     """
     size = -(-len(pairs) // WIDTH) * WIDTH
-    roots = Roots(*np.empty((3, size), complex), *np.empty((2, size)))
+    roots = Roots(np.empty(size, complex), np.empty((2 + 2 * lever, size), complex), *np.empty((2, size)))
     slots = np.full(WIDTH, -1)
     return roots, _find(mesh, points, pairs, sides, slots, scratch(3, STENCIL), roots)
 
@@ -148,8 +147,14 @@ def _find(
         value_factor = (weight - punctured * slope / value) / speed
         square = ratio * where(punctured > 0.0, 1.0 / squared_modulus(value), across + along)
         store(roots.w, start, where(counts, w, 0.0))
-        store(roots.slope_factor, start, where(counts, slope_factor, 0.0))
-        store(roots.value_factor, start, where(counts, value_factor, 0.0))
+        store(roots.factors, (0, start), where(counts, slope_factor, 0.0))
+        store(roots.factors, (1, start), where(counts, value_factor, 0.0))
+        if len(roots.factors) > 2:  # conj(z - x) continues off the axis as w mirrored - conj(offset)
+            mirrored = conjugate(_polynomial(series, conjugate(w))[0])
+            of_slope = slope_factor * (w * mirrored - conjugate(offset))
+            of_value = slope_factor * mirrored - value_factor * conjugate(offset)
+            store(roots.factors, (2, start), where(counts, of_slope, 0.0))
+            store(roots.factors, (3, start), where(counts, of_value, 0.0))
         store(roots.log_factor, start, where(counts, -0.5 * log(square), 0.0))
         store(roots.punctured, start, punctured)
     return lost
