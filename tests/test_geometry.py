@@ -62,6 +62,11 @@ def test_transforms_return_moved_copies():
     assert moved.area == pytest.approx(4 * kite.area, 1e-14)
 
 
+def test_a_million_nodes_do_not_turn_their_rounding_into_curvature():
+    curve = Curve(STARFISH(parameters(10**6)))
+    assert relative(curve.curvature[::10_000], Curve(STARFISH(parameters(100))).curvature) < 1e-13
+
+
 def test_a_function_is_resolved_to_rounding():
     def z(t):
         return np.exp(1j * t) / (1.2 + np.cos(3 * t))

@@ -18,6 +18,7 @@ FULL_ACCURACY = 1e-14  # the smallest relative error that a grid is sized for
 
 _NOISE = 16 * EPS  # the most that a flat tail of modes may hold and still count as rounding
 _DROPPED = 4 * EPS  # what the modes dropped above that tail may add up to
+_SPIKE = 2 * EPS
 _PROBES = 2 * np.pi * (np.arange(1, 14) * 0.6180339887498949 % 1)  # on no grid: they show aliasing
 _OFFSETS = np.arange(-HALF_STENCIL, HALF_STENCIL + 1)
 _BARYCENTRIC = np.array([(-1.0) ** k * comb(STENCIL - 1, k) for k in range(STENCIL)])
@@ -146,8 +147,13 @@ def _bandwidth(amplitudes: Array, scale: Array | float) -> Array:
     middle = tail.shape[-1] // 2
     median = np.partition(tail, middle, axis=-1)[..., middle : middle + 1]
     plateau = np.minimum(3.5 * median, _NOISE * scale)  # noise stays under 3.5 medians
-    excess = np.cumsum(np.maximum(amplitudes - plateau, 0)[..., :0:-1], axis=-1)
-    return np.sum(excess > _DROPPED * scale, axis=-1, keepdims=True)
+    backwards = amplitudes[..., :0:-1] / np.where(scale > 0, scale, 1)
+    excess = np.maximum(backwards - plateau / np.where(scale > 0, scale, 1), 0)
+    above_plateau = np.sum(np.cumsum(excess, axis=-1) > _DROPPED, axis=-1, keepdims=True)
+    # The rounding of t itself is not flat: it leaves spikes, far beyond the signal's last mode.
+    signal = (backwards > _SPIKE) | (np.cumsum(backwards**2, axis=-1) > _NOISE**2)
+    last = np.sum(np.logical_or.accumulate(signal, axis=-1), axis=-1, keepdims=True)
+    return np.minimum(above_plateau, last + last // 3 + 2)
 
 
 def _largest(samples: Array) -> Array:
