@@ -88,7 +88,9 @@ class LayerMap:
 
         grids = [boundary.grid for boundary, _ in sources.batches]
         fields = run(densities, sources.batches, workers if density.size > _ENTRIES // 8 else 1)
-        integrals = Integrals(sources.mesh, grids, fields, sources.frame, self._formula.lever, accuracy)
+        integrals = Integrals(
+            sources.mesh, grids, fields, sources.frame, self._formula.lever, accuracy
+        )
         moments = integrals.sum.for_targets(self._targets.size, workers)
         values = np.empty(self._targets.size, density.dtype)
 

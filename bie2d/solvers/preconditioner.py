@@ -85,7 +85,9 @@ class Preconditioner:
         size = c * members.size
         if not 0 < size <= _MOST_CHARGES:
             return
-        self._responses = [self._own(system.typed(system.rows.value_weight * unit)) for unit in [1 + 0j, 1j][:c]]
+        self._responses = [
+            self._own(system.typed(system.rows.value_weight * unit)) for unit in [1 + 0j, 1j][:c]
+        ]
         capacities = np.stack([self._charges(response) for response in self._responses], axis=-1)
         self._elastances = np.linalg.pinv(capacities)
         self._bordered = extra = 0 if system.outer else system.border

@@ -86,7 +86,9 @@ def _stress(rates: Array) -> Array:
     return np.stack([as_pairs(_traction(rates, np.array(n))) for n in (1, 1j)], axis=-1)
 
 
-VELOCITY = Formula(_velocity, _combine_velocity, lambda a, x, n: a.at(x), _plain_velocity, lever=True)
+VELOCITY = Formula(
+    _velocity, _combine_velocity, lambda a, x, n: a.at(x), _plain_velocity, lever=True
+)
 SPIN = Formula(_spin, lambda s: -4 * s.cauchy[0], lambda *a: _affine_rates(*a)[0], _plain_spin)
 RATES = Formula(_rates, _combine_rates, _affine_rates, _plain_rates, lever=True)
 TRACTION = Formula(

@@ -27,7 +27,14 @@ def _separation(mesh: Mesh, slot: int, x: Lanes) -> tuple[Lanes, Lanes, Any]:
 
 @piece
 def add_cauchy(
-    mesh: Mesh, slots: Array, weights: Weights, x: Lanes, room: Array, sums: Array, start: int, count: int
+    mesh: Mesh,
+    slots: Array,
+    weights: Weights,
+    x: Lanes,
+    room: Array,
+    sums: Array,
+    start: int,
+    count: int,
 ) -> None:
     """Add weight / (z - x) over at most RUN slots."""
     rows, total = weights.rows, spread(0j)

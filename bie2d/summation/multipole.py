@@ -43,13 +43,13 @@ def punctured_sums(
 ) -> Array:
     """Return the sums at `targets.points`. Without `moments` they are direct."""
     sums = np.zeros((len(weights.rows), targets.points.size), complex)
-    local = np.zeros((0 if moments is None else targets.child.size, len(weights.rows), TERMS), complex)
+    local = np.zeros(
+        (0 if moments is None else targets.child.size, len(weights.rows), TERMS), complex
+    )
     work, stack = np.zeros(WORK, complex), np.empty((STACK, 2), np.int64)
     series = local if moments is None else moments
     digits = float(np.log(accuracy))
-    _interact(
-        mesh, weights, targets, series, digits, stack, scratch(RUN), work, local, sums
-    )
+    _interact(mesh, weights, targets, series, digits, stack, scratch(RUN), work, local, sums)
     if moments is not None:
         _hand_down(targets, weights.lever, work, local, sums)
     return sums
@@ -78,13 +78,18 @@ def _leaf_moments(mesh: Mesh, weights: Weights, first: int, last: int, moments: 
 
 
 @kernel
-def _parent_moments(mesh: Mesh, lever: bool, first: int, last: int, work: Array, moments: Array) -> None:
+def _parent_moments(
+    mesh: Mesh, lever: bool, first: int, last: int, work: Array, moments: Array
+) -> None:
     tree = mesh.tree
     for box in range(last - 1, first - 1, -1):
         if tree.child[box]:
             inverse = 1 / _source_radius(mesh, box)
             for child in range(tree.child[box], tree.child[box] + 2):
-                away, ratio = tree.centre[child] - tree.centre[box], _source_radius(mesh, child) * inverse
+                away, ratio = (
+                    tree.centre[child] - tree.centre[box],
+                    _source_radius(mesh, child) * inverse,
+                )
                 shift(moments[child], moments[box], away * inverse, ratio, away * lever, True, work)
 
 

@@ -52,14 +52,18 @@ class Roots(NamedTuple):
     punctured: Array  # 1 where the sum leaves the node out
 
 
-def find_roots(mesh: Mesh, points: Array, pairs: Array, sides: Array, lever: bool) -> tuple[Roots, int]:
+def find_roots(
+    mesh: Mesh, points: Array, pairs: Array, sides: Array, lever: bool
+) -> tuple[Roots, int]:
     """Return the roots, and how many could not be found.
 
     A target on curve k counts as being on its left if `sides[k]` is 1, and on its right if it
     is -1. For 0 it gets the principal value.
     """
     size = -(-len(pairs) // WIDTH) * WIDTH
-    roots = Roots(np.empty(size, complex), np.empty((2 + 2 * lever, size), complex), *np.empty((2, size)))
+    roots = Roots(
+        np.empty(size, complex), np.empty((2 + 2 * lever, size), complex), *np.empty((2, size))
+    )
     slots = np.full(WIDTH, -1)
     return roots, _find(mesh, points, pairs, sides, slots, scratch(3, STENCIL), roots)
 
@@ -149,7 +153,9 @@ def _find(
         store(roots.w, start, where(counts, w, 0.0))
         store(roots.factors, (0, start), where(counts, slope_factor, 0.0))
         store(roots.factors, (1, start), where(counts, value_factor, 0.0))
-        if len(roots.factors) > 2:  # conj(z - x) continues off the axis as w mirrored - conj(offset)
+        if (
+            len(roots.factors) > 2
+        ):  # conj(z - x) continues off the axis as w mirrored - conj(offset)
             mirrored = conjugate(_polynomial(series, conjugate(w))[0])
             of_slope = slope_factor * (w * mirrored - conjugate(offset))
             of_value = slope_factor * mirrored - value_factor * conjugate(offset)

@@ -45,7 +45,9 @@ def split_targets(mesh: Mesh, points: Array, labels: Array, workers: int) -> lis
     return [part for group in groups for part in np.array_split(group, -(-group.size // size))]
 
 
-def locate(mesh: Mesh, points: Array, labels: Array, sides: Array, leaf_size: int, lever: bool) -> Chunk:
+def locate(
+    mesh: Mesh, points: Array, labels: Array, sides: Array, leaf_size: int, lever: bool
+) -> Chunk:
     """Prepare `points[labels]`. See `find_roots` for `sides`."""
     tree = build_tree(points[labels], labels.copy(), leaf_size)
     pairs = near_pairs(mesh, tree)
