@@ -36,8 +36,8 @@ def pyfmmlib_seconds(nodes, density, targets):
     arguments = {
         "iprec": 4, "source": pairs(nodes), "ifcharge": 0, "charge": 0 * strength, "ifdipole": 1,
         "dipstr": strength, "dipvec": pairs(normal), "ifpot": 0, "iffld": 0, "ifhess": 0,
-        "ntarget": count, "target": pairs(targets), "ifpottarg": 1, "pottarg": np.zeros(count, complex),
-        "iffldtarg": 0, "fldtarg": np.zeros((2, count), complex, "F"), "ifhesstarg": 0,
+        "ntarget": count, "target": pairs(targets), "ifpottarg": 1, "iffldtarg": 0, "ifhesstarg": 0,
+        "pottarg": np.zeros(count, complex), "fldtarg": np.zeros((2, count), complex, "F"),
         "hesstarg": np.zeros((3, count), complex, "F"),
     }  # fmt: skip
     return timed(lambda: lfmm2dparttarg(**arguments))[0]

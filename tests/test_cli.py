@@ -50,7 +50,8 @@ def rows(text):
 def test_solve_writes_values_gradients_a_picture_a_grid_and_the_solution(run):
     Path("points.csv").write_text("x,y\n60,50\n75.5,51\n")
     out, err = run(
-        "solve cell.csv --dirichlet x**2-y**2 --at points.csv --plot u.png --save u.npz --grid g.npz --resolution 40"
+        "solve cell.csv --dirichlet x**2-y**2 --at points.csv --plot u.png --save u.npz "
+        "--grid g.npz --resolution 40"
     )
     x, y, u, dudx, dudy = rows(out).T
     assert out.startswith("x,y,u,dudx,dudy\n")

@@ -36,7 +36,8 @@ def feature(geometry):
         WKT,
         f"# exported\nSRID=4326;{WKT.lower()};\n",
         f'id,WKT\n1,"{WKT}"\n',
-        "LINESTRING Z (0 0 1, 4 0 1, 4 3 1)\nLINESTRING (4 3, 0 3, 0 0)\nLINEARRING (1 1, 2 1, 2 2, 1 2, 1 1)",
+        "LINESTRING Z (0 0 1, 4 0 1, 4 3 1)\nLINESTRING (4 3, 0 3, 0 0)\n"
+        "LINEARRING (1 1, 2 1, 2 2, 1 2, 1 1)",
         json.dumps(POLYGON, indent=2),
         json.dumps(
             {"type": "FeatureCollection", "features": [feature(None), feature(POLYGON)]},
@@ -77,7 +78,8 @@ BOX, FAR = '<rect width="4" height="3"/>', '<circle cx="9" cy="9" r="1"'
         svg('<polygon points="0,0 4,0 4,3 0,3"/>'),
         svg('<g fill="none" stroke="red"><path d="M0 0H4V3"/><polyline points="0,0 0,3 4,3"/></g>'),
         svg(
-            '<g transform="translate(4 0)"><rect width="1" height="2" transform="rotate(90) scale(3 2)"/></g>'
+            '<g transform="translate(4 0)">'
+            '<rect width="1" height="2" transform="rotate(90) scale(3 2)"/></g>'
         ),
         svg('<defs><rect id="a" x="-1" width="4" height="3"/></defs><use xlink:href="#a" x="1"/>'),
         svg('<symbol id="a"><rect width="4" height="3"/></symbol><use href="#a"/>'),
@@ -88,7 +90,8 @@ BOX, FAR = '<rect width="4" height="3"/>', '<circle cx="9" cy="9" r="1"'
         ),
         svg(
             BOX
-            + f'<g opacity="0">{FAR} style="fill:red"/></g><clipPath>{FAR}/></clipPath><text>a</text>'
+            + f'<g opacity="0">{FAR} style="fill:red"/></g>'
+            + f"<clipPath>{FAR}/></clipPath><text>a</text>"
         ),
         svg(BOX + f'{FAR} class="off"/><style>.off {{ display: none }}</style>'),
     ],

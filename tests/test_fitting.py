@@ -147,3 +147,10 @@ def test_nesting_decides_holes_and_regions():
     assert len(Domain.from_shapely(geometry, exterior=True).holes) == 2
     with pytest.raises(GeometryError, match="outlines 0 and 1 cross"):
         Domain.from_shapely([shapely.box(0, 0, 2, 2), shapely.box(1, 1, 3, 3)], exterior=True)
+
+
+@pytest.mark.parametrize("teeth", [8, 12, 20])
+def test_a_gear_is_a_polygon_although_it_has_few_modes(teeth):
+    t = parameters(4 * teeth)
+    gear = np.tile([1, 1, 1.2, 1.2], teeth) * np.exp(1j * t)
+    assert hausdorff(Curve.from_points(gear), gear) <= 2.4e-3

@@ -31,7 +31,11 @@ def test_formulas_have_their_usual_meaning(text, value):
 
 @pytest.mark.parametrize(
     "text",
-    ["x.real", "__import__('os')", "open('f')", "(lambda: 1)()", "[x][0]", "'a'", "x if x else y", "2x", "sin", "sin(x, y)", "sin(x=1)", "x, y", "", "x # y", "True", "x" + "+x" * 2000, "-" * 1500 + "x", "(" * 900 + "x" + ")" * 900, "z", "hypot(z, 1)"],
+    [
+        "x.real", "__import__('os')", "open('f')", "(lambda: 1)()", "[x][0]", "'a'", "2x", "sin",
+        "x if x else y", "sin(x, y)", "sin(x=1)", "x, y", "", "x # y", "True", "x" + "+x" * 2000,
+        "-" * 1500 + "x", "(" * 900 + "x" + ")" * 900, "z", "hypot(z, 1)",
+    ],
     ids=lambda text: text[:20],
 )  # fmt: skip
 def test_other_forms_are_refused(text):

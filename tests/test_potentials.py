@@ -69,6 +69,34 @@ def test_potentials_are_as_accurate_in_a_gap_of_1e_8(equation, name):
     assert np.abs(found(within) - exact(within)).max() < limit * size
 
 
+def green_on_a_square(smoothing):
+    """Return Green's identity, and points that approach the sharpest corner from inside."""
+    curve = Curve.from_points([0, 1, 1 + 1j, 1j], smoothing=smoothing)
+    j = curve.weights.argmin()
+    return *green(laplace, curve), curve.nodes[j] - np.logspace(-13, -1, 7) * (
+        curve.normals[j] @ [1, 1j]
+    )
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).nmant < 60, reason="needs extended precision")
+@pytest.mark.parametrize("smoothing", [1e-3, 1e-5, 1e-7])
+def test_values_keep_their_digits_in_a_tightly_rounded_corner(smoothing):
+    u, field, x = green_on_a_square(smoothing)
+    assert relative(u(x), field(x)) < 2e-13
+
+
+@pytest.mark.parametrize(
+    ("name", "smoothing"), [("__call__", 3e-11), ("gradient", 1e-8), ("hessian", 1e-5)]
+)
+def test_digits_lost_to_rounding_in_a_corner_are_stated_only_near_it(name, smoothing):
+    u, field, x = green_on_a_square(smoothing)
+    found, exact = getattr(u, name), getattr(field, name)
+    with pytest.warns(AccuracyWarning, match="rounding limits") as caught:
+        error = relative(found(x), exact(x))
+    assert error < 10 * float(str(caught[0].message).partition("about ")[2].split()[0])
+    assert relative(found(x[-1]), exact(x[-1])) < 1e-11
+
+
 def jump(quantity, x):
     outside, inside = quantity(x, side="exterior"), quantity(x, side="interior")
     assert np.abs(quantity(x) - (outside + inside) / 2).max() < 1e-12 * np.abs(outside).max()

@@ -112,8 +112,10 @@ def test_an_interrupt_drops_the_remaining_chunks_and_leaves_no_thread():
         interrupted.wait()
         done.append(np.sin(X).sum())
 
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
     with pytest.raises(KeyboardInterrupt):
         run(task, range(10**5), 3)
+    signal.signal(signal.SIGINT, before)
     assert len(done) < 10**4
     assert threading.active_count() == threads
 

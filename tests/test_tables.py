@@ -56,6 +56,8 @@ VARIANTS = {
     "spaces and decimal commas": table("  {x}   {y}", "", decimal=","),
     "brackets": table("({x}, {y}),", ""),
     "fortran": table("{x}D+00 {y}d0", ""),
+    "full-width digits": table().replace("1", "\uff11").replace(".", "\uff0e"),
+    "one id in two spellings": table("{x},{y},\xe9", "x,y,id\n").replace("\xe9", "e\u0301", 9),
     "unicode minus": table().replace("-", "\u2212"),
     "thousands": "x;y\n"
     + "".join(f"{z.real:_};{z.imag:_}\n" for z in POINTS.tolist())
@@ -110,6 +112,9 @@ def test_one_target_and_nan_targets_are_kept(write):
         (inserted(table(), 7, "#N/A,2"), "line 8", None),
         (inserted(table(), 1, "1.O,2"), "line 2", None),
         (table(foot="0.53"), "line 42", None),
+        (table(foot="(1.5),(2.5)"), "line 42", None),
+        (inserted(table(head=""), 0, "(1.5),2"), "line 1: x and y", None),
+        (table("{x},{y},a", "x,y,id\n", "1,2,b"), "line 42 with the id 'b': too few points", None),
         (inserted(table(), 7, "nan,nan"), "line 8: the point is NaN", None),
         (inserted(table("{x};{y}", "x;y\n"), 3, "1,5;2,5"), "line 4 a decimal comma", None),
         ("", "empty", None),

@@ -72,8 +72,8 @@ def error_map(options: Namespace) -> None:
 
 def solve(options: Namespace) -> None:
     """Solve Laplace's equation."""
-    (total,) = constants(options.total_flux, 1) or [None]
-    far = {"far_gradient": constants(options.far_gradient, 2), "total_flux": total}
+    total = constants(options.total_flux, 1)
+    far = {"far_gradient": constants(options.far_gradient, 2), "total_flux": total and total[0]}
 
     def fields(u: Any, z: Array) -> dict[str, Array]:
         gradient = u.gradient(z, workers=options.workers)
@@ -121,7 +121,7 @@ def _run(
     result: Callable[[Any, int], str],
     picture: str,
 ) -> None:
-    """Check every input, solve, and write the files; standard output comes last, as it may close."""
+    """Check every input, solve, and write. Standard output comes last, since it may close."""
     typed, extent = typed_conditions(options, kinds), constants(options.extent, 4)
     require_outputs(options.plot, [options.save, options.grid], [options.shape, options.at])
     points = None
@@ -146,9 +146,7 @@ def _run(
         values = fields(u, points)
         outside = int(np.isnan(next(iter(values.values()))).sum())
         if outside:
-            say(
-                f"bie2d: notice: {outside} of {points.size} points are outside the domain, and get nan"
-            )
+            say(f"bie2d: notice: {outside} of {points.size} points are outside the domain: nan")
         write_csv(points, values)
 
 
@@ -158,8 +156,9 @@ def _domain(options: Namespace) -> Domain:
         curve = getattr(shapes, name)()
         return Domain(holes=[curve]) if options.exterior else Domain(curve)
     if not os.path.exists(name):
+        names = ", ".join(shapes.__all__)
         raise FileNotFoundError(
-            f"{name}: there is no such file, and the built-in shapes are {', '.join(shapes.__all__)}"
+            f"{name}: there is no such file, and the built-in shapes are {names}"
         )
     keys = ("smoothing", "exterior", "region", "polygon", "columns", "decimal", "blank_lines")
     return read(name, **{key: getattr(options, key) for key in keys})

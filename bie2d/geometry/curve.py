@@ -151,12 +151,12 @@ class Curve(Immutable):
         nodes = self._loop.sample(node_count(n))
         if n >= self._loop.modes.size:
             return curve_of(self._loop, nodes, self._deviation)
-        coarse = Curve(nodes)
+        coarse = simple_loop(fourier.clean_modes(nodes), nodes, f"; {n} nodes do not resolve it")
         size = 2 * self._loop.size
-        change = float(np.abs(coarse._loop.sample(size) - self._loop.sample(size)).max())
+        change = float(np.abs(coarse.sample(size) - self._loop.sample(size)).max())
         if change > RESOLVED * self._loop.extent:
             warn(f"{n} nodes do not resolve this curve: resampling moves it by {change:.1e}")
-        return curve_of(coarse._loop, nodes, self._deviation and self._deviation + change)
+        return curve_of(coarse, nodes, self._deviation and self._deviation + change)
 
     def translated(self, z: Any) -> "Curve":
         """Return the curve moved by `z`, a complex number or a pair."""

@@ -108,7 +108,7 @@ class Domain(Immutable):
         return projection.distance <= self._mesh.rounding[nearest]
 
     def to_shapely(self) -> Any:
-        """Return a Polygon within 1e-6 of each curve's size; if unbounded, the holes' MultiPolygon."""
+        """Return a Polygon, or if unbounded the holes' MultiPolygon, to 1e-6 of a curve's size."""
         rings = [as_pairs(polygon_of(loop_of(curve), _POLYGON_ERROR)) for curve in self._curves]
         if self._bounded:
             return shapely.Polygon(rings[0], rings[1:])

@@ -53,9 +53,10 @@ def fit_outlines(outlines: Sequence[Outline], smoothing: float | None) -> list[F
     altered = [fit for fit in fits if fit.altered]
     if altered:
         what = "the outline" if len(outlines) == 1 else f"{len(altered)} of {len(fits)} outlines"
+        worst = max(fit.deviation for fit in altered)
         warn(
-            f"smoothed {what}, rounding any corners: the deviation is "
-            f"{max(fit.deviation for fit in altered):.3g}; a smaller smoothing follows more closely",
+            f"smoothed {what}, rounding any corners: the deviation is {worst:.3g}; a smaller "
+            "smoothing follows more closely",
             GeometryNotice,
         )
     return fits
@@ -81,7 +82,8 @@ def _fits(outline: Outline, smoothing: float) -> Iterator[Fit]:
             loop = graded(_loop_of(rounded(z, budget, noisy))).loop
         except CuspError as cusp:
             failure = GeometryError(
-                f"{cusp}".replace("round it with Curve.from_points", "blunt it")
+                f"the outline is too jagged near {place(cusp.point)} to be followed within "
+                f"{smoothing:.2g}; allow more smoothing"
             )
             break
         deviation = _hausdorff(loop, z) + outline.flatness
@@ -157,10 +159,8 @@ def _clashes(outlines: Sequence[Outline], fits: Sequence[Fit]) -> dict[tuple[int
         near = tree.query(polygon.exterior, "dwithin", margin) if fit.altered else np.zeros(0, int)
         near = near[near != index]
         if near.size:
-            loop = fit.loop
-            distance = project(coarsest_mesh([loop]), np.array([loop.orientation]), marks[near])[
-                1
-            ].distance
+            mesh, orientation = coarsest_mesh([fit.loop]), np.array([fit.loop.orientation])
+            distance = project(mesh, orientation, marks[near])[1].distance
             for other in near[(distance < 0) != shapely.contains(polygon, polygons[near])]:
                 clashes[min(index, other), max(index, other)] = marks[other]
     return clashes

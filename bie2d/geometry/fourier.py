@@ -65,7 +65,7 @@ def spectrum_of(modes: Array, n: int) -> Array:
         spectrum[..., : top + 1] = modes[..., top:]
         spectrum[..., n - top :] += modes[..., :top]
     else:
-        np.add.at(spectrum, (..., orders(modes) % n), modes)
+        np.add.at(spectrum.T, orders(modes) % n, modes.T)
     return spectrum
 
 

@@ -20,6 +20,7 @@ from .stretch import Stretch
 _LONGEST = 0.5  # no length is taken as larger, so that smooth stretches keep nodes for the data
 _SLOPE = 0.8
 _BLUR = 1.0  # the map is smoothed over this many local lengths, which makes it analytic
+_FLAT = 1e-6  # walls that curve apart less than this are parallel
 _WORTHWHILE = 3.0  # the map has modes of its own, so grade only for this saving or more
 
 
@@ -72,16 +73,16 @@ def graded_together(loops: Sequence[Loop], contacts: Contacts) -> list[Graded]:
     """Grade each loop towards its own bends and towards its contacts."""
     t = contacts.t.ravel()
     sides = grouped(contacts.curve.ravel().tolist())
-    speed, radius = np.empty((2, t.size))
+    speed, bend = np.empty(t.size), np.empty(t.size, complex)
     for index, own in sides.items():
         loop = loops[index]
         dz, ddz = (loop.sample(loop.size, order) for order in (1, 2))
         nearest = np.rint(t[own] * loop.size / (2 * np.pi)).astype(int) % loop.size
         speed[own] = np.abs(dz[nearest])
-        radius[own] = speed[own] / np.maximum(
-            np.abs((ddz / dz).imag[nearest]), speed[own] / loop.extent
-        )
-    across = np.maximum(contacts.gap, np.sqrt(contacts.gap * radius.reshape(-1, 2).min(axis=1)))
+        bend[own] = 1j * dz[nearest] * (ddz / dz).imag[nearest] / speed[own] ** 2
+    # The gap doubles over this distance, by the difference of the two curvature vectors.
+    opening = np.maximum(np.abs(bend[::2] - bend[1::2]), _FLAT / speed.reshape(-1, 2).max(axis=1))
+    across = np.maximum(contacts.gap, np.sqrt(contacts.gap / opening))
     lengths = np.repeat(across, 2) / speed
     return [
         graded(loop, t[sides.get(index, [])], lengths[sides.get(index, [])])

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,9 @@ Key = TypeVar("Key", bound=Hashable)
 # A target within this many steps of a node leaves that node out of its sum.
 # Farther off, the node's term is of ordinary size, and the correction absorbs it.
 _PUNCTURE = 0.25
+# An FFT errs by a share of its largest value. Where steps differ by more than this factor, the
+# shortest would lose digits, so they are found in extended precision.
+_UNEVEN = 16
 _LEAF_SIZE = 56
 _BATCH_NODES = 2**16  # keeps NumPy's temporaries in the cache
 
@@ -30,14 +33,31 @@ class Grid:
         self.loops = [loops[member] for member in members]
         self.h = 2 * np.pi / size
         self._k = fourier.wavenumbers(size)
-        self.dz = fourier.values_of(self._spectrum() * (1j * self._k))
+        self._real: Any = float
+        self.dz = self._values(1j * self._k)
+        speed = np.abs(self.dz)
+        if np.any(speed.max(axis=1) > _UNEVEN * speed.min(axis=1)):
+            self._real = np.longdouble
+            self.dz = self._values(1j * self._k)
 
-    def _spectrum(self) -> Array:
-        return np.stack([fourier.spectrum_of(loop.modes, self.size) for loop in self.loops])
+    def _values(self, symbol: Array | float) -> Array:
+        """Return the loops' series, with each mode multiplied by the symbol."""
+        spectrum = np.stack([fourier.spectrum_of(loop.modes, self.size) for loop in self.loops])
+        if self._real is float:
+            return fourier.values_of(spectrum * symbol)
+        import scipy.fft  # before version 2, NumPy's own has no extended precision
 
-    def _differences(self, steps: complex) -> Array:
+        return scipy.fft.ifft(spectrum.astype(np.clongdouble) * symbol, norm="forward").astype(
+            complex
+        )
+
+    def _differences(self, steps: complex, real: Any = float) -> Array:
         """Return z(t + steps h) - z(t), accurate relative to itself."""
-        return fourier.values_of(self._spectrum() * np.expm1(1j * self._k * (steps * self.h)))
+        top = max(loop.modes.size for loop in self.loops) // 2
+        k = np.arange(-top, top + 1)
+        symbol = np.zeros(self.size, np.result_type(real, complex))
+        symbol[k] = np.expm1(1j * steps * k * (8 * np.arctan(real(1)) / self.size))
+        return self._values(symbol)
 
     @cached_property
     def positions(self) -> tuple[Array, Array]:
@@ -46,11 +66,10 @@ class Grid:
         Kernels divide by differences of nearby points. With the second part those keep their
         relative accuracy however fine the grid, or far from the origin the curve.
         """
-        mean = np.array([[loop.mean] for loop in self.loops])
-        relative = fourier.values_of(self._spectrum())
-        z = mean + relative
-        lost = self._differences(1) - (np.roll(z, -1, axis=1) - z)
-        lost -= lost.mean(axis=1, keepdims=True)
+        mean, relative = np.array([[loop.mean] for loop in self.loops]), self._values(1.0)
+        z, steps = mean + relative, self._differences(1, self._real)
+        lost, lengths = steps - (np.roll(z, -1, axis=1) - z), np.abs(steps)
+        lost -= lengths * (lost.sum(axis=1) / lengths.sum(axis=1))[:, None]
         rest = np.cumsum(lost, axis=1) - lost
         return z, rest + np.mean((mean - z) + relative - rest, axis=1, keepdims=True)
 

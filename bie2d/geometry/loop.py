@@ -23,6 +23,15 @@ _ON_CURVE = 12 * EPS
 class CuspError(GeometryError):
     """No grid within the limit keeps the zeros of z' outside the band."""
 
+    def __init__(self, point: complex) -> None:
+        self.point = point
+
+    def __str__(self) -> str:
+        return (
+            f"the curve has a cusp near {place(self.point)}: z'(t) vanishes there, or nearly; "
+            "round it with Curve.from_points"
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Loop:
@@ -36,13 +45,8 @@ class Loop:
     orientation: int  # 1 anticlockwise, -1 clockwise
 
     @classmethod
-    def through(cls, nodes: Array, inherited: float = 0.0) -> "Loop":
-        """Return the interpolant of the nodes, which may be off by `inherited` already."""
-        return cls.of_modes(fourier.clean_modes(nodes), nodes, inherited)
-
-    @classmethod
     def of_modes(cls, modes: Array, nodes: Array, inherited: float = 0.0) -> "Loop":
-        """Return the series as a loop on which the `nodes` count as lying."""
+        """Return the series as a loop on which the `nodes`, off by `inherited`, count as lying."""
         mean, modes = complex(modes[modes.size // 2]), modes.copy()
         modes[modes.size // 2] = 0
         extent = float(np.abs(nodes - mean).max())
@@ -119,11 +123,7 @@ def _grid_size(mean: complex, modes: Array) -> int:
         n = fourier.fast_size(max(n + 1, min(2 * np.pi * _CLEAR * closeness[worst], 8 * n)))
         t = _nearest_zero(slope, 2 * np.pi * worst / dz.size, 2 * np.pi / dz.size)
         if n > MAX_GRID or abs(t.imag) * MAX_GRID < 2 * np.pi * _CLEAR:
-            point = mean + np.sum(modes * np.exp(1j * k * t.real))
-            raise CuspError(
-                f"the curve has a cusp near {place(point)}: z'(t) vanishes there, or nearly; "
-                "round it with Curve.from_points"
-            )
+            raise CuspError(mean + np.sum(modes * np.exp(1j * k * t.real)))
 
 
 def _nearest_zero(slope: Array, start: float, step: float) -> complex:

@@ -26,14 +26,14 @@ def boundary_of_region(
     outlines, skipped = _distinct(outlines)
     areas = shapely.area([outline.polygon for outline in outlines])
     parent, depth, overlaps = _parents(outlines, areas)
-    regions = sorted(np.flatnonzero(depth % 2 == 0), key=lambda index: -areas[index])
+    regions = sorted(np.flatnonzero(depth % 2 == 0).tolist(), key=lambda index: -areas[index])
     if region is not None and as_count(region, "region", 0) >= len(regions):
         raise GeometryError(f"there is no region {region}: {_described(outlines, regions)}")
     for pair in overlaps:
         if region is None or regions[region] in pair or regions[region] in parent[list(pair)]:
             raise _clash(outlines, *pair)
     if exterior:
-        chosen = list(np.flatnonzero(depth == 0)) if region is None else [regions[region]]
+        chosen = np.flatnonzero(depth == 0).tolist() if region is None else [regions[region]]
     elif region is None and len(regions) > 1:
         raise GeometryError(
             f"the outlines bound {len(regions)} separate regions; choose one with region=K "
@@ -42,7 +42,7 @@ def boundary_of_region(
         )
     else:
         outer = regions[region or 0]
-        chosen = [outer, *np.flatnonzero(parent == outer)]
+        chosen = [outer, *np.flatnonzero(parent == outer).tolist()]
     _require_apart(outlines, [index for index in chosen if outlines[index].exact is None])
     left = "outlines inside others" if region is None else "outlines of other regions"
     report_skipped({"repeated outlines": skipped, left: len(outlines) - len(chosen)})

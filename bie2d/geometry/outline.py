@@ -37,7 +37,7 @@ class Outline:
                 f"the outline has {z.size:,} points, and the limit is {MAX_OUTLINE_POINTS:,}; "
                 "thin it out"
             )
-        if z.size:
+        if z.size >= 3:
             extent = float(np.abs(z - z[0]).max())
             check_range(z[0], extent)
             same = 1e-12 * extent + 8 * EPS * abs(z[0])

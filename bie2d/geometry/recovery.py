@@ -9,15 +9,19 @@ FEWEST_SAMPLES = 13  # a regular polygon with fewer corners is taken as a polygo
 _NOISE_SHARE = 0.25  # of the smoothing: the most that samples may scatter about their curve
 _WHITE = 5.0  # scatter has no peak this many times its r.m.s.; a blunted corner has
 _FAST_DECAY = 50.0  # over two octaves; the modes of a corner fall by 9 at most
+_GENTLE = np.radians(40)
 _SUBDIVISIONS = 32
 
 
 def equispaced_series(z: Array, smoothing: float) -> Array | None:
     """Return the modes of a curve sampled at equal steps of a parameter, if it is smooth."""
     modes = fourier.clean_modes(z)
-    if modes.size < 0.75 * z.size:
+    steps = z - np.roll(z, 1)
+    turn = np.abs(np.angle(np.roll(steps, -1) / steps)).max()
+    # A gear's teeth have few modes too, but no more than four points each.
+    if modes.size < (0.75 if turn < _GENTLE else 0.5) * z.size:
         return modes
-    if _has_sharp_turn(z):  # airfoil tables slow down at the trailing edge, which hides the corner
+    if turn > np.pi / 2:  # airfoil tables slow down at the trailing edge, which hides the corner
         return None
     k, sizes = np.abs(fourier.orders(modes)), np.abs(modes)
     tail = sizes[k >= 3 * z.size / 8].max(initial=0)
@@ -26,14 +30,15 @@ def equispaced_series(z: Array, smoothing: float) -> Array | None:
     if scatter.max() > _NOISE_SHARE * smoothing:
         return None
     flat = sizes[k > 0.6 * top].max() > 10 * tail or top < z.size / 8
-    if flat and top < z.size / 3 and scatter.max() <= _WHITE * np.sqrt(np.mean(scatter**2)):
+    if (
+        flat
+        and top < z.size / (3 if turn < _GENTLE else 4)
+        and scatter.max() <= _WHITE * np.sqrt(np.mean(scatter**2))
+    ):
         return fourier.truncated(modes, top)
-    return modes if sizes[k >= z.size / 8].max() > _FAST_DECAY * tail else None
-
-
-def _has_sharp_turn(z: Array) -> bool:
-    steps = z - np.roll(z, 1)
-    return bool(np.any((np.roll(steps, -1) / steps).real < 0))
+    quarter = sizes[k >= z.size / 4].max()
+    decays = sizes[k >= z.size / 8].max() > max(_FAST_DECAY * tail, 3 * quarter)
+    return modes if decays else None
 
 
 def conic_series(z: Array, smoothing: float) -> Array | None:

@@ -30,8 +30,8 @@ def build_tree(points: Array, labels: Array, leaf_size: int) -> Tree:
     padded[: points.size], padded[points.size :] = points, points[0]
     boxes = 8 * points.size // leaf_size + 64
     while True:
-        indices = np.empty((3, boxes), np.int64)
-        tree = Tree(padded, labels, *indices, np.empty(boxes, complex), np.empty(boxes))
+        start, end, child = np.empty((3, boxes), np.int64)
+        tree = Tree(padded, labels, start, end, child, np.empty(boxes, complex), np.empty(boxes))
         used = _split(tree, leaf_size)
         if used:
             return Tree(padded, labels, *(field[:used] for field in tree[2:]))

@@ -26,6 +26,7 @@ _COMMENT = re.compile(r"(#(?!N/A|DIV/0|VALUE|REF|NUM|NAME)|%|//|!)+\s*")
 _TRAILING_COMMENT = re.compile(r"(?<=[0-9.])\s{0,80}(#(?!N/A|DIV/0|VALUE|REF|NUM|NAME)|//|!|% ).*")
 _UNITS = re.compile(r"[(\[][^()\[\]]{0,40}[)\]]")
 _PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u200b": ""})
+_PLAIN |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width ASCII
 
 
 class Row(NamedTuple):

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ..support.errors import GeometryError
@@ -11,23 +11,9 @@ from .cells import Row, is_number
 
 Columns = Sequence[int | str]
 
-_AXES = [
-    {
-        "x",
-        "xs",
-        "xcoord",
-        "xpos",
-        "lon",
-        "lng",
-        "long",
-        "longitude",
-        "easting",
-        "east",
-        "re",
-        "real",
-    },
-    {"y", "ys", "ycoord", "ypos", "lat", "latitude", "northing", "north", "im", "imag"},
-]
+_X = {"x", "xs", "xcoord", "xpos", "lon", "lng", "long", "longitude", "easting", "east"}
+_Y = {"y", "ys", "ycoord", "ypos", "lat", "latitude", "northing", "north"}
+_AXES = [_X | {"re", "real"}, _Y | {"im", "imag"}]
 _LABELS = {"id", "fid", "curve", "outline", "loop", "ring", "shape", "part", "contour", "polygon"}
 _LABELS |= {"group", "body", "path", "boundary", "hole", "object", "region", "component"}
 _HEADER_LINES = 200
@@ -105,7 +91,7 @@ def _never_falls(cells: Sequence[str]) -> bool:
     values = [value for value, _ in groupby(cells)]
     if not all(value.isascii() and value.isdigit() and len(value) < 19 for value in values):
         return len(values) == 1
-    return all(int(a) < int(b) for a, b in zip(values, values[1:]))
+    return all(int(a) < int(b) for a, b in pairwise(values))
 
 
 def _header(

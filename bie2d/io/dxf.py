@@ -3,7 +3,7 @@
 import io
 import logging
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -116,12 +116,13 @@ def _flattened(entity: Any, sketch: Sketch) -> tuple[Array, float]:
         spline = entity.construction_tool()
         low, high = spline.knots()[spline.degree], spline.knots()[spline.count]
         breaks = np.unique(np.clip(spline.knots(), low, high))
-        pieces = [
-            sketch.flattened(
-                lambda t, a=a, b=b: _planar(spline.points(np.minimum(a + (b - a) * t, b)))
-            )  # type: ignore[misc]
-            for a, b in zip(breaks, breaks[1:])
-        ]
+
+        def between(a: float, b: float) -> tuple[Array, float]:
+            return sketch.flattened(
+                lambda t: _planar(spline.points(np.minimum(a + (b - a) * t, b)))
+            )
+
+        pieces = [between(a, b) for a, b in pairwise(breaks)]
         return np.concatenate([z for z, _ in pieces]), max(sag for _, sag in pieces)
     centre, first, second, start, span = _arc(entity)
     return sketch.flattened(

@@ -66,7 +66,8 @@ def outlines_of_wkt(text: str) -> list[Outline]:
 def outlines_of_geojson(text: str) -> list[Outline]:
     """Return the rings of every geometry in one JSON document, or in a sequence of them."""
     _depths(_JSON_STRING.sub("", text), b"[{", b"]}")
-    decoder, found, position = json.JSONDecoder(strict=False), [], 0
+    decoder, position = json.JSONDecoder(strict=False), 0
+    found: list[Any] = []
     following = re.compile(r"[^\s\x1e]")
     while start := following.search(text, position):
         try:

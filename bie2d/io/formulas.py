@@ -23,8 +23,9 @@ _VARIABLES: dict[str, Term] = {
     "t": lambda p: p.t,
 }
 _CONSTANTS = {"pi": np.pi, "e": np.e, "i": 1j}
-_UNARY = "sin cos tan sinh cosh tanh exp log log10 sqrt abs sign real imag conj angle".split()
-_UNARY += "arcsin arccos arctan arcsinh arccosh arctanh".split()
+_UNARY = ["sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt"]
+_UNARY += ["abs", "sign", "real", "imag", "conj", "angle"]
+_UNARY += ["arcsin", "arccos", "arctan", "arcsinh", "arccosh", "arctanh"]
 _FUNCTIONS: dict[str, tuple[Any, int]] = {name: (getattr(np, name), 1) for name in _UNARY}
 _FUNCTIONS |= {"arctan2": (np.arctan2, 2), "hypot": (np.hypot, 2), "where": (np.where, 3)}
 _FUNCTIONS |= {"min": (np.minimum, 2), "max": (np.maximum, 2)}

@@ -1,5 +1,7 @@
 """From a table's points to outlines: id columns, blank lines, and Lednicer's airfoil layout."""
 
+import unicodedata
+
 import numpy as np
 import shapely
 
@@ -39,15 +41,17 @@ def outlines_of_table(table: Table, blank_lines: str | None) -> list[Outline]:
         try:
             outlines.append(Outline.of_points(table.z[rows]))
         except GeometryError as error:
-            raise GeometryError(f"from line {table.lines[rows[0]]}: {error}") from None
+            named = "".join(f" with the id {column[rows[0]][:40]!r}" for column in labels[:1])
+            raise GeometryError(f"from line {table.lines[rows[0]]}{named}: {error}") from None
     return outlines
 
 
 def _filled_down(column: list[str]) -> list[str]:
-    filled = column[:1]
-    for label in column[1:]:
-        filled.append(label.casefold() or filled[-1])
-    return [label.casefold() for label in filled]
+    """Return the labels in one spelling, each blank one as the one above it."""
+    filled = [""]
+    for label in column:
+        filled.append(unicodedata.normalize("NFKC", label).casefold() or filled[-1])
+    return filled[1:]
 
 
 def _lednicer(z: Array) -> Array | None:

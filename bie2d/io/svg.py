@@ -115,7 +115,7 @@ def _filled(shape: Any) -> bool:
 
 
 def _trace(svg: Any, shape: Any, sketch: Sketch) -> None:
-    """Flatten in the shape's own coordinates and transform the points, which is exact under skew."""
+    """Flatten in the shape's own coordinates, then transform: that is exact under skew."""
     m = shape.transform
     across, down, origin = complex(m.a, -m.b), complex(m.c, -m.d), complex(m.e, -m.f)
 

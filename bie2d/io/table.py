@@ -11,7 +11,8 @@ from .cells import Row, decimal_mark, is_number, number, split_rows
 from .columns import Layout, checked_columns, layout_of
 
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average|min|max|count)\b", re.IGNORECASE)
-_DAMAGED = re.compile(r"$|[+-]?[.,]?[0-9]|[-?]+$|#|(n/?a|null|none)$", re.IGNORECASE)
+_DIGIT = re.compile(r"\d")
+_DAMAGED = re.compile(r"$|\(?[+-]?[.,]?[0-9]|[-?]+$|#|(n/?a|null|none)$", re.IGNORECASE)
 
 
 class Table(NamedTuple):
@@ -37,7 +38,7 @@ def read_table(text: str, columns: object, decimal: str | None, outline: bool) -
     if not held:
         raise GeometryError(f"no line has numbers in columns {layout.x} and {layout.y}")
     header = rows[layout.start - 1].cells if layout.named else None
-    _require_nothing_lost(body, held, layout, header)
+    _require_nothing_lost(body, held, layout, header, delimiter is None)
     points = [body[at] for at in held]
     for row in points:
         if any(map(is_number, row.cells[layout.width :])):
@@ -62,7 +63,7 @@ def _holds_point(row: Row, layout: Layout) -> bool:
 
 
 def _require_nothing_lost(
-    body: list[Row], held: list[int], layout: Layout, header: list[str] | None
+    body: list[Row], held: list[int], layout: Layout, header: list[str] | None, spaced: bool
 ) -> None:
     """Refuse half a point beside the points, and any text among them that is not a heading."""
     first, last, points = held[0], held[-1], set(held)
@@ -71,7 +72,10 @@ def _require_nothing_lost(
         if at in points or not row.cells or row.cells == header:
             continue
         cells = _coordinates(row, layout)
-        damaged = any(map(is_number, cells)) and all(_DAMAGED.match(cell) for cell in cells)
+        numbered = not spaced and len(row.cells) == layout.width and all(map(_DIGIT.search, cells))
+        damaged = any(is_number(cell.strip("()")) for cell in cells) and (
+            numbered or all(map(_DAMAGED.match, cells)) or (layout.named and at < first)
+        )
         if first < at < last:
             heading = not body[at - 1].cells and not any(map(_DAMAGED.match, cells[:1]))
             damaged |= not heading

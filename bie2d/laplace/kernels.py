@@ -65,6 +65,6 @@ FLUX = Formula(
 KERNELS = Kernels(VALUE, FLUX, components=1)
 QUANTITIES = {
     "value": Quantity(VALUE, np.real),
-    "gradient": Quantity(GRADIENT, as_pairs, (2,)),
-    "hessian": Quantity(HESSIAN, _symmetric, (2, 2)),
+    "gradient": Quantity(GRADIENT, as_pairs, (2,), order=1),
+    "hessian": Quantity(HESSIAN, _symmetric, (2, 2), order=2),
 }

@@ -126,7 +126,9 @@ def logarithmic_capacity(
     >>> round(logarithmic_capacity(shapes.ellipse(3, 1)), 11)
     2.0
     """
-    listed = [curves.outer] if isinstance(curves, Domain) and curves.bounded else curve_list(curves)
+    listed = curve_list(curves)
+    if isinstance(curves, Domain) and curves.bounded:
+        listed = listed[:1]
     options: dict[str, Any] = {"tol": tol, "workers": workers, "progress": progress}
     green = solve(Domain(holes=listed), Dirichlet(0), total_flux=-2 * np.pi, **options)
     return float(np.exp(-green.far_value))

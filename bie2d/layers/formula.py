@@ -122,6 +122,7 @@ class Quantity(NamedTuple):
     formula: Formula
     present: Callable[[Array], Array]
     shape: tuple[int, ...] = ()
+    order: int = 0  # how many derivatives of the potential it takes
 
 
 class Kernels(NamedTuple):

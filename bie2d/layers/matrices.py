@@ -80,8 +80,8 @@ class NodeMap:
         threads, needed = worker_count(workers), 8.0 * self.shape[0] * self.shape[1]
         if needed > 0.8 * available_memory():
             raise ValueError(
-                f"a dense {self.shape[0]:,} by {self.shape[1]:,} matrix needs {needed / 1e9:.1f} GB "
-                "of memory, more than there is; use `operator`, which is matrix-free"
+                f"a dense {self.shape[0]:,} by {self.shape[1]:,} matrix needs {needed / 1e9:.1f} "
+                "GB of memory, more than there is; use `operator`, which is matrix-free"
             )
         matrix, rows = np.zeros(self.shape), np.flatnonzero(self._finite)
         with progress_bar(progress, rows.size * self._curves, "rows") as advance:

@@ -115,7 +115,7 @@ class LayerMap:
     def add_matrix(
         self, matrix: Array, rows: Array, weights: Array, workers: int, advance: Advance
     ) -> None:
-        """Add each target's row, times its weight, to the real matrix at the node `rows[target]`."""
+        """Add each target's row, times its weight, to the real matrix at node `rows[target]`."""
         for index in range(len(self._sources.panels)):
             self._add_columns(index, matrix, rows, weights, workers, advance)
 

@@ -123,6 +123,8 @@ class Potential(Immutable):
                         out[labels] += by * quantity.present(raw)
 
                     part.evaluate(quantity.formula, z, _SIDES[side], deliver, threads, advance)
+                    if isinstance(part, Layers):
+                        part.check_rounding(quantity, z)
                 out[~np.isfinite(z)] = np.nan
         return result.reshape(shape + quantity.shape)[()]
 
@@ -147,7 +149,7 @@ def _lazily(
     def block(part: Array, potential: Potential) -> Array:
         return np.asarray(potential._evaluate(quantity, part, side, workers, False, scale))
 
-    meta = np.empty((0,) * (len(kept) + len(added)), kind)
+    meta: Array = np.empty((0,) * (len(kept) + len(added)), kind)
     options = {"new_axes": added, "concatenate": True, "meta": meta}
     return dask.array.blockwise(block, kept + "".join(added), points, axes, shared, None, **options)
 
@@ -168,7 +170,8 @@ def layer_terms(
 
 
 def _corrected(data: list[Datum], double: bool, components: int) -> list[Term]:
-    real, imaginary = [], []
+    real: list[Source] = []
+    imaginary: list[Source] = []
     for datum in data:
         loop = loop_of(datum.curve)
         modes, error = datum.resolved(loop.orientation, per_parameter=not double)

@@ -14,8 +14,9 @@ from ..support.errors import warn
 from ..support.inputs import Array
 from ..support.limits import MAX_GRID
 from ..support.threads import Advance, run
-from .formula import Affine, Boundary, Densities, Field, Formula, Frame
+from .formula import Affine, Boundary, Densities, Field, Formula, Frame, Quantity
 from .integrals import Integrals
+from .precision import WeakSpots, weak_spots
 
 Deliver = Callable[[Array, Array], None]  # takes the labels of some targets, and their values
 
@@ -73,6 +74,7 @@ class Layers:
         self.frame = frame or Frame(centre_of([source.loop for source in sources]))
         self.accuracy, self._oversampling = accuracy, oversampling
         self._integrals: dict[Any, Integrals] = {}
+        self._spots: dict[int, WeakSpots] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_integrals": {}}
@@ -127,6 +129,15 @@ class Layers:
             return chunk.lost, chunk.tree.centre[0]
 
         report_lost(run(work, split_targets(mesh, points, labels, workers), workers))
+
+    def check_rounding(self, quantity: Quantity, points: Array) -> None:
+        """Warn if rounding spoils the quantity at any of the points."""
+        if quantity.order not in self._spots:
+            mesh = self._prepared(quantity.formula).sum.mesh
+            extents = np.array([source.loop.extent for source in self.sources])
+            modes = np.array([(source.single.size, source.double.size) for source in self.sources])
+            self._spots[quantity.order] = weak_spots(mesh, quantity.order, extents, modes)
+        self._spots[quantity.order].check(points)
 
     def _prepared(self, formula: Formula) -> Integrals:
         if formula.densities not in self._integrals:

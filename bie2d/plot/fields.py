@@ -58,7 +58,7 @@ def field(
 def streamlines(
     u: Any, *, ax: Axes | None = None, extent: Any = None, resolution: int = 400, lines: int = 28
 ) -> Axes:
-    """Draw a flow's streamlines over its speed. Of a Laplace potential, the flow is its gradient."""
+    """Draw a flow's streamlines over its speed. A Laplace potential's flow is its gradient."""
     require_potential(u)
     flow, window = isinstance(u, StokesPotential), window_of(u, extent)
     z, count = window.pixels(resolution), as_count(lines, "lines")
@@ -72,10 +72,10 @@ def streamlines(
         if isinstance(u, StokesSolution) and not u._has_branch_cuts:
             _level_lines(ax, u, z, window, count)
         else:
-            parts = [np.ma.masked_invalid(part) for part in (velocity.real, velocity.imag)]
+            ux, uy = (np.ma.masked_invalid(part) for part in (velocity.real, velocity.imag))
             x, y = (np.linspace(v[0], v[-1], v.size) for v in (z[0].real, z[:, 0].imag))
             ax.streamplot(
-                x, y, *parts, color=_LINE, linewidth=0.7, density=count / 22, arrowsize=0.8
+                x, y, ux, uy, color=_LINE, linewidth=0.7, density=count / 22, arrowsize=0.8
             )
     draw_curves(ax, u.curves)
     return axes_for(ax, window)
@@ -85,7 +85,7 @@ def _level_lines(ax: Axes, u: StokesSolution, z: Array, window: Window, count: i
     """Draw contours of the stream function, at levels that share the area evenly."""
     psi = u.stream_function(z)
     levels = np.unique(np.nanquantile(psi, (np.arange(count) + 0.5) / count))
-    style = {"colors": _LINE, "linewidths": 0.7, "linestyles": "solid"}
+    style: dict[str, Any] = {"colors": _LINE, "linewidths": 0.7, "linestyles": "solid"}
     contours = ax.contour(z.real, z.imag, extended(psi), levels, **style)
     clip(ax, contours, u, window)
     paths = [line for level in contours.allsegs for line in level if len(line) > z.shape[1] / 8]
@@ -95,14 +95,6 @@ def _level_lines(ax: Axes, u: StokesSolution, z: Array, window: Window, count: i
         heading = as_points(u(marks))
         moving = np.abs(heading) > 0
         marks, heading = marks[moving], heading[moving] / np.abs(heading[moving])
-        arrows = {"units": "inches", "scale": 14, "width": 0.01, "headwidth": 5, "headlength": 7}
-        ax.quiver(
-            marks.real,
-            marks.imag,
-            heading.real,
-            heading.imag,
-            color=_LINE,
-            pivot="mid",
-            headaxislength=6,
-            **arrows,
-        )
+        head: dict[str, Any] = {"headwidth": 5, "headlength": 7, "headaxislength": 6}
+        arrows = marks.real, marks.imag, heading.real, heading.imag
+        ax.quiver(*arrows, color=_LINE, pivot="mid", units="inches", scale=14, width=0.01, **head)

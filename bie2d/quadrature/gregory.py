@@ -17,7 +17,8 @@ def _end_weights(order: int) -> tuple[float, ...]:
     """Return what to add to unit weights at one end: forward differences, written out."""
     series = [Fraction(1)]  # of x / log(1 + x)
     for k in range(1, order + 1):
-        series.append(-sum(series[j] * Fraction((-1) ** (k - j), k - j + 1) for j in range(k)))
+        terms = (series[j] * Fraction((-1) ** (k - j), k - j + 1) for j in range(k))
+        series.append(-sum(terms, Fraction()))
     return tuple(
         float(-sum(series[k + 1] * (-1) ** (k - j) * comb(k, j) for k in range(j, order)))
         for j in range(order)

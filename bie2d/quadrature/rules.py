@@ -30,7 +30,9 @@ class _Samples:
             raise ValueError("give n, the number of steps, when g is a function")
         self.n = numeric(g, "g").size - 1 if n is None else as_count(n, "n")
         if not _FEWEST_STEPS <= self.n <= _MOST_STEPS:
-            raise ValueError(f"need {_FEWEST_STEPS} to {_MOST_STEPS} steps, not {self.n}")
+            raise ValueError(
+                f"{self.n:,} steps are outside the limits, {_FEWEST_STEPS} to {_MOST_STEPS:,}"
+            )
         self.h = (self.b - self.a) / self.n
         self.g = g
         values = self.call(np.linspace(self.a, self.b, self.n + 1)) if callable(g) else g

@@ -50,7 +50,7 @@ def judged(trial: Trial, inverse: Inverse, vector: Array, workers: int) -> Candi
     candidate, residual, size = trial.candidate(vector)
     errors, system, walls = candidate.errors, inverse.system, trial.problem.walls
     robin = any(wall.robin for wall in walls)
-    if errors.any() and (robin or (inverse.dense and any(w.kind is Kind.LOADED for w in walls))):
+    if errors.any() and any(wall.kind is Kind.LOADED for wall in walls):
         known = system.vector(residual, np.zeros(system.border))
         effect = trial.response(inverse.solve(known, None, 1e-3, workers, False).vector) / size
         if robin and effect > 1e12 * errors.max():

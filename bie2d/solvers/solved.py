@@ -15,7 +15,6 @@ from .formulation import Piece
 from .problem import Kind, Load, Problem, Wall
 from .result import Candidate, best_rigid, loads_of, plus, values_on
 
-
 _RECORDED = 3  # samples of the data for each node: enough for a solve on twice the nodes
 
 
@@ -60,7 +59,7 @@ def finished(problem: Problem, pieces: Sequence[Piece], best: Candidate, workers
     centroids = np.array([curve.centroid for curve in problem.domain.curves])
     net, torque = (np.array(field) for field in zip(*loads_of(layers, centroids, bounded)))
     # At infinity the user's logarithm is of |x|, and the far field is about the origin.
-    at_infinity = affine.value - problem.far.at(np.array(frame.centre))
+    at_infinity = affine.value - complex(problem.far.at(np.array(frame.centre)))
     at_infinity += net.sum() * np.log(frame.unit) / (2 * np.pi * kernels.components)
     shift = Affine()
     if not problem.anchored and bounded:

@@ -101,8 +101,8 @@ TRACTION = Formula(
 KERNELS = Kernels(VELOCITY, TRACTION, components=2)
 QUANTITIES = {
     "velocity": Quantity(VELOCITY, as_pairs, (2,)),
-    "pressure": Quantity(SPIN, np.real),
-    "vorticity": Quantity(SPIN, lambda spin: -spin.imag),
-    "gradient": Quantity(RATES, _gradient, (2, 2)),
-    "stress": Quantity(RATES, _stress, (2, 2)),
+    "pressure": Quantity(SPIN, np.real, order=1),
+    "vorticity": Quantity(SPIN, lambda spin: -spin.imag, order=1),
+    "gradient": Quantity(RATES, _gradient, (2, 2), order=1),
+    "stress": Quantity(RATES, _stress, (2, 2), order=1),
 }

@@ -87,8 +87,8 @@ def shift(
 
 @piece
 def convert(
-    moments: Array, local: Array, weights: Weights, apart: complex, rho: float, r: float, terms: int,
-    work: Array,
+    moments: Array, local: Array, weights: Weights, apart: complex, rho: float, r: float,
+    terms: int, work: Array,
 ) -> None:  # fmt: skip
     """Add the moments of a box to the local terms of one that is `apart` from it."""
     square = apart.real * apart.real + apart.imag * apart.imag

@@ -14,7 +14,7 @@ EPS = float(np.finfo(float).eps)
 def numeric(value: Any, name: str) -> Array:
     """Return `value` as an array of numbers, without a copy where possible."""
     if np.ma.isMaskedArray(value):
-        value = value.astype(np.result_type(value.dtype, float)).filled(np.nan)
+        value = np.ma.filled(value.astype(np.result_type(value.dtype, float)), np.nan)
     try:
         array = np.asarray(value)
     except ValueError as error:

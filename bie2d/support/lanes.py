@@ -13,6 +13,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.types.containers import BaseTuple
 from numba.extending import (
     intrinsic,
     lower_builtin,
@@ -225,7 +226,7 @@ def bits(_: Any, mask: Any) -> Any:
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind, index_kind = signature.args[:2]
-    if isinstance(index_kind, types.BaseTuple):
+    if isinstance(index_kind, BaseTuple):
         pairs = list(zip(cgutils.unpack_tuple(builder, values[1]), index_kind))
     else:
         pairs = [(values[1], index_kind)]

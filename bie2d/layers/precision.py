@@ -1,0 +1,65 @@
+"""Where rounding costs a potential its digits: beside bends far sharper than their curve.
+
+A density is known to a share of its largest value. Each derivative divides that error by the
+spacing of the density's samples, or by the distance to them if that is larger.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.grid import Mesh
+from ..geometry.projection import usable
+from ..support.errors import place, warn
+from ..support.inputs import EPS, Array, as_pairs
+
+_NAMES = "values", "first derivatives", "second derivatives"
+_TOLERATED = 1e-10, 1e-8, 1e-6  # a hundred times what each reaches on ordinary curves
+_CROWDED = 30  # at a node that is not this much slower than its curve, derivatives lose little
+_MARGIN = 3  # fits the estimates to the errors measured at the rounded corners of a square
+_EXTENDED_EPS = float(np.finfo(np.longdouble).eps)  # that of an uneven grid's steps
+
+
+class WeakSpots(NamedTuple):
+    """The nodes at which derivatives of one order err by more than is tolerated."""
+
+    order: int
+    z: Array
+    spacing: Array
+    error: Array  # relative to the size of the density, over that of the curve for each order
+
+    def check(self, points: Array) -> None:
+        """Warn if any of the points is close enough to share the error."""
+        points = points[usable(points)] if self.z.size else self.z
+        if not points.size:
+            return
+        from scipy.spatial import KDTree
+
+        distance, node = KDTree(as_pairs(self.z)).query(as_pairs(points))
+        errors = self.error[node] / np.maximum(distance / self.spacing[node], 1) ** (
+            self.order or 1
+        )
+        worst = errors.argmax()
+        if errors[worst] > _TOLERATED[self.order]:
+            warn(
+                f"rounding limits {_NAMES[self.order]} to about {errors[worst]:.0e} beside the "
+                f"sharp bend or narrow gap at {place(self.z[node[worst]])}; evaluate farther from "
+                "it, or round it more"
+            )
+
+
+def weak_spots(mesh: Mesh, order: int, extents: Array, modes: Array) -> WeakSpots:
+    """Find the spots, given each curve's size and its numbers of single and double modes."""
+    slowness = (2 * np.pi * extents / mesh.size)[mesh.curve] / np.abs(mesh.step)
+    slots = np.flatnonzero(slowness > _CROWDED)
+    curves, slowness = mesh.curve[slots], slowness[slots]
+    single, double = np.maximum(modes[curves].T / (2 * np.pi), 1)
+    if order:  # a single layer is one derivative smoother than its density
+        error = (
+            EPS * (_MARGIN * slowness) ** order * np.maximum(single ** (order - 1), double**order)
+        )
+    else:
+        error = _EXTENDED_EPS * _MARGIN**2 * slowness
+    spacing = extents[curves] / (slowness * np.maximum(single, double))
+    weak = error > _TOLERATED[order]
+    return WeakSpots(order, mesh.z[slots[weak]], spacing[weak], error[weak])
