@@ -170,6 +170,21 @@ def test_dxf_pieces_are_chained_into_a_loop(draw, form, tmp_path):
     assert abs(curve.centroid - 2) < 1e-3
 
 
+def test_dxf_lines_may_end_in_spaces(tmp_path):
+    document = ezdxf.new()
+    document.modelspace().add_circle((0, 0), 2)
+    path = tmp_path / "part.dxf"
+    document.saveas(path)
+    path.write_bytes(b"  \n".join(path.read_bytes().splitlines()))
+    assert bie2d.read(path).area == pytest.approx(4 * np.pi, 1e-14)
+
+
+@pytest.mark.parametrize("name", ["\u8868\u793a", "\u56f3\u8868"])
+def test_a_shift_jis_name_does_not_spoil_geojson(name, read):
+    text = json.dumps(feature(POLYGON) | {"properties": {"name": name}}, ensure_ascii=False)
+    assert read(text, encoding="cp932").area == pytest.approx(11, 1e-4)
+
+
 def test_dxf_circles_and_ellipses_stay_exact_among_open_arcs(tmp_path):
     document = ezdxf.new()
     space = document.modelspace()

@@ -112,6 +112,8 @@ def test_one_target_and_nan_targets_are_kept(write):
         (inserted(table(), 7, "#N/A,2"), "line 8", None),
         (inserted(table(), 1, "1.O,2"), "line 2", None),
         (table(foot="0.53"), "line 42", None),
+        (inserted(table(), 1, "#DIV/0!,2"), "line 2: x and y", None),
+        (table(foot="#NULL!,#NULL!"), "line 42", None),
         (table(foot="(1.5),(2.5)"), "line 42", None),
         (inserted(table(head=""), 0, "(1.5),2"), "line 1: x and y", None),
         (table("{x},{y},a", "x,y,id\n", "1,2,b"), "line 42 with the id 'b': too few points", None),

@@ -22,8 +22,10 @@ _STYLES = {
 }
 _SPECIAL = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 _BROKEN = re.compile(r"[0-9][\s;,|]+[+-]?[.,]?[0-9]")  # two numbers in one cell
-_COMMENT = re.compile(r"(#(?!N/A|DIV/0|VALUE|REF|NUM|NAME)|%|//|!)+\s*")
-_TRAILING_COMMENT = re.compile(r"(?<=[0-9.])\s{0,80}(#(?!N/A|DIV/0|VALUE|REF|NUM|NAME)|//|!|% ).*")
+_FAILURES = "N/A|DIV/0|VALUE!|REF!|NUM!|NAME[?]|NULL!|SPILL!|CALC!"
+FAILED = re.compile(f"#({_FAILURES})")  # what a spreadsheet writes for a failed formula
+_COMMENT = re.compile(rf"(#(?!{_FAILURES})|%|//|!)+\s*")
+_TRAILING_COMMENT = re.compile(rf"(?<=[0-9.])(?<!DIV/0)\s{{0,80}}(#(?!{_FAILURES})|//|!|% ).*")
 _UNITS = re.compile(r"[(\[][^()\[\]]{0,40}[)\]]")
 _PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u200b": ""})
 _PLAIN |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width ASCII

@@ -26,7 +26,8 @@ def outlines_of_dxf(data: bytes, smoothing: float | None) -> list[Outline]:
         if data.startswith(BINARY_MARK):
             document = ezdxf.document.Drawing.load(ezdxf.lldxf.tagger.binary_tags_loader(data))
         else:
-            document = ezdxf.read(io.StringIO(decode(data).strip() + "\n"))
+            lines = [line.rstrip() for line in decode(data).strip().split("\n")]
+            document = ezdxf.read(io.StringIO("\n".join(lines) + "\n"))
         hidden = {
             layer.dxf.name.lower()
             for layer in document.layers

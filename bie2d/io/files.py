@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
@@ -20,6 +21,10 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+# In Shift JIS a character may end in the byte of a backslash, which JSON would take as an escape.
+_HIDDEN_BACKSLASH = re.compile(rb'[\x81-\x9f\xe0-\xfc]\\[^"\\/bfnrtu]|[\x81-\x9f].[\x81-\x9f]\\')
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -45,7 +50,8 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding or "cp1252", errors="replace")
+        legacy = "cp932" if _HIDDEN_BACKSLASH.search(data) else "cp1252"
+        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding or legacy, errors="replace")
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         raise GeometryError("this is not a text file; export it as CSV, WKT, GeoJSON, SVG or DXF")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..support.errors import GeometryError
 from ..support.inputs import Array
-from .cells import Row, decimal_mark, is_number, number, split_rows
+from .cells import FAILED, Row, decimal_mark, is_number, number, split_rows
 from .columns import Layout, checked_columns, layout_of
 
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average|min|max|count)\b", re.IGNORECASE)
@@ -76,6 +76,7 @@ def _require_nothing_lost(
         damaged = any(is_number(cell.strip("()")) for cell in cells) and (
             numbered or all(map(_DAMAGED.match, cells)) or (layout.named and at < first)
         )
+        damaged |= any(map(FAILED.match, cells))
         if first < at < last:
             heading = not body[at - 1].cells and not any(map(_DAMAGED.match, cells[:1]))
             damaged |= not heading
