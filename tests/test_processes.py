@@ -3,6 +3,7 @@
 import io
 import multiprocessing
 import os
+import pickle
 import shutil
 import signal
 import subprocess
@@ -57,6 +58,30 @@ def test_eight_threads_share_one_solution_and_one_solver():
             assert relative(values, (X * X).real) < 1e-13
             assert relative(gradients @ [1, 1j], 2 * X.conj()) < 1e-12
             assert relative(own, k + X.real) < 1e-12
+
+
+def test_using_an_object_never_changes_its_pickle():
+    """So a pickle cannot catch a cache that another thread is filling."""
+    domain = Domain(shapes.circle(2), [shapes.circle(0.5, 1.3)])
+    solver, flow = laplace.Solver(domain), stokes.solve(domain, stokes.Velocity((1, 0)))
+    layer = laplace.single_layer(shapes.kite(), 1) + laplace.double_layer(shapes.bean(), 2)
+    operators = [
+        equation.operator(name, shapes.kite(n=64))
+        for equation in (laplace, stokes)
+        for name in ("single", "hypersingular")
+    ]
+    for shared, use in [
+        (domain, lambda d: d.contains(X) & d.curves[1].contains(X)),
+        (solver, lambda s: s.solve(laplace.Dirichlet(lambda p: p.x))(X)),
+        (flow, lambda u: u.stream_function(X) + u.pressure(X)),
+        (layer, lambda u: u.hessian(X)),
+        *[(operator, lambda a: a @ np.arange(a.shape[1])) for operator in operators],
+    ]:
+        fresh = pickle.loads(pickle.dumps(shared))
+        size = len(pickle.dumps(fresh))
+        expected = use(fresh)
+        assert len(pickle.dumps(fresh)) == size
+        assert np.array_equal(use(pickle.loads(pickle.dumps(fresh))), expected)
 
 
 @pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..support.errors import GeometryError, place, warn
-from ..support.inputs import Array, Immutable, as_pairs, as_point, as_real, frozen, numeric
+from ..support.inputs import Array, as_pairs, as_point, as_real, frozen, numeric
 from ..support.limits import MAX_SAMPLES
+from ..support.objects import Immutable
 from . import fourier
 from .checks import RESOLVED, checked_loop, node_count, point_list, simple_loop
 from .fitting import fit_outlines
@@ -173,9 +174,6 @@ class Curve(Immutable):
     def _moved(self, factor: complex, shift: complex) -> "Curve":
         loop = self._loop.moved(factor, shift)
         return curve_of(loop, factor * self._nodes + shift, abs(factor) * self._deviation)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_mesh"}
 
     def __repr__(self) -> str:
         return f"Curve(n={self.n}, area={self.area:.6g}, centroid={place(self.centroid)})"

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 
 from ..support.errors import GeometryError, place
-from ..support.inputs import Array, Immutable, as_pairs
+from ..support.inputs import Array, as_pairs
+from ..support.objects import Immutable
 from .contacts import Contacts, find_contacts, first_clash
 from .curve import Curve, curve_list, fitted_curves, loop_of
 from .grid import Mesh, coarsest_mesh, grouped
@@ -155,9 +156,6 @@ class Domain(Immutable):
                     f"curve {other}, a hole at {place(marks[other])}, lies inside the hole "
                     f"curve {index}; a domain must be connected, so remove one"
                 )
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {"_curves": self._curves, "_bounded": self._bounded}
 
     def __repr__(self) -> str:
         kind = "bounded" if self._bounded else "unbounded"

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..layers.formula import Boundary, Densities, Field, Formula, Kernels, Quantity
+from ..layers.formula import Affine, Boundary, Densities, Field, Formula, Kernels, Quantity, Sums
 from ..support.inputs import Array, as_pairs
 
 _FACTOR = 1 / (2 * np.pi)
@@ -25,12 +25,28 @@ def _value(b: Boundary, single: Field, double: Field) -> Densities:
     return Densities([cauchy], [(mean + np.conj(mean)) * (-_FACTOR / 2)])
 
 
+def _combine_value(s: Sums) -> Array:
+    return s.cauchy[0].real + s.logs[0].real
+
+
 def _gradient(b: Boundary, single: Field, double: Field) -> Densities:
     return Densities([(1j * b.derivative(double) + single) * _FACTOR])
 
 
+def _combine_flux(s: Sums) -> Array:
+    return (s.cauchy[0] * s.normal).real
+
+
 def _hessian(b: Boundary, single: Field, double: Field) -> Densities:
     return Densities([b.derivative(_gradient(b, single, double).cauchy[0] / b.dz)])
+
+
+def _affine_value(a: Affine, x: Array, normal: Any) -> Array:
+    return a.at(x).real
+
+
+def _affine_flux(a: Affine, x: Array, normal: Array) -> Array:
+    return 2 * (a.along * normal).real
 
 
 def _plain_value(r: Array, single: Any, double: Any, n: Array) -> Array:
@@ -51,16 +67,12 @@ def _symmetric(second: Array) -> Array:
 
 
 # An affine field is real: along = conj(across), and its gradient is 2 across.
-VALUE = Formula(
-    _value, lambda s: s.cauchy[0].real + s.logs[0].real, lambda a, x, n: a.at(x).real, _plain_value
-)
+VALUE = Formula(_value, _combine_value, _affine_value, _plain_value)
 GRADIENT = Formula(
     _gradient, lambda s: np.conj(s.cauchy[0]), lambda a, x, n: 2 * a.across, _plain_gradient
 )
 HESSIAN = Formula(_hessian, lambda s: s.cauchy[0], lambda a, x, n: 0.0, _plain_hessian)
-FLUX = Formula(
-    _gradient, lambda s: (s.cauchy[0] * s.normal).real, lambda a, x, n: 2 * (a.along * n).real
-)
+FLUX = Formula(_gradient, _combine_flux, _affine_flux)
 
 KERNELS = Kernels(VALUE, FLUX, components=1)
 QUANTITIES = {

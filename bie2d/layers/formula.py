@@ -126,7 +126,7 @@ class Quantity(NamedTuple):
 
 
 class Kernels(NamedTuple):
-    """What matrices and solves need of an equation."""
+    """What matrices and solves need of an equation. Operators pickle it, so it has no lambdas."""
 
     value: Formula
     flux: Formula  # the normal derivative or the traction, times the length of `Sums.normal`

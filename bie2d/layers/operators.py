@@ -13,6 +13,7 @@ from ..summation.cauchy import SUM_ACCURACY
 from ..summation.dense import DenseSum
 from ..summation.targets import Chunk, leaf_size_for, locate, report_lost, split_targets
 from ..support.inputs import Array
+from ..support.objects import Caching
 from ..support.threads import Advance, run
 from .formula import Boundary, Field, Formula, Frame, Sums
 from .integrals import Integrals
@@ -34,16 +35,13 @@ class Panel(NamedTuple):
     side: float  # as in `find_roots`
 
 
-class Discretisation:
+class Discretisation(Caching):
     """Densities on several curves, joined into one array; vectors as complex numbers."""
 
     def __init__(self, panels: Sequence[Panel], frame: Frame, components: int) -> None:
         self.panels, self.frame, self.components = list(panels), frame, components
         self.starts = np.cumsum([0, *(panel.n for panel in panels)])
         self.sides = np.array([float(panel.side) for panel in panels])
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {k: v for k, v in vars(self).items() if k not in ("batches", "mesh")}
 
     @cached_property
     def batches(self) -> list[tuple[Boundary, Array]]:

@@ -10,7 +10,8 @@ import numpy as np
 
 from ..geometry.curve import Curve, curve_list, loop_of
 from ..support.errors import warn
-from ..support.inputs import Array, Immutable, as_points, numeric, points_shape
+from ..support.inputs import Array, as_points, numeric, points_shape
+from ..support.objects import Immutable
 from ..support.threads import progress_bar, worker_count
 from .data import Datum, boundary_points, data_for
 from .formula import Quantity
@@ -72,9 +73,6 @@ class Potential(Immutable):
 
     def __sub__(self: Self, other: Any) -> Self:
         return self + -other if isinstance(other, Potential) else NotImplemented
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_passes"}
 
     @cached_property
     def _passes(self) -> list[Term]:

@@ -77,7 +77,7 @@ class Layers:
         self._spots: dict[int, WeakSpots] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_integrals": {}}
+        return {**vars(self), "_integrals": {}, "_spots": {}}
 
     def with_affine(self, affine: Affine) -> "Layers":
         """Return the same sources beside another affine field."""

@@ -12,8 +12,9 @@ from ..geometry.grading import Graded, graded_together
 from ..layers.formula import Kernels
 from ..layers.sources import NO_MODES
 from ..support.errors import warn
-from ..support.inputs import Array, Immutable, as_count, as_real
+from ..support.inputs import Array, as_count, as_real
 from ..support.limits import MAX_NODES, MAX_SOLVE_NODES, MAX_SOLVE_TOTAL, MIN_NODES
+from ..support.objects import Immutable
 from ..support.threads import worker_count
 from .formulation import Piece, border_size, frame_of, pieces_of
 from .linear import DENSE, DENSE_REUSED, Inverse, Outcome
@@ -48,7 +49,7 @@ class Refiner(Immutable):
         return self._domain
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_last": None}
+        return {**super().__getstate__(), "_last": None}
 
     def _for_one_solve(self) -> Any:
         self._dense_limit = DENSE

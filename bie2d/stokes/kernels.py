@@ -53,8 +53,20 @@ def _traction(rates: Any, normal: Array) -> Array:
     return 2 * rates[1] * np.conj(normal) - rates[0].real * normal
 
 
+def _combine_traction(s: Sums) -> Array:
+    return _traction(_combine_rates(s), s.normal)
+
+
+def _affine_velocity(a: Affine, x: Array, normal: Any) -> Array:
+    return a.at(x)
+
+
 def _affine_rates(a: Affine, x: Array, normal: Any) -> Array:
     return np.array([[a.pressure - 2j * a.along.imag], [a.across]])
+
+
+def _affine_traction(a: Affine, x: Array, normal: Array) -> Array:
+    return _traction(_affine_rates(a, x, normal), normal)
 
 
 def _plain_velocity(r: Array, single: Any, double: Any, n: Array) -> Array:
@@ -86,17 +98,10 @@ def _stress(rates: Array) -> Array:
     return np.stack([as_pairs(_traction(rates, np.array(n))) for n in (1, 1j)], axis=-1)
 
 
-VELOCITY = Formula(
-    _velocity, _combine_velocity, lambda a, x, n: a.at(x), _plain_velocity, lever=True
-)
+VELOCITY = Formula(_velocity, _combine_velocity, _affine_velocity, _plain_velocity, lever=True)
 SPIN = Formula(_spin, lambda s: -4 * s.cauchy[0], lambda *a: _affine_rates(*a)[0], _plain_spin)
 RATES = Formula(_rates, _combine_rates, _affine_rates, _plain_rates, lever=True)
-TRACTION = Formula(
-    _rates,
-    lambda s: _traction(_combine_rates(s), s.normal),
-    lambda a, x, n: _traction(_affine_rates(a, x, n), n),
-    lever=True,
-)
+TRACTION = Formula(_rates, _combine_traction, _affine_traction, lever=True)
 
 KERNELS = Kernels(VELOCITY, TRACTION, components=2)
 QUANTITIES = {

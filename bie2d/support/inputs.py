@@ -88,12 +88,3 @@ def frozen(array: Array) -> Array:
     view = array.view()
     view.flags.writeable = False
     return view
-
-
-class Immutable:
-    """A base for objects whose public attributes cannot be assigned."""
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        if not name.startswith("_"):
-            raise AttributeError(f"a {type(self).__name__} is immutable: cannot set {name}")
-        super().__setattr__(name, value)
