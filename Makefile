@@ -1,0 +1,37 @@
+# Each target sets up what it needs in a virtual environment.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint bench sweep pictures
+
+demo: $(VENV)/has-drawings
+	$(BIN)/bie2d solve starfish --dirichlet "x^2 - y^2" --plot solution.png
+	$(BIN)/bie2d error-map starfish -n 256 -o map.png
+
+test: $(VENV)/has-test
+	$(BIN)/python -m pytest -q
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/has-drawings
+	@$(BIN)/python -m pip install -q pyfmmlib || echo "no pyfmmlib (it needs gfortran): its two ratios are left out"
+	@for name in near many scale startup arithmetic; do $(BIN)/python benchmarks/$$name.py || exit; done
+
+sweep: $(VENV)/has-drawings
+	$(BIN)/python benchmarks/sweep.py
+
+pictures: $(VENV)/has-drawings
+	$(BIN)/python docs/draw_pictures.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+# A stamp for each extra of pyproject.toml that is installed.
+$(VENV)/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install -q -e ".[$*]"
+	@touch $@
