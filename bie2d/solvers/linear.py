@@ -23,7 +23,8 @@ _CYCLES = 8
 
 class Outcome(NamedTuple):
     vector: Array
-    unconverged: float = 0.0  # the residual, if the iteration stopped short of its goal
+    residual: float = 0.0  # of an iteration, relative to the right side
+    unconverged: bool = False  # it stopped short of its goal, and not because of rounding
     iterations: int = 0
 
 
@@ -40,13 +41,23 @@ class Inverse:
         return 8.0 * self.system.unknowns**2 < 0.4 * available_memory()
 
     def solve(
-        self, known: Array, guess: Array | None, goal: float, workers: int, progress: bool | None
+        self,
+        known: Array,
+        guess: Array | None,
+        goal: float,
+        workers: int,
+        progress: bool | None,
+        exact_sums: bool = False,
     ) -> Outcome:
-        """Return a solution whose residual is at most `goal` times the largest of `known`."""
+        """Return a solution whose residual is at most `goal` times the largest of `known`.
+
+        Unless `exact_sums`, an iteration sums no more accurately than the goal needs.
+        """
         if not known.any():
             return Outcome(np.zeros_like(known))
         if not self.dense:
-            outcome = self._iterate(known, guess, goal, workers, progress)
+            accuracy = SUM_ACCURACY if exact_sums else max(SUM_ACCURACY, goal / 10)
+            outcome = self._iterate(known, guess, goal, accuracy, workers, progress)
             if not (outcome.unconverged and self.system.unknowns <= DENSE_RESCUE and self._fits()):
                 return outcome
             self.dense = True
@@ -64,7 +75,13 @@ class Inverse:
         return Factors(matrix)
 
     def _iterate(
-        self, known: Array, guess: Array | None, goal: float, workers: int, progress: bool | None
+        self,
+        known: Array,
+        guess: Array | None,
+        goal: float,
+        accuracy: float,
+        workers: int,
+        progress: bool | None,
     ) -> Outcome:
         from scipy.sparse.linalg import LinearOperator, gmres
 
@@ -72,7 +89,7 @@ class Inverse:
         self._preconditioner = precondition = self._preconditioner or Preconditioner(
             system, workers
         )
-        accuracy, size = max(SUM_ACCURACY, goal / 10), np.abs(known).max()
+        size = np.abs(known).max()
         known = known / size
 
         def product(vector: Array) -> Array:
@@ -96,7 +113,7 @@ class Inverse:
                 residual = known - system.apply(vector, workers, accuracy)
                 if np.abs(residual).max() > worst / 2:
                     if count - before < restart:  # GMRES believes it is done: this is rounding
-                        return Outcome(vector * size, 0.0, count)
+                        return Outcome(vector * size, float(np.abs(residual).max()), False, count)
                     break
         worst = float(np.abs(residual).max())
-        return Outcome(vector * size, worst if worst > goal else 0.0, count)
+        return Outcome(vector * size, worst, worst > goal, count)

@@ -1,14 +1,16 @@
 """Solve, judge, and refine curve by curve, until the tolerance is met."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from ..geometry.contacts import Contacts
 from ..geometry.curve import loop_of
 from ..geometry.domain import Domain, as_domain, contacts_of
 from ..geometry.grading import Graded, graded_together
+from ..geometry.grid import grouped
 from ..layers.formula import Kernels
 from ..layers.sources import NO_MODES
 from ..support.errors import warn
@@ -16,15 +18,18 @@ from ..support.inputs import Array, as_count, as_real
 from ..support.limits import MAX_NODES, MAX_SOLVE_NODES, MAX_SOLVE_TOTAL, MIN_NODES
 from ..support.objects import Immutable
 from ..support.threads import worker_count
+from .estimate import FLOOR, Estimator
 from .formulation import Piece, border_size, frame_of, pieces_of
 from .linear import DENSE, DENSE_REUSED, Inverse, Outcome
 from .problem import Problem, require_solvable
 from .result import Candidate, Trial
-from .sizing import FLOOR, NOISY, first_sizes, grown, judged, stagnant
+from .sizing import NOISY, first_sizes, grown, stagnant
 from .solved import Solved, finished, recorded_problem
 from .system import System
 
-_NARROW = 0.02  # a gap, beside the smaller curve's size
+# Gaps, beside the smaller curve's size.
+_NARROW = 0.02  # it slows GMRES
+_THROTTLING = 1e-3  # the flow through it may amplify a residual tenfold or more
 
 
 class Refiner(Immutable):
@@ -41,7 +46,7 @@ class Refiner(Immutable):
         self._max_nodes = as_count(max_nodes, "max_nodes", MIN_NODES)
         if self._max_nodes > MAX_NODES:
             raise ValueError(f"max_nodes is {max_nodes:,}, and the limit is {MAX_NODES:,} a curve")
-        self._last: Inverse | None = None
+        self._last: Estimator | None = None
 
     @property
     def domain(self) -> Domain:
@@ -60,53 +65,73 @@ class Refiner(Immutable):
         loops = [loop_of(curve) for curve in self._domain.curves]
         return graded_together(loops, contacts_of(self._domain))
 
-    @cached_property
-    def _has_narrow_gap(self) -> bool:
+    def _contacts_within(self, share: float) -> Contacts:
         contacts = contacts_of(self._domain)
         extents = np.array([loop_of(curve).extent for curve in self._domain.curves])
-        narrow = contacts.gap < _NARROW * extents[contacts.curve].min(axis=1)
-        return bool(np.any(narrow & (contacts.curve[:, 0] != contacts.curve[:, 1])))
+        narrow = contacts.gap < share * extents[contacts.curve].min(axis=1)
+        return Contacts(*(field[narrow] for field in contacts))
+
+    @cached_property
+    def _has_narrow_gap(self) -> bool:
+        return bool(np.diff(self._contacts_within(_NARROW).curve).any())
+
+    @cached_property
+    def _throttles(self) -> Array:
+        """Return points midway across the narrowest gaps of the domain."""
+        contacts = self._contacts_within(_THROTTLING)
+        t, ends = contacts.t.ravel(), np.empty(contacts.t.size, complex)
+        for index, own in grouped(contacts.curve.ravel().tolist()).items():
+            ends[own] = loop_of(self._domain.curves[index]).at(t[own])
+        middles = ends.reshape(-1, 2).mean(axis=1)
+        return middles[self._domain.contains(middles)] if middles.size else middles
 
     def _solved(self, problem: Problem, workers: int | None, progress: bool | None) -> Solved:
         threads, tol = worker_count(workers), self._tol
         require_solvable(problem, tol)
         pieces = pieces_of(problem, self._gradings)
         sizes = np.minimum(first_sizes(pieces, problem.kernels.components, tol), self._max_nodes)
-        inverse = self._reusable(problem, pieces, sizes) or self._inverse(problem, pieces, sizes)
+        setup = partial(self._estimator, problem, pieces, threads)
+        estimator = self._reusable(problem, pieces, sizes) or setup(sizes)
         guess, best, before, stuck = None, None, None, np.zeros(len(pieces), bool)
         while True:
-            system = inverse.system
-            trial = Trial(problem, pieces, system, tol, threads)
-            outcome = inverse.solve(trial.known, guess, tol / 5, threads, progress)
-            latest = judged(trial, inverse, outcome.vector, threads)
+            system, goal = estimator.inverse.system, estimator.goal(tol)
+            trial = Trial(problem, pieces, system, goal, threads)
+            outcome = estimator.inverse.solve(trial.known, guess, goal / 5, threads, progress)
+            latest = estimator.judged(trial, outcome.vector, threads)
             # Where data jump, the largest residual stays put while the solution improves.
             if best is None or not best.errors.max() < latest.errors.max() < NOISY:
-                best, self._last = latest, inverse
+                best, self._last = latest, estimator
             if before is not None:
                 stuck |= stagnant(pieces, *before, latest)
             sizes = np.where(stuck, system.sizes, grown(latest, tol, self._max_nodes))
-            helped = (latest.errors > max(tol, FLOOR)) & (sizes > system.sizes)
+            helped = (latest.errors > max(tol, latest.floor)) & (sizes > system.sizes)
             if outcome.unconverged or not helped.any() or sizes.sum() > MAX_SOLVE_TOTAL:
                 break
             latest.layers.forget()
-            before, inverse = (latest.sizes, latest.errors), self._inverse(problem, pieces, sizes)
-            guess = inverse.system.interpolated(outcome.vector, system)
+            before, estimator = (latest.sizes, latest.residuals), setup(sizes)
+            guess = estimator.inverse.system.interpolated(outcome.vector, system)
         if best.errors.max() > tol:
             self._report(best, outcome, stuck)
         return finished(problem, pieces, best, threads)
 
-    def _inverse(self, problem: Problem, pieces: Sequence[Piece], sizes: Array) -> Inverse:
+    def _estimator(
+        self, problem: Problem, pieces: Sequence[Piece], workers: int, sizes: Array
+    ) -> Estimator:
         frame = frame_of([piece.loop for piece in pieces])
         border, bounded = border_size(problem), self._domain.bounded
         system = System(problem.kernels, pieces, sizes.tolist(), frame, border, bounded)
-        return Inverse(system, DENSE_REUSED if self._has_narrow_gap else self._dense_limit)
+        inverse = Inverse(system, DENSE_REUSED if self._has_narrow_gap else self._dense_limit)
+        flow = problem.kernels.components == 2
+        return Estimator(inverse, self._throttles if flow else np.zeros(0, complex), workers)
 
-    def _reusable(self, problem: Problem, pieces: Sequence[Piece], sizes: Array) -> Inverse | None:
+    def _reusable(
+        self, problem: Problem, pieces: Sequence[Piece], sizes: Array
+    ) -> Estimator | None:
         """Return the last system, if it has this problem's matrix and nodes enough."""
         last = self._last
-        if last is None or last.system.border != border_size(problem):
+        if last is None or last.inverse.system.border != border_size(problem):
             return None
-        system = last.system
+        system = last.inverse.system
         for new, old, n, start in zip(pieces, system.pieces, system.sizes.tolist(), system.starts):
             if new[2:] != old[2:]:
                 return None
@@ -123,7 +148,7 @@ class Refiner(Immutable):
         worst = int(best.errors.argmax())
         if outcome.unconverged:
             cause = f"GMRES did not converge in {outcome.iterations} iterations"
-        elif stuck[worst] or best.errors[worst] <= FLOOR:
+        elif stuck[worst] or best.errors[worst] <= best.floor:
             cause = "more nodes do not help, since rounding limits this problem; loosen tol"
         else:
             cause = (

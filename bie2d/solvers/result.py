@@ -52,7 +52,9 @@ class Candidate(NamedTuple):
     layers: Layers
     sizes: Array
     motions: list[Affine | None]  # of floating curves, about the frame's centre
-    errors: Array  # by curve, relative to the solution's size
+    residuals: Array  # by curve, relative to the solution's size
+    errors: Array  # likewise
+    floor: float = 0.0  # the error that rounding leaves, whatever the nodes
 
 
 class Trial:
@@ -116,17 +118,8 @@ class Trial:
                     motion.at(rows.z[start:end] - system.frame.centre)
                 )
         size = float(max(np.abs(values).max(), np.abs(self.known).max())) or 1.0
-        errors = np.maximum.reduceat(np.abs(residual), system.starts[:-1]) / size
-        return Candidate(layers, system.sizes, motions, errors), residual, size
-
-    def response(self, vector: Array) -> float:
-        """Return the largest boundary value of the field of a vector, without the known parts."""
-        system, (density, border) = self.system, self.system.split(vector)
-        affine = rigid(border, system.frame.unit)
-        layers = Layers(system.sources(density), system.frame, affine, self._senses, 1e-4)
-        rows = system.rows
-        values = values_on(layers, system.kernels.value, rows.z, rows.normal, self._workers)
-        return float(np.abs(values).max())
+        worst = np.maximum.reduceat(np.abs(residual), system.starts[:-1]) / size
+        return Candidate(layers, system.sizes, motions, worst, worst), residual, size
 
     def _motion(self, index: int, density: Array, drift: Affine) -> Affine | None:
         system = self.system

@@ -1,0 +1,92 @@
+"""From a residual to an error.
+
+Where values are given, the error is about as large as their residual. But a neck, a tiny anchor
+or a Robin eigenvalue amplifies a residual in a flux, and a narrow gap amplifies one in a
+velocity, since the fluid must pass. There the residual's effect is solved for.
+"""
+
+import numpy as np
+
+from ..geometry import fourier
+from ..layers.sources import Layers
+from ..support.inputs import EPS, Array
+from .linear import Inverse
+from .problem import Kind
+from .result import Candidate, Trial, rigid, values_on
+from .system import System
+
+FLOOR = 8 * EPS  # evaluating a solution rounds by this much, whatever its residual
+
+_PEAK = 1.5  # the residual's peak between two nodes may exceed its one sample there by this much
+_ROUGH = 1e-3  # the residual at which the solves for an effect stop
+_PROBE_MODES = 9
+_PROBES = 3  # one random load may happen to miss a soft mode
+_ORDINARY = 30  # a gain that the margins of the tolerance cover
+
+
+class Estimator:
+    """Judges the solutions of one system. `gaps` are points in the narrow gaps of a flow."""
+
+    def __init__(self, inverse: Inverse, gaps: Array, workers: int) -> None:
+        self.inverse, self._gaps = inverse, gaps
+        loaded = any(piece.wall.kind is Kind.LOADED for piece in inverse.system.pieces)
+        self._amplifies = loaded or bool(gaps.size)
+        self._gain, random = 1.0, np.random.default_rng(0)  # the effect of a smooth unit load
+        for _ in range(_PROBES * self._amplifies):
+            load = _random_load(inverse.system, random)
+            self._gain = max(self._gain, self._effect(load, workers, exact_sums=True)[0])
+            if self._gain < _ORDINARY / 10:
+                break
+
+    def goal(self, tol: float) -> float:
+        """Return the residual that keeps the error within the tolerance."""
+        return max(tol / max(1.0, self._gain / _ORDINARY), min(tol, 10 * FLOOR))
+
+    def judged(self, trial: Trial, vector: Array, workers: int) -> Candidate:
+        """Return the candidate, with its errors estimated."""
+        _require_finite(vector)
+        candidate, residual, size = trial.candidate(vector)
+        errors, floor, gain = candidate.residuals, FLOOR, self._gain
+        if errors.any() and self._amplifies:
+            effect, left = self._effect(residual, workers, exact_sums=gain > _ORDINARY)
+            factor = effect / size / errors.max()
+            if factor > 1e12 and any(wall.robin for wall in trial.problem.walls):
+                raise _not_unique()
+            # The gain acts on what that solve cannot show: its own residual, and rounding.
+            errors = errors * max(1.0, factor + left * gain)
+            floor = max(FLOOR, EPS * gain * np.abs(vector).max() / size)
+        return candidate._replace(errors=np.maximum(_PEAK * errors, floor), floor=floor)
+
+    def _effect(self, load: Array, workers: int, exact_sums: bool) -> tuple[float, float]:
+        """Return the largest value that a right side causes, and the share of it left unsolved.
+
+        An iteration sees a soft mode only through `exact_sums`.
+        """
+        system = self.inverse.system
+        known = system.vector(load, np.zeros(system.border))
+        outcome = self.inverse.solve(known, None, _ROUGH, workers, False, exact_sums)
+        _require_finite(outcome.vector)
+        density, border = system.split(outcome.vector)
+        senses = np.array([piece.representation.sense for piece in system.pieces])
+        affine = rigid(border, system.frame.unit)
+        layers = Layers(system.sources(density), system.frame, affine, senses, _ROUGH / 10)
+        z = np.append(system.rows.z, self._gaps)
+        values = values_on(layers, system.kernels.value, z, z, workers)
+        return float(np.nanmax(np.abs(values))), max(outcome.residual, _ROUGH)
+
+
+def _random_load(system: System, random: np.random.Generator) -> Array:
+    modes = random.normal(size=(len(system.pieces), _PROBE_MODES, 2)) @ [1, 1j] / _PROBE_MODES
+    return system.typed(np.concatenate(list(map(fourier.sample, modes, system.sizes.tolist()))))
+
+
+def _require_finite(vector: Array) -> None:
+    if not np.isfinite(vector).all():
+        raise _not_unique()
+
+
+def _not_unique() -> ValueError:
+    return ValueError(
+        "there is no unique solution: Robin's -a/b is an eigenvalue of this domain, to within "
+        "rounding; change a or b"
+    )
