@@ -30,9 +30,9 @@ class Estimator:
     def __init__(self, inverse: Inverse, gaps: Array, workers: int) -> None:
         self.inverse, self._gaps = inverse, gaps
         loaded = any(piece.wall.kind is Kind.LOADED for piece in inverse.system.pieces)
-        self._amplifies = loaded or bool(gaps.size)
+        self.amplifies = loaded or bool(gaps.size)
         self._gain, random = 1.0, np.random.default_rng(0)  # the effect of a smooth unit load
-        for _ in range(_PROBES * self._amplifies):
+        for _ in range(_PROBES * self.amplifies):
             load = _random_load(inverse.system, random)
             self._gain = max(self._gain, self._effect(load, workers, exact_sums=True)[0])
             if self._gain < _ORDINARY / 10:
@@ -47,7 +47,7 @@ class Estimator:
         _require_finite(vector)
         candidate, residual, size = trial.candidate(vector)
         errors, floor, gain = candidate.residuals, FLOOR, self._gain
-        if errors.any() and self._amplifies:
+        if errors.any() and self.amplifies:
             effect, left = self._effect(residual, workers, exact_sums=gain > _ORDINARY)
             factor = effect / size / errors.max()
             if factor > 1e12 and any(wall.robin for wall in trial.problem.walls):

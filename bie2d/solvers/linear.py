@@ -65,6 +65,10 @@ class Inverse:
             self._factors = self._factor(workers, progress)
         return Outcome(self._factors.solve(known))
 
+    def forget(self) -> None:
+        """Free the preconditioner, whose charges take memory as the square of the curves."""
+        self._preconditioner = None
+
     def _factor(self, workers: int, progress: bool | None) -> Factors:
         system = self.system
         rows = np.count_nonzero(system.rows.value_weight) + np.count_nonzero(

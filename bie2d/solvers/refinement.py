@@ -35,7 +35,7 @@ _THROTTLING = 1e-3  # the flow through it may amplify a residual tenfold or more
 class Refiner(Immutable):
     """A domain with the discretisation and factors of its last solve, which the next one tries."""
 
-    _dense_limit = DENSE_REUSED
+    _reused = True
 
     def __init__(
         self, domain: Any, *, tol: float = 1e-12, max_nodes: int = MAX_SOLVE_NODES
@@ -57,7 +57,7 @@ class Refiner(Immutable):
         return {**super().__getstate__(), "_last": None}
 
     def _for_one_solve(self) -> Any:
-        self._dense_limit = DENSE
+        self._reused = False
         return self
 
     @cached_property
@@ -97,6 +97,8 @@ class Refiner(Immutable):
             system, goal = estimator.inverse.system, estimator.goal(tol)
             trial = Trial(problem, pieces, system, goal, threads)
             outcome = estimator.inverse.solve(trial.known, guess, goal / 5, threads, progress)
+            if not (self._reused or estimator.amplifies):
+                estimator.inverse.forget()  # before the residual, where memory peaks
             latest = estimator.judged(trial, outcome.vector, threads)
             # Where data jump, the largest residual stays put while the solution improves.
             if best is None or not best.errors.max() < latest.errors.max() < NOISY:
@@ -120,7 +122,7 @@ class Refiner(Immutable):
         frame = frame_of([piece.loop for piece in pieces])
         border, bounded = border_size(problem), self._domain.bounded
         system = System(problem.kernels, pieces, sizes.tolist(), frame, border, bounded)
-        inverse = Inverse(system, DENSE_REUSED if self._has_narrow_gap else self._dense_limit)
+        inverse = Inverse(system, DENSE_REUSED if self._reused or self._has_narrow_gap else DENSE)
         flow = problem.kernels.components == 2
         return Estimator(inverse, self._throttles if flow else np.zeros(0, complex), workers)
 
