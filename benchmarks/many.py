@@ -8,20 +8,20 @@ from cases import (
     lattice_solve,
     offsets,
     parameters,
+    race,
     report,
     starfish,
-    timed,
     uniform_targets,
 )
 from yardstick import interior_double_layer
 
 from bie2d import Curve, laplace
 
-SIDE = 20
+SIDE, ROUNDS = 20, 3
 
 
-def pyfmmlib_seconds(nodes, density, targets):
-    """Return the time of the plain double layer at 12 digits, or None without the package."""
+def pyfmmlib_task(nodes, density, targets):
+    """Return the plain double layer at 12 digits, or None without the package."""
     try:
         from pyfmmlib import lfmm2dparttarg
     except ImportError:
@@ -40,7 +40,7 @@ def pyfmmlib_seconds(nodes, density, targets):
         "pottarg": np.zeros(count, complex), "fldtarg": np.zeros((2, count), complex, "F"),
         "hesstarg": np.zeros((3, count), complex, "F"),
     }  # fmt: skip
-    return timed(lambda: lfmm2dparttarg(**arguments))[0]
+    return lambda: lfmm2dparttarg(**arguments)
 
 
 def layer_error(values, nodes, density, targets):
@@ -66,21 +66,19 @@ def main():
     def layer():
         return laplace.double_layer([Curve(row) for row in nodes], [density] * len(nodes))(targets)
 
-    layer()
-    lattice_solve(nodes[:9], data[:9], 1e-4)
-    peer = pyfmmlib_seconds(nodes, density, targets)
+    peer = pyfmmlib_task(nodes, density, targets)
+    tasks = [layer, lambda: lattice_solve(nodes, data)] + [peer] * bool(peer)
+    times, (values, u, *_) = race(tasks, ROUNDS)
 
     def against_peer(what, seconds, goal, error):
-        ratio = f"{peer / seconds:.1f}" if peer else "no peer"
+        ratio = f"{times[2] / seconds:.1f}" if peer else "no peer"
         report(f"{what}, {seconds:.2f} s: speed over pyfmmlib", ratio, goal, error)
 
-    seconds, values = min((timed(layer) for _ in range(3)), key=lambda run: run[0])
     error = layer_error(values, nodes, density, targets)
-    against_peer("400 starfish, 1e6 targets", seconds, "at least 8", error)
-    seconds, u = timed(lambda: lattice_solve(nodes, data))
+    against_peer("400 starfish, 1e6 targets", times[0], "at least 8", error)
     outside = targets[:20_000][~offsets(targets[:20_000], SIDE)[1]]
     error = np.abs(u(outside) - field(outside)).max() / np.abs(data).max()
-    against_peer(f"Dirichlet outside them, {u.domain.n:,} nodes", seconds, "at least 1", error)
+    against_peer(f"Dirichlet outside them, {u.domain.n:,} nodes", times[1], "at least 1", error)
 
 
 if __name__ == "__main__":
