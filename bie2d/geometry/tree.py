@@ -38,6 +38,14 @@ def build_tree(points: Array, labels: Array, leaf_size: int) -> Tree:
         boxes *= 4
 
 
+def levels_of(tree: Tree) -> list[range]:
+    """Return the boxes at each depth, from the root down."""
+    levels = [range(1)]
+    while children := 2 * np.count_nonzero(tree.child[levels[-1].start : levels[-1].stop]):
+        levels.append(range(levels[-1].stop, levels[-1].stop + children))
+    return levels
+
+
 def box_maxima(tree: Tree, values: Array) -> Array:
     """Return the largest of `values`, which are indexed by label, in each box."""
     ordered = np.append(values[tree.order], 0)

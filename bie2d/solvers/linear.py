@@ -51,12 +51,12 @@ class Inverse:
     ) -> Outcome:
         """Return a solution whose residual is at most `goal` times the largest of `known`.
 
-        Unless `exact_sums`, an iteration sums no more accurately than the goal needs.
+        Unless `exact_sums`, an iteration sums to the goal only: the sums' error bound is loose.
         """
         if not known.any():
             return Outcome(np.zeros_like(known))
         if not self.dense:
-            accuracy = SUM_ACCURACY if exact_sums else max(SUM_ACCURACY, goal / 10)
+            accuracy = SUM_ACCURACY if exact_sums else max(SUM_ACCURACY, goal)
             outcome = self._iterate(known, guess, goal, accuracy, workers, progress)
             if not (outcome.unconverged and self.system.unknowns <= DENSE_RESCUE and self._fits()):
                 return outcome

@@ -8,7 +8,7 @@ from ..geometry.grid import Mesh
 from ..support.inputs import Array
 from ..support.jit import piece
 from ..support.lane_math import accumulate, get, log, put
-from ..support.lanes import conjugate, split_exponent, spread, squared_modulus, where
+from ..support.lanes import conjugate, load, split_exponent, spread, squared_modulus, store, where
 from .weights import Weights
 
 Lanes = Any
@@ -36,14 +36,16 @@ def add_cauchy(
     start: int,
     count: int,
 ) -> None:
-    """Add weight / (z - x) over at most RUN slots."""
-    rows, total = weights.rows, spread(0j)
+    """Add weight / (z - x) over at most RUN slots. Leave |z - x|^2 in `room` for logarithms."""
+    rows, total, reciprocals, squares = weights.rows, spread(0j), room[0], room[1]
     for j in range(slots.size):
         slot = np.uint64(slots[j])
         away, square, kept = _separation(mesh, slot, x)
         reciprocal, weight = conjugate(away) * where(kept, 1.0 / square, 0.0), spread(rows[0, slot])
+        if weights.cauchy < len(rows):
+            store(squares, (j, 0), where(kept, square, 1.0))
         if weights.cauchy > 1:
-            put(room, j, reciprocal)
+            put(reciprocals, j, reciprocal)
             if weights.lever:
                 weight = weight + conjugate(away) * rows[1, slot]
         total = total + reciprocal * weight
@@ -51,20 +53,19 @@ def add_cauchy(
     for row in range(1 + weights.lever, weights.cauchy):
         total = spread(0j)
         for j in range(slots.size):
-            total = total + get(room, j) * rows[np.uint64(row), np.uint64(slots[j])]
+            total = total + get(reciprocals, j) * rows[np.uint64(row), np.uint64(slots[j])]
         accumulate(sums, (row, start), total, count)
 
 
 @piece
 def add_logarithms(
-    mesh: Mesh, slots: Array, weights: Weights, x: Lanes, sums: Array, start: int, count: int
+    mesh: Mesh, slots: Array, weights: Weights, room: Array, sums: Array, start: int, count: int
 ) -> None:
     """Add weight log|z - x|. Weights are constant on a curve, so one logarithm serves a run."""
     product, exponent = spread(1.0), spread(0.0)
     for j in range(slots.size):
         slot = np.uint64(slots[j])
-        _, square, kept = _separation(mesh, slot, x)
-        factor = split_exponent(where(kept, square, 1.0))
+        factor = split_exponent(load(room, (1, j, 0)))
         product, exponent = product * factor.real, exponent + factor.imag
         if j + 1 == slots.size or mesh.curve[np.uint64(slots[j + 1])] != mesh.curve[slot]:
             total = 0.5 * (log(product) + exponent * _LOG_TWO)

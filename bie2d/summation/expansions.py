@@ -18,7 +18,7 @@ from .weights import Weights
 
 Lanes = Any
 
-TERMS = 48  # boxes interact at a ratio of 1/2 or less, and 2^-48 is 4e-15
+TERMS = 48  # at full accuracy series converge at a rate of 1/2 or less, and 2^-48 is 4e-15
 WORK = 4 * TERMS  # the scratch that a move needs
 
 _FACTORIALS = np.cumprod(np.maximum(np.arange(float(TERMS)), 1))
@@ -88,9 +88,12 @@ def shift(
 @piece
 def convert(
     moments: Array, local: Array, weights: Weights, apart: complex, rho: float, r: float,
-    terms: int, work: Array,
+    terms: int, degree: int, work: Array,
 ) -> None:  # fmt: skip
-    """Add the moments of a box to the local terms of one that is `apart` from it."""
+    """Add the moments of a box to the local terms of one that is `apart` from it.
+
+    Each series is cut at `terms`, and their product at the total `degree`.
+    """
     square = apart.real * apart.real + apart.imag * apart.imag
     inverse = apart.conjugate() * (1 / square)
     inward, inward_stride = powers(rho * inverse)
@@ -103,7 +106,7 @@ def convert(
         power = outward * (-1 + 0j if kind else -inverse)
         for j in range(0, terms, WIDTH):
             even = odd = spread(0j)
-            for k in range(0, terms - j, 2):
+            for k in range(0, min(terms, degree - j), 2):
                 even = even + load(_CONVERSIONS, (kind, k, j)) * work[np.uint64(k)]
                 odd = odd + load(_CONVERSIONS, (kind, k + 1, j)) * work[np.uint64(k + 1)]
             store(local, (row, j), load(local, (row, j)) + (even + odd) * power)

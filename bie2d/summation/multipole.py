@@ -8,7 +8,7 @@ target must leave out never reaches it through a series.
 import numpy as np
 
 from ..geometry.grid import Mesh
-from ..geometry.tree import STACK, Tree, modulus
+from ..geometry.tree import STACK, Tree, levels_of, modulus
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
 from ..support.lane_math import accumulate, scratch
@@ -18,8 +18,10 @@ from .direct import RUN, add_cauchy, add_logarithms
 from .expansions import TERMS, WORK, add_source, convert, local_value, shift
 from .weights import Weights
 
-_SEPARATED = 0.5  # the largest sum of two radii, over the distance, at which series are used
-_BOXES_AT_ONCE = 2048
+# A box's series converges at the rate of its radius over the distance to the other box's edge.
+# They are used up to the rate at which all terms give the accuracy, kept within this range.
+_RATES = 0.5, 0.7
+_BOXES_AT_ONCE = 256
 
 
 def moments_of(mesh: Mesh, weights: Weights, workers: int) -> Array:
@@ -27,14 +29,12 @@ def moments_of(mesh: Mesh, weights: Weights, workers: int) -> Array:
     boxes = mesh.tree.child.size
     moments = np.zeros((boxes, len(weights.rows), TERMS), complex)
 
-    def fill(start: int) -> None:
-        _leaf_moments(mesh, weights, start, min(start + _BOXES_AT_ONCE, boxes), moments)
+    def fill(part: range) -> None:
+        _moments(mesh, weights, part.start, part.stop, np.zeros(WORK, complex), moments)
 
-    starts = range(0, boxes, _BOXES_AT_ONCE)
-    run(fill, starts, workers)
-    for start in reversed(starts):
-        end = min(start + _BOXES_AT_ONCE, boxes)
-        _parent_moments(mesh, weights.lever, start, end, np.zeros(WORK, complex), moments)
+    for level in reversed(levels_of(mesh.tree)):
+        parts = [level[k : k + _BOXES_AT_ONCE] for k in range(0, len(level), _BOXES_AT_ONCE)]
+        run(fill, parts, workers)
     return moments
 
 
@@ -49,7 +49,8 @@ def punctured_sums(
     work, stack = np.zeros(WORK, complex), np.empty((STACK, 2), np.int64)
     series = local if moments is None else moments
     digits = float(np.log(accuracy))
-    _interact(mesh, weights, targets, series, digits, stack, scratch(RUN), work, local, sums)
+    slowest, room = float(np.clip(accuracy ** (1 / (TERMS - 2)), *_RATES)), scratch(2, RUN)
+    _interact(mesh, weights, targets, series, digits, slowest, stack, room, work, local, sums)
     if moments is not None:
         _hand_down(targets, weights.lever, work, local, sums)
     return sums
@@ -66,36 +67,28 @@ def _inverse(radius: float) -> float:
 
 
 @kernel
-def _leaf_moments(mesh: Mesh, weights: Weights, first: int, last: int, moments: Array) -> None:
+def _moments(
+    mesh: Mesh, weights: Weights, first: int, last: int, work: Array, moments: Array
+) -> None:
+    """Fill a run of boxes from their nodes, or from their children's moments."""
     tree = mesh.tree
     for box in range(first, last):
-        if not tree.child[box]:
-            inverse = 1 / _source_radius(mesh, box)
-            for position in range(tree.start[box], tree.end[box]):
-                slot = tree.order[position]
-                away = (mesh.z[slot] - tree.centre[box]) + mesh.rest[slot]
-                add_source(moments[box], away, inverse, weights, slot)
-
-
-@kernel
-def _parent_moments(
-    mesh: Mesh, lever: bool, first: int, last: int, work: Array, moments: Array
-) -> None:
-    tree = mesh.tree
-    for box in range(last - 1, first - 1, -1):
+        centre, inverse = tree.centre[box], 1 / _source_radius(mesh, box)
         if tree.child[box]:
-            inverse = 1 / _source_radius(mesh, box)
             for child in range(tree.child[box], tree.child[box] + 2):
-                away, ratio = (
-                    tree.centre[child] - tree.centre[box],
-                    _source_radius(mesh, child) * inverse,
-                )
-                shift(moments[child], moments[box], away * inverse, ratio, away * lever, True, work)
+                away, ratio = tree.centre[child] - centre, _source_radius(mesh, child) * inverse
+                arm = away * weights.lever
+                shift(moments[child], moments[box], away * inverse, ratio, arm, True, work)
+            continue
+        for position in range(tree.start[box], tree.end[box]):
+            slot = tree.order[position]
+            away = (mesh.z[slot] - centre) + mesh.rest[slot]
+            add_source(moments[box], away, inverse, weights, slot)
 
 
 @kernel
 def _interact(
-    mesh: Mesh, weights: Weights, targets: Tree, moments: Array, digits: float,
+    mesh: Mesh, weights: Weights, targets: Tree, moments: Array, digits: float, slowest: float,
     stack: Array, room: Array, work: Array, local: Array, sums: Array,
 ) -> None:  # fmt: skip
     nodes = mesh.tree
@@ -105,10 +98,12 @@ def _interact(
         here, there = stack[depth, 0], stack[depth, 1]
         apart = targets.centre[here] - nodes.centre[there]
         r, rho = targets.radius[here], _source_radius(mesh, there)
-        ratio = (r + rho) / modulus(apart)
-        if len(moments) and ratio <= _SEPARATED:
-            terms = min(int(digits / np.log(ratio)) + 2, TERMS)
-            convert(moments[there], local[here], weights, apart, rho, r, terms, work)
+        distance = modulus(apart)
+        larger, clear = (r, distance - rho) if r > rho else (rho, distance - r)
+        if len(moments) and larger <= slowest * clear:
+            terms = min(int(digits / np.log(larger / clear)) + 2, TERMS)
+            degree = int(digits / np.log((r + rho) / distance)) + 2
+            convert(moments[there], local[here], weights, apart, rho, r, terms, degree, work)
         elif targets.child[here] and (r > rho or not nodes.child[there]):
             stack[depth, 0] = targets.child[here]
             stack[depth + 1, 0], stack[depth + 1, 1] = targets.child[here] + 1, there
@@ -124,7 +119,7 @@ def _interact(
                     x, count = load(targets.points, start), targets.end[here] - start
                     add_cauchy(mesh, slots, weights, x, room, sums, start, count)
                     if weights.cauchy < len(weights.rows):
-                        add_logarithms(mesh, slots, weights, x, sums, start, count)
+                        add_logarithms(mesh, slots, weights, room, sums, start, count)
 
 
 @kernel

@@ -11,7 +11,7 @@ from ..support.errors import place, warn
 from ..support.inputs import Array
 from .roots import Roots, find_roots
 
-CHUNK = 2**14  # targets in one task: its arrays stay in the cache, and Ctrl-C is soon heard
+CHUNK = 2**15  # targets in one task: its arrays stay in the cache, and Ctrl-C is soon heard
 _SMALLEST_CHUNK = 2**11  # less work than this does not pay for a thread
 _FEW_NODES = 2**11  # up to here, any chunk of targets is dense enough for the series to pay
 
@@ -35,7 +35,8 @@ class Chunk(NamedTuple):
 
 def split_targets(mesh: Mesh, points: Array, labels: Array, workers: int) -> list[Array]:
     """Split the labels of finite points into chunks; into compact ones if there are many nodes."""
-    size = int(np.clip(-(-labels.size // workers), _SMALLEST_CHUNK, CHUNK))
+    tasks = workers * (labels.size // (workers * CHUNK) + 1)  # as many for each thread
+    size = max(-(-labels.size // tasks), _SMALLEST_CHUNK)
     if labels.size > size and mesh.tree.order.size > _FEW_NODES:
         tree = build_tree(points[labels], labels.copy(), size)
         leaves = tree.child == 0
@@ -56,7 +57,7 @@ def locate(
 
 def leaf_size_for(mesh: Mesh, targets: int) -> int:
     """Return how many targets a leaf holds: more where they outnumber the nodes."""
-    return int(np.clip(24 * np.sqrt(targets / mesh.tree.order.size), 48, 192))
+    return int(np.clip(24 * np.sqrt(targets / mesh.tree.order.size), 48, 320))
 
 
 def report_lost(chunks: list[tuple[int, complex]]) -> None:
