@@ -16,6 +16,7 @@ BAND = 5.5
 _CLEAR = 6.0
 # With fewer nodes the band would cover most of a circle, where Newton's method crawls.
 _SMALLEST_GRID = 64
+_ORDINARY_GRID = 4096  # only a curve that asks for more is searched for a cusp
 # A point this many roundings of a coordinate from a curve is on it.
 _ON_CURVE = 12 * EPS
 
@@ -121,6 +122,8 @@ def _grid_size(mean: complex, modes: Array) -> int:
         closeness = np.abs(ddz) / np.maximum(speed, EPS * speed.max())  # 1 / distance to a zero
         worst = int(closeness.argmax())
         n = fourier.fast_size(max(n + 1, min(2 * np.pi * _CLEAR * closeness[worst], 8 * n)))
+        if n < _ORDINARY_GRID:
+            continue
         t = _nearest_zero(slope, 2 * np.pi * worst / dz.size, 2 * np.pi / dz.size)
         if n > MAX_GRID or abs(t.imag) * MAX_GRID < 2 * np.pi * _CLEAR:
             raise CuspError(mean + np.sum(modes * np.exp(1j * k * t.real)))
