@@ -53,7 +53,7 @@ def modes_of(samples: Array) -> Array:
     spectrum = np.fft.fft(samples, norm="forward")
     modes = np.concatenate([spectrum[..., n - n // 2 :], spectrum[..., : n // 2 + 1]], axis=-1)
     if n % 2 == 0:
-        modes[..., [0, -1]] /= 2
+        modes[..., ::n] /= 2  # the first and the last
     return modes
 
 
@@ -147,12 +147,13 @@ def _bandwidth(amplitudes: Array, scale: Array | float) -> Array:
     middle = tail.shape[-1] // 2
     median = np.partition(tail, middle, axis=-1)[..., middle : middle + 1]
     plateau = np.minimum(3.5 * median, _NOISE * scale)  # noise stays under 3.5 medians
-    backwards = amplitudes[..., :0:-1] / np.where(scale > 0, scale, 1)
-    excess = np.maximum(backwards - plateau / np.where(scale > 0, scale, 1), 0)
-    above_plateau = np.sum(np.cumsum(excess, axis=-1) > _DROPPED, axis=-1, keepdims=True)
+    unit = np.where(scale > 0, scale, 1)
+    backwards = amplitudes[..., :0:-1] / unit
+    excess = np.maximum(backwards - plateau / unit, 0)
+    above_plateau = (excess.cumsum(axis=-1) > _DROPPED).sum(axis=-1, keepdims=True)
     # The rounding of t itself is not flat: it leaves spikes, far beyond the signal's last mode.
-    signal = (backwards > _SPIKE) | (np.cumsum(backwards**2, axis=-1) > _NOISE**2)
-    last = np.sum(np.logical_or.accumulate(signal, axis=-1), axis=-1, keepdims=True)
+    signal = (backwards > _SPIKE) | ((backwards**2).cumsum(axis=-1) > _NOISE**2)
+    last = np.logical_or.accumulate(signal, axis=-1).sum(axis=-1, keepdims=True)
     return np.minimum(above_plateau, last + last // 3 + 2)
 
 

@@ -56,7 +56,8 @@ class Grid:
         top = max(loop.modes.size for loop in self.loops) // 2
         k = np.arange(-top, top + 1)
         symbol = np.zeros(self.size, np.result_type(real, complex))
-        symbol[k] = np.expm1(1j * steps * k * (8 * np.arctan(real(1)) / self.size))
+        angles = k.astype(real) * (8 * np.arctan(real(1)) / self.size)
+        symbol[k] = np.expm1(1j * steps * angles)
         return self._values(symbol)
 
     @cached_property
@@ -130,7 +131,7 @@ def build_mesh(grids: Sequence[Grid]) -> Mesh:
     z, rest = (to_slots(grid.positions[part] for grid in grids) for part in (0, 1))
     step = to_slots(grid.h * grid.dz for grid in grids)
     puncture, reach = _PUNCTURE * np.abs(step), to_slots(grid.reach() for grid in grids)
-    tree = build_tree(z[slots], slots, _LEAF_SIZE)
+    tree = build_tree(z, slots, _LEAF_SIZE)
     by_curve = np.argsort(members)
     return Mesh(
         z=z,

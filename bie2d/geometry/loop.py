@@ -114,10 +114,10 @@ def _grid_size(mean: complex, modes: Array) -> int:
     n = max(n, fourier.fast_size(float(needed)))
     while True:
         growth = np.exp(2 * np.pi * _CLEAR / n * k)
-        rows = slope * np.array([k**0, 1j * k, growth, 1 / growth])
-        dz, ddz, *continued = fourier.sample(rows, n)
+        rows = fourier.sample(slope * np.array([k**0, 1j * k, growth, 1 / growth]), n)
+        dz, ddz, continued = rows[0], rows[1], rows[2:]
         speed = np.abs(dz)
-        if all(np.all(((z * dz.conj()).real > 0) & (np.abs(z) < 3 * speed)) for z in continued):
+        if ((continued * dz.conj()).real > 0).all() and (np.abs(continued) < 3 * speed).all():
             return n
         closeness = np.abs(ddz) / np.maximum(speed, EPS * speed.max())  # 1 / distance to a zero
         worst = int(closeness.argmax())

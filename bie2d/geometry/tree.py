@@ -25,10 +25,11 @@ class Tree(NamedTuple):
 
 
 def build_tree(points: Array, labels: Array, leaf_size: int) -> Tree:
-    """Return the tree over finite complex `points`. It takes `labels` over, and reorders them."""
-    padded = np.empty(points.size + WIDTH, complex)
-    padded[: points.size], padded[points.size :] = points, points[0]
-    boxes = 8 * points.size // leaf_size + 64
+    """Return the tree over finite complex `points[labels]`. It keeps `labels`, reordered."""
+    padded = np.empty(labels.size + WIDTH, complex)
+    np.take(points, labels, out=padded[: labels.size], mode="clip")  # this mode takes no buffer
+    padded[labels.size :] = padded[0]
+    boxes = 8 * labels.size // leaf_size + 64
     while True:
         start, end, child = np.empty((3, boxes), np.int64)
         tree = Tree(padded, labels, start, end, child, np.empty(boxes, complex), np.empty(boxes))

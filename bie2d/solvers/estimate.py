@@ -10,7 +10,7 @@ import numpy as np
 from ..geometry import fourier
 from ..layers.sources import Layers
 from ..support.inputs import EPS, Array
-from .linear import Inverse
+from .linear import Inverse, Outcome
 from .problem import Kind
 from .result import Candidate, Trial, rigid, values_on
 from .system import System
@@ -19,6 +19,7 @@ FLOOR = 8 * EPS  # evaluating a solution rounds by this much, whatever its resid
 
 _PEAK = 1.5  # the residual's peak between two nodes may exceed its one sample there by this much
 _ROUGH = 1e-3  # the residual at which the solves for an effect stop
+_SOFT_SHARE = 0.1  # of what an iteration leaves, this much may load the softest mode
 _PROBE_MODES = 9
 _PROBES = 3  # one random load may happen to miss a soft mode
 _ORDINARY = 30  # a gain that the margins of the tolerance cover
@@ -42,10 +43,10 @@ class Estimator:
         """Return the residual that keeps the error within the tolerance."""
         return max(tol / max(1.0, self._gain / _ORDINARY), min(tol, 10 * FLOOR))
 
-    def judged(self, trial: Trial, vector: Array, workers: int) -> Candidate:
+    def judged(self, trial: Trial, outcome: Outcome, workers: int) -> Candidate:
         """Return the candidate, with its errors estimated."""
-        _require_finite(vector)
-        candidate, residual, size = trial.candidate(vector)
+        _require_finite(outcome.vector)
+        candidate, residual, size = trial.candidate(outcome.vector)
         errors, floor, gain = candidate.residuals, FLOOR, self._gain
         if errors.any() and self.amplifies:
             effect, left = self._effect(residual, workers, exact_sums=gain > _ORDINARY)
@@ -54,7 +55,8 @@ class Estimator:
                 raise _not_unique()
             # The gain acts on what that solve cannot show: its own residual, and rounding.
             errors = errors * max(1.0, factor + left * gain)
-            floor = max(FLOOR, EPS * gain * np.abs(vector).max() / size)
+            rounding = EPS * np.abs(outcome.vector).max() / size
+            floor = max(FLOOR, gain * rounding, gain * _SOFT_SHARE * outcome.residual)
         return candidate._replace(errors=np.maximum(_PEAK * errors, floor), floor=floor)
 
     def _effect(self, load: Array, workers: int, exact_sums: bool) -> tuple[float, float]:

@@ -99,7 +99,7 @@ class Refiner(Immutable):
             outcome = estimator.inverse.solve(trial.known, guess, goal / 5, threads, progress)
             if not (self._reused or estimator.amplifies):
                 estimator.inverse.forget()  # before the residual, where memory peaks
-            latest = estimator.judged(trial, outcome.vector, threads)
+            latest = estimator.judged(trial, outcome, threads)
             # Where data jump, the largest residual stays put while the solution improves.
             if best is None or not best.errors.max() < latest.errors.max() < NOISY:
                 best, self._last = latest, estimator

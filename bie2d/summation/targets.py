@@ -38,7 +38,7 @@ def split_targets(mesh: Mesh, points: Array, labels: Array, workers: int) -> lis
     tasks = workers * (labels.size // (workers * CHUNK) + 1)  # as many for each thread
     size = max(-(-labels.size // tasks), _SMALLEST_CHUNK)
     if labels.size > size and mesh.tree.order.size > _FEW_NODES:
-        tree = build_tree(points[labels], labels.copy(), size)
+        tree = build_tree(points, labels.copy(), size)
         leaves = tree.child == 0
         groups = [tree.order[a:b] for a, b in zip(tree.start[leaves], tree.end[leaves])]
     else:
@@ -50,7 +50,7 @@ def locate(
     mesh: Mesh, points: Array, labels: Array, sides: Array, leaf_size: int, lever: bool
 ) -> Chunk:
     """Prepare `points[labels]`. See `find_roots` for `sides`."""
-    tree = build_tree(points[labels], labels.copy(), leaf_size)
+    tree = build_tree(points, labels.copy(), leaf_size)
     pairs = near_pairs(mesh, tree)
     return Chunk(tree, pairs, *find_roots(mesh, tree.points, pairs, sides, lever))
 
