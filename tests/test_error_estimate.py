@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bie2d import AccuracyWarning, Domain, shapes, stokes
-from bie2d.solvers import refinement
+from bie2d.solvers import linear, refinement
 
 RATE = 0.8 + 0.3j
 VELOCITY = stokes.Velocity(lambda p: flow(p.z))
@@ -38,9 +38,10 @@ def test_lobes_under_traction_that_hinge_on_a_thin_neck(neck, tol, dense, monkey
     check(curve, TRACTION, tol, curve.resampled(501).nodes, free=True)
 
 
-@pytest.mark.parametrize("dense", [0, refinement.DENSE])
-def test_a_disk_under_traction_that_turns_on_a_tiny_pin(dense, monkeypatch):
+@pytest.mark.parametrize(("dense", "rescue"), [(0, 0), (0, 2000), (2000, 2000)])
+def test_a_disk_under_traction_that_turns_on_a_tiny_pin(dense, rescue, monkeypatch):
     monkeypatch.setattr(refinement, "DENSE", dense)
+    monkeypatch.setattr(linear, "DENSE_RESCUE", rescue)
     domain = Domain(shapes.circle(), [shapes.circle(1e-6, 0.3)])
     check(domain, [TRACTION, VELOCITY], 1e-4, np.exp(1j * np.arange(50)))
 

@@ -20,6 +20,7 @@ FLOOR = 8 * EPS  # evaluating a solution rounds by this much, whatever its resid
 _PEAK = 1.5  # the residual's peak between two nodes may exceed its one sample there by this much
 _ROUGH = 1e-3  # the residual at which the solves for an effect stop
 _SOFT_SHARE = 0.1  # of what an iteration leaves, this much may load the softest mode
+_UNSOLVED = 0.1  # if this much of a smooth load is left, the system is singular to rounding
 _PROBE_MODES = 9
 _PROBES = 3  # one random load may happen to miss a soft mode
 _ORDINARY = 30  # a gain that the margins of the tolerance cover
@@ -34,8 +35,8 @@ class Estimator:
         self.amplifies = loaded or bool(gaps.size)
         self._gain, random = 1.0, np.random.default_rng(0)  # the effect of a smooth unit load
         for _ in range(_PROBES * self.amplifies):
-            load = _random_load(inverse.system, random)
-            self._gain = max(self._gain, self._effect(load, workers, exact_sums=True)[0])
+            effect, left = self._effect(_random_load(inverse.system, random), workers, True)
+            self._gain = max(self._gain, effect, 1 / FLOOR if left > _UNSOLVED else 0.0)
             if self._gain < _ORDINARY / 10:
                 break
 

@@ -19,6 +19,7 @@ DENSE_RESCUE = 12_000  # the same after the iteration has failed
 _RESTART = 300
 _BASIS_BYTES = 2**30
 _CYCLES = 8
+_STALLED = 1e-6  # an iteration that stalls above this residual has failed
 
 
 class Outcome(NamedTuple):
@@ -115,9 +116,10 @@ class Inverse:
                 step = gmres(operator, residual, rtol=reduction, restart=restart, maxiter=1)[0]
                 vector = vector + precondition(step)
                 residual = known - system.apply(vector, workers, accuracy)
-                if np.abs(residual).max() > worst / 2:
-                    if count - before < restart:  # GMRES believes it is done: this is rounding
-                        return Outcome(vector * size, float(np.abs(residual).max()), False, count)
+                left = float(np.abs(residual).max())
+                if left > worst / 2:
+                    if count - before < restart and left < _STALLED:  # at rounding
+                        return Outcome(vector * size, left, False, count)
                     break
         worst = float(np.abs(residual).max())
         return Outcome(vector * size, worst, worst > goal, count)
