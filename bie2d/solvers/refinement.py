@@ -123,8 +123,9 @@ class Refiner(Immutable):
         border, bounded = border_size(problem), self._domain.bounded
         system = System(problem.kernels, pieces, sizes.tolist(), frame, border, bounded)
         inverse = Inverse(system, DENSE_REUSED if self._reused or self._has_narrow_gap else DENSE)
-        flow = problem.kernels.components == 2
-        return Estimator(inverse, self._throttles if flow else np.zeros(0, complex), workers)
+        # GMRES takes many times longer to force a random flow through a gap than to solve.
+        probed = problem.kernels.components == 2 and inverse.dense
+        return Estimator(inverse, self._throttles if probed else np.zeros(0, complex), workers)
 
     def _reusable(
         self, problem: Problem, pieces: Sequence[Piece], sizes: Array
