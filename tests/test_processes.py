@@ -10,6 +10,7 @@ import subprocess
 import sys
 import textwrap
 import threading
+import types
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
@@ -109,6 +110,11 @@ def test_dask_points_give_lazy_values_on_a_cluster_of_two_processes():
         values, stress = da.compute(*lazy)
     assert relative(values, (grid * grid).real) < 1e-13
     assert relative(stress, flow.stress(X)) < 1e-12
+
+
+def test_evaluation_works_while_another_thread_imports_dask(monkeypatch):
+    monkeypatch.setitem(sys.modules, "dask.array", types.ModuleType("dask.array"))
+    assert relative(solved()(X), (X * X).real) < 1e-13
 
 
 def test_progress_is_silent_unless_watched_or_asked_for(capsys, monkeypatch):

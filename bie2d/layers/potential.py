@@ -103,7 +103,8 @@ class Potential(Immutable):
             raise ValueError(f'side must be None, "interior" or "exterior", not {side!r}')
         threads = worker_count(workers)
         kind = complex if any(factor.imag for factor, _ in self._terms) else float
-        if "dask.array" in sys.modules and isinstance(points, sys.modules["dask.array"].Array):
+        # Another thread may be halfway through importing Dask.
+        if isinstance(points, getattr(sys.modules.get("dask.array"), "Array", ())):
             return _lazily(self, quantity, points, side, workers or 1, scale, kind)
         given = numeric(points, "points")
         shape = points_shape(given)
