@@ -133,6 +133,12 @@ def test_progress_is_silent_unless_watched_or_asked_for(capsys, monkeypatch):
     assert "points" in terminal.getvalue()
 
 
+@pytest.mark.parametrize("condition", [laplace.Dirichlet, laplace.Neumann])
+def test_a_solve_shows_progress_while_it_builds_its_matrix(condition, capsys):
+    laplace.solve(shapes.kite(), condition(lambda p: p.nx), progress=True)
+    assert "rows" in capsys.readouterr().err
+
+
 def test_an_interrupt_drops_the_remaining_chunks_and_leaves_no_thread():
     done, threads, interrupted = [], threading.active_count(), threading.Event()
 

@@ -29,13 +29,14 @@ _ORDINARY = 30  # a gain that the margins of the tolerance cover
 class Estimator:
     """Judges the solutions of one system. `gaps` are points in the narrow gaps of a flow."""
 
-    def __init__(self, inverse: Inverse, gaps: Array, workers: int) -> None:
+    def __init__(self, inverse: Inverse, gaps: Array, workers: int, progress: bool | None) -> None:
         self.inverse, self._gaps = inverse, gaps
         loaded = any(piece.wall.kind is Kind.LOADED for piece in inverse.system.pieces)
         self.amplifies = loaded or bool(gaps.size)
         self._gain, random = 1.0, np.random.default_rng(0)  # the effect of a smooth unit load
         for _ in range(_PROBES * self.amplifies):
-            effect, left = self._effect(_random_load(inverse.system, random), workers, True)
+            load = _random_load(inverse.system, random)
+            effect, left = self._effect(load, workers, progress, exact_sums=True)
             self._gain = max(self._gain, effect, 1 / FLOOR if left > _UNSOLVED else 0.0)
             if self._gain < _ORDINARY / 10:
                 break
@@ -50,7 +51,7 @@ class Estimator:
         candidate, residual, size = trial.candidate(outcome.vector)
         errors, floor, gain = candidate.residuals, FLOOR, self._gain
         if errors.any() and self.amplifies:
-            effect, left = self._effect(residual, workers, exact_sums=gain > _ORDINARY)
+            effect, left = self._effect(residual, workers, False, exact_sums=gain > _ORDINARY)
             factor = effect / size / errors.max()
             if factor > 1e12 and any(wall.robin for wall in trial.problem.walls):
                 raise _not_unique()
@@ -60,14 +61,16 @@ class Estimator:
             floor = max(FLOOR, gain * rounding, gain * _SOFT_SHARE * outcome.residual)
         return candidate._replace(errors=np.maximum(_PEAK * errors, floor), floor=floor)
 
-    def _effect(self, load: Array, workers: int, exact_sums: bool) -> tuple[float, float]:
+    def _effect(
+        self, load: Array, workers: int, progress: bool | None, exact_sums: bool
+    ) -> tuple[float, float]:
         """Return the largest value that a right side causes, and the share of it left unsolved.
 
         An iteration sees a soft mode only through `exact_sums`.
         """
         system = self.inverse.system
         known = system.vector(load, np.zeros(system.border))
-        outcome = self.inverse.solve(known, None, _ROUGH, workers, False, exact_sums)
+        outcome = self.inverse.solve(known, None, _ROUGH, workers, progress, exact_sums)
         _require_finite(outcome.vector)
         density, border = system.split(outcome.vector)
         senses = np.array([piece.representation.sense for piece in system.pieces])

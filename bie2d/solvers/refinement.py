@@ -90,7 +90,7 @@ class Refiner(Immutable):
         require_solvable(problem, tol)
         pieces = pieces_of(problem, self._gradings)
         sizes = np.minimum(first_sizes(pieces, problem.kernels.components, tol), self._max_nodes)
-        setup = partial(self._estimator, problem, pieces, threads)
+        setup = partial(self._estimator, problem, pieces, threads, progress)
         estimator = self._reusable(problem, pieces, sizes) or setup(sizes)
         guess, best, before, stuck = None, None, None, np.zeros(len(pieces), bool)
         while True:
@@ -117,7 +117,12 @@ class Refiner(Immutable):
         return finished(problem, pieces, best, threads)
 
     def _estimator(
-        self, problem: Problem, pieces: Sequence[Piece], workers: int, sizes: Array
+        self,
+        problem: Problem,
+        pieces: Sequence[Piece],
+        workers: int,
+        progress: bool | None,
+        sizes: Array,
     ) -> Estimator:
         frame = frame_of([piece.loop for piece in pieces])
         border, bounded = border_size(problem), self._domain.bounded
@@ -125,7 +130,8 @@ class Refiner(Immutable):
         inverse = Inverse(system, DENSE_REUSED if self._reused or self._has_narrow_gap else DENSE)
         # GMRES takes many times longer to force a random flow through a gap than to solve.
         probed = problem.kernels.components == 2 and inverse.dense
-        return Estimator(inverse, self._throttles if probed else np.zeros(0, complex), workers)
+        gaps = self._throttles if probed else np.zeros(0, complex)
+        return Estimator(inverse, gaps, workers, progress)
 
     def _reusable(
         self, problem: Problem, pieces: Sequence[Piece], sizes: Array
