@@ -85,8 +85,8 @@ def simple_loop(modes: Array, nodes: Array, advice: str = "") -> Loop:
 
 def _is_star_shaped(loop: Loop) -> bool:
     """Return whether the curve plainly goes once round its mean, never turning back."""
-    steps = loop.modes * fourier.orders(loop.modes) * (2j * np.pi / loop.size)
-    z, step = fourier.sample(np.array([loop.modes, steps]), loop.size)
+    z = fourier.sample(loop.modes, loop.size)
+    step = loop.sample(loop.size, 1) * (2 * np.pi / loop.size)
     if (np.abs(step) >= _STEADY * np.abs(z)).any():
         return False
     turning = loop.orientation * step / z

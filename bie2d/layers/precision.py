@@ -30,7 +30,9 @@ class WeakSpots(NamedTuple):
 
     def check(self, points: Array) -> None:
         """Warn if any of the points is close enough to share the error."""
-        points = points[usable(points)] if self.z.size else self.z
+        if not self.z.size:
+            return
+        points = points[usable(points)]
         if not points.size:
             return
         from scipy.spatial import KDTree
