@@ -8,8 +8,8 @@ from cases import near_targets, parameters, race, report
 
 from bie2d import laplace, shapes
 from bie2d.geometry.curve import loop_of
-from bie2d.geometry.grid import Grid, build_mesh
-from bie2d.geometry.tree import build_tree
+from bie2d.mesh.grid import Grid, build_mesh
+from bie2d.mesh.tree import build_tree
 from bie2d.summation import correction, multipole, roots
 from bie2d.summation.weights import Weights
 from bie2d.support.jit import kernel

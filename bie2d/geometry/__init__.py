@@ -1,1 +1,1 @@
-"""Curves and domains: sampling, projection, checking, grading and fitting."""
+"""What a shape is to its user: curves and domains, checked."""

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ..mesh.contacts import find_contacts, first_clash
+from ..mesh.grid import coarsest_mesh
+from ..paths import fourier
+from ..paths.loop import CuspError, Loop, check_range
 from ..support.errors import GeometryError, place, warn
-from ..support.inputs import EPS, Array, as_count, as_points, numeric
+from ..support.inputs import EPS, Array, as_count, numeric, point_list
 from ..support.limits import MAX_NODES, MIN_NODES
-from . import fourier
-from .contacts import find_contacts, first_clash
-from .grid import coarsest_mesh
-from .loop import CuspError, Loop, check_range
 
 RESOLVED = 1e-10  # the top fifth of the modes may hold this much of a curve's size
 _OPEN = 3.0  # a closing step this many times both its neighbours is a gap
@@ -28,17 +28,6 @@ def node_count(n: Any) -> int:
     if count > MAX_NODES:
         raise GeometryError(f"too many nodes: {count:,}, and the limit is {MAX_NODES:,} a curve")
     return count
-
-
-def point_list(points: Any, name: str) -> Array:
-    """Return a flat, finite, complex copy of a list of points."""
-    z = as_points(points, name)
-    if z.ndim != 1:
-        raise GeometryError(f"{name} must be one list of points, not shape {np.shape(points)}")
-    bad = np.flatnonzero(~np.isfinite(z))
-    if bad.size:
-        raise GeometryError(f"{name} must be finite, but number {bad[0]} is NaN or infinite")
-    return z
 
 
 def checked_loop(given: Any) -> tuple[Array, Loop]:

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from ..fitting.outline import Outline
+from ..fitting.smoothing import fit_outlines
+from ..mesh.grid import Mesh, coarsest_mesh
+from ..mesh.projection import Projection, project
+from ..paths import fourier
+from ..paths.loop import Loop
 from ..support.errors import GeometryError, place, warn
-from ..support.inputs import Array, as_pairs, as_point, as_real, frozen, numeric
+from ..support.inputs import Array, as_pairs, as_point, as_real, frozen, numeric, point_list
 from ..support.limits import MAX_SAMPLES
 from ..support.objects import Immutable
-from . import fourier
-from .checks import RESOLVED, checked_loop, node_count, point_list, simple_loop
-from .fitting import fit_outlines
-from .grid import Mesh, coarsest_mesh
-from .loop import Loop
-from .outline import Outline
-from .projection import Projection, project
+from .checks import RESOLVED, checked_loop, node_count, simple_loop
 
 _GENEROUS = 1024  # up to this many nodes, a default resolves the normals and weights too
 _CORNER = 1e-7  # a function still this far from its series at the sample limit is not smooth

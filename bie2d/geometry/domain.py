@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ..fitting.nesting import boundary_of_region
+from ..fitting.outline import Outline, outlines_of_shapely
+from ..mesh.contacts import Contacts, find_contacts, first_clash
+from ..mesh.grid import Mesh, coarsest_mesh
+from ..mesh.projection import project
+from ..paths.loop import Loop
 from ..support.errors import GeometryError, place
+from ..support.groups import grouped
 from ..support.inputs import Array, as_pairs
 from ..support.objects import Immutable
-from .contacts import Contacts, find_contacts, first_clash
 from .curve import Curve, curve_list, fitted_curves, loop_of
-from .grid import Mesh, coarsest_mesh, grouped
-from .loop import Loop
-from .nesting import boundary_of_region
-from .outline import Outline, outlines_of_shapely
-from .projection import project
 
 _POLYGON_ERROR = 1e-6  # of a curve's size: how closely `to_shapely` follows it
 

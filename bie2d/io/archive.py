@@ -9,12 +9,12 @@ import numpy as np
 
 from ..geometry.curve import curve_of
 from ..geometry.domain import domain_of, senses
-from ..geometry.loop import Loop
 from ..laplace.solutions import LaplaceSolution
 from ..layers.formula import Affine, Frame
 from ..layers.sources import Layers, Source
+from ..paths.loop import Loop
 from ..solvers.problem import Kind, Load
-from ..solvers.solved import Record, Solved, solved_of
+from ..solvers.solution import Record, Solved, solved_of
 from ..stokes.solutions import StokesSolution
 from ..support.inputs import Array
 from ..support.limits import MAX_GRID, MIN_NODES, available_memory

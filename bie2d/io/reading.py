@@ -6,16 +6,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ..fitting.outline import Outline
 from ..geometry.domain import Domain, domain_of_outlines
-from ..geometry.outline import Outline
 from ..support.errors import GeometryError
 from ..support.inputs import Array, as_real
-from .dxf import BINARY_MARK, outlines_of_dxf
-from .features import WKT_START, outlines_of_geojson, outlines_of_wkt
+from .drawings.dxf import BINARY_MARK, outlines_of_dxf
+from .drawings.features import WKT_START, outlines_of_geojson, outlines_of_wkt
+from .drawings.svg import outlines_of_svg
 from .files import PathLike, decode, read_bytes
-from .point_lists import outlines_of_table
-from .svg import outlines_of_svg
-from .table import read_table
+from .tables.point_lists import outlines_of_table
+from .tables.table import read_table
 
 _DXF_START = re.compile(r"(?m)^[ \t]*0[ \t]*\n[ \t]*SECTION[ \t]*$")
 _HEAD = 4096  # characters that show a format

@@ -9,7 +9,7 @@ from ..geometry.domain import Domain
 from ..layers.formula import Affine
 from ..solvers.problem import Problem, walls_of
 from ..solvers.refinement import Refiner, finer
-from ..solvers.solved import Solution, Solved
+from ..solvers.solution import Solution, Solved
 from ..support.inputs import Array, as_point, as_real, frozen
 from ..support.limits import MAX_SOLVE_NODES
 from .conditions import Dirichlet, wall_of

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry import fourier
 from ..geometry.curve import Curve, loop_of
+from ..paths import fourier
 from ..support.errors import place
 from ..support.inputs import Array, as_points, frozen, numeric
 from ..support.limits import MAX_SAMPLES

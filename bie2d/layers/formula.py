@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry import fourier
-from ..geometry.grid import Grid
+from ..mesh.grid import Grid
+from ..paths import fourier
 from ..support.inputs import Array
-from .linear import Linear
+from .transposes import Linear
 
 Field = Any  # values at the nodes of a grid: an array, a Linear, or the number 0
 

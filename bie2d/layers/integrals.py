@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..geometry.grid import Grid, Mesh, to_slots
+from ..mesh.grid import Grid, Mesh, to_slots
 from ..summation.cauchy import SUM_ACCURACY, CauchySum
 from ..summation.targets import Chunk
 from ..summation.weights import Weights

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry import fourier
 from ..geometry.curve import curve_list, loop_of
-from ..geometry.projection import usable
+from ..mesh.projection import usable
+from ..paths import fourier
 from ..support.inputs import Array, as_points, numeric
 from ..support.limits import MAX_GRID, available_memory
 from ..support.threads import progress_bar, worker_count

@@ -6,18 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry import fourier
-from ..geometry.grid import Grid, Mesh, batched, build_mesh, grouped
-from ..geometry.loop import Loop
+from ..mesh.grid import Grid, Mesh, batched, build_mesh
+from ..paths import fourier
+from ..paths.loop import Loop
 from ..summation.cauchy import SUM_ACCURACY
 from ..summation.dense import DenseSum
 from ..summation.targets import Chunk, leaf_size_for, locate, report_lost, split_targets
+from ..support.groups import grouped
 from ..support.inputs import Array
 from ..support.objects import Caching
 from ..support.threads import Advance, run
 from .formula import Boundary, Field, Formula, Frame, Sums
 from .integrals import Integrals
-from .linear import Linear
+from .transposes import Linear
 
 # Takes the unknown density on a grid to its single and double layers.
 Represent = Callable[[Boundary, Field], tuple[Field, Field]]

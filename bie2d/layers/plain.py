@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..geometry.curve import Curve, loop_of
-from ..geometry.projection import usable
+from ..mesh.projection import usable
 from ..support.inputs import Array, as_points
 from ..support.threads import Advance, run
 from .formula import Formula

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.grid import Mesh
-from ..geometry.projection import usable
+from ..mesh.grid import Mesh
+from ..mesh.projection import usable
 from ..support.errors import place, warn
 from ..support.inputs import EPS, Array, as_pairs
 

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry import fourier
-from ..geometry.grid import Grid, batched, build_mesh, grouped
-from ..geometry.loop import Loop
-from ..geometry.projection import usable
+from ..mesh.grid import Grid, batched, build_mesh
+from ..mesh.projection import usable
+from ..paths import fourier
+from ..paths.loop import Loop
 from ..summation.targets import leaf_size_for, locate, report_lost, split_targets
 from ..support.errors import warn
+from ..support.groups import grouped
 from ..support.inputs import Array
 from ..support.limits import MAX_GRID
 from ..support.threads import Advance, run

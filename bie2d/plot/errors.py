@@ -13,7 +13,7 @@ from ..geometry.window import Window, window_of
 from ..laplace.solutions import LaplaceSolution
 from ..layers.data import points_at, values_from
 from ..layers.potential import Potential
-from ..layers.variants import corrected, uncorrected
+from ..layers.rules import corrected, uncorrected
 from ..stokes.potentials import StokesPotential
 from ..stokes.solutions import StokesSolution
 from ..support.inputs import Array, as_points

@@ -7,13 +7,13 @@ velocity, since the fluid must pass. There the residual's effect is solved for.
 
 import numpy as np
 
-from ..geometry import fourier
 from ..layers.sources import Layers
+from ..paths import fourier
 from ..support.inputs import EPS, Array
-from .linear import Inverse, Outcome
+from .inverse import Inverse, Outcome
 from .problem import Kind
-from .result import Candidate, Trial, rigid, values_on
 from .system import System
+from .trial import Candidate, Trial, rigid, values_on
 
 FLOOR = 8 * EPS  # evaluating a solution rounds by this much, whatever its residual
 

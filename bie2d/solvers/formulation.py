@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry import fourier
 from ..geometry.domain import senses
-from ..geometry.grading import Graded
-from ..geometry.loop import Loop
 from ..layers.data import BoundaryPoints, boundary_points
 from ..layers.formula import Boundary, Field, Frame
 from ..layers.sources import NO_MODES
+from ..mesh.grading import Graded
+from ..paths import fourier
+from ..paths.loop import Loop
 from ..support.inputs import Array
 from .problem import Kind, Load, Problem, Wall
 

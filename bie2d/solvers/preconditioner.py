@@ -10,8 +10,8 @@ from contextlib import nullcontext
 
 import numpy as np
 
-from ..geometry import fourier
-from ..geometry.grid import grouped
+from ..paths import fourier
+from ..support.groups import grouped
 from ..support.inputs import Array
 from ..support.threads import interruptibly, quiet_blas, run
 from .factors import Factors

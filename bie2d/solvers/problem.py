@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry import fourier
 from ..geometry.curve import Curve, loop_of
 from ..geometry.domain import Domain, senses
-from ..geometry.loop import Loop
 from ..layers.data import Datum
 from ..layers.formula import Affine, Kernels
+from ..paths import fourier
+from ..paths.loop import Loop
 from ..support.errors import place
 from ..support.inputs import EPS, Array
 

@@ -6,26 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.contacts import Contacts
 from ..geometry.curve import loop_of
 from ..geometry.domain import Domain, as_domain, contacts_of
-from ..geometry.grading import Graded, graded_together
-from ..geometry.grid import grouped
 from ..layers.formula import Kernels
 from ..layers.sources import NO_MODES
+from ..mesh.contacts import Contacts
+from ..mesh.grading import Graded, graded_together
 from ..support.errors import warn
+from ..support.groups import grouped
 from ..support.inputs import Array, as_count, as_real
 from ..support.limits import MAX_NODES, MAX_SOLVE_NODES, MAX_SOLVE_TOTAL, MIN_NODES
 from ..support.objects import Immutable
 from ..support.threads import worker_count
 from .estimate import FLOOR, Estimator
 from .formulation import Piece, border_size, frame_of, pieces_of
-from .linear import DENSE, DENSE_REUSED, Inverse, Outcome
+from .inverse import DENSE, DENSE_REUSED, Inverse, Outcome
 from .problem import Problem, require_solvable
-from .result import Candidate, Trial
 from .sizing import NOISY, first_sizes, grown, stagnant
-from .solved import Solved, finished, recorded_problem
+from .solution import Solved, finished, recorded_problem
 from .system import System
+from .trial import Candidate, Trial
 
 # Gaps, beside the smaller curve's size.
 _NARROW = 0.02  # it slows GMRES

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..geometry import fourier
+from ..paths import fourier
 from ..support.inputs import EPS, Array
 from .estimate import FLOOR
 from .formulation import Piece
-from .result import Candidate
+from .trial import Candidate
 
 NOISY = 1e-6  # an error below this, which more nodes do not lower, is taken as rounding
 

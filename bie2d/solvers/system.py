@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..geometry import fourier
 from ..layers.formula import Frame, Kernels
 from ..layers.operators import Discretisation, LayerMap, Panel
 from ..layers.sources import NO_MODES, Source
+from ..paths import fourier
 from ..support.inputs import Array
 from ..support.threads import Advance
 from .formulation import Piece, Rows, grid_size, joined, rigid_modes

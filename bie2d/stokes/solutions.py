@@ -8,7 +8,7 @@ import numpy as np
 from ..layers.formula import Affine, Quantity
 from ..solvers.problem import Problem, walls_of
 from ..solvers.refinement import Refiner, finer
-from ..solvers.solved import Solution, Solved, on_boundary
+from ..solvers.solution import Solution, Solved, on_boundary
 from ..support.inputs import EPS, Array, as_pairs, as_real, frozen, numeric
 from ..support.limits import MAX_SOLVE_NODES
 from ..support.threads import worker_count

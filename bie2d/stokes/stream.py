@@ -11,11 +11,11 @@ from functools import partial
 
 import numpy as np
 
-from ..geometry import fourier
 from ..geometry.domain import polygon_of
-from ..geometry.loop import Loop
 from ..layers.formula import Affine, Boundary, Densities, Field, Formula, Quantity, Sums
 from ..layers.sources import Source
+from ..paths import fourier
+from ..paths.loop import Loop
 from ..support.inputs import Array, as_pairs
 
 _NEGLIGIBLE = 1e-14  # an outflow this small, beside the density times the curve's size

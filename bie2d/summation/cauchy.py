@@ -1,6 +1,6 @@
 """Corrected sums of several densities over one mesh."""
 
-from ..geometry.grid import Mesh
+from ..mesh.grid import Mesh
 from ..support.inputs import Array
 from .correction import correct
 from .multipole import moments_of, punctured_sums

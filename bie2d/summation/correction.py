@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..geometry.fourier import HALF_STENCIL, STENCIL
-from ..geometry.projection import TAYLOR
+from ..mesh.projection import TAYLOR
+from ..paths.fourier import HALF_STENCIL, STENCIL
 from ..support.inputs import Array
 from ..support.jit import kernel
 from ..support.lane_math import get, put, scratch

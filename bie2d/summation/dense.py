@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..geometry.fourier import HALF_STENCIL
-from ..geometry.grid import Mesh
+from ..mesh.grid import Mesh
+from ..paths.fourier import HALF_STENCIL
 from ..support.inputs import Array
 from .correction import stencil_weights
 from .targets import Chunk

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.grid import Mesh
+from ..mesh.grid import Mesh
 from ..support.inputs import Array
 from ..support.jit import piece
 from ..support.lane_math import accumulate, get, log, put

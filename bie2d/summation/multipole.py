@@ -7,8 +7,8 @@ target must leave out never reaches it through a series.
 
 import numpy as np
 
-from ..geometry.grid import Mesh
-from ..geometry.tree import STACK, Tree, levels_of, modulus
+from ..mesh.grid import Mesh
+from ..mesh.tree import STACK, Tree, levels_of, modulus
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
 from ..support.lane_math import accumulate, scratch

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.fourier import STENCIL
-from ..geometry.grid import Mesh
-from ..geometry.loop import BAND
+from ..mesh.grid import Mesh
+from ..paths.fourier import STENCIL
+from ..paths.loop import BAND
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
 from ..support.lane_math import exprel, get, log, put, put_lane, scratch

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.grid import Mesh
-from ..geometry.search import near_pairs
-from ..geometry.tree import Tree, build_tree
+from ..mesh.grid import Mesh
+from ..mesh.search import near_pairs
+from ..mesh.tree import Tree, build_tree
 from ..support.errors import place, warn
 from ..support.inputs import Array
 from .roots import Roots, find_roots

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .errors import GeometryError
+
 Array = NDArray[Any]
 
 EPS = float(np.finfo(float).eps)
@@ -45,6 +47,17 @@ def as_points(points: Any, name: str = "points") -> Array:
     if array.dtype.kind == "c" or array.size == 0:
         return np.array(array, complex, order="C").reshape(shape)
     return np.array(array, float, order="C").view(complex).reshape(shape)
+
+
+def point_list(points: Any, name: str) -> Array:
+    """Return a flat, finite, complex copy of a list of points."""
+    z = as_points(points, name)
+    if z.ndim != 1:
+        raise GeometryError(f"{name} must be one list of points, not shape {np.shape(points)}")
+    bad = np.flatnonzero(~np.isfinite(z))
+    if bad.size:
+        raise GeometryError(f"{name} must be finite, but number {bad[0]} is NaN or infinite")
+    return z
 
 
 def as_pairs(z: Array) -> Array:

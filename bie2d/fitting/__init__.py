@@ -1,0 +1,1 @@
+"""From outlines to paths: nesting, recovery of smooth curves, rounding."""

@@ -1,0 +1,166 @@
+"""Fit smooth curves to outlines, keeping them within the smoothing and clear of each other."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..mesh.contacts import find_contacts
+from ..mesh.grading import graded
+from ..mesh.grid import coarsest_mesh
+from ..mesh.projection import project
+from ..paths import fourier
+from ..paths.loop import CuspError, Loop
+from ..support.errors import GeometryError, GeometryNotice, place, warn
+from ..support.inputs import Array, as_pairs, as_real
+from .outline import Outline
+from .recovery import FEWEST_SAMPLES, conic_series, equispaced_series, subdivided
+from .rounding import CORNER, rounded
+
+_MARGIN = 0.9  # of the smoothing: what the rounding aims at, leaving room for measuring it
+_LARGEST_SHARE = 0.05  # of the diameter: beyond it an outline loses its shape
+_TIGHTER = 0.3
+_ATTEMPTS = 16  # of tightening, which bring the default smoothing down to rounding
+
+
+class Fit(NamedTuple):
+    """A fitted curve, and how far it strays from the polygon or from the samples."""
+
+    loop: Loop
+    deviation: float
+    altered: bool = False  # it is not the curve that the outline stands for, but a rounding of it
+
+
+def fit_outlines(outlines: Sequence[Outline], smoothing: float | None) -> list[Fit]:
+    """Return one fit for each outline. Where two clash, closer fits replace them."""
+    if smoothing is not None:
+        smoothing = as_real(smoothing, "smoothing", positive=True)
+    for outline in outlines:
+        outline.require_simple()
+    offers = [_fits(outline, outline.smoothing(smoothing)) for outline in outlines]
+    fits = [next(offer) for offer in offers]
+    while clashes := _clashes(outlines, fits):
+        for pair, where in clashes.items():
+            closer = {index: next(offers[index], None) for index in set(pair)}
+            if not any(closer.values()):
+                what = "an outline" if len(closer) == 1 else f"outlines {pair[0]} and {pair[1]}"
+                raise GeometryError(
+                    f"{what} cannot be kept from crossing or touching near {place(where)}; widen "
+                    "the gap there"
+                )
+            fits = [closer.get(index) or fit for index, fit in enumerate(fits)]
+    altered = [fit for fit in fits if fit.altered]
+    if altered:
+        what = "the outline" if len(outlines) == 1 else f"{len(altered)} of {len(fits)} outlines"
+        worst = max(fit.deviation for fit in altered)
+        warn(
+            f"smoothed {what}, rounding any corners: the deviation is {worst:.3g}; a smaller "
+            "smoothing follows more closely",
+            GeometryNotice,
+        )
+    return fits
+
+
+def _fits(outline: Outline, smoothing: float) -> Iterator[Fit]:
+    """Yield fits within the smoothing, from the most natural to the closest to the polygon."""
+    if outline.exact is not None:
+        yield Fit(outline.exact, 0.0)
+        return
+    if not (outline.drawn or outline.whole_pixels) and outline.points.size >= FEWEST_SAMPLES:
+        yield from _recovered(outline, smoothing)
+    z = outline.points
+    short = np.median(np.abs(np.diff(z))) < 3 * smoothing
+    noisy = outline.whole_pixels or bool(short and np.mean(outline.turns > CORNER) > 0.3)
+    budget = _MARGIN * min(smoothing - outline.flatness, _LARGEST_SHARE * outline.diameter)
+    failure = GeometryError(f"the outline cannot be fitted within {smoothing:.2g}; allow more")
+    offered = False
+    for _ in range(_ATTEMPTS):
+        if budget < 1e-11 * max(outline.diameter, abs(z[0])):
+            break
+        try:
+            loop = graded(_loop_of(rounded(z, budget, noisy))).loop
+        except CuspError as cusp:
+            failure = GeometryError(
+                f"the outline is too jagged near {place(cusp.point)} to be followed within "
+                f"{smoothing:.2g}; allow more smoothing"
+            )
+            break
+        deviation = _hausdorff(loop, z) + outline.flatness
+        if deviation <= smoothing:
+            offered = True
+            yield Fit(loop, deviation, altered=True)
+        budget *= _TIGHTER if deviation <= smoothing else 0.8
+    if not offered:
+        raise failure
+
+
+def _recovered(outline: Outline, smoothing: float) -> Iterator[Fit]:
+    z, allowed = outline.points, min(smoothing, _LARGEST_SHARE * outline.diameter)
+    modes = equispaced_series(z, allowed)
+    if modes is None or modes.size > 3:
+        ellipse = conic_series(z, allowed)
+        slack = 0.0 if modes is None else 4 * _misfit(modes, z) + 1e-13 * np.abs(z).max()
+        if ellipse is not None and (modes is None or _misfit(ellipse, z) <= slack):
+            modes = ellipse
+    if modes is None and (spline := subdivided(z, allowed)):
+        points, error = spline
+        modes = rounded(points, min(max(4 * error, 1e-2 * allowed), _MARGIN * allowed), noisy=True)
+    if modes is not None:
+        try:
+            loop = _loop_of(modes)
+        except CuspError:
+            return
+        deviation = _farthest(loop, z)
+        if deviation <= smoothing:
+            yield Fit(loop, deviation)
+
+
+def _misfit(modes: Array, z: Array) -> float:
+    try:
+        return _farthest(_loop_of(modes), z)
+    except CuspError:
+        return np.inf
+
+
+def _loop_of(modes: Array) -> Loop:
+    return Loop.of_modes(modes, fourier.sample(modes, fourier.fast_size(max(64, 2 * modes.size))))
+
+
+def _farthest(loop: Loop, points: Array) -> float:
+    projection = project(coarsest_mesh([loop]), np.ones(1), points)[1]
+    return float(np.abs(projection.distance).max())
+
+
+def _hausdorff(loop: Loop, z: Array) -> float:
+    """Return the greatest distance from the curve to the polygon, or the other way."""
+    closed = as_pairs(np.append(z, z[0]) - loop.mean)
+    edges = shapely.linestrings(np.stack([closed[:-1], closed[1:]], axis=1))
+    on_curve = shapely.points(as_pairs(fourier.sample(loop.modes, max(8 * loop.modes.size, 1024))))
+    found = shapely.STRtree(edges).query_nearest(on_curve, return_distance=True, all_matches=False)
+    # Sampling misses the peak of the distance by a little.
+    return max(1.01 * float(found[1].max()), _farthest(loop, z))
+
+
+def _clashes(outlines: Sequence[Outline], fits: Sequence[Fit]) -> dict[tuple[int, int], complex]:
+    """Return a place for each pair of fits that meet, or that nest unlike their outlines."""
+    contacts = find_contacts(coarsest_mesh([fit.loop for fit in fits]))
+    clashes = {
+        (int(min(contacts.curve[k])), int(max(contacts.curve[k]))): complex(contacts.place[k])
+        for k in np.flatnonzero(contacts.gap <= 0)
+    }
+    if clashes or len(fits) == 1:
+        return clashes
+    polygons = np.array([outline.polygon for outline in outlines])
+    marks = np.array([fit.loop.sample(fit.loop.size)[0] for fit in fits])
+    tree = shapely.STRtree(shapely.points(as_pairs(marks)))
+    margin = 2 * max(fit.deviation for fit in fits)
+    for index, (polygon, fit) in enumerate(zip(polygons, fits)):
+        near = tree.query(polygon.exterior, "dwithin", margin) if fit.altered else np.zeros(0, int)
+        near = near[near != index]
+        if near.size:
+            mesh, orientation = coarsest_mesh([fit.loop]), np.array([fit.loop.orientation])
+            distance = project(mesh, orientation, marks[near])[1].distance
+            for other in near[(distance < 0) != shapely.contains(polygon, polygons[near])]:
+                clashes[min(index, other), max(index, other)] = marks[other]
+    return clashes

@@ -1,0 +1,1 @@
+"""Outlines from SVG, DXF, WKT and GeoJSON."""

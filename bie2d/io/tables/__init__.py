@@ -1,0 +1,1 @@
+"""Points and outlines from tables."""

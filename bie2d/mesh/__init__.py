@@ -1,0 +1,1 @@
+"""Where nodes go, and how they are found: grading, grids, trees, search, projection."""

@@ -1,0 +1,1 @@
+"""Curves as functions of a parameter, apart from any choice of nodes."""
