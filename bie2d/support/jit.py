@@ -10,16 +10,34 @@ from typing import Any
 
 import numba
 
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+from .cache import enable_caching
+
+
+def _options() -> dict[str, Any]:
+    options = {"error_model": "numpy", "fastmath": {"contract"}}
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return options
+    # The option is private. Without it the loops are slower, and as right.
+    return options | {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else options
+
+
+_OPTIONS = _options()
+
+
+def _refuse(*_: Any) -> None:
+    raise RuntimeError(
+        "bie2d's loops are vector code that runs only compiled; unset NUMBA_DISABLE_JIT"
+    )
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a loop that Python calls: without the GIL, and cached on disk if possible."""
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    try:
-        compiled.enable_caching()
-    except RuntimeError:  # no writable cache folder: compile in each process
-        return compiled
+    if compiled is function:
+        return _refuse
+    enable_caching(compiled)
     return compiled
 
 
