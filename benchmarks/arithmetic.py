@@ -7,7 +7,7 @@ import numpy as np
 from cases import near_targets, parameters, race, report
 
 from bie2d import laplace, shapes
-from bie2d.geometry.curve import loop_of
+from bie2d.geometry.curve import path_of
 from bie2d.mesh.grid import Grid, build_mesh
 from bie2d.mesh.tree import build_tree
 from bie2d.summation import correction, multipole, roots
@@ -42,7 +42,7 @@ def packed_share(compiled):
 
 
 def main():
-    mesh = build_mesh([Grid([loop_of(shapes.starfish())], [0], NODES)])
+    mesh = build_mesh([Grid([path_of(shapes.starfish())], [0], NODES)])
     targets = build_tree(0.5 * np.exp(1j * parameters(TARGETS)), np.arange(TARGETS), 128)
     weights, state = Weights(mesh.step[None].copy(), 1, False), np.linspace(0.1, 0.5, 32)
     tasks = [

@@ -1,9 +1,9 @@
-"""Laplace and Stokes boundary integral equations on smooth closed curves in the plane."""
+"""Laplace and Stokes boundary integral equations on closed curves in the plane."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from . import laplace, quadrature, shapes, stokes
+from . import edges, laplace, quadrature, shapes, stokes
 from .geometry.curve import Curve
 from .geometry.domain import Domain
 from .io.archive import load, save
@@ -21,6 +21,7 @@ __all__ = [
     "GeometryError",
     "GeometryNotice",
     "__version__",
+    "edges",
     "laplace",
     "load",
     "plot",

@@ -9,7 +9,7 @@ from .geometry.curve import Curve
 from .support.errors import GeometryError
 from .support.inputs import Array, as_count, as_point, as_real
 
-__all__ = ["bean", "circle", "ellipse", "kite", "peanut", "starfish"]
+__all__ = ["bean", "circle", "ellipse", "kite", "peanut", "rectangle", "starfish"]
 
 
 def _placed(z: Callable[[Array], Array], center: Any, n: int | None) -> Curve:
@@ -20,6 +20,13 @@ def circle(radius: float = 1, center: Any = 0, *, n: int | None = None) -> Curve
     """Return center + radius exp(it)."""
     radius = as_real(radius, "radius", positive=True)
     return _placed(lambda t: radius * np.exp(1j * t), center, n)
+
+
+def rectangle(width: float, height: float, center: Any = 0) -> Curve:
+    """Return the rectangle with the edges "bottom", "right", "top" and "left", in that order."""
+    x, y = as_real(width, "width", positive=True) / 2, as_real(height, "height", positive=True) / 2
+    corners = np.array([-x - 1j * y, x - 1j * y, x + 1j * y, -x + 1j * y])
+    return Curve.polygon(corners + as_point(center, "center"), ["bottom", "right", "top", "left"])
 
 
 def ellipse(

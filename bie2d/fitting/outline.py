@@ -8,10 +8,12 @@ import numpy as np
 import shapely
 
 from ..paths import fourier
+from ..paths.chain import Chain
+from ..paths.edge import Edge
 from ..paths.loop import Loop, check_range
 from ..support.errors import GeometryError, GeometryNotice, place, warn
 from ..support.inputs import EPS, Array, as_pairs, point_list
-from ..support.limits import MAX_NESTING, MAX_OUTLINE_POINTS
+from ..support.limits import MAX_EDGES, MAX_NESTING, MAX_OUTLINE_POINTS
 
 DEFAULT_SMOOTHING = 1e-3  # of the diameter
 _PIXEL_POINTS = 16  # fewer whole numbers than this are more likely a polygon's corners
@@ -26,6 +28,7 @@ class Outline:
     drawn: bool = False  # the edges themselves are meant, so the points are not samples
     flatness: float = 0.0  # how far the edges are from the arcs that they stand for
     exact: Loop | None = None
+    name: str | None = None
 
     @classmethod
     def of_points(cls, points: Any, drawn: bool = False, flatness: float = 0.0) -> "Outline":
@@ -56,6 +59,17 @@ class Outline:
     @cached_property
     def polygon(self) -> Any:
         return shapely.Polygon(as_pairs(self.points))
+
+    @cached_property
+    def chain(self) -> Chain:
+        """The outline as it is drawn."""
+        z = self.points.tolist()
+        if len(z) > MAX_EDGES:
+            raise GeometryError(
+                f"the outline has {len(z):,} corners, and the limit is {MAX_EDGES:,}; thin it out, "
+                "or round them"
+            )
+        return Chain([Edge(a, b, name=self.name) for a, b in zip(z, z[1:] + z[:1])])
 
     @cached_property
     def diameter(self) -> float:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..mesh.contacts import find_contacts
+from ..mesh.crossings import contacts_among
 from ..mesh.grading import graded
 from ..mesh.grid import coarsest_mesh
 from ..mesh.projection import project
 from ..paths import fourier
+from ..paths.chain import Path
 from ..paths.loop import CuspError, Loop
 from ..support.errors import GeometryError, GeometryNotice, place, warn
 from ..support.inputs import Array, as_pairs, as_real
@@ -27,18 +28,21 @@ _ATTEMPTS = 16  # of tightening, which bring the default smoothing down to round
 class Fit(NamedTuple):
     """A fitted curve, and how far it strays from the polygon or from the samples."""
 
-    loop: Loop
+    path: Path
     deviation: float
     altered: bool = False  # it is not the curve that the outline stands for, but a rounding of it
 
 
-def fit_outlines(outlines: Sequence[Outline], smoothing: float | None) -> list[Fit]:
-    """Return one fit for each outline. Where two clash, closer fits replace them."""
+def fit_outlines(outlines: Sequence[Outline], smoothing: float | None, keep: bool) -> list[Fit]:
+    """Return one fit for each outline. Where two clash, closer fits replace them.
+
+    With `keep`, an outline that does not sample a smooth curve stays as it is drawn.
+    """
     if smoothing is not None:
         smoothing = as_real(smoothing, "smoothing", positive=True)
     for outline in outlines:
         outline.require_simple()
-    offers = [_fits(outline, outline.smoothing(smoothing)) for outline in outlines]
+    offers = [_fits(outline, outline.smoothing(smoothing), keep) for outline in outlines]
     fits = [next(offer) for offer in offers]
     while clashes := _clashes(outlines, fits):
         for pair, where in clashes.items():
@@ -54,21 +58,31 @@ def fit_outlines(outlines: Sequence[Outline], smoothing: float | None) -> list[F
     if altered:
         what = "the outline" if len(outlines) == 1 else f"{len(altered)} of {len(fits)} outlines"
         worst = max(fit.deviation for fit in altered)
+        share = max(f.deviation / o.diameter for f, o in zip(fits, outlines) if f.altered)
+        remedy = (
+            "whole pixels are always smoothed"
+            if keep
+            else 'corners="keep" (--corners keep) solves on the shape as drawn'
+        )
         warn(
-            f"smoothed {what}, rounding any corners: the deviation is {worst:.3g}; a smaller "
-            "smoothing follows more closely",
+            f"smoothed {what}, rounding any corners: the deviation is {worst:.3g}. Answers hold "
+            f"for the rounded shape, and may differ from the drawn one's by about {2 * share:.0e} "
+            f"of their size, or more beside a corner, whatever their error estimate; {remedy}",
             GeometryNotice,
         )
     return fits
 
 
-def _fits(outline: Outline, smoothing: float) -> Iterator[Fit]:
+def _fits(outline: Outline, smoothing: float, keep: bool) -> Iterator[Fit]:
     """Yield fits within the smoothing, from the most natural to the closest to the polygon."""
     if outline.exact is not None:
         yield Fit(outline.exact, 0.0)
         return
     if not (outline.drawn or outline.whole_pixels) and outline.points.size >= FEWEST_SAMPLES:
         yield from _recovered(outline, smoothing)
+    if keep and not outline.whole_pixels:
+        yield Fit(outline.chain, outline.flatness)
+        return
     z = outline.points
     short = np.median(np.abs(np.diff(z))) < 3 * smoothing
     noisy = outline.whole_pixels or bool(short and np.mean(outline.turns > CORNER) > 0.3)
@@ -144,7 +158,7 @@ def _hausdorff(loop: Loop, z: Array) -> float:
 
 def _clashes(outlines: Sequence[Outline], fits: Sequence[Fit]) -> dict[tuple[int, int], complex]:
     """Return a place for each pair of fits that meet, or that nest unlike their outlines."""
-    contacts = find_contacts(coarsest_mesh([fit.loop for fit in fits]))
+    contacts = contacts_among([fit.path for fit in fits])
     clashes = {
         (int(min(contacts.curve[k])), int(max(contacts.curve[k]))): complex(contacts.place[k])
         for k in np.flatnonzero(contacts.gap <= 0)
@@ -152,14 +166,14 @@ def _clashes(outlines: Sequence[Outline], fits: Sequence[Fit]) -> dict[tuple[int
     if clashes or len(fits) == 1:
         return clashes
     polygons = np.array([outline.polygon for outline in outlines])
-    marks = np.array([fit.loop.sample(fit.loop.size)[0] for fit in fits])
+    marks = np.array([fit.path.polygon(1.0)[0] for fit in fits])
     tree = shapely.STRtree(shapely.points(as_pairs(marks)))
     margin = 2 * max(fit.deviation for fit in fits)
     for index, (polygon, fit) in enumerate(zip(polygons, fits)):
         near = tree.query(polygon.exterior, "dwithin", margin) if fit.altered else np.zeros(0, int)
         near = near[near != index]
-        if near.size:
-            mesh, orientation = coarsest_mesh([fit.loop]), np.array([fit.loop.orientation])
+        if near.size and isinstance(fit.path, Loop):
+            mesh, orientation = coarsest_mesh([fit.path]), np.array([fit.path.orientation])
             distance = project(mesh, orientation, marks[near])[1].distance
             for other in near[(distance < 0) != shapely.contains(polygon, polygons[near])]:
                 clashes[min(index, other), max(index, other)] = marks[other]

@@ -1,5 +1,7 @@
 """What makes nodes a usable curve, and the message for each way to fail."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,9 +9,10 @@ import numpy as np
 from ..mesh.contacts import find_contacts, first_clash
 from ..mesh.grid import coarsest_mesh
 from ..paths import fourier
+from ..paths.edge import Edge
 from ..paths.loop import CuspError, Loop, check_range
 from ..support.errors import GeometryError, place, warn
-from ..support.inputs import EPS, Array, as_count, numeric, point_list
+from ..support.inputs import EPS, Array, as_count, as_point, numeric, point_list
 from ..support.limits import MAX_NODES, MIN_NODES
 
 RESOLVED = 1e-10  # the top fifth of the modes may hold this much of a curve's size
@@ -23,11 +26,36 @@ def node_count(n: Any) -> int:
     if count < MIN_NODES:
         raise GeometryError(
             f"too few nodes: a curve needs at least {MIN_NODES}, not {count}; for the corners of "
-            "a polygon use Curve.from_points"
+            "a polygon use Curve.polygon"
         )
     if count > MAX_NODES:
         raise GeometryError(f"too many nodes: {count:,}, and the limit is {MAX_NODES:,} a curve")
     return count
+
+
+def function_points(z: Callable[[Array], Any], t: Array) -> Array:
+    """Return a user's z(t) as complex points."""
+    values = z(t)
+    if isinstance(values, tuple) and len(values) == 2:
+        values = np.stack(np.broadcast_arrays(*values), axis=-1)
+    if numeric(values, "z(t)").shape[:1] != t.shape:
+        raise GeometryError("z(t) must return one point for each entry of the array t")
+    return point_list(values, "the points z(t)")
+
+
+def vertex_list(points: Any, name: str) -> Array:
+    """Return a list of points, in which real numbers, complex ones and pairs may be mixed."""
+    if isinstance(points, list | tuple):
+        return np.array([as_point(point, f"each of {name}") for point in points], complex)
+    array = numeric(points, name)
+    return point_list(array + 0j if array.ndim == 1 else array, name)
+
+
+def named(edge: Edge, name: str | None) -> Edge:
+    """Return the edge under a name."""
+    if not isinstance(name, str | None):
+        raise TypeError(f"an edge's name must be a string, not {name!r}")
+    return edge if name == edge.name else replace(edge, name=name)
 
 
 def checked_loop(given: Any) -> tuple[Array, Loop]:

@@ -1,30 +1,39 @@
-"""A smooth closed curve with its nodes."""
+"""A closed curve with its nodes."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ..fitting.outline import Outline
 from ..fitting.smoothing import fit_outlines
-from ..mesh.grid import Mesh, coarsest_mesh
-from ..mesh.projection import Projection, project
+from ..mesh.grid import Trace
+from ..mesh.knots import GradedChain
+from ..mesh.locator import Locator
+from ..mesh.projection import Projection
+from ..mesh.spacing import for_accuracy, with_nodes
 from ..paths import fourier
+from ..paths.chain import Chain, Path, cut, loop_part
+from ..paths.edge import Edge
 from ..paths.loop import Loop
+from ..paths.nodes import Nodes
 from ..support.errors import GeometryError, place, warn
-from ..support.inputs import Array, as_pairs, as_point, as_real, frozen, numeric, point_list
+from ..support.inputs import Array, as_pairs, as_point, as_real, frozen
 from ..support.limits import MAX_SAMPLES
 from ..support.objects import Immutable
-from .checks import RESOLVED, checked_loop, node_count, simple_loop
+from .checks import RESOLVED, checked_loop, function_points, node_count, simple_loop, vertex_list
+from .joining import name_list, simple_chain
 
 _GENEROUS = 1024  # up to this many nodes, a default resolves the normals and weights too
 _CORNER = 1e-7  # a function still this far from its series at the sample limit is not smooth
 
 
 class Curve(Immutable):
-    """The trigonometric interpolant of `nodes`, which sit at t = 2 pi j / n.
+    """A closed run of smooth edges. For corners, see `polygon` and `from_edges`.
 
+    `Curve(nodes)` is the trigonometric interpolant of nodes that sit at t = 2 pi j / n.
     Nodes are complex, or real pairs, and may run either way round.
 
     >>> circle = Curve(np.exp(2j * np.pi * np.arange(16) / 16))
@@ -32,22 +41,43 @@ class Curve(Immutable):
     (3.14159265359, -0.75)
     """
 
+    _path: Path
+    _nodes: Array  # of a smooth curve
+    _grading: GradedChain | None = None  # of a chain, unless it is the default
+    _name: str | None = None  # of a smooth curve's one edge
+
     def __init__(self, nodes: Any) -> None:
-        self._nodes, self._loop = checked_loop(nodes)
+        self._nodes, self._path = checked_loop(nodes)
         self._deviation = 0.0
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_path" if key == "_loop" else key: state[key] for key in state})
+
+    @classmethod
+    def from_edges(cls, edges: Iterable[Edge]) -> "Curve":
+        """Join edges from `bie2d.edges`, each of which starts where the last one ends."""
+        return curve_of(simple_chain([edges] if isinstance(edges, Edge) else list(edges)))
+
+    @classmethod
+    def polygon(cls, vertices: Any, names: Any = None) -> "Curve":
+        """Return the exact polygon. Edge k runs from vertex k to k + 1, and has `names[k]`.
+
+        >>> Curve.polygon([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j]).length
+        8.0
+        """
+        z = vertex_list(vertices, "the vertices").tolist()
+        if len(z) > 3 and z[0] == z[-1]:
+            z.pop()
+        if len(z) < 3:
+            raise GeometryError(f"too few vertices: a polygon needs 3, not {len(z)}")
+        sides = zip(z, z[1:] + z[:1], name_list(names, len(z)))
+        return cls.from_edges([Edge(start, end, name=name) for start, end, name in sides])
 
     @classmethod
     def from_function(cls, z: Callable[[Array], Any], n: int | None = None) -> "Curve":
         """Sample the complex, 2 pi periodic `z(t)` at n nodes, or as many as resolve it."""
 
-        def points(t: Array) -> Array:
-            values = z(t)
-            if isinstance(values, tuple) and len(values) == 2:
-                values = np.stack(np.broadcast_arrays(*values), axis=-1)
-            if numeric(values, "z(t)").shape[:1] != t.shape:
-                raise GeometryError("z(t) must return one point for each entry of the array t")
-            return point_list(values, "the points z(t)")
-
+        points = partial(function_points, z)
         period = points(np.linspace(0, 2 * np.pi, 34))
         allowed = 1e-9 * np.abs(period - period[0]).max() + 1e-14 * np.abs(period).max()
         if abs(period[-1] - period[0]) > allowed:
@@ -63,7 +93,7 @@ class Curve(Immutable):
         if unresolved and error > _CORNER:
             raise GeometryError(
                 f"z(t) is not smooth: it has a corner or cusp, and {MAX_SAMPLES} samples still "
-                f"miss it by {error:.0e} of its size; round it with Curve.from_points"
+                f"miss it by {error:.0e} of its size; make it of edges that end there, with Curve.from_edges"
             )
         if unresolved:
             warn(f"z(t) is resolved only to {error:.0e} of its size: it is not smooth")
@@ -73,62 +103,92 @@ class Curve(Immutable):
 
     @classmethod
     def from_points(
-        cls, points: Any, *, smoothing: float | None = None, polygon: bool = False
+        cls,
+        points: Any,
+        *,
+        smoothing: float | None = None,
+        polygon: bool = False,
+        corners: str = "round",
     ) -> "Curve":
         """Fit a smooth curve to an ordered outline, straying at most `smoothing` from it.
 
         Samples of a smooth curve give that curve. Otherwise, or with `polygon=True`, the outline
         is a polygon whose corners are rounded. `smoothing` defaults to 1e-3 of the diameter, or
-        to one pixel for an outline of whole pixels.
+        to one pixel for an outline of whole pixels. `corners="keep"` gives a polygon as it is.
         """
-        return fitted_curves([Outline.of_points(points, drawn=polygon)], smoothing)[0]
+        return fitted_curves([Outline.of_points(points, drawn=polygon)], smoothing, corners)[0]
+
+    @cached_property
+    def _trace(self) -> Trace:
+        path = self._path
+        return path if isinstance(path, Loop) else self._grading or for_accuracy(path)
+
+    @property
+    def edges(self) -> tuple[Edge, ...]:
+        """The edges, with `name`, `start`, `end` and `length`. A smooth curve has one."""
+        path = self._path
+        if isinstance(path, Chain) and path.drawn[0].reach:
+            return path.drawn
+        return (self._whole_edge,)
+
+    @cached_property
+    def _whole_edge(self) -> Edge:
+        start = complex(self._path.at(np.zeros(1))[0])
+        return replace(loop_part(self._path, 0, 2 * np.pi, start, start), name=self._name)
+
+    @property
+    def corners(self) -> Array:
+        """The complex points at which the tangent jumps."""
+        return frozen(self._path.corners)
 
     @property
     def n(self) -> int:
         """The number of nodes."""
-        return self._nodes.size
+        return self._trace.n if isinstance(self._trace, GradedChain) else self._nodes.size
 
     @property
     def t(self) -> Array:
-        """The parameter at each node."""
-        return frozen(fourier.parameters(self.n))
+        """The parameter at each node, in [0, 2 pi)."""
+        return frozen(nodes_of(self).t)
 
     @property
     def nodes(self) -> Array:
-        """The nodes, complex, in the order given."""
-        return frozen(self._nodes)
+        """The nodes, complex, in the order given. They crowd towards the ends of edges."""
+        return frozen(self._nodes if isinstance(self._path, Loop) else nodes_of(self).z)
 
     @property
     def normals(self) -> Array:
         """Unit normals out of the enclosed region, shape (n, 2)."""
-        dz = self._loop.sample(self.n, 1)
-        return frozen(as_pairs(-1j * self._loop.orientation * dz / np.abs(dz)))
+        dz = nodes_of(self).dz
+        return frozen(as_pairs(-1j * self._path.orientation * dz / np.abs(dz)))
 
     @property
     def weights(self) -> Array:
         """Trapezoidal weights for arc length."""
-        return frozen(2 * np.pi / self.n * np.abs(self._loop.sample(self.n, 1)))
+        trace = self._trace
+        if isinstance(trace, GradedChain):
+            return frozen(trace.weights)
+        return frozen(2 * np.pi / self.n * np.abs(trace.sample(self.n, 1)))
 
     @property
     def curvature(self) -> Array:
         """Curvature at the nodes, positive where the enclosed region is convex."""
-        dz, ddz = (self._loop.sample(self.n, order) for order in (1, 2))
-        return frozen(self._loop.orientation * (ddz / dz).imag / np.abs(dz))
+        return frozen(self._path.orientation * self._trace.curvature(self.n))
 
     @property
     def area(self) -> float:
         """The enclosed area."""
-        return self._loop.area
+        return self._path.area
 
     @property
     def length(self) -> float:
         """The arc length."""
-        return float(2 * np.pi * np.abs(self._loop.sample(2 * self._loop.size, 1)).mean())
+        return self._path.length
 
     @property
     def centroid(self) -> complex:
         """The centroid of the enclosed region."""
-        return self._loop.centroid
+        return self._path.centroid
 
     @property
     def deviation(self) -> float:
@@ -136,28 +196,58 @@ class Curve(Immutable):
         return self._deviation
 
     @cached_property
-    def _mesh(self) -> Mesh:
-        return coarsest_mesh([self._loop])
+    def _locator(self) -> Locator:
+        return Locator([exact_trace(self)], np.array([self._path.orientation]))
 
     def project(self, points: Any, *, workers: int | None = None) -> Projection:
-        """Return the closest parameter `t`, the `distance` (negative inside) and the `metric`."""
-        return project(self._mesh, np.array([self._loop.orientation]), points, workers)[1]
+        """Return the closest parameter `t`, the `distance` (negative inside) and the `metric`.
+
+        Where the closest point is the end of an edge, the metric is NaN.
+        """
+        return self._locator.project(points, workers)[1]
 
     def contains(self, points: Any, *, workers: int | None = None) -> Array:
         """Return which points are inside the curve or on it."""
-        return self.project(points, workers=workers).distance <= self._loop.rounding
+        return self.project(points, workers=workers).distance <= self._path.rounding
+
+    def split(self, points: Any, names: Any = None) -> "Curve":
+        """Return the same curve, with edges that also end at the points nearest to these.
+
+        On a smooth curve, edge k runs from point k to k + 1, so the points must be in order
+        round it. `names` has one name for each edge of the result; without it, the parts of an
+        edge keep its name.
+        """
+        z, path = vertex_list(points if np.ndim(points) else [points], "points"), self._path
+        if not z.size:
+            raise GeometryError("split needs at least one point")
+        t, known = np.atleast_1d(self.project(z).t), names_of(self)
+        if isinstance(path, Loop):
+            steps = np.diff(t, append=t[0]) % (2 * np.pi)
+            if t.size > 2 and round(steps.sum() / (2 * np.pi)) == t.size - 1:
+                path, t = path.reversed(), -t % (2 * np.pi)
+                steps = 2 * np.pi - steps
+            for k in np.flatnonzero(np.minimum(steps, 2 * np.pi - steps) < 1e-12)[: t.size > 1]:
+                raise GeometryError(f"edge {k} at {place(z[k])} has no length: two points coincide")
+            if steps.sum() > 3 * np.pi:
+                raise GeometryError("the points are not in order round the curve; sort them")
+        chain = cut(path, t)
+        kept = [known[owner] for owner in chain.owners]
+        chain = chain.renamed(kept if names is None else name_list(names, len(kept)))
+        return curve_of(chain, deviation=self._deviation)
 
     def resampled(self, n: int) -> "Curve":
-        """Return the curve on n nodes. Too few to hold its modes give a different curve."""
-        nodes = self._loop.sample(node_count(n))
-        if n >= self._loop.modes.size:
-            return curve_of(self._loop, nodes, self._deviation)
+        """Return the curve on n nodes. Too few to hold its modes give a different smooth curve."""
+        loop = self._path
+        if isinstance(loop, Chain):
+            return curve_on(with_nodes(loop, node_count(n)), n, self)
+        if node_count(n) >= loop.modes.size:
+            return curve_on(loop, n, self)
+        nodes = loop.sample(n)
         coarse = simple_loop(fourier.clean_modes(nodes), nodes, f"; {n} nodes do not resolve it")
-        size = 2 * self._loop.size
-        change = float(np.abs(coarse.sample(size) - self._loop.sample(size)).max())
-        if change > RESOLVED * self._loop.extent:
+        change = float(np.abs(coarse.sample(2 * loop.size) - loop.sample(2 * loop.size)).max())
+        if change > RESOLVED * loop.extent:
             warn(f"{n} nodes do not resolve this curve: resampling moves it by {change:.1e}")
-        return curve_of(coarse, nodes, self._deviation and self._deviation + change)
+        return curve_of(coarse, nodes, self._deviation and self._deviation + change, self._name)
 
     def translated(self, z: Any) -> "Curve":
         """Return the curve moved by `z`, a complex number or a pair."""
@@ -172,23 +262,68 @@ class Curve(Immutable):
         return self._moved(as_real(s, "the scale"), 0)
 
     def _moved(self, factor: complex, shift: complex) -> "Curve":
-        loop = self._loop.moved(factor, shift)
-        return curve_of(loop, factor * self._nodes + shift, abs(factor) * self._deviation)
+        path, deviation = self._path, abs(factor) * self._deviation
+        if isinstance(path, Loop):
+            nodes = factor * self._nodes + shift
+            return curve_of(path.moved(factor, shift), nodes, deviation, self._name)
+        assert isinstance(self._trace, GradedChain)
+        return curve_of(self._trace.moved(factor, shift), None, deviation, self._name)
 
     def __repr__(self) -> str:
-        return f"Curve(n={self.n}, area={self.area:.6g}, centroid={place(self.centroid)})"
+        count = len(names_of(self))
+        size = f"edges={count}" if count > 1 else f"n={self.n}"
+        return f"Curve({size}, area={self.area:.6g}, centroid={place(self.centroid)})"
 
 
-def curve_of(loop: Loop, nodes: Array, deviation: float = 0.0) -> Curve:
-    """Return the curve of a loop that is known to be sound."""
+def curve_of(
+    path: Path | GradedChain,
+    nodes: Array | None = None,
+    deviation: float = 0.0,
+    name: str | None = None,
+) -> Curve:
+    """Return the curve of a path that is known to be sound. A loop needs its nodes."""
     curve = Curve.__new__(Curve)
-    curve._loop, curve._nodes, curve._deviation = loop, nodes, deviation
+    if isinstance(path, GradedChain):
+        curve._grading, path = path, path.path
+    if nodes is not None:
+        curve._nodes = nodes
+    curve._path, curve._deviation, curve._name = path, deviation, name
     return curve
 
 
-def loop_of(curve: Curve) -> Loop:
-    """Return a curve's Fourier series."""
-    return curve._loop
+def curve_on(trace: Trace, n: int, like: Curve) -> Curve:
+    """Return a curve on other nodes."""
+    nodes = trace.sample(n) if isinstance(trace, Loop) else None
+    return curve_of(trace, nodes, like._deviation, like._name)
+
+
+def path_of(curve: Curve) -> Path:
+    """Return a curve's shape, apart from its nodes."""
+    return curve._path
+
+
+def trace_of(curve: Curve) -> Trace:
+    """Return a curve in the parameter in which its nodes are equispaced."""
+    return curve._trace
+
+
+def exact_trace(curve: Curve) -> Trace:
+    """Return a trace that holds the shape to rounding, however few nodes the curve has."""
+    return curve._trace if curve._grading is None else for_accuracy(curve._grading.path)
+
+
+def nodes_of(curve: Curve) -> Nodes:
+    """Return a curve's nodes, with all that is known of them."""
+    nodes = curve._trace.nodes(curve.n)
+    return nodes._replace(z=curve._nodes, seen=curve._nodes) if nodes.place is None else nodes
+
+
+def names_of(curve: Curve) -> list[str | None]:
+    """Return the name of each edge."""
+    path = curve._path
+    if isinstance(path, Chain) and path.drawn[0].reach:
+        return [edge.name for edge in path.drawn]
+    return [curve._name]
 
 
 def default_nodes(loop: Loop) -> int:
@@ -196,11 +331,15 @@ def default_nodes(loop: Loop) -> int:
     return max(fourier.fast_size(1.3 * loop.modes.size), min(loop.size, _GENEROUS))
 
 
-def fitted_curves(outlines: list[Outline], smoothing: float | None) -> list[Curve]:
+def fitted_curves(outlines: list[Outline], smoothing: float | None, corners: str) -> list[Curve]:
     """Fit curves to outlines that lie clear of each other."""
+    if not isinstance(corners, str) or corners not in ("keep", "round"):
+        raise ValueError(f'corners must be "keep" or "round", not {corners!r}')
     return [
-        curve_of(fit.loop, fit.loop.sample(default_nodes(fit.loop)), fit.deviation)
-        for fit in fit_outlines(outlines, smoothing)
+        curve_of(fit.path, fit.path.sample(default_nodes(fit.path)), fit.deviation, outline.name)
+        if isinstance(fit.path, Loop)
+        else curve_of(fit.path, deviation=fit.deviation)
+        for outline, fit in zip(outlines, fit_outlines(outlines, smoothing, corners == "keep"))
     ]
 
 

@@ -1,4 +1,4 @@
-"""A connected region of the plane bounded by smooth curves."""
+"""A connected region of the plane bounded by closed curves."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -10,16 +10,18 @@ import shapely
 
 from ..fitting.nesting import boundary_of_region
 from ..fitting.outline import Outline, outlines_of_shapely
-from ..mesh.contacts import Contacts, find_contacts, first_clash
-from ..mesh.grid import Mesh, coarsest_mesh
-from ..mesh.projection import project
-from ..paths.loop import Loop
+from ..mesh.contacts import Contacts, first_clash
+from ..mesh.crossings import contacts_among
+from ..mesh.locator import Locator
+from ..paths.chain import Chain
 from ..support.errors import GeometryError, place
 from ..support.groups import grouped
 from ..support.inputs import Array, as_pairs
 from ..support.objects import Immutable
-from .curve import Curve, curve_list, fitted_curves, loop_of
+from .curve import Curve, curve_list, exact_trace, fitted_curves, path_of
+from .joining import label_at
 
+_ROUGH = 1e-2  # of a curve's size: how closely its box is found
 _POLYGON_ERROR = 1e-6  # of a curve's size: how closely `to_shapely` follows it
 
 
@@ -57,15 +59,16 @@ class Domain(Immutable):
         exterior: bool = False,
         region: int | None = None,
         polygon: bool = False,
+        corners: str = "round",
     ) -> "Domain":
-        """Fit smooth curves to the rings of Shapely polygons or closed lines.
+        """Fit curves to the rings of Shapely polygons or closed lines.
 
         Nesting decides what is a hole. `exterior` gives the plane outside the outlines.
         `region` chooses among separate regions, numbered from 0 by falling area.
-        `smoothing` and `polygon` are as in `Curve.from_points`.
+        `smoothing`, `polygon` and `corners` are as in `Curve.from_points`.
         """
         return domain_of_outlines(
-            outlines_of_shapely(geometry), smoothing, exterior, region, polygon
+            outlines_of_shapely(geometry), smoothing, exterior, region, polygon, corners
         )
 
     @property
@@ -106,44 +109,50 @@ class Domain(Immutable):
 
     def contains(self, points: Any, *, workers: int | None = None) -> Array:
         """Return which points are in the domain or on its boundary."""
-        nearest, projection = project(self._mesh, senses(self), points, workers)
-        return projection.distance <= self._mesh.rounding[nearest]
+        nearest, projection = self._locator.project(points, workers)
+        return projection.distance <= self._locator.mesh.rounding[nearest]
 
     def to_shapely(self) -> Any:
         """Return a Polygon, or if unbounded the holes' MultiPolygon, to 1e-6 of a curve's size."""
-        rings = [as_pairs(polygon_of(loop_of(curve), _POLYGON_ERROR)) for curve in self._curves]
+        rings = [as_pairs(path_of(curve).polygon(_POLYGON_ERROR)) for curve in self._curves]
         if self._bounded:
             return shapely.Polygon(rings[0], rings[1:])
         return shapely.MultiPolygon([shapely.Polygon(ring) for ring in rings])
 
     @cached_property
-    def _mesh(self) -> Mesh:
-        return coarsest_mesh([loop_of(curve) for curve in self._curves])
+    def _locator(self) -> Locator:
+        return Locator([exact_trace(curve) for curve in self._curves], senses(self))
 
     @cached_property
     def _contacts(self) -> Contacts:
-        return find_contacts(coarsest_mesh([loop_of(curve) for curve in self._curves]))
+        return contacts_among([path_of(curve) for curve in self._curves])
 
     def _require_apart(self) -> None:
         clash = first_clash(self._contacts)
         if clash is not None:
-            first, second = sorted(self._contacts.curve[clash])
+            sides = sorted(zip(self._contacts.curve[clash], self._contacts.t[clash]))
+            (first, _), (second, _) = sides
+            where = "".join(
+                f", on {label_at(path_of(self._curves[k]), t)} of curve {k}"
+                for k, t in sides
+                if isinstance(path_of(self._curves[k]), Chain)
+            )
             raise GeometryError(
                 f"curves {first} and {second} cross or touch near "
-                f"{place(self._contacts.place[clash])}; move them apart"
+                f"{place(self._contacts.place[clash])}{where}; move them apart"
             )
 
     def _require_nested(self) -> None:
         """Curves that do not meet lie wholly on one side of each other, so one node tells."""
-        marks = np.array([curve.nodes[0] for curve in self._curves])
+        rings = [path_of(curve).polygon(_ROUGH) for curve in self._curves]
+        marks = np.array([ring[0] for ring in rings])
         if self.outer:
             for index in np.flatnonzero(~self.outer.contains(marks[1:]))[:1] + 1:
                 raise GeometryError(
                     f"curve {index}, a hole at {place(marks[index])}, lies outside the outer "
                     "curve 0; move it inside, or leave the outer curve out"
                 )
-        rings = [loop_of(curve).sample(loop_of(curve).size) for curve in self._curves]
-        margins = [np.abs(np.diff(ring)).max() * (1 + 1j) for ring in rings]
+        margins = [4 * _ROUGH * (1 + 1j) * path_of(curve).extent for curve in self._curves]
         low = np.array([r.real.min() + 1j * r.imag.min() for r in rings]) - margins
         high = np.array([r.real.max() + 1j * r.imag.max() for r in rings]) + margins
         boxes = shapely.box(low.real, low.imag, high.real, high.imag)
@@ -185,10 +194,11 @@ def domain_of_outlines(
     exterior: bool,
     region: int | None,
     polygon: bool,
+    corners: str,
 ) -> Domain:
     """Choose the outlines that bound one region, and fit them."""
     outlines = [replace(outline, drawn=True) for outline in outlines] if polygon else outlines
-    curves = fitted_curves(boundary_of_region(outlines, exterior, region), smoothing)
+    curves = fitted_curves(boundary_of_region(outlines, exterior, region), smoothing, corners)
     return Domain(None, curves) if exterior else Domain(curves[0], curves[1:])
 
 
@@ -199,12 +209,6 @@ def contacts_of(domain: Domain) -> Contacts:
 
 def senses(domain: Domain) -> Array:
     """Return 1 for each curve that has the domain on its left, and -1 for the others."""
-    signs = -np.array([loop_of(curve).orientation for curve in domain.curves])
+    signs = -np.array([path_of(curve).orientation for curve in domain.curves])
     signs[: int(domain.bounded)] *= -1
     return signs
-
-
-def polygon_of(loop: Loop, error: float) -> Array:
-    """Return points whose polygon is within `error` of the loop's size from it."""
-    bend = np.abs(loop.sample(loop.size, 2)).max() / loop.extent
-    return loop.sample(max(loop.size, int(2 * np.pi * np.sqrt(bend / (8 * error))) + 1))

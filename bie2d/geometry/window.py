@@ -7,7 +7,7 @@ import numpy as np
 
 from ..support.inputs import Array, as_count, numeric
 from ..support.limits import MAX_RESOLUTION
-from .curve import Curve, loop_of
+from .curve import Curve, path_of
 
 _TIGHT, _WIDE = 0.04, 0.3  # margins, of the longer side
 
@@ -28,7 +28,7 @@ class Window(NamedTuple):
             ):
                 raise ValueError(f"extent must be (left, right, bottom, top), not {extent!r}")
             return cls(*sides.tolist())
-        z = np.concatenate([loop_of(curve).sample(loop_of(curve).size) for curve in curves])
+        z = np.concatenate([path_of(curve).polygon(1e-3) for curve in curves])
         margin = (_TIGHT if bounded else _WIDE) * max(np.ptp(z.real), np.ptp(z.imag))
         low, high = -margin, margin
         return cls(z.real.min() + low, z.real.max() + high, z.imag.min() + low, z.imag.max() + high)

@@ -1,29 +1,29 @@
 """Save and load solutions, as a versioned `.npz` without pickle. See docs/files.md."""
 
+import json
 import os
 import zipfile
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..geometry.curve import curve_of
+from ..geometry.curve import names_of, trace_of
 from ..geometry.domain import domain_of, senses
 from ..laplace.solutions import LaplaceSolution
 from ..layers.formula import Affine, Frame
 from ..layers.sources import Layers, Source
-from ..paths.loop import Loop
-from ..solvers.problem import Kind, Load
+from ..mesh.knots import GradedChain
+from ..solvers.problem import Kind, Load, Rim, Wall
 from ..solvers.solution import Record, Solved, solved_of
 from ..stokes.solutions import StokesSolution
 from ..support.inputs import Array
-from ..support.limits import MAX_GRID, MIN_NODES, available_memory
+from ..support.limits import available_memory
 from .files import PathLike, replacing
+from .stored_curves import curve_arrays, joined, parts, stored_curves
 
 FORMAT = "bie2d solution"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
-_LOOP_FIELDS = ("mean", "size", "rounding", "extent", "orientation")
 _RESULTS = ("net", "torque", "translation", "rotation")
 
 
@@ -35,7 +35,7 @@ def save(solution: LaplaceSolution | StokesSolution, path: PathLike) -> None:
         )
     solved, flow = solved_of(solution), isinstance(solution, StokesSolution)
     layers, curves, records = solved.layers, solved.domain.curves, solved.records
-    loops = [source.loop for source in layers.sources]
+    walls = [wall for record in records for wall in record.rim.walls]
     arrays: dict[str, Any] = {
         "format": FORMAT,
         "version": FORMAT_VERSION,
@@ -52,22 +52,19 @@ def save(solution: LaplaceSolution | StokesSolution, path: PathLike) -> None:
         "total": complex(solved.total),
         "n": [curve.n for curve in curves],
         "deviation": [curve.deviation for curve in curves],
-        "kind": [record.kind.name for record in records],
-        "load": np.array([record.load for record in records], complex),
+        "kind": [wall.kind.name for wall in walls],
+        "load": np.array([wall.load for wall in walls], complex),
+        "walls": [len(record.rim.walls) for record in records],
+        **joined("wall_of_edge", [record.rim.of_edge for record in records]),
         "data_rows": [len(record.samples) for record in records],
         **{name: getattr(solved, name) for name in _RESULTS},
-        **{name: [getattr(loop, name) for loop in loops] for name in _LOOP_FIELDS},
-        **_joined("modes", [loop.modes for loop in loops]),
-        **_joined("single", [source.single for source in layers.sources]),
-        **_joined("double", [source.double for source in layers.sources]),
-        **_joined("data", [record.samples.ravel() for record in records]),
+        **curve_arrays(curves),
+        **joined("single", [source.single for source in layers.sources]),
+        **joined("double", [source.double for source in layers.sources]),
+        **joined("data", [record.samples.ravel() for record in records]),
     }
     with replacing(path) as file:
         np.savez(file, **arrays)
-
-
-def _joined(name: str, parts: Sequence[Array]) -> dict[str, Any]:
-    return {name: np.concatenate(parts), f"{name}_lengths": [part.size for part in parts]}
 
 
 def load(path: PathLike) -> LaplaceSolution | StokesSolution:
@@ -83,7 +80,11 @@ def load(path: PathLike) -> LaplaceSolution | StokesSolution:
             with np.load(file, allow_pickle=False) as stored:
                 ours = "format" in stored and str(stored["format"]) == FORMAT
                 version = int(stored["version"]) if ours else 0
-                solution = _solution(dict(stored)) if version == FORMAT_VERSION else None
+                solution = (
+                    _solution(_migrated(dict(stored), version))
+                    if 1 <= version <= FORMAT_VERSION
+                    else None
+                )
         except Exception as error:  # zipfile, zlib and NumPy each fail in their own way
             raise ValueError(f"{path} is truncated or damaged ({error}); save it again") from None
     if version > FORMAT_VERSION:
@@ -101,33 +102,47 @@ def _affine(values: Array) -> Affine:
     return Affine(value, along, across, pressure.real)
 
 
+def _migrated(stored: dict[str, Array], version: int) -> dict[str, Array]:
+    """Return the arrays of any version as those of the present one."""
+    if version == 1:  # each curve is smooth, with one unnamed edge and one condition
+        ones = np.ones(len(stored["n"]), int)
+        stored |= {"walls": ones, "wall_of_edge": 0 * ones, "wall_of_edge_lengths": ones}
+        stored |= {"edges": 0 * ones, "names": np.array(json.dumps([[None]] * ones.size))}
+    return stored
+
+
+def _records(stored: dict[str, Array]) -> list[Record]:
+    walls = [
+        Wall(Kind[kind], load=Load(net, torque.real))
+        for kind, (net, torque) in zip(
+            stored["kind"].tolist(), stored["load"].tolist(), strict=True
+        )
+    ]
+    records, ends = [], np.cumsum(stored["walls"])
+    for end, count, of_edge, data, rows in zip(
+        ends,
+        stored["walls"],
+        parts(stored, "wall_of_edge", int),
+        parts(stored, "data"),
+        stored["data_rows"],
+        strict=True,
+    ):
+        if end > len(walls) or not np.all((of_edge >= 0) & (of_edge < count)):
+            raise ValueError("its conditions are inconsistent")
+        samples = data.reshape(rows, data.size // rows if rows else 1)
+        records.append(Record(Rim(tuple(walls[end - count : end]), of_edge), samples))
+    return records
+
+
 def _solution(stored: dict[str, Array]) -> LaplaceSolution | StokesSolution:
-    count = len(stored["n"])
-
-    def parts(name: str) -> list[Array]:
-        lengths = stored[f"{name}_lengths"]
-        if len(lengths) != count or lengths.sum() != stored[name].size:
-            raise ValueError(f"the lengths of {name} do not match")
-        return np.split(stored[name].astype(complex), np.cumsum(lengths)[:-1])
-
-    _require_sound(stored, count)
-    loops = [
-        Loop(modes=modes, **{name: stored[name][k].item() for name in _LOOP_FIELDS})
-        for k, modes in enumerate(parts("modes"))
-    ]
-    sizes, deviations = stored["n"].tolist(), stored["deviation"].tolist()
-    curves = [curve_of(loop, loop.sample(n), d) for loop, n, d in zip(loops, sizes, deviations)]
-    domain = domain_of(curves, bool(stored["bounded"]))
-    sources = list(map(Source, loops, parts("single"), parts("double")))
+    curves = stored_curves(stored)
+    domain, records = domain_of(curves, bool(stored["bounded"])), _records(stored)
+    traces = [trace_of(curve) for curve in curves]
+    sources = list(map(Source, traces, parts(stored, "single"), parts(stored, "double")))
+    _require_sound(stored, sources)
+    if [record.rim.of_edge.size for record in records] != [len(names_of(c)) for c in curves]:
+        raise ValueError("its conditions are inconsistent")
     frame = Frame(complex(stored["centre"]), float(stored["unit"]))
-    records = [
-        Record(
-            Kind[kind], data.reshape(rows, data.size // rows if rows else 1), Load(net, torque.real)
-        )
-        for kind, data, rows, (net, torque) in zip(
-            stored["kind"].tolist(), parts("data"), stored["data_rows"], stored["load"].tolist()
-        )
-    ]
     solved = Solved(
         domain=domain,
         layers=Layers(
@@ -145,16 +160,20 @@ def _solution(stored: dict[str, Array]) -> LaplaceSolution | StokesSolution:
     return LaplaceSolution(solved)
 
 
-def _require_sound(stored: dict[str, Array], count: int) -> None:
+def _require_sound(stored: dict[str, Array], sources: list[Source]) -> None:
     """The compiled loops trust sizes and coordinates, so check those."""
-    by_curve = ("deviation", "kind", "load", "data_rows", *_RESULTS, *_LOOP_FIELDS)
-    finite = ("modes", "single", "double", "affine", "centre", "unit", *_LOOP_FIELDS)
+    finite = ("single", "double", "affine", "centre", "unit")
     sound = [
-        count > 0 and all(len(stored[name]) == count for name in by_curve),
+        all(
+            len(stored[name]) == len(stored["n"])
+            for name in ("single_lengths", "double_lengths", *_RESULTS)
+        ),
         all(np.isfinite(stored[name]).all() for name in finite),
-        all(np.all(stored[f"{name}_lengths"] % 2 == 1) for name in finite[:3]),
-        np.all((stored["n"] >= MIN_NODES) & (stored["n"] <= MAX_GRID)),
-        np.all((stored["size"] >= 64) & (stored["size"] <= MAX_GRID)),
+        all(
+            series.size in (1, trace.size) if isinstance(trace, GradedChain) else series.size % 2
+            for trace, *layers in sources
+            for series in layers
+        ),
         str(stored["equation"]) in ("laplace", "stokes") and stored["accuracy"] > 0,
     ]
     if not all(sound):

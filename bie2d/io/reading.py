@@ -28,14 +28,15 @@ def read(
     exterior: bool = False,
     region: int | None = None,
     polygon: bool = False,
+    corners: str = "round",
     columns: Any = None,
     decimal: str | None = None,
     blank_lines: str | None = None,
 ) -> Domain:
     """Return the domain drawn in a point table, airfoil, WKT, GeoJSON, SVG or DXF file.
 
-    `smoothing`, `exterior`, `region` and `polygon` are as in `Domain.from_shapely`. The others
-    settle an ambiguous table: `columns` names x, y and perhaps an id column, or numbers them
+    `smoothing`, `exterior`, `region`, `polygon` and `corners` are as in `Domain.from_shapely`.
+    The others settle an ambiguous table: `columns` names x, y and perhaps an id column, or numbers them
     from 0; `decimal` is "." or ","; `blank_lines` is "split" or "ignore".
     """
     if smoothing is not None:
@@ -46,7 +47,7 @@ def read(
         if outlines is None:
             table = read_table(decode(data), columns, decimal, outline=True)
             outlines = outlines_of_table(table, blank_lines)
-        return domain_of_outlines(outlines, smoothing, exterior, region, polygon)
+        return domain_of_outlines(outlines, smoothing, exterior, region, polygon, corners)
 
 
 def read_points(path: PathLike, *, columns: Any = None, decimal: str | None = None) -> Array:

@@ -3,15 +3,18 @@
 A value is a constant, an array at the curve's nodes, or a function of `p`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..geometry.curve import Curve
-from ..layers.data import Condition, Datum, boundary_points
+from ..geometry.curve import Curve, path_of
+from ..layers.data import Condition, Datum, points_of
+from ..paths.nodes import Nodes
 from ..solvers.problem import Kind, Load, Wall
-from ..support.inputs import as_points, as_real
+from ..support.groups import grouped
+from ..support.inputs import as_real
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,28 +47,32 @@ class Conductor(Condition):
     flux: float = 0.0
 
 
-def wall_of(condition: Any, curve: Curve, index: int) -> Wall:
+def wall_of(condition: Any, curve: Curve, where: str, points: Callable[[], Nodes]) -> Wall:
     """Return a condition in the solver's terms."""
     if isinstance(condition, Conductor):
         return Wall(Kind.FLOATING, load=Load(as_real(condition.flux, "a conductor's flux")))
     if not isinstance(condition, Dirichlet | Neumann | Robin):
         raise TypeError(
-            f"the condition on curve {index} must be laplace.Dirichlet, Neumann, Robin or "
+            f"the condition on {where} must be laplace.Dirichlet, Neumann, Robin or "
             f"Conductor, not {type(condition).__name__}"
         )
     name = type(condition).__name__
-    data = Datum(condition.value, curve, 1, f"the {name} value on curve {index}")
+    data = Datum(condition.value, curve, 1, f"the {name} value on {where}")
     if not isinstance(condition, Robin):
         return Wall(Kind.FIXED if isinstance(condition, Dirichlet) else Kind.LOADED, data)
-    a, b = (Datum(getattr(condition, w), curve, 1, f"Robin's {w} on curve {index}") for w in "ab")
-    p = boundary_points(curve.nodes, as_points(curve.normals), curve.t)
+    a, b = (Datum(getattr(condition, w), curve, 1, f"Robin's {w} on {where}") for w in "ab")
+    p = points_of(points(), path_of(curve).orientation)
     of_value, of_flux = a.real_at(p), b.real_at(p)
     if not of_flux.any():
         if not (np.all(of_value > 0) or np.all(of_value < 0)):
-            raise ValueError(f"Robin's a and b both vanish on curve {index}; make one nonzero")
+            raise ValueError(f"Robin's a and b both vanish on {where}; make one nonzero")
         return Wall(Kind.FIXED, data.over(a))
-    if not (np.all(of_flux > 0) or np.all(of_flux < 0)):
-        raise ValueError(f"Robin's b must be zero on all of curve {index}, or nowhere on it")
+    sides = grouped(p.edge.tolist()).values()
+    if not all(np.all(of_flux[own] > 0) or np.all(of_flux[own] < 0) for own in sides):
+        raise ValueError(
+            f"Robin's b must be zero on all of {where}, or nowhere on it; give the edges on which "
+            "it is zero a Dirichlet condition"
+        )
     return (
         Wall(Kind.LOADED, data, robin=(a, b)) if of_value.any() else Wall(Kind.LOADED, data.over(b))
     )

@@ -38,7 +38,10 @@ def _combine_flux(s: Sums) -> Array:
 
 
 def _hessian(b: Boundary, single: Field, double: Field) -> Densities:
-    return Densities([b.derivative(_gradient(b, single, double).cauchy[0] / b.dz)])
+    slope = _gradient(b, single, double).cauchy[0]
+    if b.grid.squares:
+        return Densities([0.0], squared=slope)
+    return Densities([b.derivative(slope / b.dz)])
 
 
 def _affine_value(a: Affine, x: Array, normal: Any) -> Array:

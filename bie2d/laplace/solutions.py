@@ -7,11 +7,12 @@ import numpy as np
 from ..geometry.curve import curve_list
 from ..geometry.domain import Domain
 from ..layers.formula import Affine
-from ..solvers.problem import Problem, walls_of
+from ..solvers.assigning import rims_of
+from ..solvers.loads import net_load
+from ..solvers.problem import Problem
 from ..solvers.refinement import Refiner, finer
 from ..solvers.solution import Solution, Solved
 from ..support.inputs import Array, as_point, as_real, frozen
-from ..support.limits import MAX_SOLVE_NODES
 from .conditions import Dirichlet, wall_of
 from .kernels import KERNELS
 from .potentials import LaplacePotential
@@ -28,6 +29,13 @@ class LaplaceSolution(LaplacePotential, Solution):
     def flux(self) -> Array:
         """The integral of du/dn over each curve, with the normal out of the domain."""
         return frozen(self._solved.net.real + 0.0)
+
+    def flux_through(self, where: Any) -> float:
+        """Return the same over an edge name, a curve number, or a pair (curve, edge).
+
+        Beside a jump in the value it is infinite or NaN, with a warning.
+        """
+        return net_load(self._solved, KERNELS, where).real + 0.0
 
     @property
     def conductor_value(self) -> Array:
@@ -68,13 +76,13 @@ class Solver(Refiner):
     ) -> LaplaceSolution:
         """Return the solution. The arguments are those of `laplace.solve`."""
         domain = self._domain
-        walls = walls_of(conditions, domain, wall_of)
+        rims = rims_of(conditions, domain, wall_of)
         gradient = as_point((0, 0) if far_gradient is None else far_gradient, "far_gradient")
         total = None if total_flux is None else as_real(total_flux, "total_flux")
         if domain.bounded and (gradient or total):
             raise ValueError("far_gradient and total_flux need an unbounded domain; leave them out")
         far = Affine(0j, gradient.conjugate() / 2, gradient / 2)
-        problem = Problem(domain, KERNELS, walls, far, total)
+        problem = Problem(domain, KERNELS, rims, far, total)
         return LaplaceSolution(self._solved(problem, workers, progress))
 
 
@@ -85,14 +93,17 @@ def solve(
     tol: float = 1e-12,
     far_gradient: Any = (0, 0),
     total_flux: float | None = None,
-    max_nodes: int = MAX_SOLVE_NODES,
+    max_nodes: int | None = None,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> LaplaceSolution:
     """Solve Laplace's equation to the relative error `tol`, with up to `max_nodes` on a curve.
 
-    `conditions` is one condition, or a list in the order of `domain.curves`. In an unbounded
-    domain u tends to far_gradient . x - total_flux log|x| / (2 pi) + a constant. A constant that
+    `conditions` is one condition; a list in the order of `domain.curves`, whose entries may be
+    lists by edge; or a dict whose keys are edge names, curve numbers, pairs (curve, edge), and
+    `...` for the rest. By default the limit is 65,536 nodes on each edge.
+
+    In an unbounded domain u tends to far_gradient . x - total_flux log|x| / (2 pi) + a constant. A constant that
     the conditions leave free is fixed by a zero mean over the boundary, or at infinity.
     """
     solver = Solver(domain, tol=tol, max_nodes=max_nodes)._for_one_solve()

@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.curve import Curve, loop_of
+from ..geometry.curve import Curve, path_of, trace_of
+from ..mesh.knots import GradedChain
 from ..paths import fourier
+from ..paths.loop import Loop
+from ..paths.nodes import Nodes
 from ..support.errors import place
 from ..support.inputs import Array, as_points, frozen, numeric
 from ..support.limits import MAX_SAMPLES
@@ -21,15 +24,20 @@ class Points(NamedTuple):
     z: Array
 
 
-class BoundaryPoints(NamedTuple):
-    """The argument `p` of a function on a curve: positions, unit normal and parameter."""
-
+class _OnCurve(NamedTuple):
     x: Array
     y: Array
     z: Array
     nx: Array
     ny: Array
     t: Array
+
+
+class BoundaryPoints(_OnCurve):
+    """The argument `p` of a function on a curve: positions, unit normal, parameter and edge."""
+
+    edge: Array  # the edge's number on its curve
+    _nodes: Nodes
 
 
 class Condition:
@@ -50,7 +58,16 @@ def points_at(z: Array) -> Points:
 def boundary_points(z: Array, normal: Array, t: Array) -> BoundaryPoints:
     """Return `p` for points of a curve, given normals of any length."""
     unit = frozen(normal / np.abs(normal))
-    return BoundaryPoints(*points_at(z), unit.real, unit.imag, frozen(t))
+    p = BoundaryPoints(*points_at(z), unit.real, unit.imag, frozen(t))
+    p.edge = frozen(np.zeros(t.shape, int))
+    return p
+
+
+def points_of(nodes: Nodes, sense: int) -> BoundaryPoints:
+    """Return `p` for nodes. The normal is to their right for `sense` 1, and to their left for -1."""
+    p = boundary_points(nodes.seen, -1j * sense * nodes.dz, nodes.t)
+    p.edge, p._nodes = frozen(nodes.owner), nodes
+    return p
 
 
 def values_from(given: Any, count: int, components: int, name: str) -> Array:
@@ -83,13 +100,21 @@ class Datum:
     """Data on one curve. Vectors are complex numbers."""
 
     def __init__(self, given: Any, curve: Curve, components: int, name: str) -> None:
-        self.curve, self.name, self._components = curve, name, components
+        self.curve, self.name, self.components = curve, name, components
         self._function = given if callable(given) else None
         self.modes: Array | None = None  # of the interpolant, unless the data is a function
+        self._values: Array | None = None  # in place of the modes, at the nodes of a chain
         self.is_complex = False  # whether any value seen so far was
         if self._function is None:
             values = self._checked(values_from(given, curve.n, components, name), curve.nodes)
-            self.modes = fourier.clean_modes(values) if values.ndim else values[None] + 0j
+            if values.ndim and not isinstance(path_of(curve), Loop):
+                self._values = values
+            else:
+                self.modes = fourier.clean_modes(values) if values.ndim else values[None] + 0j
+
+    @property
+    def is_function(self) -> bool:
+        return self._function is not None
 
     @property
     def is_constant(self) -> bool:
@@ -98,9 +123,12 @@ class Datum:
     def at(self, p: BoundaryPoints) -> Array:
         """Return the data at points of the curve."""
         if self._function is not None:
-            values = values_from(self._function(p), p.t.size, self._components, self.name)
+            values = values_from(self._function(p), p.t.size, self.components, self.name)
             return self._checked(np.broadcast_to(values, p.t.shape), p.z)
-        assert self.modes is not None
+        if self.modes is None:
+            trace = trace_of(self.curve)
+            assert isinstance(trace, GradedChain) and self._values is not None
+            return trace.values_at(self._values, p._nodes)
         values = fourier.evaluate(self.modes, p.t)
         return values if self.is_complex else values.real
 
@@ -113,6 +141,9 @@ class Datum:
 
     def over(self, divisor: "Datum") -> "Datum":
         """Return the quotient of real data."""
+        if self.is_constant and divisor.is_constant:
+            p = points_of(trace_of(self.curve).nodes(1), 1)
+            return Datum(self.real_at(p)[0] / divisor.real_at(p)[0], self.curve, 1, self.name)
         return Datum(lambda p: self.real_at(p) / divisor.real_at(p), self.curve, 1, self.name)
 
     def resolved(self, sense: int, per_parameter: bool) -> tuple[Array, float]:
@@ -120,7 +151,8 @@ class Datum:
 
         The normal is to the right of the curve for `sense` 1, and to its left for -1.
         """
-        loop = loop_of(self.curve)
+        loop = path_of(self.curve)
+        assert isinstance(loop, Loop)
         if self.modes is not None:
             if not per_parameter:
                 return self.modes, 0.0

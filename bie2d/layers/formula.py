@@ -13,8 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..mesh.grid import Grid
-from ..paths import fourier
+from ..mesh.grid import AnyGrid
 from ..support.inputs import Array
 from .transposes import Linear
 
@@ -35,12 +34,9 @@ class Boundary:
     more accurate, but not linear.
     """
 
-    def __init__(self, grid: Grid, frame: Frame, denoise: bool) -> None:
+    def __init__(self, grid: AnyGrid, frame: Frame, denoise: bool) -> None:
         self.grid, self.frame, self.dz = grid, frame, grid.dz
         self._denoise = denoise
-        k = fourier.wavenumbers(grid.size)
-        self._slope = 1j * np.where(2 * np.abs(k) == grid.size, 0, k)
-        self._integral = np.divide(1, self._slope, out=0 * self._slope, where=self._slope != 0)
 
     @cached_property
     def z(self) -> Array:
@@ -48,29 +44,23 @@ class Boundary:
         return (z - self.frame.centre) + rest
 
     def derivative(self, f: Field) -> Field:
-        if self._denoise and isinstance(f, np.ndarray):
-            return fourier.values_of(fourier.clean_spectrum(f) * self._slope)
-        return _filtered(f, self._slope)
+        """Return f'. Where f jumps, at the end of an edge, that has a point mass."""
+        if isinstance(f, Linear):
+            return f.mapped(lambda rows: self.grid.derivative(rows, transposed=True))
+        return self.grid.derivative(f, denoise=self._denoise) if np.ndim(f) else 0.0
 
     def antiderivative(self, f: Field) -> Field:
-        """Return the periodic antiderivative of f less its mean."""
-        return _filtered(f, self._integral)
+        """Return F, such that f is F' plus its mean times the grid's `log_weights` over h."""
+        if isinstance(f, Linear):
+            return f.mapped(lambda rows: self.grid.antiderivative(rows, transposed=True))
+        return self.grid.antiderivative(f) if np.ndim(f) else 0.0
 
     def mean(self, f: Field) -> Field:
-        """Return the mean over the parameter, curve by curve."""
+        """Return the integral over the parameter, divided by 2 pi, curve by curve."""
+        weight = self.grid.h / (2 * np.pi)
         if isinstance(f, Linear):
-            return f.averaged()
-        return f.mean(axis=-1, keepdims=True) if isinstance(f, np.ndarray) else 0.0
-
-
-def _filtered(f: Field, odd_symbol: Array) -> Field:
-    if isinstance(f, Linear):
-        return f.mapped(lambda rows: _filtered(rows, -odd_symbol))
-    if not isinstance(f, np.ndarray):
-        return 0.0
-    spectrum = np.fft.fft(f)
-    spectrum *= odd_symbol
-    return np.fft.ifft(spectrum)
+            return f.summed(weight)
+        return weight * f.sum(axis=-1, keepdims=True) if np.ndim(f) else 0.0
 
 
 class Densities(NamedTuple):
@@ -78,6 +68,9 @@ class Densities(NamedTuple):
 
     cauchy: Sequence[Field]  # against 1 / (z - x)
     logs: Sequence[Field] = ()  # against log|z - x|; constant on each curve
+    # Against 1 / (z - x)^2, on grids that have `squares`. It joins the first of `cauchy`, times
+    # conj(z - x) if the formula has a lever.
+    squared: Field = 0.0
 
 
 class Sums(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..mesh.grid import Grid, Mesh, to_slots
+from ..mesh.grid import AnyGrid, Mesh, to_slots
 from ..summation.cauchy import SUM_ACCURACY, CauchySum
 from ..summation.targets import Chunk
 from ..summation.weights import Weights
@@ -18,14 +18,17 @@ class Integrals:
     def __init__(
         self,
         mesh: Mesh,
-        grids: Sequence[Grid],
+        grids: Sequence[AnyGrid],
         densities: Sequence[Densities],
         frame: Frame,
         lever: bool,
         accuracy: float = SUM_ACCURACY,
     ) -> None:
-        def row(fields: Sequence[Field]) -> Array:
-            return to_slots(np.broadcast_to(g.h * f, g.dz.shape) for g, f in zip(grids, fields))
+        def row(fields: Sequence[Field], logarithm: bool = False) -> Array:
+            return to_slots(
+                np.broadcast_to((grid.log_weights if logarithm else grid.h) * field, grid.dz.shape)
+                for grid, field in zip(grids, fields)
+            )
 
         self._frame = frame
         rows = [row(fields) for fields in zip(*(each.cauchy for each in densities))]
@@ -39,8 +42,11 @@ class Integrals:
             for part, factor in (np.real, 1), (np.imag, 1j):
                 if any(np.any(part(field)) for field in fields):
                     self._parts[-1].append((len(rows), factor))
-                    rows.append(row([part(field) for field in fields]))
-        self.sum = CauchySum(mesh, Weights(np.array(rows, complex), self._cauchy, lever), accuracy)
+                    rows.append(row([part(field) for field in fields], logarithm=True))
+        weights = Weights(np.array(rows, complex), self._cauchy, lever)
+        if any(np.ndim(each.squared) for each in densities):
+            weights = weights._replace(squares=row([each.squared for each in densities]) + 0j)
+        self.sum = CauchySum(mesh, weights, accuracy)
 
     def at(self, chunk: Chunk, moments: Array | None, normals: Array | None = None) -> Sums:
         """Return the sums at a chunk. `normals` are indexed by the chunk's labels."""

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.curve import curve_list, loop_of
+from ..geometry.curve import curve_list, nodes_of, trace_of
+from ..mesh.knots import GradedChain
 from ..mesh.projection import usable
+from ..mesh.tips import Tips
 from ..paths import fourier
 from ..support.inputs import Array, as_points, numeric
 from ..support.limits import MAX_GRID, available_memory
 from ..support.threads import progress_bar, worker_count
-from .formula import Boundary, Field, Frame, Kernels
+from .formula import Boundary, Field, Formula, Frame, Kernels
 from .operators import Discretisation, LayerMap, Panel
 from .sources import centre_of
 
@@ -35,7 +37,7 @@ class _Layer:
 
     def __call__(self, boundary: Boundary, density: Field) -> tuple[Field, Field]:
         if self.double:
-            return 0.0, density * np.array([[loop.orientation] for loop in boundary.grid.loops])
+            return 0.0, density * np.array([[trace.orientation] for trace in boundary.grid.traces])
         return density * np.abs(boundary.dz), 0.0
 
 
@@ -53,12 +55,14 @@ class NodeMap:
             raise ValueError("a layer needs at least one curve")
         panels = []
         for curve in listed:
-            loop = loop_of(curve)
-            size = fourier.fast_size(_OVERSAMPLING * curve.n + 2 * loop.size)
+            trace = trace_of(curve)
+            size = fourier.fast_size(_OVERSAMPLING * curve.n + 2 * trace.size)
+            size = trace.size if isinstance(trace, GradedChain) else size
             if size > 2 * MAX_GRID:
                 raise ValueError(f"a curve of {curve.n:,} nodes needs too fine a grid; use fewer")
-            panels.append(Panel(loop, curve.n, size, _Layer(double), 0))
-        frame = Frame(centre_of([panel.loop for panel in panels]))
+            panels.append(Panel(trace, curve.n, size, _Layer(double), 0))
+        traces = [panel.trace for panel in panels]
+        frame = Frame(centre_of(traces))
         sources = Discretisation(panels, frame, kernels.components)
         if targets is None:
             points = np.concatenate([curve.nodes for curve in listed])
@@ -67,7 +71,14 @@ class NodeMap:
         normals = np.concatenate([as_points(curve.normals) for curve in listed]) if flux else None
         self._finite = usable(points)
         formula = kernels.flux if flux else kernels.value
-        self._map = LayerMap(sources, formula, points[self._finite], normals)
+        rows = np.flatnonzero(self._finite)
+        if targets is None:
+            rest = np.concatenate([nodes_of(curve).rest for curve in listed])
+            self._maps = [
+                (LayerMap(sources, formula, points, normals, rest), rows, np.ones(rows.size))
+            ]
+        else:
+            self._maps = _at_targets(sources, formula, Tips(traces), points, rows)
         self._scale = viscosity ** (flux + double - 1)
         self._components, self._curves = kernels.components, len(listed)
         self.shape = (
@@ -83,9 +94,12 @@ class NodeMap:
                 f"a dense {self.shape[0]:,} by {self.shape[1]:,} matrix needs {needed / 1e9:.1f} "
                 "GB of memory, more than there is; use `operator`, which is matrix-free"
             )
-        matrix, rows = np.zeros(self.shape), np.flatnonzero(self._finite)
-        with progress_bar(progress, rows.size * self._curves, "rows") as advance:
-            self._map.add_matrix(matrix, rows, np.full(rows.size, self._scale), threads, advance)
+        matrix, count = np.zeros(self.shape), sum(rows.size for _, rows, _ in self._maps)
+        with progress_bar(progress, count * self._curves, "rows") as advance:
+            for layer, rows, shares in self._maps:
+                layer.add_matrix(
+                    matrix, rows, partial(_weighted, self._scale * shares), threads, advance
+                )
         matrix[np.repeat(~self._finite, self._components)] = np.nan
         return matrix
 
@@ -102,5 +116,37 @@ class NodeMap:
             return self._apply(vector.real, workers) + 1j * self._apply(vector.imag, workers)
         density = np.array(vector, float).view(complex if self._components == 2 else float)
         values = np.full(self._finite.size * self._components, np.nan)
-        values.view(density.dtype)[self._finite] = self._scale * self._map.apply(density, workers)
+        values.view(density.dtype)[self._finite] = 0
+        for layer, rows, shares in self._maps:
+            values.view(density.dtype)[rows] += self._scale * shares * layer.apply(density, workers)
         return values
+
+
+def _weighted(weights: Array, values: Array, labels: Array) -> Array:
+    return values * weights[labels]
+
+
+def _at_targets(
+    sources: Discretisation, formula: Formula, tips: Tips, points: Array, rows: Array
+) -> list[tuple[LayerMap, Array, Array]]:
+    """Return maps with their rows and shares. At a corner, each side's limit has its share."""
+    placed = tips.placed(points, rows, sources.sides)
+    rows, inward = (
+        np.setdiff1d(rows, placed.undecided),
+        [p.trace.orientation for p in sources.panels],
+    )
+    parts = [(placed, rows, np.ones(rows.size))]
+    for side, shares in [(1, placed.inside), (-1, 1 - placed.inside)] * bool(placed.undecided.size):
+        limit = tips.placed(points, placed.undecided, side * np.array(inward))
+        parts.append((limit, placed.undecided, shares))
+    return [
+        (
+            LayerMap(
+                sources, formula, p.points[own], None, p.rest if p.rest is None else p.rest[own]
+            ),
+            own,
+            shares,
+        )
+        for p, own, shares in parts
+        if own.size
+    ]

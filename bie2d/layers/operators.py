@@ -6,9 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..mesh.grid import Grid, Mesh, batched, build_mesh
-from ..paths import fourier
-from ..paths.loop import Loop
+from ..mesh.grid import AnyGrid, Mesh, Trace, batches_of, build_mesh, grid_of
 from ..summation.cauchy import SUM_ACCURACY
 from ..summation.dense import DenseSum
 from ..summation.targets import Chunk, leaf_size_for, locate, report_lost, split_targets
@@ -23,13 +21,14 @@ from .transposes import Linear
 # Takes the unknown density on a grid to its single and double layers.
 Represent = Callable[[Boundary, Field], tuple[Field, Field]]
 
+Weigh = Callable[[Array, Array], Array]  # takes values, with targets last, and their labels
 _ENTRIES = 2**16  # of the rows that one task builds, which keeps them in the cache
 
 
 class Panel(NamedTuple):
     """The unknowns on one curve: a density at `n` nodes, integrated on a grid of `size`."""
 
-    loop: Loop
+    trace: Trace
     n: int
     size: int
     represent: Represent
@@ -47,13 +46,13 @@ class Discretisation(Caching):
     @cached_property
     def batches(self) -> list[tuple[Boundary, Array]]:
         """Return the curves that are alike, each with the positions of their densities."""
-        loops = [panel.loop for panel in self.panels]
+        traces = [panel.trace for panel in self.panels]
         keys: list[Hashable] = [(panel.n, panel.size, panel.represent) for panel in self.panels]
         batches = []
         for members in grouped(keys).values():
             first = self.panels[members[0]]
-            for batch in batched(members, first.size):
-                boundary = Boundary(Grid(loops, batch, first.size), self.frame, denoise=False)
+            for batch, size in batches_of(traces, dict.fromkeys(members, first.size)):
+                boundary = Boundary(grid_of(traces, batch, size), self.frame, denoise=False)
                 batches.append((boundary, self.starts[list(batch), None] + np.arange(first.n)))
         return batches
 
@@ -63,13 +62,18 @@ class Discretisation(Caching):
 
 
 class LayerMap:
-    """A formula at finite `targets`, with their `normals` if it needs them."""
+    """A formula at finite `targets` plus their `rest`, with their `normals` if it needs them."""
 
     def __init__(
-        self, sources: Discretisation, formula: Formula, targets: Array, normals: Array | None
+        self,
+        sources: Discretisation,
+        formula: Formula,
+        targets: Array,
+        normals: Array | None,
+        rest: Array | None = None,
     ) -> None:
         self._sources, self._formula = sources, formula
-        self._targets, self._normals = targets, normals
+        self._targets, self._normals, self._rest = targets, normals, rest
         self._chunks: list[Chunk] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -82,7 +86,7 @@ class LayerMap:
         def densities(batch: tuple[Boundary, Array]) -> Any:
             boundary, positions = batch
             represent = sources.panels[boundary.grid.members[0]].represent
-            fine = fourier.resample(density[positions], boundary.grid.size)
+            fine = boundary.grid.refined(density[positions])
             return self._formula.densities(boundary, *represent(boundary, fine))
 
         grids = [boundary.grid for boundary, _ in sources.batches]
@@ -105,25 +109,25 @@ class LayerMap:
         if self._chunks is None:
             mesh, targets, sides = self._sources.mesh, self._targets, self._sources.sides
             parts = split_targets(mesh, targets, np.arange(targets.size), workers)
-            options = sides, leaf_size_for(mesh, targets.size), self._formula.lever
+            options = sides, leaf_size_for(mesh, targets.size), self._formula.lever, self._rest
             chunks = run(lambda part: locate(mesh, targets, part, *options), parts, workers)
             report_lost([(chunk.lost, chunk.tree.centre[0]) for chunk in chunks])
             self._chunks = chunks
         return self._chunks
 
     def add_matrix(
-        self, matrix: Array, rows: Array, weights: Array, workers: int, advance: Advance
+        self, matrix: Array, rows: Array, weights: Weigh, workers: int, advance: Advance
     ) -> None:
-        """Add each target's row, times its weight, to the real matrix at node `rows[target]`."""
+        """Add each target's row, weighted, to the real matrix at node `rows[target]`."""
         for index in range(len(self._sources.panels)):
             self._add_columns(index, matrix, rows, weights, workers, advance)
 
     def _add_columns(
-        self, index: int, matrix: Array, rows: Array, weights: Array, workers: int, advance: Advance
+        self, index: int, matrix: Array, rows: Array, weights: Weigh, workers: int, advance: Advance
     ) -> None:
         sources, components = self._sources, self._sources.components
         panel, frame, lever = sources.panels[index], sources.frame, self._formula.lever
-        grid = Grid([panel.loop], [0], panel.size)
+        grid = grid_of([panel.trace], [0], panel.size)
         mesh, boundary = build_mesh([grid]), Boundary(grid, frame, denoise=False)
         unknown = Linear.unknown(panel.size)
         fields = self._formula.densities(boundary, *panel.represent(boundary, unknown))
@@ -131,21 +135,27 @@ class LayerMap:
         logarithm = any(isinstance(field, Linear) for field in fields.logs)
 
         def pulled(field: Field, by: Array) -> Any:
-            return _by_unknown(field, by, panel.n, components) if isinstance(field, Linear) else 0.0
+            linear = isinstance(field, Linear)
+            return _by_unknown(grid, field, by, panel.n, components) if linear else 0.0
 
         means = [pulled(field, np.ones((1, 1))) for field in fields.logs]
         totals = [2 * np.pi * mean for mean in means]
 
         def work(part: Array) -> tuple[int, complex]:
-            chunk = locate(mesh, self._targets, part, sources.sides[index : index + 1], 32, lever)
-            dense = DenseSum(mesh, chunk)
+            sides = sources.sides[index : index + 1]
+            chunk = locate(mesh, self._targets, part, sides, 32, lever, self._rest)
+            dense = DenseSum(grid, mesh, chunk)
             plain = dense.cauchy()
             cauchy = [
                 pulled(field, dense.cauchy(lever) if lever and k == 1 else plain)
+                if isinstance(field, Linear)
+                else 0.0
                 for k, field in enumerate(fields.cauchy)
             ]
             if lever:
                 cauchy[0] = cauchy[0] + cauchy[1]
+            if isinstance(fields.squared, Linear):
+                cauchy[0] = cauchy[0] + pulled(fields.squared, dense.squared(lever))
             logs = dense.logarithm() - 2 * np.pi * np.log(frame.unit) if logarithm else 0.0
             sums = Sums(
                 x=chunk.points - frame.centre,
@@ -154,7 +164,7 @@ class LayerMap:
                 logs=[mean * logs for mean in means],
                 totals=totals,
             )
-            block = (self._formula.combine(sums) * weights[chunk.labels]).T
+            block = weights(self._formula.combine(sums), chunk.labels).T
             for axis, values in enumerate([block.real, block.imag][:components]):
                 matrix[components * rows[chunk.labels] + axis, columns] += values
             advance(part.size)
@@ -167,11 +177,9 @@ class LayerMap:
         report_lost(run(work, parts if count else [], workers))
 
 
-def _by_unknown(field: Linear, rows: Array, n: int, components: int) -> Array:
+def _by_unknown(grid: AnyGrid, field: Linear, rows: Array, n: int, components: int) -> Array:
     """Return the derivative of rows @ field by each real unknown, shape (unknowns, rows)."""
-    a, b = (
-        0.0 if part is None else fourier.resample_transposed(part, n) for part in field.pull(rows)
-    )
+    a, b = (0.0 if part is None else grid.refined_transposed(part, n) for part in field.pull(rows))
     if components == 1:
         return np.transpose(a + b)
     return np.stack([a + b, 1j * (a - b)], axis=-1).reshape(-1, 2 * n).T

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.curve import Curve, loop_of
+from ..geometry.curve import Curve, path_of
 from ..mesh.projection import usable
 from ..support.inputs import Array, as_points
 from ..support.threads import Advance, run
@@ -34,7 +34,7 @@ class PlainLayers(NamedTuple):
         """Deliver the sum at the finite points. A target on a node leaves that node out."""
         curve, kernel = self.curve, formula.plain
         assert kernel is not None
-        normals, weights, loop = as_points(curve.normals), curve.weights, loop_of(curve)
+        normals, weights, loop = as_points(curve.normals), curve.weights, path_of(curve)
         labels = np.flatnonzero(usable(points))
         step = max(1, _PAIRS // curve.n)
 

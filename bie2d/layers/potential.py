@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..geometry.curve import Curve, curve_list, loop_of
-from ..support.errors import warn
+from ..geometry.curve import Curve, curve_list, nodes_of, path_of
 from ..support.inputs import Array, as_points, numeric, points_shape
 from ..support.objects import Immutable
 from ..support.threads import progress_bar, worker_count
-from .data import Datum, boundary_points, data_for
+from .data import Datum, data_for, points_of
+from .densities import sources_of
 from .formula import Quantity
 from .plain import PlainLayers
 from .sources import Layers, Source, merged
@@ -23,7 +23,6 @@ Self = TypeVar("Self", bound="Potential")
 
 _SIDES = {None: 0, "interior": 1, "exterior": -1}
 _BLOCK = 2**20  # targets converted and sorted at once, which bounds the memory
-_UNRESOLVED = 1e-11  # a density function known no better than this gets a warning
 
 
 class Potential(Immutable):
@@ -123,7 +122,7 @@ class Potential(Immutable):
 
                     part.evaluate(quantity.formula, z, _SIDES[side], deliver, threads, advance)
                     if isinstance(part, Layers):
-                        part.check_rounding(quantity, z)
+                        out[part.lost_digits(quantity, z)] = np.nan
                 out[~np.isfinite(z)] = np.nan
         return result.reshape(shape + quantity.shape)[()]
 
@@ -172,18 +171,8 @@ def _corrected(data: list[Datum], double: bool, components: int) -> list[Term]:
     real: list[Source] = []
     imaginary: list[Source] = []
     for datum in data:
-        loop = loop_of(datum.curve)
-        modes, error = datum.resolved(loop.orientation, per_parameter=not double)
-        if error > _UNRESOLVED * loop.offset:
-            warn(f"{datum.name} is not smooth: it is resolved only to {error:.0e} of its size")
-        parts = [modes]
-        if components == 1:
-            mirrored = modes[::-1].conj()
-            parts = [(modes + mirrored) / 2, (modes - mirrored) / 2j][: 1 + datum.is_complex]
-        for sources, part in zip((real, imaginary), parts):
-            sources.append(
-                Source(loop, double=loop.orientation * part) if double else Source(loop, part)
-            )
+        for sources, source in zip((real, imaginary), sources_of(datum, double, components)):
+            sources.append(source)
     return [(unit, Layers(sources)) for unit, sources in ((1, real), (1j, imaginary)) if sources]
 
 
@@ -191,7 +180,7 @@ def _plain(data: list[Datum], double: bool, components: int) -> list[Term]:
     terms: list[Term] = []
     for datum in data:
         curve = datum.curve
-        values = datum.at(boundary_points(curve.nodes, as_points(curve.normals), curve.t))
+        values = datum.at(points_of(nodes_of(curve), path_of(curve).orientation))
         parts = [values] if components == 2 else [values.real, values.imag][: 1 + datum.is_complex]
         for unit, part in zip((1, 1j), parts):
             terms.append((unit, PlainLayers(curve, *((None, part) if double else (part, None)))))

@@ -10,11 +10,13 @@ import numpy as np
 
 from ..mesh.grid import Mesh
 from ..mesh.projection import usable
+from ..mesh.tips import Tips
 from ..support.errors import place, warn
 from ..support.inputs import EPS, Array, as_pairs
 
 _NAMES = "values", "first derivatives", "second derivatives"
 _TOLERATED = 1e-10, 1e-8, 1e-6  # a hundred times what each reaches on ordinary curves
+_SOLVED = 1e4  # times the accuracy of a solution's sums: ten times its tolerance
 _CROWDED = 30  # at a node that is not this much slower than its curve, derivatives lose little
 _MARGIN = 3  # fits the estimates to the errors measured at the rounded corners of a square
 _EXTENDED_EPS = float(np.finfo(np.longdouble).eps)  # that of an uneven grid's steps
@@ -52,7 +54,8 @@ class WeakSpots(NamedTuple):
 
 def weak_spots(mesh: Mesh, order: int, extents: Array, modes: Array) -> WeakSpots:
     """Find the spots, given each curve's size and its numbers of single and double modes."""
-    slowness = (2 * np.pi * extents / mesh.size)[mesh.curve] / np.abs(mesh.step)
+    steps = np.where(mesh.gauge == 1, np.abs(mesh.step), np.inf)  # for chains: `near_vertices`
+    slowness = (2 * np.pi * extents / mesh.size)[mesh.curve] / steps
     slots = np.flatnonzero(slowness > _CROWDED)
     curves, slowness = mesh.curve[slots], slowness[slots]
     single, double = np.maximum(modes[curves].T / (2 * np.pi), 1)
@@ -65,3 +68,30 @@ def weak_spots(mesh: Mesh, order: int, extents: Array, modes: Array) -> WeakSpot
     spacing = extents[curves] / (slowness * np.maximum(single, double))
     weak = error > _TOLERATED[order]
     return WeakSpots(order, mesh.z[slots[weak]], spacing[weak], error[weak])
+
+
+def near_vertices(tips: Tips, order: int, accuracy: float, points: Array) -> Array:
+    """Warn of derivatives beside the end of an edge; return the points at which none is known."""
+    labels = np.flatnonzero(usable(points)) if order and tips.vertices.size else np.zeros(0, int)
+    if not labels.size:
+        return labels
+    tolerated = max(_TOLERATED[order], _SOLVED * accuracy * 10 ** (2 * order - 2))
+    share = (accuracy / tolerated) ** (1 / order)
+    bound = max(share * tips.extents.max(), 2 * tips.reach.max())
+    distance, tip = tips.tree.query(as_pairs(points[labels]), distance_upper_bound=bound)
+    near = np.isfinite(distance)
+    labels, distance, tip = labels[near], distance[near], tip[near]
+    unknown = distance <= tips.reach[tip]
+    errors = accuracy * (tips.extents[tip] / np.maximum(distance, tips.reach[tip])) ** order
+    if unknown.any():
+        warn(
+            f"{_NAMES[order]} are NaN at the corner or jump at {place(tips.vertices[tip[unknown][0]])}, "
+            "where they may be unbounded; evaluate a little away from it"
+        )
+    elif errors.max(initial=0) > tolerated:
+        warn(
+            f"rounding limits {_NAMES[order]} to about {errors.max():.0e} of their usual size "
+            f"beside the corner or jump at {place(tips.vertices[tip[errors.argmax()]])}; evaluate "
+            "farther from it"
+        )
+    return labels[unknown]

@@ -1,38 +1,61 @@
 """One potential summed in other ways, for error maps: plainly, corrected, or on finer grids."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..geometry.curve import loop_of
+from ..geometry.curve import Curve, nodes_of, path_of
+from ..mesh.chain_grid import ChainGrid
+from ..mesh.grid import Trace
 from ..paths import fourier
+from ..paths.loop import Loop
+from ..support.inputs import Array
 from .data import Datum
+from .densities import sources_of
 from .plain import PlainLayers
 from .potential import Potential, with_parts
-from .sources import Layers, Source
+from .sources import NO_MODES, Layers, Source
 
 
 def uncorrected(u: Potential) -> Any:
     """Return the plain trapezoidal sum of the same layers, on the nodes of `u.curves`."""
-    curves = {id(loop_of(curve)): curve for curve in u.curves}
 
     def change(part: Layers | PlainLayers) -> list[Layers | PlainLayers]:
         if isinstance(part, PlainLayers):
             return [part]
         # Without densities, the layers keep their affine field and their mask.
-        empty = [Source(source.loop) for source in part.sources]
+        empty = [Source(source.trace) for source in part.sources]
         parts: list[Layers | PlainLayers] = [Layers(empty, part.frame, part.affine, part.senses)]
-        for loop, single, double in part.sources:
-            curve = curves[id(loop)]
+        for trace, single, double in part.sources:
+            curve = _curve_with(trace, u.curves)
             if single.any():
-                density = fourier.sample(single, curve.n) / np.abs(loop.sample(curve.n, 1))
+                density = _at_nodes(trace, single, curve, per_length=True)
                 parts.append(PlainLayers(curve, density, None, part.frame.unit))
             if double.any():
-                density = loop.orientation * fourier.sample(double, curve.n)
+                density = trace.orientation * _at_nodes(trace, double, curve, per_length=False)
                 parts.append(PlainLayers(curve, None, density))
         return parts
 
     return with_parts(u, change)
+
+
+def _curve_with(trace: Trace, curves: Sequence[Curve]) -> Curve:
+    """Return the curve that a source lies on, though it may have cut that into more edges."""
+    if isinstance(trace, Loop):
+        return next(curve for curve in curves if path_of(curve) is trace)
+    marks = np.array([0.5, 2.0, 4.0])
+    return min(curves, key=lambda c: np.abs(path_of(c).at(marks) - trace.path.at(marks)).max())
+
+
+def _at_nodes(trace: Trace, series: Array, curve: Curve, per_length: bool) -> Array:
+    if isinstance(trace, Loop):
+        values = fourier.sample(series, curve.n)
+        return values / np.abs(trace.sample(curve.n, 1)) if per_length else values
+    values = series[ChainGrid([trace], [0]).at_nodes]
+    return trace.values_at(
+        values / np.abs(trace.nodes().dz) if per_length else values, nodes_of(curve)
+    )
 
 
 def corrected(u: Potential, oversampling: int = 1) -> Any:
@@ -41,11 +64,26 @@ def corrected(u: Potential, oversampling: int = 1) -> Any:
     def change(part: Layers | PlainLayers) -> list[Layers]:
         if isinstance(part, Layers):
             options = part.frame, part.affine, part.senses, part.accuracy
-            return [Layers(part.sources, *options, oversampling)]
-        loop, double = loop_of(part.curve), part.single is None
+            return [Layers([_finer(s, oversampling) for s in part.sources], *options, oversampling)]
+        double = part.single is None
         datum = Datum(part.double if double else part.single, part.curve, 1, "the density")
-        modes = datum.resolved(loop.orientation, per_parameter=not double)[0]
-        source = Source(loop, double=loop.orientation * modes) if double else Source(loop, modes)
+        source = _finer(sources_of(datum, double, 2)[0], oversampling)
         return [Layers([source], oversampling=oversampling)]
 
     return with_parts(u, change)
+
+
+def _finer(source: Source, factor: int) -> Source:
+    """Return a chain's layers on more nodes. A loop's modes serve any grid."""
+    trace = source.trace
+    if isinstance(trace, Loop) or factor == 1:
+        return source
+    finer = trace.with_counts(factor * (trace.counts - 1) + 1)
+    old, new = ChainGrid([trace], [0]), ChainGrid([finer], [0])
+    single, double = NO_MODES, NO_MODES
+    if source.single.any():
+        per_length = source.single / np.where(old.dz[0] == 0, 1, np.abs(old.dz[0]))
+        single = old.values_at(per_length, new.edge, new.s) * np.abs(new.dz[0])
+    if source.double.any():
+        double = old.values_at(source.double, new.edge, new.s)
+    return Source(finer, single, double)

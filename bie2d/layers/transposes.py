@@ -29,9 +29,9 @@ class Linear:
         """Return a linear map of the field, given the map's action on rows."""
         return Linear(lambda rows: self.pull(transpose(rows)), self._size)
 
-    def averaged(self) -> "Linear":
-        """Return the mean, which takes rows of any length and sums them."""
-        spread = np.full(self._size, 1 / self._size)
+    def summed(self, weight: float) -> "Linear":
+        """Return the weighted sum, which takes rows of any length and sums them."""
+        spread = np.full(self._size, weight)
 
         def pull(rows: Array) -> Pulled:
             total = rows.sum(axis=-1, keepdims=True)

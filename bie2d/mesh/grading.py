@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..paths import fourier
+from ..paths.chain import Path
 from ..paths.loop import Loop
+from ..paths.nodes import Nodes
 from ..support.groups import grouped
 from ..support.inputs import Array
 from .contacts import Contacts
@@ -37,6 +39,9 @@ class Graded(NamedTuple):
         if self.shift.size == 1:
             return t
         return (t + fourier.sample(self.shift, n, offset).real) % (2 * np.pi)
+
+    def nodes(self, n: int, offset: float = 0.0) -> Nodes:
+        return self.loop.nodes(n, offset)._replace(t=self.original(n, offset))
 
 
 def graded(loop: Loop, places: Array | None = None, lengths: Array | None = None) -> Graded:
@@ -69,22 +74,29 @@ def graded(loop: Loop, places: Array | None = None, lengths: Array | None = None
     return Graded(Loop.of_modes(modes, nodes + loop.mean, loop.rounding), shift, width)
 
 
-def graded_together(loops: Sequence[Loop], contacts: Contacts) -> list[Graded]:
-    """Grade each loop towards its own bends and towards its contacts."""
+def contact_lengths(paths: Sequence[Path], contacts: Contacts) -> list[tuple[Array, Array]]:
+    """Return for each path the parameters of its contacts, and their widths in that parameter."""
     t = contacts.t.ravel()
     sides = grouped(contacts.curve.ravel().tolist())
-    speed, bend = np.empty(t.size), np.empty(t.size, complex)
+    speed, bend, to_vertex = np.empty(t.size), np.empty(t.size, complex), np.full(t.size, np.inf)
     for index, own in sides.items():
-        loop = loops[index]
-        dz, ddz = (loop.sample(loop.size, order) for order in (1, 2))
-        nearest = np.rint(t[own] * loop.size / (2 * np.pi)).astype(int) % loop.size
-        speed[own] = np.abs(dz[nearest])
-        bend[own] = 1j * dz[nearest] * (ddz / dz).imag[nearest] / speed[own] ** 2
+        path = paths[index]
+        if isinstance(path, Loop):
+            nearest = np.rint(t[own] * path.size / (2 * np.pi)).astype(int) % path.size
+            dz, ddz = (path.sample(path.size, order)[nearest] for order in (1, 2))
+            turning = (ddz / dz).imag
+        else:
+            edge, u = path.edge_at(t[own])
+            u, dz = np.clip(u, 1e-9, 1 - 1e-9), path.at(t[own], 1)
+            rate = path.bends(edge, np.log(u / (1 - u)))[0].imag
+            turning = rate / (u * (1 - u) * np.diff(path.breaks)[edge])
+            to_vertex[own] = np.minimum(u, 1 - u) * path.lengths[edge]
+        speed[own] = np.maximum(np.abs(dz), 1e-12 * path.extent)
+        bend[own] = 1j * dz * turning / speed[own] ** 2
     # The gap doubles over this distance, by the difference of the two curvature vectors.
     opening = np.maximum(np.abs(bend[::2] - bend[1::2]), _FLAT / speed.reshape(-1, 2).max(axis=1))
-    across = np.maximum(contacts.gap, np.sqrt(contacts.gap / opening))
-    lengths = np.repeat(across, 2) / speed
-    return [
-        graded(loop, t[sides.get(index, [])], lengths[sides.get(index, [])])
-        for index, loop in enumerate(loops)
-    ]
+    # A vertex is a feature for a loop that passes it. Chains see vertices by themselves.
+    facing = np.where(np.isinf(to_vertex), to_vertex.reshape(-1, 2)[:, ::-1].ravel(), np.inf)
+    across = np.minimum(np.sqrt(contacts.gap / opening)[:, None], facing.reshape(-1, 2))
+    lengths = np.maximum(contacts.gap[:, None], across).ravel() / speed
+    return [(t[sides.get(k, [])], lengths[sides.get(k, [])]) for k in range(len(paths))]

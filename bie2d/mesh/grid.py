@@ -1,6 +1,6 @@
 """Curves on their internal grids: in batches for NumPy, and laid end to end for compiled loops."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,6 +11,8 @@ from ..paths.fourier import HALF_STENCIL
 from ..paths.loop import BAND, Loop
 from ..support.groups import grouped
 from ..support.inputs import Array
+from .chain_grid import ChainGrid
+from .knots import GradedChain
 from .tree import Tree, box_maxima, build_tree
 
 # A target within this many steps of a node leaves that node out of its sum.
@@ -23,13 +25,23 @@ _LEAF_SIZE = 56
 _BATCH_NODES = 2**16  # keeps NumPy's temporaries in the cache
 
 
-class Grid:
-    """Several loops on the same number of nodes. Arrays have one row for each."""
+Trace = Loop | GradedChain  # a curve in a parameter that suits the trapezoidal rule
 
-    def __init__(self, loops: Sequence[Loop], members: Sequence[int], size: int) -> None:
+
+class Grid:
+    """Several loops on the same number of nodes. Arrays have one row for each.
+
+    A `ChainGrid` has the same methods. A density is kept as its `series`, here Fourier modes.
+    """
+
+    squares = False
+    live = True
+    fade = measure = 1.0
+
+    def __init__(self, traces: Sequence[Any], members: Sequence[int], size: int) -> None:
         self.members, self.size = list(members), size
-        self.loops = [loops[member] for member in members]
-        self.h = 2 * np.pi / size
+        self.traces = [traces[member] for member in members]
+        self.h = self.log_weights = 2 * np.pi / size
         self._k = fourier.wavenumbers(size)
         self._real: Any = float
         self.dz = self._values(1j * self._k)
@@ -40,7 +52,7 @@ class Grid:
 
     def _values(self, symbol: Array | float) -> Array:
         """Return the loops' series, with each mode multiplied by the symbol."""
-        spectrum = np.stack([fourier.spectrum_of(loop.modes, self.size) for loop in self.loops])
+        spectrum = np.stack([fourier.spectrum_of(loop.modes, self.size) for loop in self.traces])
         if self._real is float:
             return fourier.values_of(spectrum * symbol)
         import scipy.fft  # before version 2, NumPy's own has no extended precision
@@ -51,7 +63,7 @@ class Grid:
 
     def _differences(self, steps: complex, real: Any = float) -> Array:
         """Return z(t + steps h) - z(t), accurate relative to itself."""
-        top = max(loop.modes.size for loop in self.loops) // 2
+        top = max(loop.modes.size for loop in self.traces) // 2
         k = np.arange(-top, top + 1)
         symbol = np.zeros(self.size, np.result_type(real, complex))
         angles = k.astype(real) * (8 * np.arctan(real(1)) / self.size)
@@ -65,7 +77,7 @@ class Grid:
         Kernels divide by differences of nearby points. With the second part those keep their
         relative accuracy however fine the grid, or far from the origin the curve.
         """
-        mean, relative = np.array([[loop.mean] for loop in self.loops]), self._values(1.0)
+        mean, relative = np.array([[loop.mean] for loop in self.traces]), self._values(1.0)
         z, steps = mean + relative, self._differences(1, self._real)
         lost, lengths = steps - (np.roll(z, -1, axis=1) - z), np.abs(steps)
         lost -= lengths * (lost.sum(axis=1) / lengths.sum(axis=1))[:, None]
@@ -76,6 +88,76 @@ class Grid:
         """Return how far from each node a target can be and have a root within the band."""
         above, below = (np.abs(self._differences(sign * 1j * BAND)) for sign in (1, -1))
         return np.maximum(above, below) + 0.5 * self.h * np.abs(self.dz)
+
+    def gauge(self) -> Array:
+        return np.ones(self.dz.shape)
+
+    def slack(self) -> Array:
+        return np.broadcast_to([[loop.rounding] for loop in self.traces], self.dz.shape)
+
+    @property
+    def tangent(self) -> Array:
+        return self.dz / np.abs(self.dz)
+
+    def by_edge(self, values: Sequence[float]) -> Any:
+        return values[0]
+
+    def refined(self, values: Array) -> Array:
+        """Return values at equispaced nodes on the grid."""
+        return fourier.resample(values, self.size)
+
+    def refined_transposed(self, rows: Array, n: int) -> Array:
+        return fourier.resample_transposed(rows, n)
+
+    def values(self, series: Sequence[Array]) -> Array:
+        return fourier.values_of(np.stack([fourier.spectrum_of(m, self.size) for m in series]))
+
+    def series(self, values: Array) -> Array:
+        return fourier.clean_modes(values)
+
+    @cached_property
+    def _slope(self) -> Array:
+        return 1j * np.where(2 * np.abs(self._k) == self.size, 0, self._k)
+
+    @cached_property
+    def _integral(self) -> Array:
+        return np.divide(1, self._slope, out=0 * self._slope, where=self._slope != 0)
+
+    def derivative(self, f: Array, transposed: bool = False, denoise: bool = False) -> Array:
+        """With `denoise`, modes at the level of rounding are dropped first."""
+        if denoise:
+            return fourier.values_of(fourier.clean_spectrum(f) * self._slope)
+        return _filtered(f, -self._slope if transposed else self._slope)
+
+    def antiderivative(self, f: Array, transposed: bool = False) -> Array:
+        """Return the periodic antiderivative of f less its mean."""
+        return _filtered(f, -self._integral if transposed else self._integral)
+
+
+AnyGrid = Grid | ChainGrid
+
+
+def _filtered(f: Array, symbol: Array) -> Array:
+    spectrum = np.fft.fft(f)
+    spectrum *= symbol
+    return np.fft.ifft(spectrum)
+
+
+def grid_of(traces: Sequence[Trace], members: Sequence[int], size: int) -> AnyGrid:
+    """Return the grid of a batch. A chain is alone in its batch, and has one size only."""
+    kind = Grid if isinstance(traces[members[0]], Loop) else ChainGrid
+    return kind(traces, members, size)
+
+
+def batches_of(
+    traces: Sequence[Trace], sizes: dict[int, int]
+) -> Iterator[tuple[Sequence[int], int]]:
+    """Yield the members that can share a grid, and its size, given the size for each."""
+    members = list(sizes)
+    keys = [(sizes[k], -1 if isinstance(traces[k], Loop) else k) for k in members]
+    for (size, _), positions in grouped(keys).items():
+        for batch in batched([members[position] for position in positions], size):
+            yield batch, size
 
 
 def batched(members: Sequence[int], size: int) -> list[Sequence[int]]:
@@ -91,7 +173,10 @@ class Mesh(NamedTuple):
     rest: Array  # z + rest is the node to more than double precision
     step: Array  # h z'
     puncture: Array
-    reach: Array
+    reach: Array  # 0 where a slot takes no correction
+    gauge: Array  # weighs squared distances in the search for near nodes; exactly 1 on a loop
+    slack: Array  # the distance within which a target is on the curve
+    run: Array  # slots of one run have the same weight under a logarithm
     curve: Array  # which curve a slot belongs to
     first: Array  # by curve: the slot of node 0
     size: Array  # by curve
@@ -110,10 +195,10 @@ def to_slots(batches: Iterable[Array]) -> Array:
     return np.concatenate(wrapped)
 
 
-def build_mesh(grids: Sequence[Grid]) -> Mesh:
+def build_mesh(grids: Sequence[AnyGrid]) -> Mesh:
     """Join grids whose members are, between them, the numbers from 0 up."""
     members = np.concatenate([grid.members for grid in grids])
-    loops = [loop for grid in grids for loop in grid.loops]
+    traces = [trace for grid in grids for trace in grid.traces]
     sizes = np.concatenate([[grid.size] * len(grid.members) for grid in grids])
     lengths = sizes + 2 * HALF_STENCIL
     first = np.cumsum(lengths) - lengths + HALF_STENCIL
@@ -121,7 +206,12 @@ def build_mesh(grids: Sequence[Grid]) -> Mesh:
     z, rest = (to_slots(grid.positions[part] for grid in grids) for part in (0, 1))
     step = to_slots(grid.h * grid.dz for grid in grids)
     puncture, reach = _PUNCTURE * np.abs(step), to_slots(grid.reach() for grid in grids)
+    puncture *= reach > 0
+    curve = np.repeat(members, lengths)
+    weighted = to_slots(np.broadcast_to(grid.log_weights, grid.dz.shape) for grid in grids) > 0
     tree = build_tree(z, slots, _LEAF_SIZE)
+    # The nodes of a deep tail differ in their rests alone, and a box must hold them all.
+    held = np.where(np.abs(rest) > 1e-3 * puncture, puncture + np.abs(rest), puncture)
     by_curve = np.argsort(members)
     return Mesh(
         z=z,
@@ -129,22 +219,27 @@ def build_mesh(grids: Sequence[Grid]) -> Mesh:
         step=step,
         puncture=puncture,
         reach=reach,
-        curve=np.repeat(members, lengths),
+        gauge=to_slots(grid.gauge() for grid in grids),
+        slack=to_slots(grid.slack() for grid in grids),
+        run=2 * curve + weighted,
+        curve=curve,
         first=first[by_curve],
         size=sizes[by_curve],
-        rounding=np.array([loop.rounding for loop in loops])[by_curve],
+        rounding=np.array([trace.rounding for trace in traces])[by_curve],
         tree=tree,
-        box_puncture=box_maxima(tree, puncture),
+        box_puncture=np.maximum(box_maxima(tree, held), 1e-150),
         box_reach=box_maxima(tree, reach),
     )
 
 
-def coarsest_mesh(loops: Sequence[Loop]) -> Mesh:
-    """Return the mesh that resolves the loops themselves."""
-    groups = grouped(loop.size for loop in loops)
-    return build_mesh(
-        [Grid(loops, batch, n) for n, members in groups.items() for batch in batched(members, n)]
-    )
+def coarsest_grids(traces: Sequence[Trace]) -> list[AnyGrid]:
+    """Return the grids that resolve the curves themselves."""
+    sizes = {index: trace.size for index, trace in enumerate(traces)}
+    return [grid_of(traces, *batch) for batch in batches_of(traces, sizes)]
+
+
+def coarsest_mesh(traces: Sequence[Trace]) -> Mesh:
+    return build_mesh(coarsest_grids(traces))
 
 
 def parameter_at(mesh: Mesh, slots: Array, offsets: Array) -> Array:

@@ -43,18 +43,25 @@ def project(
     chosen = np.flatnonzero(usable(flat))
     curves, fields = np.zeros(flat.size, int), np.full((3, flat.size), np.nan)
 
-    def work(start: int) -> None:
-        part = chosen[start : start + _CHUNK]
-        slots, feet = np.zeros(part.size, np.int64), np.zeros((3, part.size))
-        scratch = np.empty(STACK, np.int64), np.empty(STENCIL, complex)
-        _closest(mesh, flat[part], *scratch, slots, feet)
-        curves[part] = on = mesh.curve[slots]
-        fields[0, part] = parameter_at(mesh, slots, feet[0])
-        fields[1, part] = -orientations[on] * feet[1]
-        fields[2, part] = np.sqrt(np.maximum(feet[2], 0)) * mesh.size[on] / (2 * np.pi)
-
-    run(work, range(0, chosen.size, _CHUNK), worker_count(workers))
+    slots, feet = closest(mesh, flat[chosen], np.full(chosen.size, np.inf), workers)
+    curves[chosen] = on = mesh.curve[slots]
+    fields[0, chosen] = parameter_at(mesh, slots, feet[0])
+    fields[1, chosen] = -orientations[on] * feet[1]
+    fields[2, chosen] = np.sqrt(np.maximum(feet[2], 0)) * mesh.size[on] / (2 * np.pi)
     return curves.reshape(z.shape), Projection(*(field.reshape(z.shape)[()] for field in fields))
+
+
+def closest(mesh: Mesh, points: Array, bounds: Array, workers: int | None) -> tuple[Array, Array]:
+    """Return each point's slot, or -1 if none is within its bound, and the rows of `foot`."""
+    slots, feet = np.full(points.size, -1), np.zeros((points.size, 3))
+
+    def work(start: int) -> None:
+        part = slice(start, start + _CHUNK)
+        scratch = np.empty(STACK, np.int64), np.empty(STENCIL, complex)
+        _closest(mesh, points[part], bounds[part], *scratch, slots[part], feet[part])
+
+    run(work, range(0, points.size, _CHUNK), worker_count(workers))
+    return slots, feet.T
 
 
 @piece
@@ -103,12 +110,12 @@ def foot(series: Array, x: complex, limit: float) -> tuple[float, float, float]:
 
 @kernel
 def _closest(
-    mesh: Mesh, points: Array, stack: Array, series: Array, slots: Array, feet: Array
+    mesh: Mesh, points: Array, bounds: Array, stack: Array, series: Array, slots: Array, feet: Array
 ) -> None:
     """Branch and bound over the tree, refining each node that is closer than its neighbours."""
     nodes = mesh.tree
     for i in range(points.size):
-        x, best = points[i], np.inf
+        x, best = points[i], bounds[i]
         stack[0], depth = 0, 1
         while depth:
             depth -= 1
@@ -127,17 +134,19 @@ def _closest(
                 continue
             for position in range(nodes.start[box], nodes.end[box]):
                 slot = nodes.order[position]
-                node, away = mesh.z[slot], x - mesh.z[slot]
-                if modulus(away) > best + 4 * mesh.puncture[slot]:
+                node, rest = mesh.z[slot], mesh.rest[slot]
+                away = (x - node) - rest
+                if mesh.reach[slot] == 0 or modulus(away) > best + 4 * mesh.puncture[slot]:
                     continue
                 # Is x on this node's side of both bisectors? The slack keeps ties on both sides.
-                before, after = mesh.z[slot - 1] - node, mesh.z[slot + 1] - node
+                before = (mesh.z[slot - 1] - node) + (mesh.rest[slot - 1] - rest)
+                after = (mesh.z[slot + 1] - node) + (mesh.rest[slot + 1] - rest)
                 if (away * before.conjugate()).real > 0.51 * modulus(before) ** 2:
                     continue
                 if (away * after.conjugate()).real > 0.51 * modulus(after) ** 2:
                     continue
                 expand(mesh, slot, series)
-                w, distance, metric = foot(series, away - mesh.rest[slot], 1.0)
+                w, distance, metric = foot(series, away, 1.0)
                 if abs(distance) < best:
                     best, slots[i] = abs(distance), slot
-                    feet[0, i], feet[1, i], feet[2, i] = w, distance, metric
+                    feet[i, 0], feet[i, 1], feet[i, 2] = w, distance, metric

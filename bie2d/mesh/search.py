@@ -4,7 +4,7 @@ import numpy as np
 
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
-from ..support.lanes import WIDTH, bits, lane_numbers, load, squared_modulus
+from ..support.lanes import WIDTH, bits, lane_numbers, load, spread, squared_modulus
 from .grid import Mesh
 from .tree import STACK, Tree, modulus
 
@@ -13,6 +13,7 @@ def near_pairs(mesh: Mesh, targets: Tree) -> Array:
     """Return rows (position in `targets.points`, slot).
 
     A pair is a node within reach of the target, and closer to it than both its neighbours.
+    On a chain distances are weighed by the gauge, since steps there grow geometrically.
     Targets of one node mostly follow each other.
     """
     room = targets.order.size + WIDTH
@@ -28,12 +29,22 @@ def near_pairs(mesh: Mesh, targets: Tree) -> Array:
 @piece
 def _claim(mesh: Mesh, slot: int, targets: Tree, leaf: int, pairs: Array, found: int) -> int:
     """Append the pairs of one node with the targets of one leaf."""
-    end, reach = targets.end[leaf], mesh.reach[slot]
+    end, reach, gauge = targets.end[leaf], mesh.reach[slot], mesh.gauge[slot]
     before, node, after = mesh.z[slot - 1], mesh.z[slot], mesh.z[slot + 1]
     for start in range(targets.start[leaf], end, WIDTH):
         x = load(targets.points, start)
-        square = squared_modulus(x - node)
-        closest = (square <= squared_modulus(x - before)) & (square < squared_modulus(x - after))
+        if gauge == 1:
+            square = squared_modulus(x - node)
+            behind, ahead = squared_modulus(x - before), squared_modulus(x - after)
+            closest = (square <= behind) & (square < ahead)
+        else:
+            rest = load(targets.rest, start) if targets.rest.size else spread(0j)
+            square = squared_modulus((x - node) + (rest - mesh.rest[slot]))
+            behind = squared_modulus((x - before) + (rest - mesh.rest[slot - 1]))
+            ahead = squared_modulus((x - after) + (rest - mesh.rest[slot + 1]))
+            closest = (square * gauge <= behind * mesh.gauge[slot - 1]) & (
+                square * gauge < ahead * mesh.gauge[slot + 1]
+            )
         chosen = bits(closest & (square < reach * reach) & (lane_numbers() < end - start))
         if chosen:
             for lane in range(WIDTH):
@@ -57,7 +68,7 @@ def _search(mesh: Mesh, targets: Tree, stack: Array, pairs: Array) -> int:
             box = stack[depth]
             if (
                 modulus(nodes.centre[box] - centre)
-                > radius + nodes.radius[box] + mesh.box_reach[box]
+                > radius + nodes.radius[box] + mesh.box_reach[box] + mesh.box_puncture[box]
             ):
                 continue
             if nodes.child[box]:
@@ -66,6 +77,7 @@ def _search(mesh: Mesh, targets: Tree, stack: Array, pairs: Array) -> int:
                 continue
             for position in range(nodes.start[box], nodes.end[box]):
                 slot = nodes.order[position]
-                if modulus(mesh.z[slot] - centre) <= radius + mesh.reach[slot]:
+                away = (mesh.z[slot] - centre) + mesh.rest[slot]
+                if mesh.reach[slot] > 0 and modulus(away) <= radius + mesh.reach[slot]:
                     found = _claim(mesh, slot, targets, leaf, pairs, found)
     return found

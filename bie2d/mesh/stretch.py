@@ -28,12 +28,16 @@ class Stretch:
         self._rates = _ratio(np.diff(self.lengths), widths)
         self._starts = np.append(0, np.cumsum(spans))
         self.total = float(self._starts[-1])  # the period of s
+        self.span = float(self._starts[-2])  # s at the last of the places
 
     def equispaced(self, n: int) -> tuple[Array, Array]:
         """Return x and the length there, at n equal steps of s."""
-        s = self.total * np.arange(n) / n
+        return self.at(self.total * np.arange(n) / n)
+
+    def at(self, s: Array) -> tuple[Array, Array]:
+        """Return x and the length there, for s within one period."""
         piece = np.searchsorted(self._starts, s, side="right") - 1
-        s -= self._starts[piece]
+        s = s - self._starts[piece]
         power, start = self._rates[piece] * s, self.lengths[piece]
         return self.places[piece] + start * s * _ratio(np.expm1(power), power), start * np.exp(
             power

@@ -22,6 +22,7 @@ class Tree(NamedTuple):
     child: Array  # 0 for a leaf; children come after their parent
     centre: Array
     radius: Array
+    rest: Array = np.zeros(0, complex)  # if not empty, what rounding took from the points
 
 
 def build_tree(points: Array, labels: Array, leaf_size: int) -> Tree:
@@ -35,8 +36,16 @@ def build_tree(points: Array, labels: Array, leaf_size: int) -> Tree:
         tree = Tree(padded, labels, start, end, child, np.empty(boxes, complex), np.empty(boxes))
         used = _split(tree, leaf_size)
         if used:
-            return Tree(padded, labels, *(field[:used] for field in tree[2:]))
+            return Tree(padded, labels, *(field[:used] for field in tree[2:-1]))
         boxes *= 4
+
+
+def with_rests(tree: Tree, rest: Array) -> Tree:
+    """Return the tree of the points plus `rest`, which is indexed by label."""
+    ordered = np.append(rest[tree.order], np.zeros(WIDTH))
+    if not ordered.any():
+        return tree
+    return tree._replace(rest=ordered, radius=tree.radius + _maxima(tree, np.abs(ordered)))
 
 
 def levels_of(tree: Tree) -> list[range]:
@@ -49,7 +58,10 @@ def levels_of(tree: Tree) -> list[range]:
 
 def box_maxima(tree: Tree, values: Array) -> Array:
     """Return the largest of `values`, which are indexed by label, in each box."""
-    ordered = np.append(values[tree.order], 0)
+    return _maxima(tree, np.append(values[tree.order], 0))
+
+
+def _maxima(tree: Tree, ordered: Array) -> Array:
     return np.maximum.reduceat(ordered, np.column_stack([tree.start, tree.end]).ravel())[::2].copy()
 
 

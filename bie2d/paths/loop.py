@@ -8,6 +8,7 @@ from ..support.errors import GeometryError, place
 from ..support.inputs import EPS, Array
 from ..support.limits import MAX_COORDINATE, MAX_GRID, MIN_EXTENT
 from . import fourier
+from .nodes import Nodes
 
 # A root of z(t) = x that is lam steps from the real axis spoils the trapezoidal sum by
 # exp(-2 pi lam). Beyond this many steps that is rounding.
@@ -18,7 +19,7 @@ _CLEAR = 6.0
 _SMALLEST_GRID = 64
 _ORDINARY_GRID = 4096  # only a curve that asks for more is searched for a cusp
 # A point this many roundings of a coordinate from a curve is on it.
-_ON_CURVE = 12 * EPS
+ON_CURVE = 12 * EPS
 
 
 class CuspError(GeometryError):
@@ -30,7 +31,7 @@ class CuspError(GeometryError):
     def __str__(self) -> str:
         return (
             f"the curve has a cusp near {place(self.point)}: z'(t) vanishes there, or nearly; "
-            "round it with Curve.from_points"
+            "end an edge there, with Curve.from_edges, or round it with Curve.from_points"
         )
 
 
@@ -53,7 +54,7 @@ class Loop:
         extent = float(np.abs(nodes - mean).max())
         check_range(mean, extent if modes.size > 1 else 0.0)
         misfit = float(np.abs(fourier.sample(modes, nodes.size) - (nodes - mean)).max())
-        rounding = _ON_CURVE * (abs(mean) + extent) + misfit + inherited
+        rounding = ON_CURVE * (abs(mean) + extent) + misfit + inherited
         anticlockwise = fourier.orders(modes) @ np.abs(modes) ** 2 > 0
         size = _grid_size(mean, modes)
         return cls(mean, modes, size, rounding, extent, 1 if anticlockwise else -1)
@@ -61,6 +62,23 @@ class Loop:
     @property
     def area(self) -> float:
         return float(np.pi * abs(fourier.orders(self.modes) @ np.abs(self.modes) ** 2))
+
+    @property
+    def length(self) -> float:
+        return float(2 * np.pi * np.abs(self.sample(2 * self.size, 1)).mean())
+
+    @property
+    def corners(self) -> Array:
+        return np.zeros(0, complex)
+
+    def curvature(self, n: int) -> Array:
+        """Return the curvature at n nodes, positive where the curve turns left."""
+        dz, ddz = (self.sample(n, order) for order in (1, 2))
+        return (ddz / dz).imag / np.abs(dz)
+
+    def reversed(self) -> "Loop":
+        """Return z(-t)."""
+        return replace(self, modes=self.modes[::-1].copy(), orientation=-self.orientation)
 
     @property
     def centroid(self) -> complex:
@@ -83,11 +101,22 @@ class Loop:
         values = fourier.evaluate(_derivative(self.modes, derivative), t)
         return values if derivative else values + self.mean
 
+    def nodes(self, n: int, offset: float = 0.0) -> Nodes:
+        """Return the points at `fourier.parameters(n, offset)`."""
+        z, dz, edge = self.sample(n, shift=offset), self.sample(n, 1, offset), np.zeros(n, int)
+        t = fourier.parameters(n, offset)
+        return Nodes(z, np.zeros(n, complex), dz, 2 * np.pi / n, t, edge, z, edge)
+
+    def polygon(self, error: float) -> Array:
+        """Return points whose polygon is within `error` of the loop's size from it."""
+        bend = np.abs(self.sample(self.size, 2)).max() / self.extent
+        return self.sample(max(self.size, int(2 * np.pi * np.sqrt(bend / (8 * error))) + 1))
+
     def moved(self, factor: complex, shift: complex) -> "Loop":
         """Return factor z + shift."""
         mean, extent = factor * self.mean + shift, abs(factor) * self.extent
         check_range(mean, extent)
-        rounding = max(abs(factor) * self.rounding, _ON_CURVE * (abs(mean) + extent))
+        rounding = max(abs(factor) * self.rounding, ON_CURVE * (abs(mean) + extent))
         return replace(self, mean=mean, modes=factor * self.modes, extent=extent, rounding=rounding)
 
 

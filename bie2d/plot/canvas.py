@@ -10,8 +10,8 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from scipy.ndimage import distance_transform_edt
 
-from ..geometry.curve import Curve, loop_of
-from ..geometry.domain import Domain, polygon_of, senses
+from ..geometry.curve import Curve, path_of
+from ..geometry.domain import Domain, senses
 from ..geometry.window import Window
 from ..layers.potential import Potential
 from ..support.inputs import Array, as_pairs
@@ -43,7 +43,7 @@ def require_potential(u: Any) -> None:
 
 def draw_curves(ax: Axes, curves: Sequence[Curve], color: str = INK) -> None:
     """Draw the curves as lines."""
-    rings = [polygon_of(loop_of(curve), _POLYGON_ERROR) for curve in curves]
+    rings = [path_of(curve).polygon(_POLYGON_ERROR) for curve in curves]
     lines = [as_pairs(np.append(ring, ring[0])) for ring in rings]
     width = 0.9 if len(curves) < 50 else 0.4
     ax.add_collection(
@@ -54,7 +54,7 @@ def draw_curves(ax: Axes, curves: Sequence[Curve], color: str = INK) -> None:
 def domain_patch(ax: Axes, domain: Domain, window: Window, **style: Any) -> PathPatch:
     """Return a patch of the domain; an unbounded one is cut off well outside the window."""
     rings = [
-        polygon_of(loop_of(curve), _POLYGON_ERROR)[::sense]
+        path_of(curve).polygon(_POLYGON_ERROR)[::sense]
         for curve, sense in zip(domain.curves, senses(domain))
     ]
     if not domain.bounded:

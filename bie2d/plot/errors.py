@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from ..geometry.curve import loop_of
+from ..geometry.curve import path_of
 from ..geometry.window import Window, window_of
 from ..laplace.solutions import LaplaceSolution
 from ..layers.data import points_at, values_from
@@ -150,7 +150,7 @@ def _near(u: Any, reference: Reference) -> list[tuple[str, Array]]:
     """Return points on each side of the curves, one row for each distance."""
     feet, steps, rounding = [], [], []
     for curve in u.curves:
-        count, loop = max(8, _FEET // len(u.curves)), loop_of(curve)
+        count, loop = max(8, _FEET // len(u.curves)), path_of(curve)
         t = 2 * np.pi * (0.6180339887498949 * np.arange(1, count + 1) % 1)
         tangent = loop.at(t, 1)
         feet.append(loop.at(t))

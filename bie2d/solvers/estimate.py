@@ -9,11 +9,12 @@ import numpy as np
 
 from ..layers.sources import Layers
 from ..paths import fourier
+from ..paths.loop import Loop
 from ..support.inputs import EPS, Array
+from .formulation import rigid
 from .inverse import Inverse, Outcome
-from .problem import Kind
 from .system import System
-from .trial import Candidate, Trial, rigid, values_on
+from .trial import Candidate, Trial, values_on
 
 FLOOR = 8 * EPS  # evaluating a solution rounds by this much, whatever its residual
 
@@ -31,7 +32,7 @@ class Estimator:
 
     def __init__(self, inverse: Inverse, gaps: Array, workers: int, progress: bool | None) -> None:
         self.inverse, self._gaps = inverse, gaps
-        loaded = any(piece.wall.kind is Kind.LOADED for piece in inverse.system.pieces)
+        loaded = bool(inverse.system.rows.flux_weight.any())
         self.amplifies = loaded or bool(gaps.size)
         self._gain, random = 1.0, np.random.default_rng(0)  # the effect of a smooth unit load
         for _ in range(_PROBES * self.amplifies):
@@ -45,20 +46,21 @@ class Estimator:
         """Return the residual that keeps the error within the tolerance."""
         return max(tol / max(1.0, self._gain / _ORDINARY), min(tol, 10 * FLOOR))
 
-    def judged(self, trial: Trial, outcome: Outcome, workers: int) -> Candidate:
-        """Return the candidate, with its errors estimated."""
+    def judged(self, trial: Trial, outcome: Outcome, workers: int, least: float) -> Candidate:
+        """Return the candidate, with its errors estimated. The data have the error `least`."""
         _require_finite(outcome.vector)
         candidate, residual, size = trial.candidate(outcome.vector)
         errors, floor, gain = candidate.residuals, FLOOR, self._gain
         if errors.any() and self.amplifies:
             effect, left = self._effect(residual, workers, False, exact_sums=gain > _ORDINARY)
             factor = effect / size / errors.max()
-            if factor > 1e12 and any(wall.robin for wall in trial.problem.walls):
+            if factor > 1e12 and any(rim.has_robin for rim in trial.problem.rims):
                 raise _not_unique()
             # The gain acts on what that solve cannot show: its own residual, and rounding.
             errors = errors * max(1.0, factor + left * gain)
             rounding = EPS * np.abs(outcome.vector).max() / size
             floor = max(FLOOR, gain * rounding, gain * _SOFT_SHARE * outcome.residual)
+        floor = max(floor, least)
         return candidate._replace(errors=np.maximum(_PEAK * errors, floor), floor=floor)
 
     def _effect(
@@ -69,21 +71,29 @@ class Estimator:
         An iteration sees a soft mode only through `exact_sums`.
         """
         system = self.inverse.system
-        known = system.vector(load, np.zeros(system.border))
+        known = system.vector(load, np.zeros(system.extra))
         outcome = self.inverse.solve(known, None, _ROUGH, workers, progress, exact_sums)
         _require_finite(outcome.vector)
         density, border = system.split(outcome.vector)
         senses = np.array([piece.representation.sense for piece in system.pieces])
-        affine = rigid(border, system.frame.unit)
+        affine = rigid(border[: system.border], system.frame.unit)
         layers = Layers(system.sources(density), system.frame, affine, senses, _ROUGH / 10)
-        z = np.append(system.rows.z, self._gaps)
-        values = values_on(layers, system.kernels.value, z, z, workers)
+        z, rest = np.append(system.rows.z, self._gaps), np.append(system.rows.rest, 0 * self._gaps)
+        values = values_on(layers, system.kernels.value, z, rest, z, workers)
         return float(np.nanmax(np.abs(values))), max(outcome.residual, _ROUGH)
 
 
 def _random_load(system: System, random: np.random.Generator) -> Array:
     modes = random.normal(size=(len(system.pieces), _PROBE_MODES, 2)) @ [1, 1j] / _PROBE_MODES
-    return system.typed(np.concatenate(list(map(fourier.sample, modes, system.sizes.tolist()))))
+    loads = [
+        fourier.sample(own, n)
+        if isinstance(piece.trace, Loop)
+        else fourier.evaluate(own, piece.graded.nodes(n).t)
+        for own, piece, n in zip(modes, system.pieces, system.sizes.tolist())
+    ]
+    load = system.typed(np.concatenate(loads))
+    given = system.rows.given(load)
+    return given + (load - given) * system.measure
 
 
 def _require_finite(vector: Array) -> None:

@@ -1,29 +1,37 @@
 """The second-kind formulation on each curve: its representation, its rows and its null space.
 
-docs/method.md shows why each has exactly one solution. Single layers and flux rows are per unit
-of parameter, and logarithms are of distances over a length larger than the domain, so nothing
-depends on the scale.
+docs/method.md shows why each has exactly one solution. A double layer carries the part of the
+density whose value is given, and a single layer the rest. Single layers and flux rows are per
+unit of parameter, and logarithms are of distances over a length larger than the domain, so
+nothing depends on the scale.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..geometry.curve import path_of
 from ..geometry.domain import senses
-from ..layers.data import BoundaryPoints, boundary_points
-from ..layers.formula import Boundary, Field, Frame
+from ..layers.breaks import nodes_at
+from ..layers.formula import Affine, Boundary, Field, Frame
 from ..layers.sources import NO_MODES
+from ..mesh.chain_grid import ChainGrid
 from ..mesh.grading import Graded
+from ..mesh.grid import Trace
+from ..mesh.knots import GradedChain
 from ..paths import fourier
+from ..paths.chain import Chain
 from ..paths.loop import Loop
 from ..support.inputs import Array
-from .problem import Kind, Load, Problem, Wall
+from .problem import Kind, Load, Problem, Rim
 
+Grading = Graded | GradedChain
 _COUPLING = -0.5  # a hole's single layer beside its double layer; of the sign of the jump
 _SPOUT = -0.25  # makes the eigenvalue of a circular hole's outflow 1/2, like its others
 _UNIT = 8  # times the domain's radius: far from any size at which a single layer degenerates
+_FREE = 1e-11  # a unit rigid motion that the walls resist less than this is free
 
 
 @dataclass(frozen=True)
@@ -31,83 +39,148 @@ class Representation:
     """The layers made of one density, with the normal out of the domain."""
 
     sense: int
-    single: float = 0.0
-    double: float = 0.0
+    kinds: tuple[Kind, ...]  # by edge of the trace
+    coupling: float = 0.0
     spout: bool = False  # add the double layer that lets fluid out, as no single layer does
 
     def __call__(self, b: Boundary, density: Field) -> tuple[Field, Field]:
-        single = self.single * density if self.single else 0.0
+        grid = b.grid
+        share = grid.by_edge([kind.share for kind in self.kinds])
+        given, free = _scaled(density, share), _scaled(density, 1 - share)
+        if any(kind.mirror for kind in self.kinds):
+            mirror = grid.by_edge([kind.mirror for kind in self.kinds]) * -(grid.tangent**2)
+            given, free = given + np.conj(density) * mirror, free + np.conj(density) * -mirror
+        single = _scaled(free, grid.fade) + _scaled(given, self.coupling * grid.measure)
+        double = _scaled(given, self.sense)
         if self.spout:
-            normal = 1j * b.dz / np.sqrt(np.mean(np.abs(b.dz) ** 2, axis=-1, keepdims=True))
+            normal = 1j * b.dz / np.sqrt(b.mean(np.abs(b.dz) ** 2))
             along = b.mean(density * normal.conj())
-            return single, (along + np.conj(along)) * (normal * (_SPOUT * self.sense / 2))
-        return single, self.double * self.sense * density if self.double else 0.0
+            double = double + (along + np.conj(along)) * (normal * (_SPOUT * self.sense / 2))
+        return single, double
+
+
+def _scaled(field: Field, factor: Any) -> Field:
+    """Return the product, as the number 0 if it is absent."""
+    if isinstance(field, float) or not np.any(factor):
+        return 0.0
+    return field if np.all(factor == 1) else field * factor
 
 
 class Rows(NamedTuple):
-    """Conditions at points of a boundary: value_weight u + flux_weight flux = data."""
+    """Conditions at points of a boundary: of_value(u) + of_flux(flux) = data."""
 
     z: Array
+    rest: Array
     normal: Array  # out of the domain, of length |z'|
+    weight: Array  # of the trapezoidal rule, over 2 pi
+    share: Array  # and `mirror`: as in `Kind`, but the mirror is times n^2
+    mirror: Array
     value_weight: Array
     flux_weight: Array
     data: Array
+
+    def of_value(self, values: Array, at: Any = slice(None)) -> Array:
+        return self._mixed(self.value_weight[at], values, self.mirror[at])
+
+    def of_flux(self, values: Array, at: Any = slice(None)) -> Array:
+        return self._mixed(self.flux_weight[at], values, -self.mirror[at])
+
+    def given(self, density: Array) -> Array:
+        """Return the part whose value is set."""
+        return self._mixed(self.share, density, self.mirror)
+
+    def jumped(self, density: Array) -> Array:
+        """Return twice the rows' multiple of the identity, which is its own inverse."""
+        return density - 2 * self.given(density)
+
+    @staticmethod
+    def _mixed(weight: Array, values: Array, mirror: Array) -> Array:
+        return weight * values + mirror * values.conj() if mirror.any() else weight * values
 
 
 class Piece(NamedTuple):
     """One curve of a formulation."""
 
-    graded: Graded
-    wall: Wall
+    graded: Grading
+    rim: Rim
     representation: Representation
-    # Motions whose projection is added to the rows to remove a null space: "rigid" or "normal".
+    # Motions whose projection is added to the rows to remove a null space: all "rigid" ones or
+    # the "normal", and those `free` ones that slip walls leave, about the origin.
     completion: str | None
+    free: tuple[Affine, ...] = ()
 
     @property
-    def loop(self) -> Loop:
-        return self.graded.loop
+    def trace(self) -> Trace:
+        return self.graded.loop if isinstance(self.graded, Graded) else self.graded
 
-    @property
-    def jump(self) -> float:
-        """The multiple of the identity in the rows."""
-        return 0.5 if self.wall.kind is Kind.LOADED else -0.5
+    def is_like(self, other: "Piece") -> bool:
+        """Return whether the two have one matrix, Robin's weights apart."""
+        bodies = [[nodes.tolist() for nodes, _ in piece.bodies()] for piece in (self, other)]
+        return (
+            self.graded is other.graded
+            and self.representation == other.representation
+            and (self.completion, self.free) == (other.completion, other.free)
+            and bodies[0] == bodies[1]
+        )
 
-    def points(self, n: int, offset: float = 0.0) -> tuple[BoundaryPoints, Array]:
-        """Return n nodes as data functions see them, and normals of length |z'|."""
-        normal = -1j * self.representation.sense * self.loop.sample(n, 1, offset)
-        z, t = self.loop.sample(n, shift=offset), self.graded.original(n, offset)
-        return boundary_points(z, normal, t), normal
+    def rows(self, n: int, components: int, offset: float = 0.0, nodes: Any = None) -> Rows:
+        """Return the conditions at n nodes shifted by `offset` steps, or at other `nodes`."""
+        nodes, sense = nodes or self.graded.nodes(n, offset), self.representation.sense
+        normal, kinds = -1j * sense * nodes.dz, self.representation.kinds
+        speed, data = np.abs(normal), self.rim.sample(nodes, sense, components)
+        share = np.array([kind.share for kind in kinds])[nodes.edge]
+        mirror = np.array([kind.mirror for kind in kinds])[nodes.edge]
+        value, flux, scale = share, 1 - share, np.where(share == 1, 1, speed)
+        if mirror.any():
+            scale, mirror = np.where(mirror, normal, scale), mirror * (normal / speed) ** 2
+        if self.rim.has_robin:
+            a, b = (self.rim.sample(nodes, sense, 1, row) for row in (1, 2))
+            balance = np.sign(b) / (np.abs(a) * speed + np.abs(b))
+            value, flux, scale = value + a * speed * balance, flux * b * balance, scale * balance
+        weight = np.full(speed.size, nodes.step / (2 * np.pi))
+        return Rows(nodes.z, nodes.rest, normal, weight, share, mirror, value, flux, data * scale)
 
-    def rows(self, n: int, components: int, offset: float = 0.0) -> Rows:
-        """Return the conditions at n nodes, shifted by `offset` steps."""
-        wall, (p, normal) = self.wall, self.points(n, offset)
-        z = p.z.copy()
-        data = np.zeros(n, complex if components == 2 else float)
-        if wall.data is not None:
-            data += wall.scale * (wall.data.at(p) if components == 2 else wall.data.real_at(p))
-        if wall.kind is not Kind.LOADED:
-            return Rows(z, normal, np.ones(n), np.zeros(n), data)
-        speed = np.abs(normal)
-        a, b = (0.0, np.ones(n)) if wall.robin is None else (w.real_at(p) for w in wall.robin)
-        scale = np.sign(b) / (np.abs(a) * speed + np.abs(b))
-        return Rows(z, normal, a * speed * scale, b * scale, data * speed * scale)
+    def measure(self, rows: Rows) -> Array:
+        """Return, at the nodes, what the grid calls so."""
+        if isinstance(self.graded, Graded):
+            return np.ones(rows.z.size)
+        return np.abs(rows.normal) * (2 * np.pi / self.graded.path.length)
 
     def completing_modes(self, rows: Rows, components: int) -> Array:
-        """Return the completion's motions at the rows' points, orthonormal in the mean."""
-        if self.completion == "normal":
-            return _normalised(rows.normal)[None]
+        """Return the completion's motions at the rows' points, each of mean square 1."""
         count = (2 * components - 1) * (self.completion == "rigid")
-        return rigid_modes(_normalised(rows.z - rows.z.mean()), count)
+        modes = [*rigid_modes(rows.z - rows.z.mean(), count), *(m.at(rows.z) for m in self.free)]
+        if not self.rim.floats:  # they stand beside fluxes, which fade along the tails
+            modes = [(mode - rows.given(mode)) * self.measure(rows) for mode in modes]
+        modes += [rows.normal] * (self.completion == "normal")
+        stacked = np.array(modes, complex).reshape(-1, rows.z.size)
+        return stacked / np.sqrt(np.mean(np.abs(stacked) ** 2, axis=1, keepdims=True))
 
     def known_charge(self) -> Array:
-        """Return the modes of a single layer that carries a floating hole's load."""
-        load, loop = self.wall.load, self.loop
-        if self.wall.kind is not Kind.FLOATING or self.completion != "rigid" or load == Load():
+        """Return a single layer that carries a floating hole's load."""
+        load, trace = self.rim.load, self.trace
+        if not self.rim.floats or self.completion != "rigid" or load == Load():
             return NO_MODES
-        twist = load.about(loop.centroid - loop.mean).torque
-        modes = 1j * loop.modes * (twist / np.sum(np.abs(loop.modes) ** 2))
-        modes[modes.size // 2] = load.net
-        return modes / (2 * np.pi)
+        twist = load.about(trace.centroid - trace.mean).torque
+        if isinstance(trace, Loop):
+            modes = 1j * trace.modes * (twist / np.sum(np.abs(trace.modes) ** 2))
+            modes[modes.size // 2] = load.net
+            return modes / (2 * np.pi)
+        grid = ChainGrid([trace], [0])
+        arm, weights = grid.positions[0][0] - trace.mean, grid.measure[0] / grid.measure.sum()
+        return (load.net + 1j * arm * twist / (weights @ np.abs(arm) ** 2)) * weights / grid.h
+
+    def bodies(self) -> list[tuple[Array, Load]]:
+        """Return the nodes and the load of each conductor or rigid body that is part of a curve."""
+        if self.rim.floats or Kind.FLOATING not in self.rim.kinds:
+            return []
+        assert isinstance(self.graded, GradedChain)
+        which = self.rim.of_edge[self.graded.nodes().owner]
+        return [
+            (np.flatnonzero(which == index), wall.load)
+            for index, wall in enumerate(self.rim.walls)
+            if wall.kind is Kind.FLOATING
+        ]
 
 
 def rigid_modes(z: Array, count: int) -> Array:
@@ -115,32 +188,69 @@ def rigid_modes(z: Array, count: int) -> Array:
     return np.array([np.ones_like(z), np.full_like(z, 1j), 1j * z])[:count]
 
 
-def _normalised(values: Array) -> Array:
-    return values / np.sqrt(np.mean(np.abs(values) ** 2))
+def rigid(amplitudes: Array, length: float) -> Affine:
+    """Return the motion with these amplitudes of `rigid_modes(x / length)`."""
+    x, y, turn = np.append(amplitudes, [0, 0, 0])[:3]
+    return Affine(complex(x, y), 1j * turn / length)
 
 
-def pieces_of(problem: Problem, gradings: Sequence[Graded]) -> list[Piece]:
+def kinds_on(rim: Rim, path: Any) -> tuple[Kind, ...]:
+    """Return the kind of condition on each edge of a path."""
+    owners = path.owners if isinstance(path, Chain) else [0]
+    return tuple(rim.walls[wall].kind for wall in rim.of_edge[owners])
+
+
+def pieces_of(problem: Problem, gradings: Sequence[Grading]) -> list[Piece]:
     """Choose each curve's formulation."""
-    pieces, anchored = [], problem.anchored
-    for index, (graded, wall, sense) in enumerate(
-        zip(gradings, problem.walls, senses(problem.domain))
+    pieces, anchored, sealed = [], problem.anchored, problem.sealed
+    for index, (graded, rim, sense) in enumerate(
+        zip(gradings, problem.rims, senses(problem.domain))
     ):
-        outer, sense = index == 0 and problem.domain.bounded, int(sense)
-        if wall.kind is Kind.LOADED:
-            spout = problem.kernels.components == 2 and not outer
-            layers = Representation(sense, single=1.0, spout=spout)
-            completion = "rigid" if outer and not anchored else None
-        elif outer:
-            layers, completion = (
-                Representation(sense, double=1.0),
-                "normal" if problem.sealed else None,
-            )
-        elif wall.kind is Kind.FIXED:
-            layers, completion = Representation(sense, _COUPLING, 1.0), None
+        kinds = kinds_on(rim, getattr(graded, "path", None))
+        if index == 0 and problem.domain.bounded:
+            loose = not anchored and not rim.floats
+            completion = "rigid" if loose else "normal" if sealed else None
+            layers = Representation(int(sense), kinds)
+            pieces.append(Piece(graded, rim, layers, completion, free_motions(problem)))
+        elif rim.floats:
+            pieces.append(Piece(graded, rim, Representation(int(sense), kinds), "rigid"))
         else:
-            layers, completion = Representation(sense, double=1.0), "rigid"
-        pieces.append(Piece(graded, wall, layers, completion))
+            spout = problem.kernels.components == 2 and all(kind.is_open for kind in kinds)
+            pieces.append(
+                Piece(graded, rim, Representation(int(sense), kinds, _COUPLING, spout), None)
+            )
     return pieces
+
+
+def free_motions(problem: Problem) -> tuple[Affine, ...]:
+    """Return the rigid motions that remain where only slip or pressure walls hold a flow."""
+    holding = {wall.kind for rim in problem.rims for wall in rim.walls if wall.anchors}
+    if not holding or not holding <= {Kind.SLIDING, Kind.PRESSED}:
+        return ()
+    paths = [path_of(curve) for curve in problem.domain.curves]
+    frame, resisted = frame_of(paths), []
+    for path, rim in zip(paths, problem.rims):
+        t = fourier.parameters(getattr(path, "size", 1))
+        if isinstance(path, Chain):
+            edge, low, high = (np.repeat(field, 2) for field in path.panels)
+            t = path.parameter(edge, low + (high - low) * np.tile([0.2, 0.8], edge.size // 2))
+        nodes = nodes_at(path, t)
+        mirror = np.array([kind.mirror for kind in kinds_on(rim, path)])[nodes.edge]
+        held = np.where(mirror > 0, 1j, 1) * nodes.dz / np.abs(nodes.dz) * (mirror != 0)
+        modes = rigid_modes(
+            (nodes.z - frame.centre) * _UNIT / frame.unit, 2 + problem.domain.bounded
+        )
+        resisted.append((modes * held.conj()).real)
+    matrix = np.concatenate([*resisted, np.zeros((len(resisted[0]), 3))], axis=1)
+    amplitudes, strengths, _ = np.linalg.svd(matrix, full_matrices=False)
+    weak = strengths < _FREE * max(path.offset for path in paths) * strengths[0]
+    free = [rigid(each, frame.unit / _UNIT) for each in amplitudes.T[weak]]
+    if free and (not problem.domain.bounded or problem.rims[0].floats):
+        raise ValueError(
+            "there is no unique solution: the Slip and Pressure edges leave the fluid free to move "
+            "along them; give one edge a Velocity"
+        )
+    return tuple(m._replace(value=m.value - m.along * frame.centre) for m in free)
 
 
 def border_size(problem: Problem) -> int:
@@ -150,13 +260,13 @@ def border_size(problem: Problem) -> int:
         return 0
     if not problem.domain.bounded:
         return components
-    return (2 * components - 1) * (problem.walls[0].kind is Kind.FLOATING)
+    return (2 * components - 1) * problem.rims[0].floats
 
 
-def frame_of(loops: Sequence[Loop]) -> Frame:
-    """Return the middle of the loops, and a length well beyond their size."""
-    centre = complex(np.mean([loop.mean for loop in loops]))
-    return Frame(centre, _UNIT * max(abs(loop.mean - centre) + loop.extent for loop in loops))
+def frame_of(curves: Sequence[Any]) -> Frame:
+    """Return the middle of some paths or traces, and a length well beyond their size."""
+    centre = complex(np.mean([curve.mean for curve in curves]))
+    return Frame(centre, _UNIT * max(abs(curve.mean - centre) + curve.extent for curve in curves))
 
 
 def joined(rows: Sequence[Rows]) -> Rows:
@@ -166,4 +276,23 @@ def joined(rows: Sequence[Rows]) -> Rows:
 
 def grid_size(piece: Piece, n: int) -> int:
     """Return the grid on which a density of n nodes is integrated."""
-    return max(2 * n, fourier.fast_size(piece.loop.size))
+    trace = piece.trace
+    return max(2 * n, fourier.fast_size(trace.size)) if isinstance(trace, Loop) else trace.size
+
+
+def exponents(piece: Piece, components: int) -> Array:
+    """Return, for each vertex of a chain, about the lowest power of distance in the density.
+
+    The density holds the powers of the wedge on either side. In the wider one, of angle w, they
+    start at pi / w, and at half that where the kind of condition changes.
+    """
+    assert isinstance(piece.graded, GradedChain)
+    return corner_exponents(piece.graded.path, piece.representation.kinds, components)
+
+
+def corner_exponents(chain: Chain, kinds: Sequence[Kind], components: int) -> Array:
+    power = np.pi / (np.pi + np.abs(chain.angles - np.pi))
+    parts = np.array([kind.share + 1j * kind.mirror for kind in kinds])
+    plain = (parts == np.roll(parts, 1)) & (parts.imag == 0)
+    # For Stokes, this is close to the least root of sin(a w) = a |sin w|.
+    return np.where(plain, power if components == 1 else np.maximum(power**1.5, 0.5), power / 2)

@@ -10,7 +10,9 @@ from contextlib import nullcontext
 
 import numpy as np
 
+from ..layers.formula import Affine
 from ..paths import fourier
+from ..paths.loop import Loop
 from ..support.groups import grouped
 from ..support.inputs import Array
 from ..support.threads import interruptibly, quiet_blas, run
@@ -28,25 +30,28 @@ _ALIKE = 3  # curves whose modes agree to this many digits share a block
 class Preconditioner:
     def __init__(self, system: System, workers: int) -> None:
         self._system = system
-        groups = list(grouped(map(self._shape, system.pieces, system.sizes)).values())
+        loops = [k for k, piece in enumerate(system.pieces) if isinstance(piece.trace, Loop)]
+        shapes = grouped(self._shape(system.pieces[k], system.sizes[k]) for k in loops)
+        groups = [[loops[position] for position in group] for group in shapes.values()]
         spent = sum(int(system.sizes[group[0]]) ** 2 for group in groups) * system.components**2
-        share = min(1.0, np.sqrt(_BLOCK_WORK / spent))
+        share = min(1.0, np.sqrt(_BLOCK_WORK / max(spent, 1)))
         threads = workers if len(groups) < 2 * workers else 1
 
-        def block(group: list[int]) -> tuple[Array, Array, float]:
+        def block(group: list[int]) -> tuple[Array, Array]:
             n, piece = int(system.sizes[group[0]]), system.pieces[group[0]]
             size = int(np.clip(share * n, _SMALLEST_BLOCK, _LARGEST_BLOCK // system.components))
             inverse = self._inverse(piece, group[0], min(n, fourier.fast_size(size)), threads)
-            return system.starts[group, None] + np.arange(n), inverse, piece.jump
+            return system.starts[group, None] + np.arange(n), inverse
 
         with quiet_blas if threads == 1 else nullcontext():
             self._blocks = run(block, groups, workers // threads)
         self._prepare_charges()
 
     def _shape(self, piece: Piece, n: int) -> Hashable:
-        if piece.wall.robin is not None:
+        if piece.rim.has_robin:
             return id(piece)
-        loop = piece.loop
+        loop = piece.trace
+        assert isinstance(loop, Loop)
         modes = np.round(loop.modes / loop.extent, _ALIKE) + 0j
         modes = fourier.truncated(modes, int(np.abs(fourier.orders(modes)[modes != 0]).max()))
         size = round(float(np.log(loop.extent / self._system.frame.unit)), 1)
@@ -56,29 +61,39 @@ class Preconditioner:
         """Return the inverse of a curve's block, less that of its jump."""
         system = self._system
         if index == 0 and system.outer:  # alone, it may have a null space that holes remove
-            if piece.wall.kind is Kind.LOADED:
-                piece = piece._replace(completion="rigid" if piece.wall.robin is None else None)
+            if piece.rim.kinds == {Kind.LOADED}:
+                piece = piece._replace(completion=None if piece.rim.has_robin else "rigid")
             elif system.components == 2:
-                piece = piece._replace(completion="normal")
-        matrix = System(system.kernels, [piece], [n], system.frame).matrix(workers, lambda _: None)
-        return interruptibly(lambda: np.linalg.inv(matrix)) - np.eye(len(matrix)) / piece.jump
+                sealed = Kind.PRESSED not in piece.rim.kinds
+                turn = (
+                    Affine(-1j * piece.trace.mean, 1j) if Kind.SLIDING in piece.rim.kinds else None
+                )
+                piece = piece._replace(
+                    completion="normal" if sealed else None, free=(turn,) if turn else ()
+                )
+        alone = System(system.kernels, [piece], [n], system.frame)
+        matrix = alone.matrix(workers, lambda _: None)
+        units = np.eye(len(matrix)).view(alone.rows.data.dtype)
+        return interruptibly(lambda: np.linalg.inv(matrix)) - 2 * alone.rows.jumped(units).view(
+            float
+        )
 
     def _own(self, values: Array) -> Array:
         """Apply the inverse of the blocks."""
-        result = np.empty_like(values)
-        for positions, inverse, jump in self._blocks:
+        result = 2 * self._system.rows.jumped(values)
+        for positions, inverse in self._blocks:
             rows = values[positions]
             low = np.ascontiguousarray(
                 fourier.resample(rows, len(inverse) // self._system.components)
             )
             change = (low.view(float) @ inverse.T).view(values.dtype)
-            result[positions] = rows / jump + fourier.resample(change, rows.shape[1])
+            result[positions] += fourier.resample(change, rows.shape[1])
         return result
 
     def _prepare_charges(self) -> None:
         """Factor the balance of fields at the centres: own + all the others' + border = wanted."""
         system, c = self._system, self._system.components
-        feels = system.summed(np.abs(system.rows.value_weight * system.charges)) > 0
+        feels = system.summed(np.abs(system.charges(system.rows.value_weight))) > 0
         feels[: int(system.outer)] = False
         self._members = members = np.flatnonzero(feels)
         self._factors: Factors | None = None
@@ -86,13 +101,14 @@ class Preconditioner:
         if not 0 < size <= _MOST_CHARGES:
             return
         self._responses = [
-            self._own(system.typed(system.rows.value_weight * unit)) for unit in [1 + 0j, 1j][:c]
+            self._own(system.typed(system.rows.of_value(np.array(unit))))
+            for unit in [1 + 0j, 1j][:c]
         ]
         capacities = np.stack([self._charges(response) for response in self._responses], axis=-1)
         self._elastances = np.linalg.pinv(capacities)
         self._bordered = extra = 0 if system.outer else system.border
         matrix = np.zeros((size + extra,) * 2, order="F")
-        loops = [system.pieces[member].loop for member in members]
+        loops = [system.pieces[member].trace for member in members]
         centres, extents = np.array([[loop.mean, loop.extent] for loop in loops]).T
         for index, capacity in enumerate(capacities):
             own = slice(c * index, c * index + c)
@@ -103,7 +119,7 @@ class Preconditioner:
         self._factors = Factors(matrix)
 
     def _charges(self, density: Array) -> Array:
-        charges = 2 * np.pi * self._system.summed(density * self._system.charges)
+        charges = 2 * np.pi * self._system.summed(self._system.charges(density))
         return charges[self._members].view(float).reshape(-1, self._system.components)
 
     def _fields(self, centres: Array, extents: Array, index: int) -> Array:
@@ -128,5 +144,5 @@ class Preconditioner:
             others[self._members] = wanted - found[: wanted.size].reshape(wanted.shape)
             for response, field in zip(self._responses, others.T):
                 density -= response * system.repeated(field)
-            border = found[wanted.size :] if self._bordered else border
+            border = np.append(found[wanted.size :], border[self._bordered :])
         return system.vector(density, border)

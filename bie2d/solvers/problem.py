@@ -1,32 +1,47 @@
 """A boundary value problem in terms that Laplace and Stokes share.
 
-"Flux" is the normal derivative or the traction, with the normal out of the domain. A curve's
-"load" is the integral of its flux against each rigid motion: the net flux, or force and torque.
+"Flux" is the normal derivative or the traction, with the normal out of the domain. A "load" is
+the integral of the flux against each rigid motion: the net flux, or force and torque.
 Viscosity has been divided out.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.curve import Curve, loop_of
-from ..geometry.domain import Domain, senses
-from ..layers.data import Datum
+from ..geometry.domain import Domain
+from ..layers.data import Datum, points_of
 from ..layers.formula import Affine, Kernels
+from ..layers.sources import Source
+from ..mesh.chain_grid import ChainGrid
 from ..paths import fourier
 from ..paths.loop import Loop
-from ..support.errors import place
-from ..support.inputs import EPS, Array
-
-_ROUNDING = 200 * EPS  # an imbalance this small beside the data is accepted at any tolerance
+from ..paths.nodes import Nodes
+from ..support.inputs import Array
 
 
 class Kind(Enum):
     FIXED = "the value is given"
     LOADED = "the flux is given, or a combination with the value"
     FLOATING = "the value is an unknown rigid motion, and the load is given"
+    SLIDING = "the normal value and the tangential flux are zero"
+    PRESSED = "the tangential value is zero, and the normal flux is given"
+
+    @property
+    def share(self) -> float:
+        """The part of a vector f whose value is set is share f + mirror n^2 conj(f)."""
+        return {Kind.FIXED: 1.0, Kind.FLOATING: 1.0, Kind.LOADED: 0.0}.get(self, 0.5)
+
+    @property
+    def mirror(self) -> float:
+        return {Kind.SLIDING: 0.5, Kind.PRESSED: -0.5}.get(self, 0.0)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether fluid may pass at a rate that is not given."""
+        return self in (Kind.LOADED, Kind.PRESSED)
 
 
 class Load(NamedTuple):
@@ -40,125 +55,103 @@ class Load(NamedTuple):
         return Load(self.net, self.torque + (np.conj(arm) * self.net).imag)
 
 
+def total_load(loads: Sequence[Load]) -> Load:
+    return Load(sum(load.net for load in loads), sum(load.torque for load in loads))
+
+
 class Wall(NamedTuple):
-    """The condition on one curve."""
+    """One condition, on a curve or on some of its edges."""
 
     kind: Kind
     data: Datum | None = None
     scale: float = 1.0  # multiplies the data
     robin: tuple[Datum, Datum] | None = None  # the weights of the value and of the flux
-    load: Load = Load()  # about the centroid
+    load: Load = Load()  # about the curve's centroid
 
     @property
     def anchors(self) -> bool:
-        """Whether the condition fixes the constant, or the rigid motion."""
-        return self.kind is Kind.FIXED or self.robin is not None
+        """Whether the condition fixes the constant, or some rigid motion."""
+        return self.kind not in (Kind.LOADED, Kind.FLOATING) or self.robin is not None
+
+    @property
+    def datums(self) -> list[Datum]:
+        return [] if self.data is None else [self.data, *(self.robin or ())]
+
+
+class Rim(NamedTuple):
+    """The conditions on one curve."""
+
+    walls: tuple[Wall, ...]
+    of_edge: Array  # which wall each edge has, as the user numbers edges
+
+    @property
+    def kinds(self) -> set[Kind]:
+        return {wall.kind for wall in self.walls}
+
+    @property
+    def floats(self) -> bool:
+        """Whether the whole curve is one conductor or rigid body."""
+        return self.kinds == {Kind.FLOATING}
+
+    @property
+    def load(self) -> Load:
+        return total_load([wall.load for wall in self.walls])
+
+    @property
+    def has_robin(self) -> bool:
+        return any(wall.robin for wall in self.walls)
+
+    @property
+    def datums(self) -> list[Datum]:
+        return [datum for wall in self.walls for datum in wall.datums]
+
+    def sample(self, nodes: Nodes, sense: int, components: int, row: int = 0) -> Array:
+        """Return the data at nodes; or for `row` 1 and 2 Robin's weights, elsewhere 0 and 1."""
+        values = np.full(nodes.t.size, float(row == 2), complex if components == 2 else float)
+        parts: list[Array | None] = [None]
+        if len(self.walls) > 1:
+            which = self.of_edge[nodes.owner]
+            bounds = np.cumsum(np.bincount(which, minlength=len(self.walls)))[:-1]
+            parts = list(np.split(np.argsort(which, kind="stable"), bounds))
+        for wall, own in zip(self.walls, parts):
+            if len(wall.datums) <= row or (own is not None and not own.size):
+                continue
+            datum, p = wall.datums[row], points_of(nodes if own is None else nodes.only(own), sense)
+            found = datum.at(p) if datum.components == 2 else datum.real_at(p)
+            values[slice(None) if own is None else own] = found * (1.0 if row else wall.scale)
+        return values
 
 
 class Problem(NamedTuple):
     domain: Domain
     kernels: Kernels
-    walls: Sequence[Wall]
+    rims: Sequence[Rim]
     far: Affine = Affine()  # about the origin
     total: complex | None = None  # the sum of the net loads, if the user gave it
     viscosity: float = 1.0  # for messages
 
     @property
     def anchored(self) -> bool:
-        return any(wall.anchors for wall in self.walls)
+        return any(wall.anchors for rim in self.rims for wall in rim.walls)
 
     @property
     def sealed(self) -> bool:
         """Whether it is a flow with no way out, so that the pressure has a free constant."""
-        closed = self.domain.bounded and all(wall.kind is not Kind.LOADED for wall in self.walls)
-        return closed and self.kernels.components == 2
+        closed = not any(wall.kind.is_open for rim in self.rims for wall in rim.walls)
+        return closed and self.domain.bounded and self.kernels.components == 2
 
 
-def walls_of(
-    conditions: Any, domain: Domain, wall: Callable[[Any, Curve, int], Wall]
-) -> list[Wall]:
-    """Return a wall for each curve, from one condition or a list of them."""
-    count = len(domain.curves)
-    listed = list(conditions) if isinstance(conditions, list | tuple) else [conditions] * count
-    if len(listed) != count:
-        raise ValueError(
-            f"there are {len(listed)} conditions for {count} curves; give one condition for all, "
-            "or one for each of domain.curves, the outer curve first"
-        )
-    return [wall(condition, domain.curves[index], index) for index, condition in enumerate(listed)]
-
-
-def load_of(loop: Loop, flux: Array, centre: complex) -> Load:
-    """Return the load about `centre` of a flux per unit of parameter, given as modes."""
-    top = min(loop.modes.size, flux.size) // 2
-    moment = np.sum(fourier.truncated(loop.modes, top).conj() * fourier.truncated(flux, top))
-    return Load(2 * np.pi * flux[flux.size // 2], 2 * np.pi * moment.imag).about(loop.mean - centre)
-
-
-def require_solvable(problem: Problem, tol: float) -> None:
-    """Refuse data that admit no solution, stating the imbalance."""
-    loops = [loop_of(curve) for curve in problem.domain.curves]
-    slack = max(0.3 * tol, _ROUNDING * max(loop.offset for loop in loops))
-    if problem.sealed:
-        _require_no_inflow(problem, loops, slack)
-    if not problem.anchored and (problem.domain.bounded or problem.total is not None):
-        _require_balance(problem, loops, slack)
-
-
-def _resolved(problem: Problem, index: int, sense: int) -> tuple[Array, float, float]:
-    """Return a wall's data as modes, their mean size, and how far off their integrals may be."""
-    wall = problem.walls[index]
-    assert wall.data is not None
-    modes, error = wall.data.resolved(sense, per_parameter=wall.kind is Kind.LOADED)
-    size = wall.scale * float(np.abs(fourier.sample(modes, modes.size + 8)).mean())
-    return wall.scale * modes, size, error * min(1, 64 / modes.size)
-
-
-def _require_no_inflow(problem: Problem, loops: Sequence[Loop], slack: float) -> None:
-    outflow = allowed = 0.0
-    for index, (loop, sense) in enumerate(zip(loops, senses(problem.domain))):
-        if problem.walls[index].kind is Kind.FIXED:
-            modes, size, error = _resolved(problem, index, sense)
-            n = fourier.fast_size(modes.size + loop.size)
-            normal = -1j * sense * loop.sample(n, 1)
-            outflow += 2 * np.pi * np.mean((fourier.sample(modes, n) * normal.conj()).real)
-            allowed += 2 * np.pi * (slack + error) * size * np.abs(normal).mean()
-    if abs(outflow) > allowed:
-        raise ValueError(
-            f"there is no solution: the velocities carry a net flux of {outflow:.6g} out of a "
-            "closed domain; remove this imbalance, or give one curve a Traction"
-        )
-
-
-def _require_balance(problem: Problem, loops: Sequence[Loop], slack: float) -> None:
-    centre, reach = loops[0].centroid, loops[0].extent
-    net, torque, allowed = -(problem.total or 0j), 0.0, slack * abs(problem.total or 0)
-    for index, (loop, sense) in enumerate(zip(loops, senses(problem.domain))):
-        wall = problem.walls[index]
-        if wall.kind is Kind.LOADED:
-            modes, size, error = _resolved(problem, index, sense)
-            load = load_of(loop, modes, centre)
-            allowed += 2 * np.pi * (slack + error) * size
-        else:
-            load = wall.load.about(loop.centroid - centre)
-            allowed += slack * (abs(wall.load.net) + abs(wall.load.torque) / reach)
-        net, torque = net + load.net, torque + load.torque
-    vector, bounded = problem.kernels.components == 2, problem.domain.bounded
-    if abs(net) <= allowed and not (vector and bounded and abs(torque) > allowed * reach):
-        return
-    net, torque = net * problem.viscosity, torque * problem.viscosity
-    if not bounded:
-        name, gap = ("total_force", place(-net)) if vector else ("total_flux", f"{net.real:.6g}")
-        raise ValueError(
-            f"there is no solution: the conditions already fix {name}, and the imbalance with the "
-            f"one given is {gap}; leave {name} out"
-        )
-    if vector:
-        raise ValueError(
-            f"there is no solution: the tractions and loads leave a net force of {place(net)} and "
-            f"a net torque of {torque:.6g}; remove this imbalance, or give one curve a Velocity"
-        )
-    raise ValueError(
-        f"there is no solution: the data give a net flux of {net.real:.6g} out of a closed domain; "
-        "remove this imbalance, or give one curve a Dirichlet condition"
-    )
+def load_of(source: Source, centre: complex) -> Load:
+    """Return the load about `centre` of a single layer."""
+    trace, flux = source.trace, source.single
+    if not flux.any():
+        return Load()
+    if isinstance(trace, Loop):
+        top = min(trace.modes.size, flux.size) // 2
+        moment = np.sum(fourier.truncated(trace.modes, top).conj() * fourier.truncated(flux, top))
+        load = Load(2 * np.pi * flux[flux.size // 2], 2 * np.pi * moment.imag)
+    else:
+        grid = ChainGrid([trace], [0])
+        arm = grid.positions[0][0] - trace.mean
+        load = Load(grid.h * flux.sum(), grid.h * np.sum(arm.conj() * flux).imag)
+    return load.about(trace.mean - centre)

@@ -1,24 +1,36 @@
 """The linear system of a formulation, at given numbers of nodes.
 
-Its real unknowns are the densities, vectors interleaved, and then the border: the amplitudes of
-rigid motions that are added everywhere. The border's rows fix the total load.
+Its real unknowns are the densities, vectors interleaved; then the border, the amplitudes of
+rigid motions that are added everywhere; and then the motions of bodies that are part of a
+curve. The rows of the last two fix loads.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ..layers.formula import Frame, Kernels
-from ..layers.operators import Discretisation, LayerMap, Panel
+from ..layers.formula import Formula, Frame, Kernels
+from ..layers.operators import Discretisation, LayerMap, Panel, Weigh
 from ..layers.sources import NO_MODES, Source
 from ..paths import fourier
+from ..paths.loop import Loop
 from ..support.inputs import Array
 from ..support.threads import Advance
 from .formulation import Piece, Rows, grid_size, joined, rigid_modes
 
 
+class Bodies(NamedTuple):
+    """Conductors and rigid bodies that are part of a curve."""
+
+    nodes: Array
+    modes: Array  # each rigid motion of each body, at all those nodes
+    curves: Array  # of each body
+
+
 class System:
-    """`outer` says that the first piece is the outer curve, which the border does not touch."""
+    """`outer` says that the first piece is the outer curve, whose own motion the border may be."""
 
     def __init__(
         self,
@@ -33,26 +45,60 @@ class System:
         self.sizes, self.border, self.outer = np.array(sizes), border, outer
         self.components = components = kernels.components
         panels = [
-            Panel(p.loop, n, grid_size(p, n), p.representation, p.representation.sense)
+            Panel(p.trace, n, grid_size(p, n), p.representation, p.representation.sense)
             for p, n in zip(pieces, map(int, sizes))
         ]
         self._sources = Discretisation(panels, frame, components)
         self.starts = self._sources.starts
-        self.unknowns = components * int(self.starts[-1]) + border
         each = [piece.rows(panel.n, components) for piece, panel in zip(pieces, panels)]
         self.rows = rows = joined(each)
-        self._maps = []
-        for formula, weight in (kernels.value, rows.value_weight), (kernels.flux, rows.flux_weight):
-            nodes = np.flatnonzero(weight)
-            if nodes.size:
-                layer = LayerMap(self._sources, formula, rows.z[nodes], rows.normal[nodes])
-                self._maps.append((layer, nodes, weight[nodes]))
+        self.bodies = self._bodies()
+        self.extra = border + len(self.bodies.modes)
+        self.unknowns = components * int(self.starts[-1]) + self.extra
+        self._maps: list[tuple[LayerMap, Array, Weigh]] = []
+        self._add_map(kernels.value, rows.value_weight, rows.of_value)
+        self._add_map(kernels.flux, rows.flux_weight, rows.of_flux)
         self._completion = self._completing_modes(each)
-        self._jumps = np.array([2 * piece.jump for piece in pieces])
-        # Each node's share of its curve's net load, per unit of density, over 2 pi.
-        self.charges = self.repeated([p.representation.single for p in pieces] / self.sizes)
+        self.measure = np.concatenate([piece.measure(own) for piece, own in zip(pieces, each)])
+        self._coupling = self.measure * self.repeated([p.representation.coupling for p in pieces])
         self._motions = self.typed(rigid_modes((rows.z - frame.centre) / frame.unit, border))
         self._motions[:, : self.starts[int(outer)]] = 0
+
+    def layer_map(self, formula: Formula, nodes: Array) -> LayerMap:
+        rows = self.rows
+        return LayerMap(self._sources, formula, rows.z[nodes], rows.normal[nodes], rows.rest[nodes])
+
+    def _add_map(self, formula: Formula, weight: Array, weigh: Weigh) -> None:
+        nodes = np.flatnonzero(weight)
+        if nodes.size:
+            layer = self.layer_map(formula, nodes)
+            self._maps.append((layer, nodes, lambda values, labels: weigh(values, nodes[labels])))
+
+    def _bodies(self) -> Bodies:
+        found = [
+            (k, self.starts[k] + own) for k, p in enumerate(self.pieces) for own, _ in p.bodies()
+        ]
+        nodes, count = (
+            np.concatenate([np.zeros(0, int), *(own for _, own in found)]),
+            2 * self.components - 1,
+        )
+        modes, start = np.zeros((count * len(found), nodes.size), complex), 0
+        for body, (k, own) in enumerate(found):
+            trace = self.pieces[k].trace
+            arm = (self.rows.z[own] - trace.centroid) / trace.extent
+            modes[count * body : count * (body + 1), start : start + own.size] = rigid_modes(
+                arm, count
+            )
+            start += own.size
+        return Bodies(nodes, self.typed(modes), np.array([k for k, _ in found], int))
+
+    @cached_property
+    def _body_flux(self) -> LayerMap:
+        return self.layer_map(self.kernels.flux, self.bodies.nodes)
+
+    def body_loads(self, flux: Array) -> Array:
+        """Return the bodies' loads over 2 pi, given the flux at their nodes."""
+        return (self.bodies.modes.conj() @ (flux * self.rows.weight[self.bodies.nodes])).real
 
     def _completing_modes(self, each: Sequence[Rows]) -> Array:
         own = [p.completing_modes(rows, self.components) for p, rows in zip(self.pieces, each)]
@@ -73,57 +119,89 @@ class System:
         """Return the sum over each curve's nodes."""
         return np.add.reduceat(by_node, self.starts[:-1], axis=-1)
 
+    def charges(self, density: Array) -> Array:
+        """Return each node's share of its curve's net load, over 2 pi."""
+        return self.rows.weight * (density + (self._coupling - 1) * self.rows.given(density))
+
     def split(self, vector: Array) -> tuple[Array, Array]:
-        """Return the densities and the border."""
-        end = self.unknowns - self.border
+        """Return the densities, and the further unknowns."""
+        end = self.unknowns - self.extra
         return vector[:end].view(self.rows.data.dtype), vector[end:]
 
-    def vector(self, values: Array, border: Array) -> Array:
-        """Return the real vector of values at the nodes and a border."""
-        return np.concatenate([np.ascontiguousarray(values).view(float), border])
+    def vector(self, values: Array, extra: Array) -> Array:
+        """Return the real vector of values at the nodes and further ones."""
+        return np.concatenate([np.ascontiguousarray(values).view(float), extra])
 
     def apply(self, vector: Array, workers: int, accuracy: float) -> Array:
         """Return the matrix times a vector."""
-        density, border = self.split(np.ascontiguousarray(vector))
+        density, extra = self.split(np.ascontiguousarray(vector))
         values = np.zeros_like(density)
-        for layer, nodes, weights in self._maps:
-            values[nodes] += weights * layer.apply(density, workers, accuracy)
+        for layer, nodes, weigh in self._maps:
+            values[nodes] += weigh(layer.apply(density, workers, accuracy), np.s_[:])  # type: ignore[arg-type]
         for modes in self._completion:
-            share = self.summed((modes.conj() * density).real) * self._jumps / self.sizes
-            values += modes * self.repeated(share)
-        for motion, amplitude in zip(self._motions, border):
-            values += amplitude * self.rows.value_weight * motion
-        loads = [np.sum((motion.conj() * density).real * self.charges) for motion in self._motions]
+            share = self.summed((modes.conj() * density).real) / self.sizes
+            values += self.rows.jumped(modes) * self.repeated(share)
+        loads = []
+        for motion, amplitude in zip(self._motions, extra):
+            values += amplitude * self.rows.of_value(motion)
+            loads.append(np.sum((motion.conj() * self.charges(density)).real))
+        if self.bodies.nodes.size:
+            values[self.bodies.nodes] -= extra[self.border :] @ self.bodies.modes
+            loads += list(self.body_loads(self._body_flux.apply(density, workers, accuracy)))
         return self.vector(values, np.array(loads))
 
     def matrix(self, workers: int, advance: Advance) -> Array:
         """Return the dense matrix."""
-        matrix, end = np.zeros((self.unknowns,) * 2), self.unknowns - self.border
-        for layer, nodes, weights in self._maps:
-            layer.add_matrix(matrix, nodes, weights, workers, advance)
+        matrix, end = np.zeros((self.unknowns,) * 2), self.unknowns - self.extra
+        for layer, nodes, weigh in self._maps:
+            layer.add_matrix(matrix, nodes, weigh, workers, advance)
+        jumped = self.rows.jumped(self._completion).view(float)
         for index, piece in enumerate(self.pieces):
-            if piece.completion:
+            if piece.completion or piece.free:
                 own = slice(*self.components * self.starts[index : index + 2])
-                modes = self._completion.view(float)[:, own]
-                matrix[own, own] += modes.T @ (modes * (self._jumps[index] / self.sizes[index]))
-        matrix[:end, end:] = (self._motions * self.rows.value_weight).view(float).T
-        matrix[end:, :end] = (self._motions * self.charges).view(float)
+                matrix[own, own] += jumped[:, own].T @ (
+                    self._completion.view(float)[:, own] / self.sizes[index]
+                )
+        last = end + self.border
+        matrix[:end, end:last] = self.rows.of_value(self._motions).view(float).T
+        matrix[end:last, :end] = self.charges(self._motions).view(float)
+        nodes, modes = self.bodies.nodes, self.bodies.modes
+        if nodes.size:
+            flux = np.zeros((self.components * nodes.size, end))
+            self._body_flux.add_matrix(
+                flux, np.arange(nodes.size), lambda v, _: v, workers, lambda _: None
+            )
+            matrix[last:, :end] = (modes * self.rows.weight[nodes]).view(float) @ flux
+            positions = (self.components * nodes[:, None] + np.arange(self.components)).ravel()
+            matrix[positions, last:] = -modes.view(float).T
         return matrix
 
     def sources(self, density: Array) -> list[Source]:
         """Return the layers that the densities stand for."""
         found = {}
         for boundary, positions in self._sources.batches:
-            members = boundary.grid.members
-            fine = fourier.resample(density[positions], boundary.grid.size)
-            fields = self.pieces[members[0]].representation(boundary, fine)
-            for row, member in enumerate(members):
-                modes = [fourier.clean_modes(f[row]) if np.ndim(f) else NO_MODES for f in fields]
-                found[member] = Source(self.pieces[member].loop, *modes)
+            grid = boundary.grid
+            fields = self.pieces[grid.members[0]].representation(
+                boundary, grid.refined(density[positions])
+            )
+            for row, member in enumerate(grid.members):
+                series = [grid.series(f[row]) if np.ndim(f) else NO_MODES for f in fields]
+                found[member] = Source(self.pieces[member].trace, *series)
         return [found[member] for member in range(len(self.pieces))]
 
     def interpolated(self, vector: Array, other: "System") -> Array:
-        """Return a vector of another system, with other numbers of nodes, for this one."""
-        density, border = other.split(vector)
-        parts = map(fourier.resample, np.split(density, other.starts[1:-1]), self.sizes.tolist())
-        return self.vector(np.concatenate(list(parts)), border)
+        """Return a vector of another system, with other nodes, for this one."""
+        density, extra = other.split(vector)
+        parts, all_given = [], other.rows.given(density)
+        for k, values in enumerate(np.split(density, other.starts[1:-1])):
+            old, new = other.pieces[k].trace, self.pieces[k].trace
+            if isinstance(old, Loop) or isinstance(new, Loop):
+                parts.append(fourier.resample(values, int(self.sizes[k])))
+            elif old is new:
+                parts.append(values)
+            else:  # a single layer's density is per unit of parameter
+                given = all_given[slice(*other.starts[k : k + 2])]
+                steps = old.values_at(old.steps, new.nodes())
+                free = old.values_at(values - given, new.nodes()) * (new.steps / steps)
+                parts.append(old.values_at(given, new.nodes()) + free)
+        return self.vector(np.concatenate(parts), extra)

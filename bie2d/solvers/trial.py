@@ -8,38 +8,41 @@ import numpy as np
 from ..geometry.domain import senses
 from ..layers.formula import Affine, Formula
 from ..layers.sources import Layers, Source, added
+from ..mesh.following import BETWEEN, rounding_allowance
+from ..mesh.knots import GradedChain
 from ..paths import fourier
 from ..support.inputs import Array
-from .formulation import Piece, Rows, joined, rigid_modes
-from .problem import Kind, Load, Problem, load_of
+from .formulation import Piece, Rows, exponents, joined, rigid, rigid_modes
+from .problem import Load, Problem, load_of, total_load
 from .system import System
 
-# The residual is taken this many steps past each node: on no grid that the solve used, and near
-# the middle, where it peaks.
-BETWEEN = 0.3819660112501051
+# Of a curve's size. An error nearer than this to a vertex counts as it is felt from there.
+_UNREACHABLE = 1e-24
 
 
-def values_on(layers: Layers, formula: Formula, z: Array, normal: Array, workers: int) -> Array:
+def values_on(
+    layers: Layers, formula: Formula, z: Array, rest: Array, normal: Array, workers: int
+) -> Array:
     """Return a formula at points of the boundary, as the limit from the domain."""
     values = np.zeros(z.size, complex)
-    layers.evaluate(formula, z, 0, values.__setitem__, workers, lambda _: None, normal)
+    layers.evaluate(formula, z, 0, values.__setitem__, workers, lambda _: None, normal, rest)
     return values
+
+
+def flux_on(system: System, layers: Layers, rows: Rows, at: Array, workers: int) -> Array:
+    flux = values_on(
+        layers, system.kernels.flux, rows.z[at], rows.rest[at], rows.normal[at], workers
+    )
+    return system.typed(flux)
 
 
 def measured(system: System, layers: Layers, rows: Rows, workers: int) -> tuple[Array, Array]:
     """Return the left side of the conditions, and the field itself, at the rows' points."""
-    values = values_on(layers, system.kernels.value, rows.z, rows.normal, workers)
-    left, loaded = rows.value_weight * values, np.flatnonzero(rows.flux_weight)
+    values = values_on(layers, system.kernels.value, rows.z, rows.rest, rows.normal, workers)
+    left, loaded = rows.of_value(values), np.flatnonzero(rows.flux_weight)
     if loaded.size:
-        flux = values_on(layers, system.kernels.flux, rows.z[loaded], rows.normal[loaded], workers)
-        left[loaded] += rows.flux_weight[loaded] * flux
+        left[loaded] += rows.of_flux(flux_on(system, layers, rows, loaded, workers), loaded)
     return system.typed(left), system.typed(values)
-
-
-def rigid(amplitudes: Array, length: float) -> Affine:
-    """Return the motion with these amplitudes of `rigid_modes(x / length)`."""
-    x, y, turn = np.append(amplitudes, [0, 0, 0])[:3]
-    return Affine(complex(x, y), 1j * turn / length)
 
 
 def plus(first: Affine, second: Affine) -> Affine:
@@ -54,6 +57,7 @@ class Candidate(NamedTuple):
     motions: list[Affine | None]  # of floating curves, about the frame's centre
     residuals: Array  # by curve, relative to the solution's size
     errors: Array  # likewise
+    local: Array  # the residuals by probe
     floor: float = 0.0  # the error that rounding leaves, whatever the nodes
 
 
@@ -66,7 +70,7 @@ class Trial:
         self.problem, self.pieces, self.system, self._workers = problem, pieces, system, workers
         self._accuracy = max(fourier.FULL_ACCURACY, min(1e-3 * tol, 1e-9))
         self._senses = senses(problem.domain)
-        self._charges = [Source(piece.loop, piece.known_charge()) for piece in pieces]
+        self._charges = [Source(piece.trace, piece.known_charge()) for piece in pieces]
         self._far = problem.far._replace(value=0j)
         self.known = self._right_side()
 
@@ -83,25 +87,36 @@ class Trial:
         system, problem, frame = self.system, self.problem, self.system.frame
         fresh = all(ours is theirs for ours, theirs in zip(self.pieces, system.pieces))
         rows, kernels = system.rows if fresh else self.rows(0.0), system.kernels
+        nodes = system.bodies.nodes
         if any(source.single.any() for source in self._charges):
-            given = measured(system, self._layers(self._charges, self._far), rows, self._workers)[0]
+            layers = self._layers(self._charges, self._far)
+            given = measured(system, layers, rows, self._workers)[0]
+            flux = flux_on(system, layers, rows, nodes, self._workers) if nodes.size else nodes
         else:
             x = rows.z - frame.centre
-            given = rows.value_weight * kernels.value.affine(self._far, x, rows.normal)
-            given = given + rows.flux_weight * kernels.flux.affine(self._far, x, rows.normal)
+            flux = kernels.flux.affine(self._far, x, rows.normal)
+            given = rows.of_value(kernels.value.affine(self._far, x, rows.normal))
+            given, flux = given + rows.of_flux(flux), flux[nodes]
         # The holes' loads add up to the given total, or balance that of a floating outer curve.
-        loads = [load_of(source.loop, source.single, frame.centre) for source in self._charges]
+        loads = [load_of(source, frame.centre) for source in self._charges]
         if system.outer:
-            loads.append(problem.walls[0].load.about(self.pieces[0].loop.centroid - frame.centre))
-        net = (problem.total or 0j) - sum(load.net for load in loads)
-        torque = -sum(load.torque for load in loads) / frame.unit
-        border = np.array([net.real, net.imag, torque])[: system.border] / (2 * np.pi)
-        return system.vector(rows.data - given, border)
+            loads.append(problem.rims[0].load.about(self.pieces[0].trace.centroid - frame.centre))
+        net, torque = total_load(loads)
+        border = _amplitudes(Load((problem.total or 0j) - net, -torque), frame.unit)[
+            : system.border
+        ]
+        of_bodies = [
+            _amplitudes(load, piece.trace.extent)[: 2 * system.components - 1]
+            for piece in self.pieces
+            for _, load in piece.bodies()
+        ]
+        wanted = np.ravel(of_bodies) - system.body_loads(flux)
+        return system.vector(rows.data - given, np.append(border, wanted))
 
     def candidate(self, vector: Array) -> tuple[Candidate, Array, float]:
         """Return the solution, its residual between the nodes, and its size."""
-        system, (density, border) = self.system, self.system.split(vector)
-        drift = rigid(border, system.frame.unit)
+        system, (density, extra) = self.system, self.system.split(vector)
+        drift = rigid(extra[: system.border], system.frame.unit)
         sources = [
             source._replace(single=added(source.single, known.single))
             if known.single.any()
@@ -117,19 +132,56 @@ class Trial:
                 residual[start:end] += system.typed(
                     motion.at(rows.z[start:end] - system.frame.centre)
                 )
+        amplitudes = extra[system.border :].reshape(-1, 2 * system.components - 1)
+        bodies = [(k, own) for k, piece in enumerate(self.pieces) for own, _ in piece.bodies()]
+        for (k, own), each in zip(bodies, amplitudes):
+            trace, own = self.pieces[k].trace, system.starts[k] + own
+            motion = rigid(each, trace.extent)
+            motion = motion._replace(
+                value=complex(motion.at(np.array(system.frame.centre - trace.centroid)))
+            )
+            residual[own] += system.typed(motion.at(rows.z[own] - system.frame.centre))
+            motions[k] = motion if np.count_nonzero(system.bodies.curves == k) == 1 else None
+        for piece, start, end in zip(self.pieces, system.starts, system.starts[1:]):
+            if isinstance(piece.graded, GradedChain):
+                residual[start:end] = self._felt(piece, residual[start:end], rows.data[start:end])
         size = float(max(np.abs(values).max(), np.abs(self.known).max())) or 1.0
-        worst = np.maximum.reduceat(np.abs(residual), system.starts[:-1]) / size
-        return Candidate(layers, system.sizes, motions, worst, worst), residual, size
+        local = np.abs(residual) / size
+        worst = np.maximum.reduceat(local, system.starts[:-1])
+        return Candidate(layers, system.sizes, motions, worst, worst, local), residual, size
+
+    def _felt(self, piece: Piece, residual: Array, data: Array) -> Array:
+        """Return a chain's residual without the rounding of its data, and with all of its tails."""
+        trace, components = piece.graded, self.system.components
+        assert isinstance(trace, GradedChain)
+        if any(datum.is_function for datum in piece.rim.datums):
+            noise = rounding_allowance(
+                trace, lambda n: piece.rows(0, components, nodes=n).data, data
+            )
+            residual = residual * (
+                1 - noise / np.maximum(np.abs(residual), np.maximum(noise, 1e-300))
+            )
+        powers = exponents(piece, components)
+        vertex, radii = trace.nearer_vertices(trace.nodes(offset=BETWEEN))
+        weights = np.minimum(radii / (_UNREACHABLE * trace.extent), 1) ** powers[vertex]
+        ends = np.append(trace.starts[:-1], trace.starts[1:] - 1)
+        weights[ends] /= 1 - np.exp(-powers[vertex[ends]])  # these probes see one e-fold of many
+        return residual * weights
 
     def _motion(self, index: int, density: Array, drift: Affine) -> Affine | None:
         system = self.system
-        if self.pieces[index].wall.kind is not Kind.FLOATING:
+        if not self.pieces[index].rim.floats:
             return None
         if index == 0 and system.outer:
             return drift
         own = slice(*system.starts[index : index + 2])
         x = system.rows.z[own] - system.frame.centre
         return best_rigid(x, density[own], np.ones(x.size), system.components)
+
+
+def _amplitudes(load: Load, length: float) -> Array:
+    """Return a load against each of `rigid_modes(x / length)`, over 2 pi."""
+    return np.array([load.net.real, load.net.imag, load.torque / length]) / (2 * np.pi)
 
 
 def best_rigid(x: Array, values: Array, weights: Array, components: int) -> Affine:
@@ -146,7 +198,7 @@ def best_rigid(x: Array, values: Array, weights: Array, components: int) -> Affi
 
 def loads_of(layers: Layers, centroids: Array, bounded: bool) -> list[Load]:
     """Return each curve's load about its centroid: a hole's single layer carries it."""
-    loads = [load_of(s.loop, s.single, centre) for s, centre in zip(layers.sources, centroids)]
+    loads = [load_of(s, centre) for s, centre in zip(layers.sources, centroids)]
     if bounded:
         moved = [load.about(c - centroids[0]) for load, c in zip(loads[1:], centroids[1:])]
         loads[0] = Load(-sum(load.net for load in moved), -sum(load.torque for load in moved))

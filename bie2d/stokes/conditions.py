@@ -34,22 +34,39 @@ class RigidBody(Condition):
     torque: float = 0.0
 
 
+@dataclass(frozen=True, eq=False)
+class Slip(Condition):
+    """No flow through the edge, and no shear stress on it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pressure(Condition):
+    """The normal stress is minus `value`, a scalar, and there is no flow along the edge."""
+
+    value: Any
+
+
 def as_vector(value: Any, name: str) -> complex:
     """Return one finite vector. A bare real number is refused, unless it is 0."""
     return as_point(values_from(value, 1, 2, name).reshape(-1)[0], name)
 
 
-def wall_of(condition: Any, curve: Curve, index: int, viscosity: float) -> Wall:
+def wall_of(condition: Any, curve: Curve, where: str, points: Any, viscosity: float) -> Wall:
     """Return a condition in the solver's terms."""
     if isinstance(condition, RigidBody):
         force, torque = as_vector(condition.force, "force"), as_real(condition.torque, "torque")
         return Wall(Kind.FLOATING, load=Load(force / viscosity, torque / viscosity))
     if isinstance(condition, Velocity):
-        return Wall(Kind.FIXED, Datum(condition.value, curve, 2, f"the velocity on curve {index}"))
+        return Wall(Kind.FIXED, Datum(condition.value, curve, 2, f"the velocity on {where}"))
     if isinstance(condition, Traction):
-        data = Datum(condition.value, curve, 2, f"the traction on curve {index}")
+        data = Datum(condition.value, curve, 2, f"the traction on {where}")
         return Wall(Kind.LOADED, data, 1 / viscosity)
+    if isinstance(condition, Pressure):
+        data = Datum(condition.value, curve, 1, f"the pressure on {where}")
+        return Wall(Kind.PRESSED, data, -1 / viscosity)
+    if isinstance(condition, Slip):
+        return Wall(Kind.SLIDING)
     raise TypeError(
-        f"the condition on curve {index} must be stokes.Velocity, Traction or RigidBody, not "
-        f"{type(condition).__name__}"
+        f"the condition on {where} must be stokes.Velocity, Traction, Slip, Pressure or "
+        f"RigidBody, not {type(condition).__name__}"
     )

@@ -39,7 +39,10 @@ def _spin(b: Boundary, single: Field, double: Field) -> Densities:
 def _rates(b: Boundary, single: Field, double: Field) -> Densities:
     turning = b.derivative(double)
     slope = _DOUBLE * turning + _SINGLE * single
-    mirrored = _DOUBLE * np.conj(turning) + _SINGLE * np.conj(single) + slope * (b.dz.conj() / b.dz)
+    mirrored = _DOUBLE * np.conj(turning) + _SINGLE * np.conj(single)
+    if b.grid.squares:
+        return Densities([mirrored, 0.0, slope], squared=slope)
+    mirrored = mirrored + slope * (b.dz.conj() / b.dz)
     return Densities([mirrored, b.derivative(slope / b.dz), slope])
 
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..layers.formula import Affine, Quantity
-from ..solvers.problem import Problem, walls_of
+from ..solvers.assigning import rims_of
+from ..solvers.loads import net_load
+from ..solvers.problem import Problem
 from ..solvers.refinement import Refiner, finer
 from ..solvers.solution import Solution, Solved, on_boundary
 from ..support.inputs import EPS, Array, as_pairs, as_real, frozen, numeric
-from ..support.limits import MAX_SOLVE_NODES
 from ..support.threads import worker_count
 from .conditions import as_vector, wall_of
 from .kernels import KERNELS, SPIN
@@ -29,6 +30,13 @@ class StokesSolution(StokesPotential, Solution):
     def force(self) -> Array:
         """The force that the fluid exerts on each curve, shape (curves, 2)."""
         return frozen(0.0 - self.viscosity * as_pairs(self._solved.net))
+
+    def force_on(self, where: Any) -> Array:
+        """Return the same on an edge name, a curve number, or a pair (curve, edge).
+
+        Beside a jump in the velocity it is infinite or NaN, with a warning.
+        """
+        return 0.0 - self.viscosity * as_pairs(np.array(net_load(self._solved, KERNELS, where)))
 
     @property
     def torque(self) -> Array:
@@ -102,14 +110,14 @@ class Solver(Refiner):
     ) -> StokesSolution:
         """Return the solution. The arguments are those of `stokes.solve`."""
         domain, mu = self._domain, as_real(viscosity, "viscosity", positive=True)
-        walls = walls_of(conditions, domain, partial(wall_of, viscosity=mu))
+        rims = rims_of(conditions, domain, partial(wall_of, viscosity=mu))
         far = Affine() if far_gradient is None else _linear_flow(far_gradient)
         total = None if total_force is None else -as_vector(total_force, "total_force") / mu
         if domain.bounded and (any(far) or total):
             raise ValueError(
                 "far_gradient and total_force need an unbounded domain; leave them out"
             )
-        problem = Problem(domain, KERNELS, walls, far, total, mu)
+        problem = Problem(domain, KERNELS, rims, far, total, mu)
         solved = self._solved(problem, workers, progress)
         if problem.sealed:
             solved = _with_zero_mean_pressure(solved, worker_count(workers))
@@ -124,14 +132,17 @@ def solve(
     tol: float = 1e-12,
     far_gradient: Any = None,
     total_force: Any = None,
-    max_nodes: int = MAX_SOLVE_NODES,
+    max_nodes: int | None = None,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> StokesSolution:
     """Solve the Stokes equations to the relative error `tol`, with up to `max_nodes` on a curve.
 
-    `conditions` is one condition, or a list in the order of `domain.curves`. In an unbounded
-    domain u tends to far_gradient @ x + the flow of a point force + `far_velocity`, and
+    `conditions` is one condition; a list in the order of `domain.curves`, whose entries may be
+    lists by edge; or a dict whose keys are edge names, curve numbers, pairs (curve, edge), and
+    `...` for the rest. By default the limit is 65,536 nodes on each edge.
+
+    In an unbounded domain u tends to far_gradient @ x + the flow of a point force + `far_velocity`, and
     `total_force` is the sum of `u.force`. A free pressure or rigid motion gets a zero mean over
     the boundary, or is zero at infinity.
 

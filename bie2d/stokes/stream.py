@@ -11,9 +11,10 @@ from functools import partial
 
 import numpy as np
 
-from ..geometry.domain import polygon_of
 from ..layers.formula import Affine, Boundary, Densities, Field, Formula, Quantity, Sums
 from ..layers.sources import Source
+from ..mesh.chain_grid import ChainGrid
+from ..mesh.grid import Trace
 from ..paths import fourier
 from ..paths.loop import Loop
 from ..support.inputs import Array, as_pairs
@@ -25,7 +26,7 @@ def stream_quantity(sources: Sequence[Source], centre: complex, bounded: bool) -
     """Return the stream function of these sources, up to a constant."""
     outflows = np.array([outflow(source, _NEGLIGIBLE) for source in sources])
     spouts = np.array(
-        [_inner_point(s.loop) - centre if q else 0j for s, q in zip(sources, outflows)]
+        [_inner_point(s.trace) - centre if q else 0j for s, q in zip(sources, outflows)]
     )
     holes = np.flatnonzero(outflows[int(bounded) :]) + bounded
     densities = partial(_densities, outflows, spouts)
@@ -36,19 +37,25 @@ def stream_quantity(sources: Sequence[Source], centre: complex, bounded: bool) -
 
 def outflow(source: Source, noise: float) -> float:
     """Return the net flux out of a hole; 0 if it is below `noise` times the density's size."""
-    loop, n = source.loop, source.loop.modes.size + source.double.size
-    products = fourier.sample(source.double, n).conj() * loop.sample(n, 1)
+    trace = source.trace
+    if isinstance(trace, Loop):
+        n = trace.modes.size + source.double.size
+        products = fourier.sample(source.double, n).conj() * trace.sample(n, 1)
+    else:
+        grid = ChainGrid([trace], [0])
+        products = source.double.conj() * grid.dz[0] * (grid.h * grid.size / (2 * np.pi))
     mean = float(np.mean(products).imag)
     return 2 * np.pi * mean if abs(mean) > noise * np.abs(products).max() else 0.0
 
 
-def _inner_point(loop: Loop) -> complex:
+def _inner_point(trace: Trace) -> complex:
     """Return a point well inside the curve."""
     import shapely.ops
 
-    polygon = shapely.Polygon(as_pairs((polygon_of(loop, 1e-5) - loop.mean) / loop.extent))
+    path = trace if isinstance(trace, Loop) else trace.path
+    polygon = shapely.Polygon(as_pairs((path.polygon(1e-5) - path.mean) / path.extent))
     point = shapely.ops.polylabel(polygon, 0.1 * polygon.area / polygon.length)
-    return loop.mean + loop.extent * complex(point.x, point.y)
+    return path.mean + path.extent * complex(point.x, point.y)
 
 
 def _densities(
@@ -56,7 +63,7 @@ def _densities(
 ) -> Densities:
     members = b.grid.members
     strength = np.array(
-        [[outflows[k] * loop.orientation] for k, loop in zip(members, b.grid.loops)]
+        [[outflows[k] * trace.orientation] for k, trace in zip(members, b.grid.traces)]
     )
     away = np.where(strength != 0, b.z - spouts[members, None], 1.0)
     slope = 1j * (np.conj(double) * b.dz + b.derivative(double) * np.conj(b.z)) / (4 * np.pi)

@@ -1,9 +1,12 @@
 """Corrected sums of several densities over one mesh."""
 
+import numpy as np
+
 from ..mesh.grid import Mesh
 from ..support.inputs import Array
 from .correction import correct
 from .multipole import moments_of, punctured_sums
+from .squares import square_weights
 from .targets import Chunk
 from .weights import Weights
 
@@ -31,4 +34,11 @@ class CauchySum:
         """Return one row for each density, but zeros for a lever's. Logarithms are real parts."""
         sums = punctured_sums(self.mesh, self._weights, chunk.tree, moments, self._accuracy)
         correct(self._weights, chunk.pairs, chunk.roots, sums)
+        if self._weights.squares.size:
+            if not chunk.kept:
+                chunk.kept.append(square_weights(self.mesh, chunk, self._weights.lever))
+            target, stencil, weights = chunk.kept[0]
+            np.add.at(
+                sums[0], target, np.einsum("pj,pj->p", self._weights.squares[stencil], weights)
+            )
         return sums[:, : chunk.labels.size]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..mesh.grid import Mesh
+from ..mesh.tree import Tree
 from ..support.inputs import Array
 from ..support.jit import piece
 from ..support.lane_math import accumulate, get, log, put
@@ -18,9 +19,14 @@ _LOG_TWO = float(np.log(2))
 
 
 @piece
-def _separation(mesh: Mesh, slot: int, x: Lanes) -> tuple[Lanes, Lanes, Any]:
+def _separation(
+    mesh: Mesh, slot: int, x: Lanes, rest: Lanes, exact: bool
+) -> tuple[Lanes, Lanes, Any]:
     """Return z - x, its squared length, and which targets keep this node in their sum."""
-    away = (mesh.z[slot] - x) + mesh.rest[slot]
+    if exact:
+        away = (mesh.z[slot] - x) + mesh.rest[slot]
+    else:
+        away = (mesh.z[slot] - x) + (mesh.rest[slot] - rest)
     square = squared_modulus(away)
     return away, square, square > mesh.puncture[slot] * mesh.puncture[slot]
 
@@ -30,7 +36,7 @@ def add_cauchy(
     mesh: Mesh,
     slots: Array,
     weights: Weights,
-    x: Lanes,
+    targets: Tree,
     room: Array,
     sums: Array,
     start: int,
@@ -38,9 +44,11 @@ def add_cauchy(
 ) -> None:
     """Add weight / (z - x) over at most RUN slots. Leave |z - x|^2 in `room` for logarithms."""
     rows, total, reciprocals, squares = weights.rows, spread(0j), room[0], room[1]
+    x, exact = load(targets.points, start), targets.rest.size == 0
+    rest = spread(0j) if exact else load(targets.rest, start)
     for j in range(slots.size):
         slot = np.uint64(slots[j])
-        away, square, kept = _separation(mesh, slot, x)
+        away, square, kept = _separation(mesh, slot, x, rest, exact)
         reciprocal, weight = conjugate(away) * where(kept, 1.0 / square, 0.0), spread(rows[0, slot])
         if weights.cauchy < len(rows):
             store(squares, (j, 0), where(kept, square, 1.0))
@@ -48,6 +56,9 @@ def add_cauchy(
             put(reciprocals, j, reciprocal)
             if weights.lever:
                 weight = weight + conjugate(away) * rows[1, slot]
+        if weights.squares.size:
+            second = reciprocal * weights.squares[slot]
+            weight = weight + (second * conjugate(away) if weights.lever else second)
         total = total + reciprocal * weight
     accumulate(sums, (0, start), total, count)
     for row in range(1 + weights.lever, weights.cauchy):
@@ -61,13 +72,13 @@ def add_cauchy(
 def add_logarithms(
     mesh: Mesh, slots: Array, weights: Weights, room: Array, sums: Array, start: int, count: int
 ) -> None:
-    """Add weight log|z - x|. Weights are constant on a curve, so one logarithm serves a run."""
+    """Add weight log|z - x|. One logarithm serves a run of equal weights."""
     product, exponent = spread(1.0), spread(0.0)
     for j in range(slots.size):
         slot = np.uint64(slots[j])
         factor = split_exponent(load(room, (1, j, 0)))
         product, exponent = product * factor.real, exponent + factor.imag
-        if j + 1 == slots.size or mesh.curve[np.uint64(slots[j + 1])] != mesh.curve[slot]:
+        if j + 1 == slots.size or mesh.run[np.uint64(slots[j + 1])] != mesh.run[slot]:
             total = 0.5 * (log(product) + exponent * _LOG_TWO)
             for row in range(weights.cauchy, len(weights.rows)):
                 accumulate(sums, (row, start), total * weights.rows[row, slot], count)

@@ -48,6 +48,15 @@ def add_source(moments: Array, away: complex, inverse: float, weights: Weights, 
 
 
 @piece
+def add_dipole(moments: Array, away: complex, inverse: float, weight: complex) -> None:
+    """Add weight / (z - x)^2 to one row of moments: minus the derivative by z of a source's."""
+    power = -weight * inverse
+    for k in range(1, TERMS):
+        moments[k] += k * power
+        power *= away * inverse
+
+
+@piece
 def _terms(series: Array, row: int, k: int, arm: complex) -> Lanes:
     """Return terms of a series, with the lever's pivot moved back by `arm`."""
     terms = load(series, (row, k))

@@ -15,7 +15,7 @@ from ..support.lane_math import accumulate, scratch
 from ..support.lanes import WIDTH, conjugate, load
 from ..support.threads import run
 from .direct import RUN, add_cauchy, add_logarithms
-from .expansions import TERMS, WORK, add_source, convert, local_value, shift
+from .expansions import TERMS, WORK, add_dipole, add_source, convert, local_value, shift
 from .weights import Weights
 
 # A box's series converges at the rate of its radius over the distance to the other box's edge.
@@ -84,6 +84,11 @@ def _moments(
             slot = tree.order[position]
             away = (mesh.z[slot] - centre) + mesh.rest[slot]
             add_source(moments[box], away, inverse, weights, slot)
+            if weights.squares.size and weights.squares[slot] != 0:
+                weight = weights.squares[slot]
+                for row in range(int(weights.lever), -1, -1):
+                    add_dipole(moments[box, row], away, inverse, weight)
+                    weight *= away.conjugate()
 
 
 @kernel
@@ -116,8 +121,8 @@ def _interact(
             for first in range(nodes.start[there], nodes.end[there], RUN):
                 slots = nodes.order[first : min(first + RUN, nodes.end[there])]
                 for start in range(targets.start[here], targets.end[here], WIDTH):
-                    x, count = load(targets.points, start), targets.end[here] - start
-                    add_cauchy(mesh, slots, weights, x, room, sums, start, count)
+                    count = targets.end[here] - start
+                    add_cauchy(mesh, slots, weights, targets, room, sums, start, count)
                     if weights.cauchy < len(weights.rows):
                         add_logarithms(mesh, slots, weights, room, sums, start, count)
 
@@ -134,6 +139,8 @@ def _hand_down(targets: Tree, lever: bool, work: Array, local: Array, sums: Arra
             continue
         for start in range(targets.start[box], targets.end[box], WIDTH):
             x, count = load(targets.points, start) - centre, targets.end[box] - start
+            if targets.rest.size:
+                x = x + load(targets.rest, start)
             for row in range(len(sums)):
                 value = local_value(local[box, row], x * inverse)
                 if lever and row == 1:

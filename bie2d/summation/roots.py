@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..mesh.grid import Mesh
+from ..mesh.tree import Tree
 from ..paths.fourier import STENCIL
 from ..paths.loop import BAND
 from ..support.inputs import Array
@@ -40,7 +41,7 @@ def _cot_series() -> Array:
     return -2 * np.array(zeta[::-1])
 
 
-_COT_SERIES = _cot_series()
+COT_SERIES = _cot_series()
 
 
 class Roots(NamedTuple):
@@ -53,7 +54,7 @@ class Roots(NamedTuple):
 
 
 def find_roots(
-    mesh: Mesh, points: Array, pairs: Array, sides: Array, lever: bool
+    mesh: Mesh, targets: Tree, pairs: Array, sides: Array, lever: bool
 ) -> tuple[Roots, int]:
     """Return the roots, and how many could not be found.
 
@@ -65,7 +66,7 @@ def find_roots(
         np.empty(size, complex), np.empty((2 + 2 * lever, size), complex), *np.empty((2, size))
     )
     slots = np.full(WIDTH, -1)
-    return roots, _find(mesh, points, pairs, sides, slots, scratch(3, STENCIL), roots)
+    return roots, _find(mesh, targets, pairs, sides, slots, scratch(3, STENCIL), roots)
 
 
 @piece
@@ -80,9 +81,9 @@ def _polynomial(series: Array, w: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @piece
-def _newton(series: Array, offset: Lanes) -> tuple[Lanes, Lanes, Lanes, int]:
+def _newton(series: Array, offset: Lanes, w: Lanes, fresh: bool) -> tuple[Lanes, Lanes, Lanes, int]:
     """Solve w P(w) = offset. Return w, P(w), P'(w), and the lanes that did not settle."""
-    w, value, slope = spread(0j), get(series, 0), get(series, 1)
+    value, slope = (get(series, 0), get(series, 1)) if fresh else _polynomial(series, w)
     moving = 0
     for _ in range(_ITERATIONS):
         step = (offset - w * value) / (value + w * slope)
@@ -98,6 +99,18 @@ def _newton(series: Array, offset: Lanes) -> tuple[Lanes, Lanes, Lanes, int]:
 
 
 @piece
+def _geometric_root(series: Array, lane: int, offset: complex) -> complex:
+    """Return the root if steps grew geometrically, as they do in a tail; or an untrusted one."""
+    step = complex(series[0, lane], series[0, WIDTH + lane])
+    inverse = step.conjugate() * (1 / (step.real * step.real + step.imag * step.imag))
+    growth = 2 * complex(series[1, lane], series[1, WIDTH + lane]) * inverse
+    w, size = offset * inverse, growth.real * growth.real + growth.imag * growth.imag
+    if size > 1e-6:
+        w = np.log(1 + growth * w) * growth.conjugate() * (1 / size)
+    return w if w.real * w.real + w.imag * w.imag < (BAND + 1) ** 2 else (_TRUSTED + 1) * 1j
+
+
+@piece
 def _pole_weight(w: Lanes, side: Lanes, punctured: Lanes) -> tuple[Lanes, Lanes]:
     """Return pi cot(pi w) + i pi side, less 1/w if punctured; and |1 - exp(2 pi i w)|^2 / |w|^2.
 
@@ -110,14 +123,14 @@ def _pole_weight(w: Lanes, side: Lanes, punctured: Lanes) -> tuple[Lanes, Lanes]
     closed = turn * (1.0 + less_one) / less_one - 0.5 * turn
     square, series = w * w, spread(0j)
     for k in range(_SERIES_TERMS):
-        series = series * square + _COT_SERIES[k]
+        series = series * square + COT_SERIES[k]
     cot = where(punctured > 0.0, series * w, closed)
     return cot + side * (1j * np.pi), squared_modulus(ratio)
 
 
 @kernel
 def _find(
-    mesh: Mesh, points: Array, pairs: Array, sides: Array, slots: Array, room: Array, roots: Roots
+    mesh: Mesh, targets: Tree, pairs: Array, sides: Array, slots: Array, room: Array, roots: Roots
 ) -> int:
     work, series, node = room[0], room[1], room[2]
     lost = 0
@@ -128,17 +141,22 @@ def _find(
                 put(series, k, get(series, k) * (1 / (k + 1)))
             for lane in range(WIDTH):
                 slot, curve = slots[lane], mesh.curve[slots[lane]]
-                put_lane(node, 0, lane, mesh.z[slot])
-                put_lane(node, 1, lane, mesh.rest[slot])
-                put_lane(node, 2, lane, complex(mesh.puncture[slot], mesh.rounding[curve]))
+                put_lane(node, 2, lane, complex(mesh.puncture[slot], mesh.slack[slot]))
                 put_lane(node, 3, lane, complex(sides[curve], 0.0))
+        fresh = True
         for lane in range(WIDTH):
-            put_lane(node, 4, lane, points[pairs[min(start + lane, len(pairs) - 1), 0]])
-        offset = (get(node, 4) - get(node, 0)) - get(node, 1)
+            target, slot = pairs[min(start + lane, len(pairs) - 1), 0], slots[lane]
+            rest = targets.rest[target] if targets.rest.size else 0j
+            away, guess = (targets.points[target] - mesh.z[slot]) + (rest - mesh.rest[slot]), 0j
+            if mesh.gauge[slot] != 1:
+                guess, fresh = _geometric_root(series, lane, away), False
+            put_lane(node, 0, lane, away)
+            put_lane(node, 1, lane, guess)
+        offset = get(node, 0)
         puncture, rounding = get(node, 2).real, get(node, 2).imag
         punctured = where(squared_modulus(offset) <= puncture * puncture, 1.0, 0.0)
 
-        w, value, slope, moving = _newton(series, offset)
+        w, value, slope, moving = _newton(series, offset, get(node, 1), fresh)
         speed = value + w * slope
         across, along = w.imag * w.imag, w.real * w.real
         counts = (across < (BAND + 0.5) ** 2) & (along < _ALONG**2)

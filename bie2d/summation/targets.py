@@ -6,7 +6,7 @@ import numpy as np
 
 from ..mesh.grid import Mesh
 from ..mesh.search import near_pairs
-from ..mesh.tree import Tree, build_tree
+from ..mesh.tree import Tree, build_tree, with_rests
 from ..support.errors import place, warn
 from ..support.inputs import Array
 from .roots import Roots, find_roots
@@ -23,6 +23,7 @@ class Chunk(NamedTuple):
     pairs: Array
     roots: Roots
     lost: int  # how many near roots were not found
+    kept: list[tuple[Array, Array, Array]]  # room for `square_weights`, once they are needed
 
     @property
     def labels(self) -> Array:
@@ -31,6 +32,11 @@ class Chunk(NamedTuple):
     @property
     def points(self) -> Array:
         return self.tree.points[: self.labels.size]
+
+    @property
+    def rest(self) -> Array:
+        count = self.labels.size
+        return self.tree.rest[:count] if self.tree.rest.size else np.zeros(count, complex)
 
 
 def split_targets(mesh: Mesh, points: Array, labels: Array, workers: int) -> list[Array]:
@@ -47,12 +53,19 @@ def split_targets(mesh: Mesh, points: Array, labels: Array, workers: int) -> lis
 
 
 def locate(
-    mesh: Mesh, points: Array, labels: Array, sides: Array, leaf_size: int, lever: bool
+    mesh: Mesh,
+    points: Array,
+    labels: Array,
+    sides: Array,
+    leaf_size: int,
+    lever: bool,
+    rest: Array | None = None,
 ) -> Chunk:
-    """Prepare `points[labels]`. See `find_roots` for `sides`."""
+    """Prepare `points[labels]`, plus their `rest`. See `find_roots` for `sides`."""
     tree = build_tree(points, labels.copy(), leaf_size)
+    tree = tree if rest is None else with_rests(tree, rest)
     pairs = near_pairs(mesh, tree)
-    return Chunk(tree, pairs, *find_roots(mesh, tree.points, pairs, sides, lever))
+    return Chunk(tree, pairs, *find_roots(mesh, tree, pairs, sides, lever), [])
 
 
 def leaf_size_for(mesh: Mesh, targets: int) -> int:

@@ -5,7 +5,7 @@ import pytest
 from exact import STARFISH, ellipse, parameters, relative
 
 from bie2d import Curve, laplace, quadrature, shapes, stokes
-from bie2d.geometry.curve import loop_of
+from bie2d.geometry.curve import path_of
 from bie2d.mesh.grid import Grid, build_mesh, to_slots
 from bie2d.summation import cauchy
 from bie2d.summation.correction import correct
@@ -26,7 +26,7 @@ def test_compiled_correction_is_the_papers_digamma_formula(s, lam):
     def density(t):
         return np.exp(np.sin(t)) + 1j * np.cos(2 * t)
 
-    mesh = build_mesh([Grid([loop_of(Curve(STARFISH(parameters(n))))], [0], n)])
+    mesh = build_mesh([Grid([path_of(Curve(STARFISH(parameters(n))))], [0], n)])
     chunk = locate(mesh, np.array([x]), np.arange(1), np.zeros(1), 8, False)
     sums = np.zeros((1, 9), complex)
     weights = Weights(to_slots([h * density(parameters(n))[None]])[None], 1, False)
@@ -44,7 +44,7 @@ def test_compiled_correction_is_the_papers_digamma_formula(s, lam):
 def test_refined_root_starts_from_the_closest_point_distance_and_metric():
     n, x = 512, np.array([STARFISH.offset(1.0, -1e-4)])
     curve, h = Curve(STARFISH(parameters(n))), 2 * np.pi / n
-    mesh = build_mesh([Grid([loop_of(curve)], [0], n)])
+    mesh = build_mesh([Grid([path_of(curve)], [0], n)])
     chunk, foot = locate(mesh, x, np.arange(1), np.zeros(1), 8, False), curve.project(x)
     t = h * (chunk.pairs[0, 1] - mesh.first[0] + chunk.roots.w[0])
     assert abs(STARFISH(t) - x[0]) < 2e-15

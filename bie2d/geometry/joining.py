@@ -1,0 +1,81 @@
+"""From edges to a sound chain, and the message for each way to fail."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..mesh.contacts import first_clash
+from ..mesh.crossings import contacts_among
+from ..paths.chain import Chain, Path
+from ..paths.edge import Edge
+from ..support.errors import GeometryError, place
+from ..support.inputs import EPS
+from ..support.limits import MAX_EDGES
+from .checks import named
+
+_MEETING = 1e-10  # of the curve's size: ends this near are one vertex
+_SHORTEST = 1e3 * EPS  # of the coordinates
+
+
+def edge_label(path: Path, index: int) -> str:
+    """Return an edge's number and name, for a message."""
+    name = path.drawn[index].name if isinstance(path, Chain) else None
+    return _label(index, name)
+
+
+def _label(index: int, name: str | None) -> str:
+    return f"edge {index}" + ("" if name is None else f" ({name!r})")
+
+
+def label_at(path: Path, t: float) -> str:
+    """Return the same for the edge at a parameter."""
+    assert isinstance(path, Chain)
+    return edge_label(path, int(path.owners[path.edge_at(np.array([t]))[0][0]]))
+
+
+def name_list(names: Any, count: int) -> list[str | None]:
+    """Return one name for each of `count` edges."""
+    if names is None or isinstance(names, str):
+        return [names] * count
+    listed = list(names)
+    if len(listed) != count:
+        raise ValueError(f"there are {len(listed)} names for {count} edges; give one for each")
+    return [named(Edge(0j, 1j), name).name for name in listed]
+
+
+def simple_chain(given: Sequence[Edge]) -> Chain:
+    """Return the chain of edges that join up, and that meet nowhere else."""
+    for edge in given:
+        if not isinstance(edge, Edge):
+            raise TypeError(f"edges come from bie2d.edges, and a {type(edge).__name__} is not one")
+    if not 0 < len(given) <= MAX_EDGES:
+        raise GeometryError(f"a curve needs from 1 to {MAX_EDGES:,} edges, not {len(given):,}")
+
+    def label(index: int) -> str:
+        return _label(index, given[index].name)
+
+    starts = np.array([edge.start for edge in given])
+    size = max(float(np.abs(starts - starts[0]).max()), max(edge.reach for edge in given))
+    far = float(np.abs(starts).max())
+    edges = []
+    for index, (edge, start) in enumerate(zip(given, np.roll(starts, -1).tolist())):
+        if abs(edge.end - start) > _MEETING * size + 16 * EPS * far:
+            raise GeometryError(
+                f"{label(index)} ends at {place(edge.end)}, but {label((index + 1) % len(given))} "
+                f"starts at {place(start)}, {abs(edge.end - start):.2g} away; edges must meet"
+            )
+        edges.append(edge if edge.end == start else replace(edge, end=start))
+        if edges[-1].reach <= _SHORTEST * (size + far):
+            raise GeometryError(f"{label(index)} at {place(start)} has no length; leave it out")
+    chain = Chain(edges)
+    contacts = contacts_among([chain])
+    clash = first_clash(contacts)
+    if clash is not None:
+        first, second = (label_at(chain, t) for t in sorted(contacts.t[clash]))
+        who = f"{first} crosses or touches " + ("itself" if first == second else second)
+        raise GeometryError(
+            f"{who} near {place(contacts.place[clash])}; a boundary must not self-intersect"
+        )
+    return chain

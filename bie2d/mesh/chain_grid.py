@@ -1,0 +1,192 @@
+"""A chain on its internal grid, with the calculus that formulas need there.
+
+The slots of each edge are: its start, guards, twice its nodes, guards, and its end. The two
+vertices have no length. They carry what integration by parts leaves at the ends of an edge.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..paths.fourier import HALF_STENCIL
+from ..paths.loop import BAND
+from ..paths.nodes import Nodes
+from ..quadrature.lagrange import lagrange_weights, running_sum_filter
+from ..quadrature.stencils import taylor_matrix
+from ..support.inputs import EPS, Array
+from .knots import STEP, GradedChain
+
+_SLOPE = taylor_matrix(-HALF_STENCIL, HALF_STENCIL)[1]
+_ABOUT = 2 * HALF_STENCIL + 4  # slots from which a value on the grid is interpolated
+_CLOSING = 4  # the last guards, whose weights stand in for all the nodes beyond them
+_LIVE_GUARDS = 0.25  # of the guards' slots: a target beside the last node may be nearest to these
+_REACH = 1.25 * (BAND + 0.5)  # steps
+_STENCIL_ERROR = 2e-7  # times the 21st power of the steps' growth: the Taylor polynomial's error
+
+
+class ChainGrid:
+    """One chain. Arrays have a single row, as those of a `Grid` of one loop would."""
+
+    h = STEP / 2
+    squares = True  # second derivatives take their own kernel, since by parts they diverge
+
+    def __init__(self, traces: Sequence[Any], members: Sequence[int], size: int = 0) -> None:
+        self.members, self.traces = list(members), [traces[members[0]]]
+        self.trace: GradedChain = self.traces[0]
+        trace = self.trace
+        self.size = trace.size
+        self.last = np.cumsum(trace.slots) - 1
+        self.first = self.last - trace.slots + 1
+        self.edge = edge = np.repeat(np.arange(trace.slots.size), trace.slots)
+        slot = np.arange(self.size)
+        self._inset = np.minimum(slot - self.first[edge], self.last[edge] - slot)
+        halves = slot - self.first[edge] - 1 - 2 * trace.guards[edge]
+        self.number = halves / 2
+        s, self.steps = np.empty(self.size, np.longdouble), np.empty(self.size)
+        for odd in (0, 1):
+            own = halves % 2 == odd
+            s[own], self.steps[own] = trace.mapped(edge[own], halves[own] // 2, odd / 2)
+        z, rest, dz = trace.positions(edge, s)
+        self.s = s.astype(float)
+        self._smooth = dz * self.steps / STEP
+        self.tangent = (dz / np.abs(dz))[None]
+        vertices = trace.path.vertices
+        z[self.first], z[self.last] = vertices, np.roll(vertices, -1)
+        rest[self.first] = rest[self.last] = 0
+        self.positions = z[None], rest[None]
+        self.dz = (self._smooth * self._closure())[None]
+        self.live = self._inset > (2 * trace.guards * (1 - _LIVE_GUARDS))[edge]
+
+    def _closure(self) -> Array:
+        """Return factors on the weights, which sum the geometric series beyond the guards."""
+        factors, speed = np.ones(self.size), np.abs(self._smooth)
+        k = np.arange(_CLOSING)
+        for end, inwards in (self.first, 1), (self.last, -1):
+            ratio = speed[end + inwards] / speed[end + 2 * inwards]
+            sizes = ratio[:, None] ** -k  # of the last guards' offsets and weights alike
+            powers = ratio[:, None] ** (k + 1)
+            moments = (powers / (1 - powers))[..., None]
+            extra = np.linalg.solve(sizes[:, None, :] ** (k[:, None] + 1), moments)[..., 0]
+            factors[end[:, None] + inwards * (k + 1)] += extra
+            factors[end] = 0
+        return factors
+
+    def nodes(self) -> Nodes:
+        """Return the slots as points for data."""
+        nodes = self.trace.nodes_at(self.edge, self.s, self.steps)
+        return nodes._replace(z=self.positions[0][0], rest=self.positions[1][0])
+
+    def reach(self) -> Array:
+        """Return how far from each node a target can be and have a root within the band."""
+        return self.live * (_REACH * self.h) * np.abs(self.dz)
+
+    def gauge(self) -> Array:
+        """Return the factor on squared distances that makes a root's own node the nearest."""
+        return np.abs(self._smooth).max() * 2 / np.abs(self._smooth[None])
+
+    def slack(self) -> Array:
+        """Return the distance within which a target is on the curve, and not on the next edge."""
+        path, speed = self.trace.path, np.abs(self._smooth)
+        vertex = np.where(self.s <= 0, self.edge, (self.edge + 1) % path.vertices.size)
+        z, rest = self.positions
+        radius = np.abs((z - path.vertices[vertex]) + rest)
+        wedge = np.minimum(np.pi - np.abs(path.angles - np.pi), 1)[vertex]
+        growth = np.minimum(np.abs(np.gradient(np.log(speed))), 0.7)
+        polynomial = (1e3 * EPS + _STENCIL_ERROR * growth**21) * self.h * speed
+        return np.minimum(path.rounding, 0.3 * wedge * radius) + polynomial
+
+    @cached_property
+    def log_weights(self) -> Array:
+        """Return where a curve's mean density stands under a logarithm: at the last vertex."""
+        weights = np.zeros((1, self.size))
+        weights[0, -1] = 2 * np.pi
+        return weights
+
+    @cached_property
+    def measure(self) -> Array:
+        """Return arc length per unit of parameter, scaled to a total of 2 pi."""
+        return np.abs(self.dz) * (2 * np.pi / self.trace.path.length)
+
+    @cached_property
+    def fade(self) -> Array:
+        """Return what continues a density per unit of parameter into the guards."""
+        speed, inset = np.abs(self.dz[0]), 2 * self.trace.guards + 1
+        slots = np.arange(self.size)
+        return (
+            speed
+            / speed[np.clip(slots, (self.first + inset)[self.edge], (self.last - inset)[self.edge])]
+        )[None]
+
+    def by_edge(self, values: Sequence[float]) -> Any:
+        """Return a number for each edge at its slots, or that number if all are the same."""
+        return values[0] if min(values) == max(values) else np.array(values)[self.edge][None]
+
+    @cached_property
+    def _interpolation(self) -> Any:
+        return self.trace.interpolation(self.edge, self.number)
+
+    @property
+    def at_nodes(self) -> Array:
+        """Return the slot of each node."""
+        trace = self.trace
+        return (self.first + 1 + 2 * trace.guards)[trace.edge] + 2 * trace.numbers
+
+    def values_at(self, values: Array, edge: Array, s: Array) -> Array:
+        """Return the interpolant of values on the grid, held constant beyond the last nodes."""
+        start = (self.first + 1 + 2 * self.trace.guards)[edge]
+        whole, fraction = np.divmod(2 * self.trace.number_at(edge, s), 1)
+        about = (start + whole.astype(int))[:, None] + np.arange(1 - _ABOUT // 2, 1 + _ABOUT // 2)
+        return np.sum(values[about] * lagrange_weights(fraction, _ABOUT), axis=1)
+
+    def refined(self, values: Array) -> Array:
+        """Return values at the nodes on the grid."""
+        return _times(self._interpolation, values)
+
+    def refined_transposed(self, rows: Array, n: int) -> Array:
+        return _times(self._interpolation.T, rows)
+
+    def values(self, series: Sequence[Array]) -> Array:
+        """Return a density as it is kept, on the grid. A chain keeps the values themselves."""
+        return np.broadcast_to(series[0], (1, self.size))
+
+    def series(self, values: Array) -> Array:
+        return values.astype(complex)
+
+    def derivative(self, f: Array, transposed: bool = False, denoise: bool = False) -> Array:
+        """Return the derivative of f, taken as zero beyond each edge."""
+        f, inner = np.broadcast_to(f, (*f.shape[:-1], self.size)), self._inset > HALF_STENCIL
+        slope = _filtered(f * inner, -_SLOPE) if transposed else _filtered(f, _SLOPE) * inner
+        slope[..., self.first] += f[..., self.first]
+        slope[..., self.last] -= f[..., self.last]
+        return slope / self.h
+
+    def antiderivative(self, f: Array, transposed: bool = False) -> Array:
+        """Return the integral from the first vertex. A value at a vertex is a point mass."""
+        taps, inner = running_sum_filter(HALF_STENCIL), self._inset > 0
+        if transposed:
+            return self.h * (_running(f[..., ::-1])[..., ::-1] + _filtered(f, -taps) * inner)
+        return self.h * (_running(f) + _filtered(f * inner, taps))
+
+
+def _running(f: Array) -> Array:
+    """Return sums up to the middle of each slot, without the drift of a long sum."""
+    if f.size == f.shape[-1]:
+        return np.cumsum(f, axis=-1, dtype=np.result_type(f, np.longdouble)).astype(f.dtype) - f / 2
+    return np.cumsum(f, axis=-1) - f / 2
+
+
+def _filtered(f: Array, taps: Array) -> Array:
+    from scipy.ndimage import correlate1d
+
+    if np.iscomplexobj(f):
+        pairs = np.ascontiguousarray(f).view(float).reshape(*f.shape, 2)
+        return correlate1d(pairs, taps, axis=-2, mode="constant").view(complex)[..., 0]
+    return correlate1d(f, taps, mode="constant")
+
+
+def _times(matrix: Any, rows: Array) -> Array:
+    """Return a real sparse matrix applied to each row, without a complex copy of it."""
+    columns = np.ascontiguousarray(rows.T)
+    return np.ascontiguousarray((matrix @ columns.view(float)).view(columns.dtype).T)
