@@ -13,7 +13,7 @@ from .spacing import regraded, tail_radii
 # where they peak.
 BETWEEN = 0.3819660112501051
 _GROWTH = 1.3, 3.0  # the least and the most by which steps shorten at once
-_SPREAD = 7  # nodes over which an error that oscillates is taken at its largest
+_SPREAD = 21  # nodes that are refined about an error; a sudden change of step would cause its own
 _TAIL_NODES = 14  # the end of a tail disturbs the interpolation this far in
 _ROUNDS = 12
 _LOWEST_POWER = 0.25
@@ -55,7 +55,7 @@ def refined(
     The errors of each vertex's tails are taken to fall as a power of the distance. If nothing
     can be done within the limits, the result is `trace` itself.
     """
-    from scipy.ndimage import maximum_filter1d
+    from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
     tails, numbers, edge = tail_errors(trace, errors), trace.numbers, trace.edge
     from_end = trace.counts[edge] - 1 - numbers
@@ -64,6 +64,7 @@ def refined(
     errors = maximum_filter1d(np.where(disturbed, 0, errors), _SPREAD)
     ratio = np.log(aim / 10) / np.log(np.clip(errors, aim / 10, 0.5))
     factors = np.where(errors > aim / 3, np.clip(ratio**1.5, *_GROWTH), 1.0)
+    factors = np.round(uniform_filter1d(factors, _SPREAD // 2), 9)
     deeper = np.where(tails > aim / 3, np.log(np.maximum(10 * tails / aim, 1)) / exponents, 0)
     radii = tail_radii(trace) * np.exp(-deeper)
     finer = thin(regraded(trace, -np.log(aim), factors, radii, deeper > 0))

@@ -18,7 +18,7 @@ from ..support.objects import Caching
 
 STEP = 0.25  # of the parameter between nodes; fluxes per unit of it then weigh as values do
 INTERPOLATION = 40  # nodes from which a density is interpolated
-_BLUR, _RADIUS = 3.0, 28  # nodes: the Gaussian's deviation, and where it has fallen to rounding
+_BLUR, _RADIUS = 4.0, 38  # nodes: the Gaussian's deviation, and where it has fallen to rounding
 # Beyond its last node an edge gets guards, at least this many and over this many e-folds. They
 # give the last node its stencil, and put the end of the sum far from it.
 _GUARDS, _GUARDED = 10, 9.0

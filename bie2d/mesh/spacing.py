@@ -32,12 +32,12 @@ class Pace(NamedTuple):
     @property
     def share(self) -> float:
         """The step, over the distance to the nearest singularity."""
-        return 1.9 / (self.digits + 1)
+        return 1.65 / (self.digits + 1)
 
     @property
     def slope(self) -> float:
         """How fast steps may grow."""
-        return 2.6 / (self.digits + 1)
+        return 2.3 / (self.digits + 1)
 
     def knots(self, s: Array, steps: Array, first: float, last: float) -> Array:
         """Return knots from `first` to `last`, with at most the given steps at s."""

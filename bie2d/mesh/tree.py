@@ -10,6 +10,9 @@ from ..support.lanes import WIDTH
 
 # Each level halves a side, and a float has some 2100 binades: this bounds any search's stack.
 STACK = 2**14
+# Halving a box about a vertex would peel off a node or two at each of a hundred levels. Up to
+# this many points are summed directly instead, if a split leaves one side under 1/_LOPSIDED.
+_CLUSTER, _LOPSIDED = 640, 16
 
 
 class Tree(NamedTuple):
@@ -105,7 +108,8 @@ def _split(tree: Tree, leaf_size: int) -> int:
         tree.child[box] = 0
         if end - start > leaf_size:
             cut = _partition(tree, start, end, middle, width > height)
-            if start < cut < end:
+            lopsided = _LOPSIDED * min(cut - start, end - cut) < end - start <= _CLUSTER
+            if start < cut < end and not lopsided:
                 if used + 2 > tree.child.size:
                     return 0
                 tree.child[box] = used
