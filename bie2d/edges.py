@@ -59,7 +59,7 @@ def bezier(*points: Any, name: str | None = None) -> Edge:
 
 
 def spline(points: Any, *, name: str | None = None) -> Edge:
-    """Return a smooth edge through the points, in order. It follows their spline by chord length."""
+    """Return a smooth edge through the points, in order: close to their spline by chord length."""
     z = vertex_list(points, "points")
     for k in np.flatnonzero(np.diff(z) == 0)[:1]:
         raise GeometryError(f"points {k} and {k + 1} of a spline are both {place(z[k])}; drop one")
@@ -76,8 +76,9 @@ def function(z: Callable[[Array], Any], *, name: str | None = None) -> Edge:
     error = max(error - 100 * EPS * abs(start), 0) / (edge.reach or 1)
     if error > _ROUGH:
         raise GeometryError(
-            f"z(t) is not smooth on the edge from {place(start)}: a series misses it by {error:.0e} "
-            "of its size; end an edge at each corner, and keep z'(t) finite at the ends"
+            f"z(t) is not smooth on the edge from {place(start)}: a series misses it by "
+            f"{error:.0e} of its size; end an edge at each corner, and keep z'(t) finite at "
+            "the ends"
         )
     if error > _RESOLVED:
         warn(f"z(t) is resolved only to {error:.0e} of its size on the edge from {place(start)}")

@@ -22,11 +22,14 @@ def circle(radius: float = 1, center: Any = 0, *, n: int | None = None) -> Curve
     return _placed(lambda t: radius * np.exp(1j * t), center, n)
 
 
-def rectangle(width: float, height: float, center: Any = 0) -> Curve:
+def rectangle(
+    width: float = 2, height: float = 1, center: Any = 0, *, n: int | None = None
+) -> Curve:
     """Return the rectangle with the edges "bottom", "right", "top" and "left", in that order."""
     x, y = as_real(width, "width", positive=True) / 2, as_real(height, "height", positive=True) / 2
     corners = np.array([-x - 1j * y, x - 1j * y, x + 1j * y, -x + 1j * y])
-    return Curve.polygon(corners + as_point(center, "center"), ["bottom", "right", "top", "left"])
+    curve = Curve.polygon(corners + as_point(center, "center"), ["bottom", "right", "top", "left"])
+    return curve if n is None else curve.resampled(n)
 
 
 def ellipse(

@@ -9,9 +9,10 @@ from ..support.limits import MAX_SOLVE_NODES
 from ..support.version import VERSION
 
 _FORMULAS = """\
-EXPR is a formula in x, y, z, r, theta, nx, ny and t, with + - * / ^ and the usual functions.
-The normal (nx, ny) points out of the domain. A condition holds on the curves of its prefix
-(2:EXPR, 1-4:EXPR, 1,3:EXPR), or without one on all the others. `bie2d show` gives the numbers."""
+EXPR is a formula in x, y, z, r, theta, nx, ny, t and edge, with + - * / ^ and the usual functions.
+The normal (nx, ny) points out of the domain. A condition holds where its prefix says: on curves
+(2:EXPR, 1-4:EXPR, 1,3:EXPR), on edges (0.2:EXPR is edge 2 of curve 0, and 0.2-5:EXPR a run), or on
+named edges (left:EXPR). Without one it holds on all the rest. `bie2d show` gives the labels."""
 
 LAPLACE_CONDITIONS = {
     "dirichlet": ("EXPR", "the value of u"),
@@ -23,6 +24,8 @@ STOKES_CONDITIONS = {
     "velocity": ('"EXPR, EXPR"', "the velocity"),
     "traction": ('"EXPR, EXPR"', "the stress times the normal"),
     "rigid": ('"FX, FY, TORQUE"', "a body that moves freely under this load"),
+    "pressure": ("EXPR", "minus the normal stress, with no flow along the boundary"),
+    "slip": ("WHERE", "no flow through the boundary, and no shear; WHERE is a prefix alone"),
 }
 # The values of these options may start with a minus sign.
 _SIGNED = {
@@ -54,9 +57,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 
 def build_parser() -> argparse.ArgumentParser:
     """Return the parser of all commands."""
-    parser = _Parser(
-        prog="bie2d", description="Laplace and Stokes problems on smooth curves in 2D."
-    )
+    parser = _Parser(prog="bie2d", description="Laplace and Stokes problems in 2D.")
     parser.add_argument("--version", action="version", version=f"bie2d {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
@@ -103,6 +104,7 @@ def _add_shape(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("geometry").add_argument
     add("--exterior", action="store_true", help="take the plane outside the outlines")
+    add("--corners", choices=["keep", "round"], help="default: keep, unless --smoothing is given")
     add("--smoothing", type=float, metavar="S", help="how far a curve may stray from its outline")
     add("--polygon", action="store_true", help="take points as corners, never as smooth samples")
     add("--region", type=int, metavar="K", help="one of several regions, from 0 by falling area")
@@ -114,14 +116,17 @@ def _add_shape(parser: argparse.ArgumentParser) -> None:
 def _add_conditions(parser: argparse.ArgumentParser, kinds: dict[str, tuple[str, str]]) -> Any:
     group = parser.add_argument_group("conditions")
     for name, (form, meaning) in kinds.items():
-        group.add_argument(f"--{name}", action="append", default=[], metavar=form, help=meaning)
+        optional: dict[str, Any] = {"nargs": "?", "const": ""} if form == "WHERE" else {}
+        group.add_argument(
+            f"--{name}", action="append", default=[], metavar=form, help=meaning, **optional
+        )
     return group
 
 
 def _add_results(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("accuracy and results").add_argument
     add("--tol", type=float, default=1e-12, metavar="T", help="relative error; default: 1e-12")
-    add("--max-nodes", type=int, default=MAX_SOLVE_NODES, metavar="N", help="for each curve")
+    add("--max-nodes", type=int, metavar="N", help=f"a curve; default: {MAX_SOLVE_NODES} an edge")
     add("--workers", type=int, metavar="N", help="threads; default: all cores")
     add("--at", metavar="POINTS", help="write CSV at this table's points to standard output")
     add("--at-columns", metavar="X,Y", help="as --columns, for that table")

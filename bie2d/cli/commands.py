@@ -1,19 +1,21 @@
 """What each command does."""
 
 import os
+import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import laplace, shapes, stokes
+from ..geometry.curve import Curve, names_of
 from ..geometry.domain import Domain
 from ..geometry.window import Window, window_of
 from ..io.archive import save
 from ..io.reading import read, read_points
-from ..support.errors import place
+from ..support.errors import AccuracyWarning, place
 from ..support.inputs import Array
 from .arguments import LAPLACE_CONDITIONS, STOKES_CONDITIONS
 from .conditions import assigned, constants, typed_conditions
@@ -27,8 +29,18 @@ from .output import (
     write_grid,
     write_picture,
 )
+from .prefixes import Where, described
 
-_LISTED_CURVES = 20
+_LISTED = 20  # curves or edges
+
+
+class _Report(NamedTuple):
+    """What is told of a solution of one equation."""
+
+    fields: Callable[[Any, Array], dict[str, Array]]
+    of_curve: Callable[[Any, int], str]
+    of_edges: Callable[[Any, Where], str]
+    picture: str
 
 
 def show(options: Namespace) -> None:
@@ -37,9 +49,20 @@ def show(options: Namespace) -> None:
     domain = _domain(options)
     size = f"area {domain.area:.8g}" if domain.bounded else "unbounded"
     say(f"{_counted(domain)}, {size}, deviation {domain.deviation:.3g}")
-    _list_curves(
-        domain, lambda k, c: f"{c.n} nodes, area {c.area:.8g}, centroid {place(c.centroid)}"
-    )
+    _list_curves(domain, lambda k, curve: _shape_of(curve))
+    edges = [
+        (f"{k}.{j}", edge)
+        for k, curve in enumerate(domain.curves)
+        if len(names_of(curve)) > 1
+        for j, edge in enumerate(curve.edges)
+    ]
+    for label, edge in edges[:_LISTED]:
+        named = "" if edge.name is None else f" {edge.name!r}"
+        say(f"edge {label}{named}: {place(edge.start)} to {place(edge.end)}")
+    if edges[_LISTED:]:
+        say(f"and {len(edges) - _LISTED} more edges")
+    if names := _names(domain):
+        say("names: " + ", ".join(map(repr, names[: 5 * _LISTED])))
     _draw(
         "geometry",
         domain,
@@ -87,7 +110,10 @@ def solve(options: Namespace) -> None:
         value = u.conductor_value[k]
         return f"flux {u.flux[k]:.12g}" + (f", value {value:.12g}" if np.isfinite(value) else "")
 
-    _run(options, laplace, LAPLACE_CONDITIONS, far, fields, result, "field")
+    def through(u: Any, where: Where) -> str:
+        return f"flux {u.flux_through(where):.12g}"
+
+    _run(options, laplace, LAPLACE_CONDITIONS, far, _Report(fields, result, through, "field"))
 
 
 def flow(options: Namespace) -> None:
@@ -109,7 +135,10 @@ def flow(options: Namespace) -> None:
         moving = np.isfinite(u.angular_velocity[k])
         return load + motion.format(*u.body_velocity[k], u.angular_velocity[k]) * bool(moving)
 
-    _run(options, stokes, STOKES_CONDITIONS, far, fields, result, "streamlines")
+    def on(u: Any, where: Where) -> str:
+        return "force ({:.12g}, {:.12g})".format(*u.force_on(where))
+
+    _run(options, stokes, STOKES_CONDITIONS, far, _Report(fields, result, on, "streamlines"))
 
 
 def _run(
@@ -117,9 +146,7 @@ def _run(
     equation: Any,
     kinds: dict[str, Any],
     far: dict[str, Any],
-    fields: Callable[[Any, Array], dict[str, Array]],
-    result: Callable[[Any, int], str],
-    picture: str,
+    report: _Report,
 ) -> None:
     """Check every input, solve, and write. Standard output comes last, since it may close."""
     typed, extent = typed_conditions(options, kinds), constants(options.extent, 4)
@@ -131,19 +158,24 @@ def _run(
     window = Window.around(domain.curves, domain.bounded, extent)
     pixels = window.pixels(options.resolution)
     effort = {"tol": options.tol, "max_nodes": options.max_nodes, "workers": options.workers}
-    u = equation.solve(domain, assigned(typed, len(domain.curves)), **far, **effort)
+    conditions = assigned(typed, domain)
+    u = equation.solve(domain, conditions, **far, **effort)
     say(f"{_counted(u.domain)}, error estimate {u.error_estimate:.1e}")
-    _list_curves(u.domain, lambda k, curve: f"{curve.n} nodes, {result(u, k)}")
+    _list_curves(u.domain, lambda k, curve: f"{curve.n} nodes, {report.of_curve(u, k)}")
+    with warnings.catch_warnings():  # an integral that diverges shows as inf or nan
+        warnings.filterwarnings("ignore", ".*diverges", AccuracyWarning)
+        for where in [key for key in conditions if isinstance(key, str | tuple)][:_LISTED]:
+            say(f"{described(where)}: {report.of_edges(u, where)}")
     if options.save is not None:
         save(u, options.save)
         say(f"wrote {options.save}")
     if options.grid is not None:
-        write_grid(pixels, fields(u, pixels), options.grid)
+        write_grid(pixels, report.fields(u, pixels), options.grid)
     if options.plot is not None:
         view = {"extent": extent, "resolution": options.resolution}
-        _draw(picture, u, window_of(u, extent), options, options.plot, **view)
+        _draw(report.picture, u, window_of(u, extent), options, options.plot, **view)
     if points is not None:
-        values = fields(u, points)
+        values = report.fields(u, points)
         outside = int(np.isnan(next(iter(values.values()))).sum())
         if outside:
             say(f"bie2d: notice: {outside} of {points.size} points are outside the domain: nan")
@@ -161,7 +193,19 @@ def _domain(options: Namespace) -> Domain:
             f"{name}: there is no such file, and the built-in shapes are {names}"
         )
     keys = ("smoothing", "exterior", "region", "polygon", "columns", "decimal", "blank_lines")
-    return read(name, **{key: getattr(options, key) for key in keys})
+    corners = options.corners or ("keep" if options.smoothing is None else "round")
+    return read(name, corners=corners, **{key: getattr(options, key) for key in keys})
+
+
+def _shape_of(curve: Curve) -> str:
+    count = len(names_of(curve))
+    edges = f", {count} edges, {curve.corners.size} corners" if count > 1 else ""
+    return f"{curve.n} nodes, area {curve.area:.8g}, centroid {place(curve.centroid)}{edges}"
+
+
+def _names(domain: Domain) -> list[str]:
+    names = [name for curve in domain.curves for name in names_of(curve)]
+    return [name for name in dict.fromkeys(names) if name is not None]
 
 
 def _title(options: Namespace) -> str:
@@ -174,10 +218,10 @@ def _counted(domain: Domain) -> str:
 
 
 def _list_curves(domain: Domain, describe: Callable[[int, Any], str]) -> None:
-    for index, curve in enumerate(domain.curves[:_LISTED_CURVES]):
+    for index, curve in enumerate(domain.curves[:_LISTED]):
         say(f"curve {index}: {describe(index, curve)}")
-    if len(domain.curves) > _LISTED_CURVES:
-        say(f"and {len(domain.curves) - _LISTED_CURVES} more curves")
+    if len(domain.curves) > _LISTED:
+        say(f"and {len(domain.curves) - _LISTED} more curves")
 
 
 def _draw(

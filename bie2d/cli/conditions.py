@@ -1,12 +1,16 @@
-"""Conditions as typed on the command line: an optional prefix of curves, and formulas."""
+"""Conditions as typed on the command line: an optional prefix, and formulas."""
 
 import argparse
-import re
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from .. import laplace, stokes
+from ..geometry.curve import names_of
+from ..geometry.domain import Domain
 from ..io.formulas import Expression, parse
+from ..solvers.assigning import edges_meant
+from ..support.errors import place
+from .prefixes import Where, described, places_of
 
 
 def constants(text: str | None, count: int) -> list[float] | None:
@@ -40,11 +44,13 @@ _BUILDERS: dict[str, Callable[[str], Any]] = {
     "velocity": lambda text: stokes.Velocity(_vector(text)),
     "traction": lambda text: stokes.Traction(_vector(text)),
     "rigid": _rigid,
+    "pressure": lambda text: stokes.Pressure(_scalar(*parse(text))),
+    "slip": lambda text: stokes.Slip(),
 }
 
 
 class Typed(NamedTuple):
-    curves: list[range] | None  # None for all that no other condition names
+    prefix: str | None  # None for all that no other condition covers
     condition: Any
 
 
@@ -53,38 +59,39 @@ def typed_conditions(options: argparse.Namespace, kinds: Iterable[str]) -> list[
     typed = []
     for kind in kinds:
         for text in getattr(options, kind):
-            prefix = re.match(r"([-0-9,\s]*):", text)
-            curves = [_span(part) for part in prefix[1].split(",")] if prefix else None
-            typed.append(Typed(curves, _BUILDERS[kind](text[prefix.end() :] if prefix else text)))
+            if kind == "slip" and text.strip():  # it has no value, so its colon is optional
+                text = text.strip().removesuffix(":0").removesuffix(":") + ":"
+            prefix, colon, value = text.rpartition(":")
+            typed.append(Typed(prefix if colon else None, _BUILDERS[kind](value)))
     if not typed:
         raise ValueError(f"no boundary condition; give one of --{', --'.join(kinds)}")
-    if sum(each.curves is None for each in typed) > 1:
+    if sum(each.prefix is None for each in typed) > 1:
         raise ValueError("two conditions are given for all curves; add a prefix such as 1: or 2-4:")
     return typed
 
 
-def _span(text: str) -> range:
-    found = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:-\s*([0-9]{1,9})\s*)?", text)
-    span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
-    if not span:
-        raise ValueError(f"bad prefix {text[:40]!r}; name curves as 2:, 1-4: or 1,3:")
-    return span
-
-
-def assigned(typed: list[Typed], count: int) -> list[Any]:
-    """Return one condition for each of `count` curves."""
-    chosen: dict[int, Any] = {}
-    for curves, condition in typed:
-        for span in curves or []:
-            if span[-1] >= count:
-                raise ValueError(
-                    f"there is no curve {span[-1]}; they are numbered 0 to {count - 1}"
-                )
-            for index in span:
-                if chosen.setdefault(index, condition) is not condition:
-                    raise ValueError(f"curve {index} has two conditions; give it one")
-    others = next((condition for curves, condition in typed if curves is None), None)
-    for index in range(count):
-        if chosen.setdefault(index, others) is None:
+def assigned(typed: list[Typed], domain: Domain) -> dict[Any, Any]:
+    """Return the conditions as `solve` takes them."""
+    chosen: dict[Where, Any] = {}
+    for prefix, condition in typed:
+        for where in [] if prefix is None else places_of(prefix, domain):
+            if chosen.setdefault(where, condition) is not condition:
+                raise ValueError(f"{described(where)} has two conditions; give it one")
+    for prefix, condition in typed:
+        if prefix is None:
+            return {**chosen, ...: condition}
+    bare = [set(range(len(names_of(curve)))) for curve in domain.curves]
+    for where in chosen:
+        for index, edges in edges_meant(where, domain).items():
+            bare[index] -= set(edges)
+    for index, left in enumerate(bare):
+        if left and len(left) == len(names_of(domain.curves[index])):
             raise ValueError(f"curve {index} has no condition; add one, with the prefix {index}:")
-    return [chosen[index] for index in range(count)]
+        if left:
+            edge = domain.curves[index].edges[min(left)]
+            named = "" if edge.name is None else f" ({edge.name!r})"
+            raise ValueError(
+                f"edge {min(left)}{named} of curve {index}, from {place(edge.start)}, has no "
+                f"condition; add one with the prefix {index}.{min(left)}:, or one with no prefix"
+            )
+    return chosen

@@ -93,7 +93,8 @@ class Curve(Immutable):
         if unresolved and error > _CORNER:
             raise GeometryError(
                 f"z(t) is not smooth: it has a corner or cusp, and {MAX_SAMPLES} samples still "
-                f"miss it by {error:.0e} of its size; make it of edges that end there, with Curve.from_edges"
+                f"miss it by {error:.0e} of its size; make it of edges that end there, with "
+                "Curve.from_edges"
             )
         if unresolved:
             warn(f"z(t) is resolved only to {error:.0e} of its size: it is not smooth")

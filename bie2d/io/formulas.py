@@ -21,6 +21,7 @@ _VARIABLES: dict[str, Term] = {
     "nx": lambda p: p.nx,
     "ny": lambda p: p.ny,
     "t": lambda p: p.t,
+    "edge": lambda p: 1.0 * p.edge,
 }
 _CONSTANTS = {"pi": np.pi, "e": np.e, "i": 1j}
 _UNARY = ["sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt"]

@@ -36,8 +36,8 @@ def read(
     """Return the domain drawn in a point table, airfoil, WKT, GeoJSON, SVG or DXF file.
 
     `smoothing`, `exterior`, `region`, `polygon` and `corners` are as in `Domain.from_shapely`.
-    The others settle an ambiguous table: `columns` names x, y and perhaps an id column, or numbers them
-    from 0; `decimal` is "." or ","; `blank_lines` is "split" or "ignore".
+    The others settle an ambiguous table: `columns` names x, y and perhaps an id column, or
+    numbers them from 0; `decimal` is "." or ","; `blank_lines` is "split" or "ignore".
     """
     if smoothing is not None:
         smoothing = as_real(smoothing, "smoothing", positive=True)

@@ -103,8 +103,9 @@ def solve(
     lists by edge; or a dict whose keys are edge names, curve numbers, pairs (curve, edge), and
     `...` for the rest. By default the limit is 65,536 nodes on each edge.
 
-    In an unbounded domain u tends to far_gradient . x - total_flux log|x| / (2 pi) + a constant. A constant that
-    the conditions leave free is fixed by a zero mean over the boundary, or at infinity.
+    In an unbounded domain u tends to far_gradient . x - total_flux log|x| / (2 pi) + a constant.
+    A constant that the conditions leave free is fixed by a zero mean over the boundary, or at
+    infinity.
     """
     solver = Solver(domain, tol=tol, max_nodes=max_nodes)._for_one_solve()
     far = {"far_gradient": far_gradient, "total_flux": total_flux}

@@ -64,7 +64,7 @@ def boundary_points(z: Array, normal: Array, t: Array) -> BoundaryPoints:
 
 
 def points_of(nodes: Nodes, sense: int) -> BoundaryPoints:
-    """Return `p` for nodes. The normal is to their right for `sense` 1, and to their left for -1."""
+    """Return `p` for nodes. The normal is to their right for `sense` 1, and to the left for -1."""
     p = boundary_points(nodes.seen, -1j * sense * nodes.dz, nodes.t)
     p.edge, p._nodes = frozen(nodes.owner), nodes
     return p

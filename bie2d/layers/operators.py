@@ -146,7 +146,7 @@ class LayerMap:
             chunk = locate(mesh, self._targets, part, sides, 32, lever, self._rest)
             dense = DenseSum(grid, mesh, chunk)
             plain = dense.cauchy()
-            cauchy = [
+            cauchy: list[Any] = [
                 pulled(field, dense.cauchy(lever) if lever and k == 1 else plain)
                 if isinstance(field, Linear)
                 else 0.0

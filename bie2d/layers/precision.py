@@ -85,8 +85,9 @@ def near_vertices(tips: Tips, order: int, accuracy: float, points: Array) -> Arr
     errors = accuracy * (tips.extents[tip] / np.maximum(distance, tips.reach[tip])) ** order
     if unknown.any():
         warn(
-            f"{_NAMES[order]} are NaN at the corner or jump at {place(tips.vertices[tip[unknown][0]])}, "
-            "where they may be unbounded; evaluate a little away from it"
+            f"{_NAMES[order]} are NaN at the corner or jump at "
+            f"{place(tips.vertices[tip[unknown][0]])}, where they may be unbounded; evaluate "
+            "a little away from it"
         )
     elif errors.max(initial=0) > tolerated:
         warn(

@@ -31,7 +31,7 @@ class _Parts(NamedTuple):
     end: Array
     sag: Array  # a bound on the distance from the chord
 
-    def __getitem__(self, chosen: Array) -> "_Parts":  # type: ignore[override]
+    def only(self, chosen: Array) -> "_Parts":
         return _Parts(*(field[chosen] for field in self))
 
 
@@ -82,9 +82,9 @@ def _with_chains(paths: Sequence[Path]) -> list[Contacts]:
     reach = _REACH * np.abs(parts.end - parts.start) * (parts.sag > 0) + rounding[parts.curve]
     pairs = np.sort(shapely.STRtree(lines).query(lines, "dwithin", reach), axis=0)
     i, j = np.unique(pairs[:, edges[parts.curve[pairs]].any(axis=0)], axis=1)
-    a, b = parts[i], parts[j]
+    a, b = parts.only(i), parts.only(j)
     apart = (a.curve != b.curve) | (a.edge != b.edge) | (j > i + 1)
-    a, b, found = a[apart], b[apart], []
+    a, b, found = a.only(apart), b.only(apart), []
     while True:
         gap, along = _closest(a, b)
         sag, tiny = a.sag + b.sag, np.maximum(rounding[a.curve], rounding[b.curve])
@@ -93,8 +93,10 @@ def _with_chains(paths: Sequence[Path]) -> list[Contacts]:
         if np.count_nonzero(~settled & ~parted) > _MOST_PAIRS:
             settled, gap = ~parted, np.where(gap <= sag, 0, gap)
         gap = np.where(gap > tiny, gap, 0.0)
-        found.append(_contacts(paths, a[settled], b[settled], gap[settled], along[settled]))
-        a, b = a[~settled & ~parted], b[~settled & ~parted]
+        found.append(
+            _contacts(paths, a.only(settled), b.only(settled), gap[settled], along[settled])
+        )
+        a, b = a.only(~settled & ~parted), b.only(~settled & ~parted)
         if not a.sag.size or (found[-1].gap <= 0).any():
             return found
         swap = a.sag < b.sag

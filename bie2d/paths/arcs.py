@@ -1,5 +1,7 @@
 """Edges of the usual kinds."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
@@ -26,7 +28,7 @@ def bezier(controls: Array) -> Edge:
     while len(level) > 1:
         level = [
             chebyshev.chebadd(chebyshev.chebmul(a, [0.5, -0.5]), chebyshev.chebmul(b, [0.5, 0.5]))
-            for a, b in zip(level, level[1:])
+            for a, b in pairwise(level)
         ]
     return Edge.of_series(complex(controls[0]), complex(controls[-1]), np.append(level[0], 0))
 

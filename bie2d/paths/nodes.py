@@ -23,5 +23,5 @@ class Nodes(NamedTuple):
     def only(self, chosen: Array) -> "Nodes":
         """Return some of the nodes."""
         place = self.place and (self.place[0], self.place[1][chosen])
-        fields = (field[chosen] if isinstance(field, np.ndarray) else field for field in self[:-1])
-        return Nodes(*fields, place)  # type: ignore[call-arg]
+        arrays: Any = {k: v[chosen] for k, v in self._asdict().items() if isinstance(v, np.ndarray)}
+        return self._replace(**arrays, place=place)

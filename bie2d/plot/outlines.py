@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..geometry.curve import Curve, curve_list
+from ..geometry.curve import Curve, curve_list, names_of, path_of
 from ..geometry.domain import Domain, as_domain
 from ..geometry.window import Window
 from .canvas import INK, axes_for, domain_patch, draw_curves
 
-_MOST_NUMBERS = 60
+_MOST_LABELS = 60
+_LONGEST_NAME = 24
+_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": INK, "linewidth": 0.5}
 
 
 def geometry(domain: Any, *, ax: Axes | None = None, nodes: bool = False) -> Axes:
-    """Shade a domain, and number its curves as conditions do. A list of curves is only drawn."""
+    """Shade a domain, and label its curves and edges as conditions do. A list is only drawn."""
     region = as_domain(domain) if isinstance(domain, Curve | Domain) else None
     curves = curve_list(domain)
     window = Window.around(curves, region is None or region.bounded)
@@ -25,16 +27,35 @@ def geometry(domain: Any, *, ax: Axes | None = None, nodes: bool = False) -> Axe
     if nodes:
         z = np.concatenate([curve.nodes for curve in curves])
         ax.plot(z.real, z.imag, ".", color="#c0392b", markersize=2, zorder=4)
-    if 1 < len(curves) <= _MOST_NUMBERS:
-        box = {
-            "boxstyle": "round,pad=0.2",
-            "facecolor": "white",
-            "edgecolor": INK,
-            "linewidth": 0.5,
-        }
-        for index, curve in enumerate(curves):
-            top = curve.nodes[curve.nodes.imag.argmax()]
-            ax.text(
-                top.real, top.imag, str(index), ha="center", va="center", size=8, bbox=box, zorder=5
-            )
+    by_edge = sum(len(names_of(curve)) for curve in curves) <= _MOST_LABELS
+    for index, curve in enumerate(curves if len(curves) <= _MOST_LABELS else []):
+        if by_edge and len(names_of(curve)) > 1:
+            _label_edges(ax, curve, index)
+        else:
+            _label_curve(ax, curve, index if len(curves) > 1 else None)
     return ax
+
+
+def _label(ax: Axes, z: complex, number: object, name: str | None) -> None:
+    text = " ".join(str(part)[:_LONGEST_NAME] for part in (number, name) if part is not None)
+    text = "".join(c if c.isprintable() else "?" for c in text)
+    style: dict[str, Any] = {"size": 8, "bbox": _BOX, "parse_math": False, "usetex": False}
+    if text:
+        ax.text(z.real, z.imag, text, ha="center", va="center", zorder=5, **style)
+
+
+def _label_edges(ax: Axes, curve: Curve, index: int) -> None:
+    starts = np.array([edge.start for edge in curve.edges])
+    ax.plot(starts.real, starts.imag, "o", color=INK, markersize=3, zorder=4)
+    for number, edge in enumerate(curve.edges):
+        _label(ax, complex(edge.at(0.5)), f"{index}.{number}", edge.name)
+
+
+def _label_curve(ax: Axes, curve: Curve, index: int | None) -> None:
+    """Put the number at the top, and each of several names on its longest edge."""
+    names, ring = set(names_of(curve)), path_of(curve).polygon(1e-4)
+    _label(ax, ring[ring.imag.argmax()], index, names.pop() if len(names) == 1 else None)
+    if 1 < len(names) <= _MOST_LABELS:
+        longest = {edge.name: edge for edge in sorted(curve.edges, key=lambda edge: edge.length)}
+        for name, edge in longest.items():
+            _label(ax, complex(edge.at(0.5)), None, name)

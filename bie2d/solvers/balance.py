@@ -128,9 +128,9 @@ def _require_balance(problem: Problem, pieces: Sequence[Piece], sizes: Array, sl
         work = (np.conj(motion.at(np.array(centre))) * net).real + motion.along.imag * torque
         if abs(work) > 3 * allowed:
             raise ValueError(
-                f"there is no solution: the walls let the fluid slip freely, and the pressures and "
-                f"tractions drive it with a net load of {abs(work) * problem.viscosity:.6g}; remove "
-                "this imbalance, or give one edge a Velocity"
+                "there is no solution: the walls let the fluid slip freely, and the pressures and "
+                f"tractions drive it with a net load of {abs(work) * problem.viscosity:.6g}; "
+                "remove this imbalance, or give one edge a Velocity"
             )
     vector, bounded = problem.kernels.components == 2, problem.domain.bounded
     turns = vector and bounded and abs(torque) > allowed * reach

@@ -13,7 +13,7 @@ from .preconditioner import Preconditioner
 from .system import System
 
 DENSE = 1200  # unknowns up to which LU beats setting up the iteration
-DENSE_REUSED = 5000  # the same where gaps slow the iteration, or the factors serve many solves
+DENSE_REUSED = 5000  # the same where gaps or junctions slow the iteration, or factors are reused
 DENSE_RESCUE = 12_000  # the same after the iteration has failed
 
 _RESTART = 300

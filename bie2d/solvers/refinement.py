@@ -129,7 +129,8 @@ class Refiner(Immutable):
         frame = frame_of([piece.trace for piece in pieces])
         border, bounded = border_size(problem), self._domain.bounded
         system = System(problem.kernels, pieces, sizes.tolist(), frame, border, bounded)
-        inverse = Inverse(system, DENSE_REUSED if self._reused or self._has_narrow_gap else DENSE)
+        slow = self._has_narrow_gap or any(len(rim.kinds) > 1 for rim in problem.rims)
+        inverse = Inverse(system, DENSE_REUSED if self._reused or slow else DENSE)
         # GMRES takes many times longer to force a random flow through a gap than to solve.
         probed = problem.kernels.components == 2 and inverse.dense
         gaps = self._throttles if probed else np.zeros(0, complex)

@@ -137,7 +137,7 @@ class System:
         density, extra = self.split(np.ascontiguousarray(vector))
         values = np.zeros_like(density)
         for layer, nodes, weigh in self._maps:
-            values[nodes] += weigh(layer.apply(density, workers, accuracy), np.s_[:])  # type: ignore[arg-type]
+            values[nodes] += weigh(layer.apply(density, workers, accuracy), np.arange(nodes.size))
         for modes in self._completion:
             share = self.summed((modes.conj() * density).real) / self.sizes
             values += self.rows.jumped(modes) * self.repeated(share)

@@ -142,9 +142,9 @@ def solve(
     lists by edge; or a dict whose keys are edge names, curve numbers, pairs (curve, edge), and
     `...` for the rest. By default the limit is 65,536 nodes on each edge.
 
-    In an unbounded domain u tends to far_gradient @ x + the flow of a point force + `far_velocity`, and
-    `total_force` is the sum of `u.force`. A free pressure or rigid motion gets a zero mean over
-    the boundary, or is zero at infinity.
+    In an unbounded domain u tends to far_gradient @ x + the flow of a point force + `far_velocity`,
+    and `total_force` is the sum of `u.force`. A free pressure or rigid motion gets a zero mean
+    over the boundary, or is zero at infinity.
 
     >>> from bie2d import Domain, shapes, stokes
     >>> disk = Domain(holes=[shapes.circle()])

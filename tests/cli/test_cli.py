@@ -98,7 +98,13 @@ def test_flow_writes_velocity_and_pressure(run):
 
 @pytest.mark.parametrize(
     "arguments",
-    ["starfish -n 128", "bearing.csv --kernel stokes", "cell.csv", "plates.tsv --exterior"],
+    [
+        "starfish -n 128",
+        "bearing.csv --kernel stokes",
+        "cell.csv",
+        "plates.tsv --exterior",
+        "ell.txt --kernel stokes",
+    ],
 )
 def test_error_map_reports_both_rules(arguments, run):
     err = run(f"error-map {arguments} --resolution 40 -o m.png").err
@@ -110,7 +116,7 @@ def test_error_map_reports_both_rules(arguments, run):
 def test_a_files_name_stays_plain_text(run):
     name = r"$\frac{$ <b>.txt"
     shutil.copy("ell.txt", name)
-    assert "area 2.9999" in run(f"show '{name}' -o s.svg").err
+    assert "area 3," in run(f"show '{name}' -o s.svg").err
     assert r"$\frac{$ &lt;b&gt;.txt" in Path("s.svg").read_text()
 
 
@@ -129,6 +135,10 @@ def test_a_files_name_stays_plain_text(run):
         ("solve circle --dirichlet 1-999999999:0", "no curve 999999999"),
         ("solve ring.wkt --dirichlet 0:0", "curve 1 has no condition"),
         ("solve ring.wkt --dirichlet 0,1:0 --neumann 1:0", "curve 1 has two"),
+        ("solve rectangle --dirichlet lid:0", "no edge is named 'lid'; the names are 'bottom'"),
+        ("solve rectangle --dirichlet 0.0-2:0", "edge 3 .'left'. of curve 0, from"),
+        ("solve rectangle --dirichlet 0.4:0", "no edge 4 on curve 0"),
+        ("solve rectangle --dirichlet 3-1:0", "bad prefix"),
         ("solve circle --dirichlet 0 --tol 0", "positive"),
         ("solve circle --dirichlet 0 --at missing.csv", "missing.csv: No such file"),
         ("solve circle --dirichlet 0 --plot no/u.png", "no folder"),
@@ -169,3 +179,28 @@ def test_a_closed_pipe_is_quiet(run):
         child.stdout.close()
         assert not re.search("pipe|Traceback|error:", child.stderr.read())
     assert child.returncode == 0
+
+
+def test_a_rectangle_with_one_hot_edge_gives_its_series(run):
+    Path("plate.csv").write_text("x,y\n0,0\n2,0\n2,1\n0,1\n")
+    Path("points.csv").write_text("x,y\n1,0.5\n0.1,0.9\n1.999,0.01\n")
+    out, err = run("solve plate.csv --dirichlet 0.2:1 --dirichlet 0 --at points.csv --plot u.png")
+    x, y, u = rows(out).T[:3]
+    k = np.pi / 2 * np.arange(1, 400, 2)[:, None]
+    assert relative(u, np.sum(2 / k * np.sin(k * x) * np.sinh(k * y) / np.sinh(k), 0)) < 1e-11
+    assert "edge 0.2: flux inf" in err
+    assert not re.search("notice|warning", err)
+    assert Path("u.png").stat().st_size > 10_000
+
+
+def test_prefixes_name_edges(run):
+    err = run("solve rectangle --dirichlet left:0 --dirichlet 0.1:1 --neumann top,bottom:0").err
+    assert "edge 'left': flux -0.5\n" in err
+    err = run("flow rectangle --pressure left,right:-x --slip bottom --velocity 0 --tol 1e-10").err
+    assert "edge 'left': force (-1, 0.5)" in err
+
+
+def test_corners_are_kept_unless_smoothing_is_given(run):
+    assert "edge 0.3: (1, 1) to (1, 2)" in run("show ell.txt").err
+    for flags in "--smoothing 0.01", "--corners round":
+        assert "notice: smoothed" in run(f"show ell.txt {flags}").err

@@ -76,7 +76,7 @@ def test_a_function_is_resolved_to_rounding():
 
 @pytest.mark.parametrize("name", shapes.__all__)
 def test_each_shape_takes_n(name):
-    assert getattr(shapes, name)(n=51).n == 51
+    assert getattr(shapes, name)(n=151).n == 151
 
 
 T = parameters(64)

@@ -79,7 +79,7 @@ def test_a_truncated_foreign_or_newer_file_gets_a_clear_error(tmp_path):
             bie2d.load(path)
     for changed, words in [
         ({"a": 1}, "not a bie2d solution"),
-        (arrays | {"version": 2}, "version 2, from a newer"),
+        (arrays | {"version": 99}, "version 99, from a newer"),
         (arrays | {"size": [3, 3]}, "damaged"),
         (arrays | {"modes": np.array([None])}, "damaged"),
     ]:

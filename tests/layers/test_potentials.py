@@ -144,9 +144,9 @@ def test_a_density_function_is_resolved_beyond_the_nodes():
     assert relative(u(x), -(x**300).real / 2) < 1e-12
 
 
-def test_a_discontinuous_density_function_gets_a_warning():
+def test_a_density_function_that_is_rough_everywhere_gets_a_warning():
     with pytest.warns(AccuracyWarning, match="not smooth"):
-        laplace.double_layer(shapes.circle(), lambda p: np.sign(p.x - 0.3))
+        laplace.double_layer(shapes.circle(), lambda p: np.sign(np.sin(5e3 * p.x)))
 
 
 def test_easy_data_keeps_a_small_grid():

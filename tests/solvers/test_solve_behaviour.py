@@ -111,13 +111,11 @@ def test_only_the_curve_that_needs_nodes_gets_them():
     assert u.domain.outer.n <= 64 < 120 < u.domain.holes[0].n
 
 
-def test_discontinuous_data_stops_at_the_node_limit_with_its_best_solution():
+def test_rough_data_stops_at_the_node_limit_with_its_best_solution():
     with pytest.warns(AccuracyWarning, match="node limit .4,096"):
-        u = laplace.solve(
-            DISK, Dirichlet(lambda p: 1.0 * (np.abs(np.angle(p.z)) < 1)), max_nodes=4096
-        )
+        u = laplace.solve(DISK, Dirichlet(lambda p: 1 + np.abs(np.sin(701 * p.t))), max_nodes=4096)
     assert u.error_estimate > 0.01
-    assert u(0j) == pytest.approx(1 / np.pi, abs=1e-3)
+    assert u(0j) == pytest.approx(1 + 2 / np.pi, abs=1e-3)
 
 
 def test_a_tolerance_below_rounding_warns_and_stops_soon():
