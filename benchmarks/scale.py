@@ -80,6 +80,26 @@ def bodies(count):
     }
 
 
+def polygon(count):
+    """A star whose radius is random at each vertex, by up to the vertices' spacing."""
+    random, step = np.random.default_rng(4), 2 * np.pi / count
+    z = (1 + step * random.uniform(-1, 1, count)) * np.exp(1j * step * np.arange(count))
+    values = laplace.Dirichlet(lambda p: np.exp(p.z).real)
+    laplace.solve(Curve.polygon(z[:: count // 20]), values, tol=1e-8)
+    seconds, u = timed(lambda: laplace.solve(Curve.polygon(z), values, tol=1e-8))
+    x = z * (1 - 10 ** random.uniform(-12, -1, count))
+    error = np.abs(u(x) - np.exp(x).real).max() / np.e
+    return {"seconds": seconds, "peak": peak(), "n": u.domain.n, "error": error}
+
+
+def corners():
+    small, large = measure("polygon", 200), measure("polygon", 2000)
+    ratio = large["seconds"] / small["seconds"]
+    report("Solve, 200 to 2000 corners: time", f"{ratio:.1f}", "at most 15", large["error"])
+    what = f"2000 corners, {large['n']:,} nodes, {large['seconds']:.0f} s: peak GB"
+    report(what, f"{large['peak'] / 1e9:.1f}", "at most 4")
+
+
 def measure(case, *sizes):
     command = [sys.executable, __file__, case, *map(str, sizes)]
     return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
@@ -101,6 +121,7 @@ def main():
     growth("Solve, 441 to 4489 curves", small, large)
     what = f"Solve for {large['n']:,} unknowns, {large['seconds']:.0f} s: peak GB"
     report(what, f"{large['peak'] / 1e9:.1f}", "at most 4", large["error"])
+    corners()
     free = measure("bodies", 500)
     report(
         f"500 free bodies in shear, {free['n']:,} nodes: seconds",
@@ -112,7 +133,7 @@ def main():
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        case = {"layer": layer, "solve": solve, "bodies": bodies}[sys.argv[1]]
+        case = {"layer": layer, "solve": solve, "bodies": bodies, "polygon": polygon}[sys.argv[1]]
         print(json.dumps(case(*map(int, sys.argv[2:]))))
     else:
         main()

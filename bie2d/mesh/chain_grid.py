@@ -16,14 +16,14 @@ from ..paths.nodes import Nodes
 from ..quadrature.lagrange import lagrange_weights, running_sum_filter
 from ..quadrature.stencils import taylor_matrix
 from ..support.inputs import EPS, Array
-from .knots import STEP, GradedChain
+from .knots import SETTLING, STEP, GradedChain
 
-_SLOPE = taylor_matrix(-HALF_STENCIL, HALF_STENCIL)[1]
+_TAYLOR = taylor_matrix(-HALF_STENCIL, HALF_STENCIL)
+_SLOPE, _CHORD = _TAYLOR[1], 1 / np.arange(1, len(_TAYLOR) + 1) @ _TAYLOR
 _ABOUT = 2 * HALF_STENCIL + 4  # slots from which a value on the grid is interpolated
 _CLOSING = 4  # the last guards, whose weights stand in for all the nodes beyond them
 _LIVE_GUARDS = 0.25  # of the guards' slots: a target beside the last node may be nearest to these
 _REACH = 1.25 * (BAND + 0.5)  # steps
-_STENCIL_ERROR = 2e-7  # times the 21st power of the steps' growth: the Taylor polynomial's error
 
 
 class ChainGrid:
@@ -44,10 +44,7 @@ class ChainGrid:
         self._inset = np.minimum(slot - self.first[edge], self.last[edge] - slot)
         halves = slot - self.first[edge] - 1 - 2 * trace.guards[edge]
         self.number = halves / 2
-        s, self.steps = np.empty(self.size, np.longdouble), np.empty(self.size)
-        for odd in (0, 1):
-            own = halves % 2 == odd
-            s[own], self.steps[own] = trace.mapped(edge[own], halves[own] // 2, odd / 2)
+        s, self.steps = self._mapped(edge, halves)
         z, rest, dz = trace.positions(edge, s)
         self.s = s.astype(float)
         self._smooth = dz * self.steps / STEP
@@ -59,18 +56,30 @@ class ChainGrid:
         self.dz = (self._smooth * self._closure())[None]
         self.live = self._inset > (2 * trace.guards * (1 - _LIVE_GUARDS))[edge]
 
+    def _mapped(self, edge: Array, halves: Array) -> tuple[Array, Array]:
+        """Return s and its step at numbers of half steps along edges."""
+        s, steps = np.empty(halves.shape, np.longdouble), np.empty(halves.shape)
+        for odd in (0, 1):
+            own = halves % 2 == odd
+            s[own], steps[own] = self.trace.mapped(edge[own], halves[own] // 2, odd / 2)
+        return s, steps
+
     def _closure(self) -> Array:
-        """Return factors on the weights, which sum the geometric series beyond the guards."""
-        factors, speed = np.ones(self.size), np.abs(self._smooth)
-        k = np.arange(_CLOSING)
-        for end, inwards in (self.first, 1), (self.last, -1):
-            ratio = speed[end + inwards] / speed[end + 2 * inwards]
-            sizes = ratio[:, None] ** -k  # of the last guards' offsets and weights alike
-            powers = ratio[:, None] ** (k + 1)
-            moments = (powers / (1 - powers))[..., None]
-            extra = np.linalg.solve(sizes[:, None, :] ** (k[:, None] + 1), moments)[..., 0]
-            factors[end[:, None] + inwards * (k + 1)] += extra
-            factors[end] = 0
+        """Return factors on the weights, so that the last guards have the moments of all beyond."""
+        trace, count = self.trace, self.first.size
+        outwards, k = np.repeat([-1, 1], count)[:, None], np.arange(_CLOSING)
+        last = np.append(-2 * trace.guards, 2 * (trace.counts + trace.guards - 1))
+        halves = last[:, None] + outwards * np.arange(1 - _CLOSING, 2 * SETTLING)
+        s, steps = self._mapped(np.indices(halves.shape)[0] % count, halves)
+        orders = np.array([edge.orders for edge in trace.path.edges]).T.reshape(-1, 1)
+        radii = np.exp(-orders * outwards * (s - s[:, _CLOSING - 1, None]).astype(float))
+        terms = steps[:, None] * radii[:, None] ** (k[:, None] + 1)
+        ratio = terms[..., -1] / terms[..., -2]  # from here on the series is geometric
+        moments = terms[..., _CLOSING:].sum(axis=-1) + terms[..., -1] * ratio / (1 - ratio)
+        factors, ends = np.ones(self.size), np.append(self.first, self.last)
+        extra = np.linalg.solve(terms[..., :_CLOSING], moments[..., None])[..., 0]
+        factors[ends[:, None] - outwards * (_CLOSING - k)] += extra
+        factors[ends] = 0
         return factors
 
     def nodes(self) -> Nodes:
@@ -88,13 +97,18 @@ class ChainGrid:
 
     def slack(self) -> Array:
         """Return the distance within which a target is on the curve, and not on the next edge."""
+        from scipy.ndimage import maximum_filter1d
+
         path, speed = self.trace.path, np.abs(self._smooth)
         vertex = np.where(self.s <= 0, self.edge, (self.edge + 1) % path.vertices.size)
         z, rest = self.positions
         radius = np.abs((z - path.vertices[vertex]) + rest)
         wedge = np.minimum(np.pi - np.abs(path.angles - np.pi), 1)[vertex]
-        growth = np.minimum(np.abs(np.gradient(np.log(speed))), 0.7)
-        polynomial = (1e3 * EPS + _STENCIL_ERROR * growth**21) * self.h * speed
+        # The stencil's polynomial strays from the curve by about as much as it misses a chord.
+        chords = np.diff(z[0], append=0) + np.diff(rest[0], append=0)
+        missed = np.abs(self.h * _filtered(self._smooth, _CHORD) - chords) / speed
+        missed = maximum_filter1d(missed * (self._inset > HALF_STENCIL + 1), 7)
+        polynomial = (1e3 * EPS * self.h + 4 * missed) * speed
         return np.minimum(path.rounding, 0.3 * wedge * radius) + polynomial
 
     @cached_property

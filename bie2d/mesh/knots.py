@@ -23,6 +23,7 @@ _BLUR, _RADIUS = 4.0, 38  # nodes: the Gaussian's deviation, and where it has fa
 # give the last node its stencil, and put the end of the sum far from it.
 _GUARDS, _GUARDED = 10, 9.0
 _MOST_GUARDS = 400
+SETTLING = 20  # nodes beyond the guards, after which the blurred steps are constant
 FEWEST = 8  # nodes on an edge
 _LONGEST = 1.4  # a longer step of s spoils the correction
 _BLOCK = 2**14
@@ -60,7 +61,7 @@ class GradedChain(Caching):
         """Return all knots continued in straight lines, and where each edge's first one is."""
         parts = []
         for knots, guards in zip(self.knots, self.guards):
-            beyond, k = np.arange(1, guards + _RADIUS + 3), knots.astype(np.longdouble)
+            beyond, k = np.arange(1, guards + SETTLING + _RADIUS + 3), knots.astype(np.longdouble)
             parts += [k[0] - (k[1] - k[0]) * beyond[::-1], k, k[-1] + (k[-1] - k[-2]) * beyond]
         return np.concatenate(parts), np.cumsum([part.size for part in parts])[::3]
 

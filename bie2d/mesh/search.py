@@ -8,6 +8,8 @@ from ..support.lanes import WIDTH, bits, lane_numbers, load, spread, squared_mod
 from .grid import Mesh
 from .tree import STACK, Tree, modulus
 
+_ROUNDED_UP = 1 + 1e-14  # deep in a tail, a node's reach is less than the rounding of a box's size
+
 
 def near_pairs(mesh: Mesh, targets: Tree) -> Array:
     """Return rows (position in `targets.points`, slot).
@@ -61,15 +63,13 @@ def _search(mesh: Mesh, targets: Tree, stack: Array, pairs: Array) -> int:
     for leaf in range(targets.child.size):
         if targets.child[leaf]:
             continue
-        centre, radius = targets.centre[leaf], targets.radius[leaf]
+        centre, radius = targets.centre[leaf], _ROUNDED_UP * targets.radius[leaf]
         stack[0], depth = 0, 1
         while depth:
             depth -= 1
             box = stack[depth]
-            if (
-                modulus(nodes.centre[box] - centre)
-                > radius + nodes.radius[box] + mesh.box_reach[box] + mesh.box_puncture[box]
-            ):
+            around = _ROUNDED_UP * nodes.radius[box] + mesh.box_reach[box] + mesh.box_puncture[box]
+            if modulus(nodes.centre[box] - centre) > radius + around:
                 continue
             if nodes.child[box]:
                 stack[depth], stack[depth + 1] = nodes.child[box], nodes.child[box] + 1

@@ -197,7 +197,8 @@ def test_prefixes_name_edges(run):
     err = run("solve rectangle --dirichlet left:0 --dirichlet 0.1:1 --neumann top,bottom:0").err
     assert "edge 'left': flux -0.5\n" in err
     err = run("flow rectangle --pressure left,right:-x --slip bottom --velocity 0 --tol 1e-10").err
-    assert "edge 'left': force (-1, 0.5)" in err
+    force = re.search(r"edge 'left': force \((.*), (.*)\)", err).groups()
+    assert [float(part) for part in force] == pytest.approx([-1, -0.5], 1e-9)
 
 
 def test_corners_are_kept_unless_smoothing_is_given(run):

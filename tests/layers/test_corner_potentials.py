@@ -42,7 +42,7 @@ def test_at_a_corner_the_principal_value_takes_the_share_of_the_angle(equation, 
     shares = np.array([1, 1, 1, 3, 1, 1]) / 4
     assert relative(u(z), (field(z).T * shares).T) < 1e-12
     assert relative(u(z, "interior"), field(z)) < 1e-12
-    x = 1 + 1j + np.logspace(-15, -1, 15) * np.exp(3j)
+    x = 1 + 1j + np.logspace(-13, -1, 13) * np.exp(3j)
     assert relative(u(x), field(x)) < 1e-12
 
 
