@@ -63,6 +63,17 @@ def test_version_1_files_keep_opening():
     assert flow.angular_velocity[1] == pytest.approx(1, 1e-12)
 
 
+def test_version_2_files_keep_opening():
+    """Both are on a 2 by 1 rectangle: u = x + 1, and half of a Poiseuille flow at viscosity 2."""
+    x = np.linspace(-1, 1, 9) * (1 + 0.5j)
+    u, flow = bie2d.load(SAVED / "laplace_v2.npz"), bie2d.load(SAVED / "stokes_v2.npz")
+    assert relative(u(x), x.real + 1) < 1e-10
+    assert relative(u._finer()(x), u(x)) < 1e-10
+    assert u.flux_through("right") == pytest.approx(1, 1e-10)
+    assert relative(flow(x) @ [1, 1j], 1 - (x.imag + 0.5) ** 2 + 0j) < 1e-8
+    assert flow.force_on("top") == pytest.approx([8, 8], 1e-8)
+
+
 def test_a_truncated_foreign_or_newer_file_gets_a_clear_error(tmp_path):
     path, whole = tmp_path / "u.npz", (SAVED / "laplace_v1.npz").read_bytes()
     with np.load(SAVED / "laplace_v1.npz") as stored:
