@@ -22,8 +22,8 @@ bench: $(VENV)/has-drawings
 	@$(BIN)/python -m pip install -q pyfmmlib || echo "no pyfmmlib (it needs gfortran): its two ratios are left out"
 	@for name in near many scale startup arithmetic; do $(BIN)/python benchmarks/$$name.py || exit; done
 
-sweep: $(VENV)/has-drawings
-	@for name in sweep sweep_corners; do $(BIN)/python benchmarks/$$name.py || exit; done
+sweep: $(VENV)/has-test
+	@for name in sweep sweep_corners sweep_drawings; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 pictures: $(VENV)/has-drawings
 	$(BIN)/python docs/draw_pictures.py

@@ -1,1 +1,1 @@
-"""From outlines to paths: nesting, recovery of smooth curves, rounding."""
+"""From outlines to paths: overlay, repair, nesting, splines, rounding."""

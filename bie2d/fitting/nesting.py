@@ -9,6 +9,8 @@ from ..support.errors import GeometryError, place
 from ..support.inputs import Array, as_count
 from ..support.limits import MAX_NESTING, MAX_OUTLINES
 from .outline import Outline, report_skipped
+from .regions import Region
+from .repair import apart, repaired
 
 # Polygons that stand for arcs may overlap by this share of the smaller one without crossing.
 _SLIVER = 1e-3
@@ -21,9 +23,9 @@ def boundary_of_region(
     """Return the outer outline and its holes, or with `exterior` the outermost outlines."""
     if len(outlines) > MAX_OUTLINES:
         raise GeometryError(f"{len(outlines):,} outlines are more than the limit, {MAX_OUTLINES:,}")
-    for outline in outlines:
-        outline.require_simple()
-    outlines, skipped = _distinct(outlines)
+    outlines, skipped = _distinct([each for outline in outlines for each in repaired(outline)])
+    if region is None and not exterior:
+        require_sound(outlines)
     areas = shapely.area([outline.polygon for outline in outlines])
     parent, depth, overlaps = _parents(outlines, areas)
     regions = sorted(np.flatnonzero(depth % 2 == 0).tolist(), key=lambda index: -areas[index])
@@ -31,22 +33,57 @@ def boundary_of_region(
         raise GeometryError(f"there is no region {region}: {_described(outlines, regions)}")
     for pair in overlaps:
         if region is None or regions[region] in pair or regions[region] in parent[list(pair)]:
+            require_sound([outlines[index] for index in pair])
             raise _clash(outlines, *pair)
     if exterior:
         chosen = np.flatnonzero(depth == 0).tolist() if region is None else [regions[region]]
     elif region is None and len(regions) > 1:
+        crossings = [place(o.crossing) for o in outlines if o.crossing is not None]
+        touching = (
+            f", since an outline crosses itself or another near {crossings[0]}" if crossings else ""
+        )
         raise GeometryError(
-            f"the outlines bound {len(regions)} separate regions; choose one with region=K "
-            "(--region K), or take the plane outside them with exterior=True (--exterior): "
-            + _described(outlines, regions)
+            f"the outlines bound {len(regions)} separate regions{touching}; choose one with "
+            "region=K (--region K), or take the plane outside them with exterior=True "
+            "(--exterior): " + _described(outlines, regions)
         )
     else:
         outer = regions[region or 0]
         chosen = [outer, *np.flatnonzero(parent == outer).tolist()]
-    _require_apart(outlines, [index for index in chosen if outlines[index].exact is None])
+    require_sound([outlines[index] for index in chosen])
+    parted = None if exterior else _parted([outlines[index] for index in chosen])
+    if parted is None:
+        _require_apart(outlines, [index for index in chosen if not outlines[index].flatness])
     left = "outlines inside others" if region is None else "outlines of other regions"
     report_skipped({"repeated outlines": skipped, left: len(outlines) - len(chosen)})
-    return [outlines[index] for index in chosen]
+    return parted or [outlines[index] for index in chosen]
+
+
+def _parted(rings: list[Outline]) -> list[Outline] | None:
+    """Return the boundary with a hair between rings that touch at points; None if none do."""
+    if len(rings) < 2 or len({bool(ring.segments) for ring in rings}) > 1:
+        return None
+    lines = np.array([ring.polygon.exterior for ring in rings])
+    slack = 2 * max(ring.flatness for ring in rings) + 1e-12 * rings[0].diameter
+    first, second = shapely.STRtree(lines).query(lines, "dwithin", slack)
+    first, second = first[first < second], second[first < second]
+    if not first.size or shapely.length(shapely.intersection(lines[first], lines[second])).any():
+        return None
+    if apart([rings[k] for k in np.union1d(first, second)]):
+        return None
+    outer, *holes = (Region.filling([ring]) for ring in rings)
+    if any(not outer.shape.buffer(slack).covers(rings[k].polygon) for k in second[first == 0]):
+        return None
+    found = sorted(outer.less(holes).outlines(np.inf), key=lambda ring: -ring.polygon.area)
+    one = all(not r.flaw for r in found) and all(found[0].polygon.covers(r.polygon) for r in found)
+    return found if one and any(ring.repairs for ring in found) else None
+
+
+def require_sound(outlines: Sequence[Outline]) -> None:
+    """Refuse an outline whose flaw is beyond repair."""
+    for outline in outlines:
+        if outline.flaw:
+            raise GeometryError(outline.flaw)
 
 
 def _distinct(outlines: list[Outline]) -> tuple[list[Outline], int]:
@@ -57,7 +94,7 @@ def _distinct(outlines: list[Outline]) -> tuple[list[Outline], int]:
         polygon, slack = outline.polygon, 1e-4 * outline.diameter
         marks = np.append(shapely.get_coordinates(polygon.centroid), np.sqrt(polygon.area))
         alike = seen.setdefault(tuple(np.round(marks / 2 ** np.ceil(np.log2(10 * slack)))), [])
-        if not any(_same(outline, other) for other in alike):
+        if outline.flaw or not any(_same(outline, other) for other in alike):
             alike.append(outline)
             kept.append(outline)
     return kept, len(outlines) - len(kept)

@@ -28,12 +28,15 @@ _NOISY_PASSES = 4  # noise forces wide blurs, whose shrinking takes this many pa
 _MANY_POINTS = 20_000
 
 
-def rounded(z: Array, budget: float, noisy: bool) -> Array:
+def rounded(z: Array, budget: float, noisy: bool, faithful: float | None = None) -> Array:
     """Return the modes of a smooth curve within about `budget` of the polygon.
 
     A `noisy` polygon has no corners to respect, and may use the whole budget everywhere.
+    Away from corners, the curve stays within `faithful` of it, if that is given.
     """
-    if z.size > _MANY_POINTS:
+    elsewhere = min(faithful or np.inf, _FACET_SHARE * budget)
+    corner_reach = (_CORNER_REACH + bool(faithful)) * _SAMPLES
+    if z.size > _MANY_POINTS and not faithful:
         line = shapely.simplify(shapely.linestrings(as_pairs(np.append(z, z[0]))), budget / 50)
         z = as_points(shapely.get_coordinates(line))[:-1]
     z, tips = _blunted(z, 0.4 * budget)
@@ -42,6 +45,8 @@ def rounded(z: Array, budget: float, noisy: bool) -> Array:
     edges = np.diff(closed)
     x = np.append(0, np.cumsum(np.abs(edges)))
     corners = (np.abs(np.angle(edges / np.roll(edges, 1))) > CORNER) & (not noisy)
+    if faithful:  # the points are so dense that any visible turn is a corner
+        corners = np.abs(np.angle(edges / np.roll(edges, 1))) > CORNER / 8
     places, widths = np.append(0, x[tips]), np.append(x[-1] / _FEWEST_WIDTHS, np.abs(edges[tips]))
     while True:
         stretch = Stretch(places, widths, x[-1], _SLOPE)
@@ -57,14 +62,14 @@ def rounded(z: Array, budget: float, noisy: bool) -> Array:
             np.rint(np.interp(x[:-1], np.append(places, x[-1]), np.arange(n + 1))).astype(int) % n
         )
         sharp = np.zeros(n, bool)
-        reach = np.arange(-_CORNER_REACH * _SAMPLES, _CORNER_REACH * _SAMPLES + 1)
+        reach = np.arange(-corner_reach, corner_reach + 1)
         sharp[(beside[corners, None] + reach) % n] = True
-        modes = _blurred(samples, stretch.total, sharp, _NOISY_PASSES if noisy else 1)
+        modes = _blurred(samples, stretch.total, sharp, _NOISY_PASSES if noisy or faithful else 1)
 
         owners = np.append(np.arange(n), beside)
         strays = np.zeros(n)
         np.maximum.at(strays, owners, _distances(modes, n, np.append(samples, closed[:-1]), owners))
-        excess = strays / np.where(sharp | noisy, budget, _FACET_SHARE * budget)
+        excess = strays / np.where(sharp | noisy, budget, elsewhere)
         if excess.max() <= 1:
             modes[modes.size // 2] += mean
             return modes

@@ -1,6 +1,8 @@
 """Fit smooth curves to outlines, keeping them within the smoothing and clear of each other."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,17 +13,24 @@ from ..mesh.grading import graded
 from ..mesh.grid import coarsest_mesh
 from ..mesh.projection import project
 from ..paths import fourier
-from ..paths.chain import Path
+from ..paths.chain import Chain, Path
 from ..paths.loop import CuspError, Loop
 from ..support.errors import GeometryError, GeometryNotice, place, warn
 from ..support.inputs import Array, as_pairs, as_real
+from ..support.limits import MAX_EDGES
 from .outline import Outline
 from .recovery import FEWEST_SAMPLES, conic_series, equispaced_series, subdivided
 from .rounding import CORNER, rounded
+from .splines import spline_edges
 
 _MARGIN = 0.9  # of the smoothing: what the rounding aims at, leaving room for measuring it
 _LARGEST_SHARE = 0.05  # of the diameter: beyond it an outline loses its shape
+_FAITHFUL = 2e-6  # of the diameter: how closely splines are followed between rounded corners
+_DENSE = 16  # times closer than that is the polygon which stands for them
+_COARSE = 9e-3  # if splines change the area by more, the points are too few to be samples
+_FEW_JOINTS = 100  # a drawing of this many tangent edges is followed as closely as splines are
 _TIGHTER = 0.3
+_SPLINE_ATTEMPTS = 4
 _ATTEMPTS = 16  # of tightening, which bring the default smoothing down to rounding
 
 
@@ -40,8 +49,6 @@ def fit_outlines(outlines: Sequence[Outline], smoothing: float | None, keep: boo
     """
     if smoothing is not None:
         smoothing = as_real(smoothing, "smoothing", positive=True)
-    for outline in outlines:
-        outline.require_simple()
     offers = [_fits(outline, outline.smoothing(smoothing), keep) for outline in outlines]
     fits = [next(offer) for offer in offers]
     while clashes := _clashes(outlines, fits):
@@ -54,6 +61,10 @@ def fit_outlines(outlines: Sequence[Outline], smoothing: float | None, keep: boo
                     "the gap there"
                 )
             fits = [closer.get(index) or fit for index, fit in enumerate(fits)]
+    _report_repairs(outlines)
+    fits = [fit._replace(deviation=fit.deviation + o.moved) for fit, o in zip(fits, outlines)]
+    if not keep and any(isinstance(fit.path, Chain) for fit in fits):
+        warn("kept the corners of an outline whose tips are too thin to round", GeometryNotice)
     altered = [fit for fit in fits if fit.altered]
     if altered:
         what = "the outline" if len(outlines) == 1 else f"{len(altered)} of {len(fits)} outlines"
@@ -73,16 +84,82 @@ def fit_outlines(outlines: Sequence[Outline], smoothing: float | None, keep: boo
     return fits
 
 
+def _report_repairs(outlines: Sequence[Outline]) -> None:
+    places = list(dict.fromkeys(z for outline in outlines for z in outline.repairs))
+    if places:
+        more = f" and at {len(places) - 1} more places" if places[1:] else ""
+        warn(
+            f"repaired a hairline flaw near {place(places[0])}{more}: gaps, overshoots, loops and "
+            f"contacts up to {max(outline.moved for outline in outlines):.2g} wide were mended",
+            GeometryNotice,
+        )
+
+
 def _fits(outline: Outline, smoothing: float, keep: bool) -> Iterator[Fit]:
     """Yield fits within the smoothing, from the most natural to the closest to the polygon."""
     if outline.exact is not None:
         yield Fit(outline.exact, 0.0)
         return
+    splined = None
     if not (outline.drawn or outline.whole_pixels) and outline.points.size >= FEWEST_SAMPLES:
         yield from _recovered(outline, smoothing)
-    if keep and not outline.whole_pixels:
-        yield Fit(outline.chain, outline.flatness)
-        return
+        splined = _splined(outline, smoothing)
+    if splined and keep:
+        yield splined
+    elif splined and isinstance(splined.path, Chain) and splined.path.curved.any():
+        faithful = max(_FAITHFUL * outline.diameter, splined.deviation)
+        yield from _followed(splined.path, faithful, splined.deviation, smoothing)
+    elif not keep and _is_tangent(outline):
+        yield from _followed(outline.chain, _FAITHFUL * outline.diameter, 0.0, smoothing)
+    thin = outline.turns.max() >= np.pi - CORNER and not outline.whole_pixels
+    if not keep or outline.whole_pixels:
+        try:
+            yield from _roundings(outline, smoothing)
+        except GeometryError:
+            if not thin:
+                raise
+    if thin and splined and not keep:
+        yield splined
+    if keep or thin:
+        yield Fit(outline.chain, 0.0)
+
+
+def _is_tangent(outline: Outline) -> bool:
+    """Return whether an outline is a few drawn edges with no corner between them."""
+    if not 0 < len(outline.segments) <= _FEW_JOINTS or outline.turns.max() > CORNER / 8:
+        return False
+    try:
+        return not outline.chain.corners.size
+    except GeometryError:
+        return False
+
+
+def _splined(outline: Outline, smoothing: float) -> Fit | None:
+    """Return splines between the corners of samples, unless the points are a polygon's."""
+    allowed = min(smoothing, _LARGEST_SHARE * outline.diameter)
+    for edges, missed in spline_edges(outline.points, allowed, outline.name):
+        if len(edges) > MAX_EDGES or missed > allowed / 2:
+            break
+        chain = Chain(edges)
+        if abs(chain.area / outline.polygon.area - 1) > _COARSE:
+            break
+        if not np.any(contacts_among([chain]).gap <= 0):
+            return Fit(chain, missed)
+    return None
+
+
+def _followed(chain: Chain, faithful: float, missed: float, smoothing: float) -> Iterator[Fit]:
+    """Yield roundings that stay `faithful` to the edges, away from their corners."""
+    faithful = min(faithful, smoothing / 10, _LARGEST_SHARE * chain.extent / 5)
+    dense = Outline(
+        chain.polygon(faithful / _DENSE / chain.extent), True, missed + faithful / _DENSE
+    )
+    with suppress(GeometryError):
+        yield from islice(_roundings(dense, smoothing, faithful), _SPLINE_ATTEMPTS)
+
+
+def _roundings(outline: Outline, smoothing: float, faithful: float | None = None) -> Iterator[Fit]:
+    """Yield ever closer roundings of the polygon."""
     z = outline.points
     short = np.median(np.abs(np.diff(z))) < 3 * smoothing
     noisy = outline.whole_pixels or bool(short and np.mean(outline.turns > CORNER) > 0.3)
@@ -93,7 +170,7 @@ def _fits(outline: Outline, smoothing: float, keep: bool) -> Iterator[Fit]:
         if budget < 1e-11 * max(outline.diameter, abs(z[0])):
             break
         try:
-            loop = graded(_loop_of(rounded(z, budget, noisy))).loop
+            loop = graded(_loop_of(rounded(z, budget, noisy, faithful))).loop
         except CuspError as cusp:
             failure = GeometryError(
                 f"the outline is too jagged near {place(cusp.point)} to be followed within "

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..fitting.nesting import require_sound
 from ..fitting.outline import Outline
+from ..fitting.repair import repaired
 from ..fitting.smoothing import fit_outlines
 from ..mesh.grid import Trace
 from ..mesh.knots import GradedChain
@@ -113,11 +115,19 @@ class Curve(Immutable):
     ) -> "Curve":
         """Fit a smooth curve to an ordered outline, straying at most `smoothing` from it.
 
-        Samples of a smooth curve give that curve. Otherwise, or with `polygon=True`, the outline
-        is a polygon whose corners are rounded. `smoothing` defaults to 1e-3 of the diameter, or
-        to one pixel for an outline of whole pixels. `corners="keep"` gives a polygon as it is.
+        Samples of a smooth curve give that curve, or splines between its corners. Otherwise, or
+        with `polygon=True`, the outline is a polygon. Corners are rounded, unless
+        `corners="keep"`. `smoothing` defaults to 1e-3 of the diameter, or to one pixel for an
+        outline of whole pixels.
         """
-        return fitted_curves([Outline.of_points(points, drawn=polygon)], smoothing, corners)[0]
+        outlines = repaired(Outline.of_points(points, drawn=polygon))
+        require_sound(outlines)
+        if len(outlines) > 1:
+            raise GeometryError(
+                f"the outline touches itself near {place(outlines[0].repairs[0])}, and falls into "
+                f"{len(outlines)} loops; use Domain.from_shapely"
+            )
+        return fitted_curves(outlines, smoothing, corners)[0]
 
     @cached_property
     def _trace(self) -> Trace:
@@ -339,7 +349,7 @@ def fitted_curves(outlines: list[Outline], smoothing: float | None, corners: str
     return [
         curve_of(fit.path, fit.path.sample(default_nodes(fit.path)), fit.deviation, outline.name)
         if isinstance(fit.path, Loop)
-        else curve_of(fit.path, deviation=fit.deviation)
+        else curve_of(fit.path, deviation=fit.deviation, name=outline.name)
         for outline, fit in zip(outlines, fit_outlines(outlines, smoothing, corners == "keep"))
     ]
 

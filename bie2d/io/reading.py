@@ -12,6 +12,7 @@ from ..support.errors import GeometryError
 from ..support.inputs import Array, as_real
 from .drawings.dxf import BINARY_MARK, outlines_of_dxf
 from .drawings.features import WKT_START, outlines_of_geojson, outlines_of_wkt
+from .drawings.strokes import Sketch
 from .drawings.svg import outlines_of_svg
 from .files import PathLike, decode, read_bytes
 from .tables.point_lists import outlines_of_table
@@ -43,7 +44,7 @@ def read(
         smoothing = as_real(smoothing, "smoothing", positive=True)
     with _naming(path):
         data = read_bytes(path)
-        outlines = _drawing(data, Path(path).suffix.lower(), smoothing)
+        outlines = _drawing(data, Path(path).suffix.lower(), Sketch(smoothing, exterior))
         if outlines is None:
             table = read_table(decode(data), columns, decimal, outline=True)
             outlines = outlines_of_table(table, blank_lines)
@@ -56,25 +57,25 @@ def read_points(path: PathLike, *, columns: Any = None, decimal: str | None = No
         return read_table(decode(read_bytes(path)), columns, decimal, outline=False).z
 
 
-def _drawing(data: bytes, suffix: str, smoothing: float | None) -> list[Outline] | None:
+def _drawing(data: bytes, suffix: str, sketch: Sketch) -> list[Outline] | None:
     """Return the outlines of any file but a table."""
     if data.startswith(BINARY_MARK):
-        return outlines_of_dxf(data, smoothing)
+        return outlines_of_dxf(data, sketch)
     text = decode(data)
     head = text.lstrip()[:_HEAD]
     if not head:
         raise GeometryError("the file is empty")
     if suffix == ".dxf" or _DXF_START.search(head):
-        return outlines_of_dxf(data, smoothing)
+        return outlines_of_dxf(data, sketch)
     if suffix == ".svg" or re.match(r"<(\?xml|!|(\w+:)?svg)", head):
-        return outlines_of_svg(text, smoothing)
+        return outlines_of_svg(text, sketch)
     if suffix in (".geojson", ".json") or re.match(r'[\x1e\[\s]*\{\s*"', head):
         return outlines_of_geojson(text)
     found = WKT_START.search(head)
     if suffix == ".wkt" or (
         found and re.search(r"\([-+.\deE\s]+\s[-+.\deE]+\s*,", head[found.start() :])
     ):
-        return outlines_of_wkt(text)
+        return outlines_of_wkt(text, sketch)
     return None
 
 

@@ -1,45 +1,42 @@
-"""Outlines from the model space of a DXF drawing, through ezdxf, seen from above."""
+"""Outlines from a DXF drawing, through ezdxf: as a CAD program shows it from above."""
 
 import io
 import logging
-from collections.abc import Iterable, Iterator
-from itertools import islice, pairwise
-from typing import Any
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...fitting.outline import Outline, report_skipped
-from ...support.errors import GeometryError
-from ...support.inputs import Array
+from ...support.errors import GeometryError, GeometryNotice, warn
 from ...support.limits import MAX_DRAWING_ITEMS, MAX_NESTING
 from ..files import decode
-from .strokes import Sketch, extra
+from .dxf_entities import FILLS, strokes_of
+from .strokes import Frame, Sketch, Stroke, extra
 
 BINARY_MARK = b"AutoCAD Binary DXF"
+_SUBCLASSES = {"LWPOLYLINE": "AcDbPolyline", "SPLINE": "AcDbSpline", "ELLIPSE": "AcDbEllipse"}
+_COMMON_CODES = {"5", "6", "8", "48", "60", "62", "67", "330", "370", "410", "420"}
 
 
-def outlines_of_dxf(data: bytes, smoothing: float | None) -> list[Outline]:
+class _Place(NamedTuple):
+    """Where a block is inserted."""
+
+    matrix: Any
+    layer: str = "0"  # which entities on layer 0 take for theirs
+    depth: int = 0
+
+
+def outlines_of_dxf(data: bytes, sketch: Sketch) -> list[Outline]:
     """Return the visible closed curves, and the loops that open pieces form."""
-    ezdxf, sketch = extra("ezdxf", "DXF"), Sketch(smoothing)
+    ezdxf = extra("ezdxf", "DXF")
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())
     try:
-        if data.startswith(BINARY_MARK):
-            document = ezdxf.document.Drawing.load(ezdxf.lldxf.tagger.binary_tags_loader(data))
-        else:
-            lines = [line.rstrip() for line in decode(data).strip().split("\n")]
-            document = ezdxf.read(io.StringIO("\n".join(lines) + "\n"))
-        hidden = {
-            layer.dxf.name.lower()
-            for layer in document.layers
-            if layer.is_off() or layer.is_frozen()
-        }
-        entities = _expanded(document.modelspace(), hidden, sketch, 0)
-        for entity in islice(entities, MAX_DRAWING_ITEMS):
-            _trace(entity, sketch)
-        if next(entities, None) is not None:
-            raise GeometryError(
-                f"the drawing has more entities than the limit, {MAX_DRAWING_ITEMS:,}"
-            )
+        document = _loaded(data)
+        with np.errstate(all="ignore"):
+            _Viewer(document, sketch).draw_all(ezdxf.math.Matrix44())
     except GeometryError:
         raise
     except Exception as error:  # ezdxf lets built-in errors through on damaged files
@@ -49,93 +46,105 @@ def outlines_of_dxf(data: bytes, smoothing: float | None) -> list[Outline]:
     return outlines
 
 
-def _expanded(
-    entities: Iterable[Any], hidden: set[str], sketch: Sketch, depth: int
-) -> Iterator[Any]:
-    """Yield every entity, block references before their contents; False for a hidden one."""
-    if depth > MAX_NESTING:
-        raise GeometryError(f"blocks are nested more than the limit of {MAX_NESTING} deep")
-    for entity in entities:
-        if entity.dxf.get("invisible", 0) or entity.dxf.get("layer", "0").lower() in hidden:
-            sketch.skipped["hidden entities"] += 1
-            yield False
-        elif entity.dxftype() == "INSERT":
-            for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield False
-                yield from _expanded(copy.virtual_entities(), hidden, sketch, depth + 1)
-        else:
-            yield entity
+def _loaded(data: bytes) -> Any:
+    ezdxf = extra("ezdxf", "DXF")
+    if data.startswith(BINARY_MARK):
+        return ezdxf.document.Drawing.load(ezdxf.lldxf.tagger.binary_tags_loader(data))
+    lines = [line.rstrip() for line in decode(data).strip().split("\n")]
+    text = "\n".join(_with_subclasses(lines)) + "\n"
+    try:
+        return ezdxf.read(io.StringIO(text))
+    except (ezdxf.DXFError, ValueError) as error:
+        # A file that is cut short, or that has a damaged number, may have lost part of its shape.
+        if lines[-1].strip() != "EOF" or re.search("Invalid (tag|float|integer|group)", str(error)):
+            raise
+        data = text.encode("ascii", "dxfreplace")
+        document = extra("ezdxf.recover", "DXF").read(io.BytesIO(data))[0]
+        warn(f"recovered a DXF file with a fault, so check the shape: {error}", GeometryNotice)
+        return document
 
 
-def _planar(points: Iterable[Any]) -> Array:
-    return np.array([complex(point[0], point[1]) for point in points])
+def _with_subclasses(lines: list[str]) -> list[str]:
+    """Add the subclass markers that simple writers leave out, and that ezdxf needs."""
+    starts = [k for k in range(0, len(lines) - 1, 2) if lines[k].strip() == "0"]
+    version = lines[lines.index("$ACADVER") + 2] if "$ACADVER" in lines else ""
+    old = version.strip() <= "AC1009"  # ezdxf then looks for all values ahead of the markers
+    whole, done = [], 0
+    for start, end in pairwise(starts):
+        marker = _SUBCLASSES.get(lines[start + 1].strip())
+        if marker and (old or not {marker, "AcDbEntity"} <= {*lines[start + 3 : end : 2]}):
+            tags = [(lines[k].strip(), lines[k + 1]) for k in range(start + 2, end, 2)]
+            tags = [tag for tag in tags if tag[0] not in ("100", "102") and len(tag[0]) < 4]
+            marked = [*(tags if old else ()), ("100", "AcDbEntity")]
+            marked += [*(tag for tag in tags if tag[0] in _COMMON_CODES), ("100", marker)]
+            marked += [tag for tag in tags if tag[0] not in _COMMON_CODES]
+            whole += [*lines[done : start + 2], *(line for tag in marked for line in tag)]
+            done = end
+    return whole + lines[done:]
 
 
-def _trace(entity: Any, sketch: Sketch) -> None:
-    kind = entity and entity.dxftype()
-    if kind in ("LINE", "SPLINE"):
-        sketch.add([_flattened(entity, sketch)], closed=kind == "SPLINE" and entity.closed)
-    elif kind in ("CIRCLE", "ARC", "ELLIPSE"):
-        *axes, _, span = _arc(entity)
-        if span > 2 * np.pi - 1e-6:
-            sketch.add_ellipse(*axes)
-        else:
-            sketch.add([_flattened(entity, sketch)], closed=False)
-    elif kind == "LWPOLYLINE" or (
-        kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline)
-    ):
-        pieces = [_flattened(part, sketch) for part in entity.virtual_entities()]
-        if pieces:
-            first = entity.vertices_in_wcs() if kind == "LWPOLYLINE" else entity.points_in_wcs()
-            sketch.add(_end_to_end(pieces, _planar(first)[0]), entity.is_closed)
-    elif kind:
-        sketch.skipped[f"{kind[:40]} entities"] += 1
+class _Viewer:
+    def __init__(self, document: Any, sketch: Sketch) -> None:
+        self._document, self._sketch = document, sketch
+        self._off = {each.dxf.name.lower() for each in document.layers if each.is_off()}
+        self._frozen = {each.dxf.name.lower() for each in document.layers if each.is_frozen()}
+        self._fills: list[tuple[Any, _Place]] = []
 
+    def draw_all(self, identity: Any) -> None:
+        """Draw the model, or if that is empty the first sheet that is not."""
+        sketch, layouts = self._sketch, self._document.layouts
+        sheets = [layouts.get(name) for name in layouts.names_in_taborder() if name != "Model"]
+        for layout in [self._document.modelspace(), *sheets]:
+            if sketch.closed or sketch.open or self._fills:
+                drawn = sum(entity.dxftype() != "VIEWPORT" for entity in layout)
+                sketch.skipped["entities in paper space"] += drawn
+            else:
+                self._draw(layout, _Place(identity))
+        sketch.close_pieces()
+        outlined = bool(sketch.closed)
+        for entity, where in self._fills:  # a fill repeats its boundary, where that is drawn
+            if outlined:
+                sketch.skipped[f"{entity.dxftype()} entities"] += 1
+            else:
+                self._add(strokes_of(entity, where.matrix) or [], where.layer)
 
-def _arc(entity: Any) -> tuple[complex, complex, complex, float, float]:
-    """Return an arc's centre, two conjugate radii, first parameter and span."""
-    attributes = entity.dxf
-    if entity.dxftype() == "ELLIPSE":
-        axes = _planar([attributes.center, attributes.major_axis, entity.minor_axis])
-        start, end = attributes.start_param, attributes.end_param
-    else:
-        frame, radius = entity.ocs(), abs(attributes.radius)
-        axes = _planar([frame.to_wcs(attributes.center), frame.ux * radius, frame.uy * radius])
-        is_arc = entity.dxftype() == "ARC"
-        start, end = (
-            np.radians([attributes.start_angle, attributes.end_angle]) if is_arc else (0, 0)
-        )
-    span = (end - start) % (2 * np.pi)
-    whole = span < 1e-6 and (abs(end - start) > 1 or entity.dxftype() != "ARC")
-    return axes[0], axes[1], axes[2], start, 2 * np.pi if whole else span
+    def _draw(self, entities: Iterable[Any], around: _Place) -> None:
+        if around.depth > MAX_NESTING:
+            raise GeometryError(f"blocks are nested more than the limit of {MAX_NESTING} deep")
+        for entity in entities:
+            self._sketch.spend("entities", 1, MAX_DRAWING_ITEMS)
+            kind = entity.dxftype()
+            layer = entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0"
+            here = around if layer == "0" else around._replace(layer=layer)
+            # Turning a block's layer off hides only what takes that layer; freezing hides all.
+            off = here.layer.lower() in self._off and kind != "INSERT"
+            invisible = entity.dxf.is_supported("invisible") and entity.dxf.get("invisible", 0)
+            if invisible or off or here.layer.lower() in self._frozen:
+                self._sketch.skipped["hidden entities"] += 1
+            elif kind == "INSERT":
+                self._insert(entity, here)
+            elif kind in FILLS:
+                self._fills.append((entity, here))
+            elif (strokes := strokes_of(entity, here.matrix)) is not None:
+                self._add(strokes, here.layer)
+            elif kind != "VIEWPORT":
+                self._sketch.skipped[f"{kind[:40]} entities"] += 1
 
+    def _add(self, strokes: list[Stroke], layer: str) -> None:
+        name = None if layer == "0" else extra("ezdxf", "DXF").decode_dxf_unicode(layer)
+        for stroke in strokes:
+            self._sketch.add(stroke.placed(Frame(), name))
 
-def _flattened(entity: Any, sketch: Sketch) -> tuple[Array, float]:
-    if entity.dxftype() == "LINE":
-        return _planar([entity.dxf.start, entity.dxf.end]), 0.0
-    if entity.dxftype() == "SPLINE":
-        spline = entity.construction_tool()
-        low, high = spline.knots()[spline.degree], spline.knots()[spline.count]
-        breaks = np.unique(np.clip(spline.knots(), low, high))
-
-        def between(a: float, b: float) -> tuple[Array, float]:
-            return sketch.flattened(
-                lambda t: _planar(spline.points(np.minimum(a + (b - a) * t, b)))
-            )
-
-        pieces = [between(a, b) for a, b in pairwise(breaks)]
-        return np.concatenate([z for z, _ in pieces]), max(sag for _, sag in pieces)
-    centre, first, second, start, span = _arc(entity)
-    return sketch.flattened(
-        lambda t: centre + first * np.cos(start + span * t) + second * np.sin(start + span * t)
-    )
-
-
-def _end_to_end(pieces: list[tuple[Array, float]], start: complex) -> list[tuple[Array, float]]:
-    """Turn the pieces of a polyline so that each follows the last: arcs all run anticlockwise."""
-    turned = []
-    for z, sag in pieces:
-        z = z if abs(z[0] - start) <= abs(z[-1] - start) else z[::-1]
-        turned.append((z, sag))
-        start = z[-1]
-    return turned
+    def _insert(self, entity: Any, here: _Place) -> None:
+        block, name, skipped = entity.block(), repr(entity.dxf.name[:80]), self._sketch.skipped
+        if block is None:
+            skipped[f"the missing block {name}"] += 1
+            return
+        if block.block.is_xref or block.block.is_xref_overlay:
+            path = block.block.dxf.get("xref_path", "")[:80]
+            skipped[f"the external reference {name} to {path!r}"] += 1
+        if entity.has_extension_dict and "ACAD_FILTER" in entity.get_extension_dict():
+            skipped[f"the clipping of block {name}, which is read whole"] += 1
+        self._sketch.spend("entities", entity.mcount - 1, MAX_DRAWING_ITEMS)
+        for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
+            self._draw(block, _Place(copy.matrix44() @ here.matrix, here.layer, here.depth + 1))

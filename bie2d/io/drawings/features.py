@@ -12,10 +12,12 @@ import shapely.geometry
 from ...fitting.outline import Outline, outlines_of_shapely, report_skipped
 from ...support.errors import GeometryError
 from ...support.limits import MAX_NESTING, MAX_TABLE_LINES
+from .curved_wkt import CURVED, draw_curved
+from .strokes import Sketch
 
+_TYPES = rf"({CURVED}|GEOMETRYCOLLECTION|LINEARRING|(MULTI)?(POLYGON|LINESTRING|POINT))"
 WKT_START = re.compile(
-    r"\b(GEOMETRYCOLLECTION|LINEARRING|(MULTI)?(POLYGON|LINESTRING|POINT))\s*(ZM|Z|M)?\s*\("
-    r"(?=\s*[(A-Z]|\s*[-+.0-9])",
+    rf"\b{_TYPES}\s*(ZM|Z|M)?\s*\((?=\s*([-+.0-9(]|{_TYPES}|(EMPTY|NAN|INF|NULL)\b))",
     re.IGNORECASE,
 )
 _JSON_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
@@ -43,24 +45,52 @@ def _depths(text: str, opening: bytes, closing: bytes) -> Any:
     return depths
 
 
-def outlines_of_wkt(text: str) -> list[Outline]:
+def outlines_of_wkt(text: str, sketch: Sketch) -> list[Outline]:
     """Return the rings of every geometry in the text."""
     text = re.sub(r"(?m)^[ \t]*(#|--).*", "", text)
     depths, geometries, position = _depths(text, b"(", b")"), [], 0
+    curved = re.search(rf"\b({CURVED})\s*Z?M?\s*\(", text, re.IGNORECASE)
     while found := WKT_START.search(text, position):
         position, level = found.end(), depths[found.end() - 1]
         while (position := text.find(")", position) + 1) and depths[position - 1] >= level:
             continue
         position = position or len(text)
+        own = text[found.start() : position]
         try:
-            with np.errstate(invalid="ignore"):
-                geometries.append(shapely.from_wkt(text[found.start() : position]))
+            if re.search(r"\b(NAN|NULL|NONE|INF|INFINITY)\b", own, re.IGNORECASE):
+                own = _without_heights(own)
+            with np.errstate(all="ignore"):
+                if curved:
+                    draw_curved(own, sketch)
+                else:
+                    geometries.append(shapely.from_wkt(own))
+        except GeometryError:
+            raise
         except _FAILURES as error:
             line = text.count("\n", 0, found.start()) + 1
             raise GeometryError(f"line {line}: this is not valid WKT: {error}") from None
-    if not geometries:
+    if not (geometries or curved):
         raise GeometryError("there is no WKT polygon or line string in the file")
-    return outlines_of_shapely(geometries)
+    if not curved:
+        return outlines_of_shapely(geometries)
+    outlines = sketch.outlines()
+    report_skipped(sketch.skipped)
+    return outlines
+
+
+def _without_heights(text: str) -> str:
+    """Return WKT with x and y alone, if those are numbers: a height may well be missing."""
+    point = re.compile(r"(?<=[(,])\s*([-+.\w]+)\s+([-+.\w]+)[-+.\w\s]*(?=[,)])")
+    for found in point.finditer(text):
+        if re.search(r"NAN|NULL|NONE|INF", found[1] + found[2], re.IGNORECASE):
+            raise _not_a_number(found[0].strip())
+    return re.sub(r"(?i)\s(ZM|Z|M)\s*(?=\()", " ", point.sub(r"\1 \2", text))
+
+
+def _not_a_number(point: str) -> GeometryError:
+    return GeometryError(
+        f"the point {point[:60]} has a null, NaN or infinite coordinate; give it one, or remove it"
+    )
 
 
 def outlines_of_geojson(text: str) -> list[Outline]:
@@ -74,25 +104,30 @@ def outlines_of_geojson(text: str) -> list[Outline]:
             document, position = decoder.raw_decode(text, start.start())
         except ValueError as error:
             raise GeometryError(f"this is not valid JSON: {error}") from None
-        found += _geometries(document)
-    report_skipped({"features without geometry": found.count(None)})
+        found += _geometries(document, None)
+    report_skipped({"features without geometry": sum(g is None for g, _ in found)})
     try:
         with np.errstate(invalid="ignore"):
-            return outlines_of_shapely([shapely.geometry.shape(_flat(g)) for g in found if g])
+            shapes = [shapely.geometry.shape(_flat(g)) for g, _ in found if g]
+            return outlines_of_shapely(shapes, [name for g, name in found if g])
     except GeometryError:
         raise
     except _FAILURES as error:
         raise GeometryError(f"this is not a valid GeoJSON geometry: {error}") from None
 
 
-def _geometries(item: Any) -> Iterator[Any]:
+def _geometries(item: Any, name: str | None) -> Iterator[tuple[Any, str | None]]:
+    """Yield each geometry, with the id or else the name of its feature."""
     if isinstance(item, list):
         for member in item:
-            yield from _geometries(member)
+            yield from _geometries(member, name)
     elif item is None or (isinstance(item, dict) and "coordinates" in item):
-        yield item
+        yield item, name
     elif isinstance(item, dict) and (keys := {"features", "geometries", "geometry"} & set(item)):
-        yield from _geometries(item[min(keys)])
+        about = item.get("properties") if isinstance(item.get("properties"), dict) else {}
+        names = [item.get("id"), (about or {}).get("name")] if "geometry" in item else []
+        name = next((each for each in names if each and isinstance(each, str)), name)
+        yield from _geometries(item[min(keys)], name)
     else:
         raise GeometryError("this JSON is not GeoJSON; expected a geometry, feature or collection")
 
@@ -101,7 +136,11 @@ def _flat(geometry: dict[str, Any]) -> dict[str, Any]:
     """Return the geometry without heights, which files give for all, some or no points."""
 
     def planar(nested: Any) -> Any:
+        if nested is None or (nested and nested[0] is None):
+            raise _not_a_number(json.dumps(nested))
         if nested and not isinstance(nested[0], list):
+            if nested[1] is None or not np.isfinite([float(nested[0]), float(nested[1])]).all():
+                raise _not_a_number(json.dumps(nested))
             return [float(nested[0]), float(nested[1])]
         return [planar(member) for member in nested]
 

@@ -1,22 +1,20 @@
-"""What SVG and DXF share: flatten curved strokes, and chain open ones into loops."""
+"""What drawings share: runs of exact segments, and the outlines that they close."""
 
 import importlib
 from collections import Counter
-from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
+from ...fitting.chaining import chained
 from ...fitting.outline import Outline
-from ...fitting.recovery import FEWEST_SAMPLES, conic_series
-from ...support.errors import GeometryError, place
-from ...support.inputs import Array, as_pairs, as_points
-from ...support.limits import MAX_OUTLINE_POINTS, MAX_OUTLINES
+from ...fitting.segments import Segment, elliptic, mapped
+from ...support.errors import GeometryError
+from ...support.limits import MAX_COORDINATE, MAX_OUTLINE_POINTS, MAX_OUTLINES, MAX_SEGMENTS
 
-_FLATNESS = 1e-5  # of a stroke's size
-_JOINED = 1e-5  # ends this close, beside the drawing's size, are one point
-_ROUND = 5e-6  # as a smoothing, this lets the points of an ellipse miss it by 1e-7 of its size
+_JOINED = 1e-5  # ends this close, beside a stroke's size, are one point
+_NOTICED = 1e-9  # a gap wider than this is more than rounding
 
 
 def extra(module: str, kind: str) -> Any:
@@ -31,113 +29,134 @@ def extra(module: str, kind: str) -> Any:
         ) from None
 
 
+class Frame(NamedTuple):
+    """The map from x + iy to origin + x across + y up."""
+
+    origin: complex = 0j
+    across: complex = 1 + 0j
+    up: complex = 1j
+
+    def turned(self, z: Any) -> Any:
+        return z.real * self.across + z.imag * self.up
+
+    def placed(self, z: Any) -> Any:
+        return self.origin + self.turned(z)
+
+    def around(self, inner: "Frame") -> "Frame":
+        """Return the map that applies `inner` first."""
+        return Frame(self.placed(inner.origin), self.turned(inner.across), self.turned(inner.up))
+
+    @property
+    def determinant(self) -> float:
+        return (self.across.conjugate() * self.up).imag
+
+    def undone(self, z: Any) -> Any:
+        """Return the points that are placed at z."""
+        w = z - self.origin
+        cross = (w.conjugate() * self.up).imag + 1j * (self.across.conjugate() * w).imag
+        return cross / self.determinant
+
+
+class Stroke(NamedTuple):
+    """Segments, each of which starts where the last one ends."""
+
+    segments: list[Segment]
+    closed: bool = False
+    ellipse: Frame | None = None  # if it is the whole image of the unit circle
+
+    @classmethod
+    def of_ellipse(cls, centre: complex, first: complex, second: complex) -> "Stroke":
+        whole = elliptic(centre + first, first, second, 2 * np.pi)
+        return cls([whole], True, Frame(centre, first, second))
+
+    def placed(self, frame: Frame, name: str | None) -> "Stroke":
+        segments = [mapped(segment, *frame)._replace(name=name) for segment in self.segments]
+        return Stroke(segments, self.closed, self.ellipse and frame.around(self.ellipse))
+
+
 class Sketch:
     """Collects the strokes of a drawing, and counts what is skipped."""
 
-    def __init__(self, smoothing: float | None) -> None:
+    def __init__(self, smoothing: float | None, exterior: bool) -> None:
         self.skipped: Counter[str] = Counter()
-        self._finest = np.inf if smoothing is None else smoothing / 50
-        self._outlines: list[Outline] = []
-        self._open: list[tuple[Array, float]] = []
-        self._points = 0
+        self.finest = np.inf if smoothing is None else smoothing / 50
+        self.exterior = exterior  # only the outermost outlines will be used
+        self.closed: list[Outline] = []
+        self.open: list[list[Segment]] = []
+        self._spent: Counter[str] = Counter()
 
-    def flattened(self, stroke: Callable[[Array], Array]) -> tuple[Array, float]:
-        """Return points of a curve over [0, 1], and how far their edges are from it."""
-        count = 8
-        while True:
-            z = stroke(np.linspace(0, 1, 2 * count + 1))
-            sag = float(np.abs(z[1::2] - (z[:-1:2] + z[2::2]) / 2).max()) / 4
-            if not sag > min(self._finest, _FLATNESS * np.abs(z - z[0]).max()):
-                return z, sag
-            count *= 2
-            self._count(count // 2)
+    def spend(self, what: str, count: int, limit: int) -> None:
+        """Count work, and refuse a drawing that takes too much."""
+        self._spent[what] += count
+        if self._spent[what] > limit:
+            raise GeometryError(f"the drawing has more {what} than the limit, {limit:,}")
 
-    def add(self, pieces: list[tuple[Array, float]], closed: bool) -> None:
-        """Add a run of flattened pieces."""
-        z, flatness = np.concatenate([z for z, _ in pieces]), max(sag for _, sag in pieces)
-        self._count(z.size)
-        if not np.isfinite(z).all():
-            raise GeometryError("the drawing has NaN or infinite coordinates")
-        size = np.abs(z - z[0]).max()
-        if abs(z[-1] - z[0]) <= _JOINED * size:
-            z, closed = z[:-1], True
-        if not closed:
-            self._open.append((z, flatness))
-        elif z.size < 3 or shapely.MultiPoint(as_pairs(z)).convex_hull.area <= 1e-12 * size**2:
-            self.skipped["shapes without area"] += 1
-        else:
-            self._outlines.append(_exact_if_round(Outline.of_points(z, True, flatness)))
-
-    def add_ellipse(self, centre: complex, first: complex, second: complex) -> None:
-        """Add centre + first cos t + second sin t."""
-        if not np.isfinite([centre, first, second]).all():
-            raise GeometryError("the drawing has NaN or infinite coordinates")
-        if (first.conjugate() * second).imag == 0:
-            self.skipped["shapes without area"] += 1
-        else:
-            self._count(1)
-            self._outlines.append(Outline.of_ellipse(centre, first, second))
-
-    def _count(self, points: int) -> None:
-        self._points += points
-        if self._points > 8 * MAX_OUTLINE_POINTS or len(self._outlines) > MAX_OUTLINES:
+    def check(self, stroke: Stroke) -> None:
+        """Count a stroke's segments, and refuse coordinates that are not numbers."""
+        self.spend("segments", len(stroke.segments), MAX_SEGMENTS)
+        with np.errstate(all="ignore"):
+            ends = [z for segment in stroke.segments for z in (segment.start, segment.end)]
+            sizes = np.abs([*ends, *(stroke.ellipse or ())])
+        if not np.all(sizes <= MAX_COORDINATE):
             raise GeometryError(
-                f"the drawing is beyond the limits of {MAX_OUTLINES:,} outlines and "
-                f"{8 * MAX_OUTLINE_POINTS:,} points; simplify it, or allow more smoothing"
+                f"the drawing has NaN or infinite coordinates, or ones beyond {MAX_COORDINATE:g}"
             )
+
+    def add(self, stroke: Stroke) -> None:
+        """Add an outline, or a piece of one."""
+        self.check(stroke)
+        if not stroke.segments:
+            return
+        if not (stroke.closed or _gap(stroke) <= _JOINED):
+            self.open.append(stroke.segments)
+        elif outline := self.enclosed(stroke):
+            self.closed.append(outline)
+
+    def enclosed(self, stroke: Stroke) -> Outline | None:
+        """Return the outline of a stroke that is closed if need be, unless it has no area."""
+        segments, outline = stroke.segments, None
+        first, last = segments[0], segments[-1]
+        if stroke.ellipse:
+            if stroke.ellipse.determinant:
+                outline = Outline.of_ellipse(*stroke.ellipse, first.name)
+        elif len({segment.start for segment in segments}) > 1 or first.shape or last.shape:
+            gap = _gap(stroke)
+            closing = [Segment(last.end, first.start, None, last.name)] * (gap > _JOINED)
+            outline = Outline.of_segments(segments + closing, self.finest)
+            if _NOTICED < gap <= _JOINED:
+                outline = replace(outline, repairs=(last.end,), moved=abs(last.end - first.start))
+        if outline is None or not outline.has_area:
+            self.skipped["shapes without area"] += 1
+            return None
+        self.spend("outlines", 1, MAX_OUTLINES)
+        self.spend("points on its outlines", outline.points.size, 12 * MAX_OUTLINE_POINTS)
+        return outline
+
+    def close_pieces(self) -> None:
+        """Add the loops that the open strokes form, and leave those that form none."""
+        if self.open:
+            found = chained(self.open, self.exterior)
+            self.open = found.loose
+            self.skipped["repeated pieces"] += found.repeated
+            for segments, repairs, moved in found.loops:
+                if outline := self.enclosed(Stroke(segments, True)):
+                    self.closed.append(replace(outline, repairs=repairs, moved=moved))
+            self.closed += found.ambiguous
 
     def outlines(self) -> list[Outline]:
         """Return the closed outlines, with those that the open strokes form."""
-        if self._open:
-            strokes, self._open = self._open, []
-            flatness = max(sag for _, sag in strokes)
-            for loop in self._chained([z for z, _ in strokes]):
-                self.add([(loop, flatness)], closed=True)
-        if not self._outlines:
+        self.close_pieces()
+        self.skipped["open pieces"] += len(self.open)
+        if not self.closed:
             found = ", ".join(f"{what} ({count})" for what, count in self.skipped.items() if count)
             raise GeometryError(f"the drawing has no closed outline; it has: {found or 'nothing'}")
-        return self._outlines
-
-    def _chained(self, strokes: list[Array]) -> list[Array]:
-        from scipy.sparse import coo_array, csgraph
-        from scipy.spatial import KDTree
-
-        ends = np.array([z[[0, -1]] for z in strokes]).ravel()
-        distinct, which = np.unique(ends, return_inverse=True)
-        reach = min(
-            _JOINED * np.abs(ends - ends[0]).max(), np.abs(ends[::2] - ends[1::2]).min() / 3
-        )
-        pairs = KDTree(as_pairs(distinct)).query_pairs(reach, output_type="ndarray")
-        links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(distinct.size,) * 2)
-        joints = csgraph.connected_components(links, directed=False)[1]
-        snapped = distinct[np.unique(joints, return_index=True)[1]][joints[which]].reshape(-1, 2)
-        lines = {}
-        for z, (start, end) in zip(strokes, snapped):
-            middle = np.round((z.mean() - (start + end) / 2) / (10 * reach))
-            key = frozenset([start, end]), middle
-            lines[key] = shapely.LineString(as_pairs(np.concatenate([[start], z[1:-1], [end]])))
-        self.skipped["repeated pieces"] += len(strokes) - len(lines)
-        _, bridges, loose, _ = shapely.polygonize_full(list(lines.values()))
-        unused = {line.wkb for line in [*shapely.get_parts(bridges), *shapely.get_parts(loose)]}
-        kept = [line for line in lines.values() if line.wkb not in unused]
-        self.skipped["open pieces"] += len(lines) - len(kept)
-        loops = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(kept)))
-        for branch in [loop for loop in loops if not loop.is_closed][:1]:
-            raise GeometryError(
-                f"three or more pieces meet at {place(complex(*branch.coords[0]))}, so the outline "
-                "is ambiguous; remove the inner lines"
-            )
-        return [as_points(shapely.get_coordinates(loop)) for loop in loops]
+        return self.closed
 
 
-def _exact_if_round(outline: Outline) -> Outline:
-    """Return the exact ellipse, if arcs make up the whole of one."""
-    if not outline.flatness or outline.points.size < FEWEST_SAMPLES:
-        return outline
-    modes = conic_series(outline.points, _ROUND * outline.diameter)
-    if modes is None:
-        return outline
-    area = np.pi * abs(abs(modes[2]) ** 2 - abs(modes[0]) ** 2)
-    if abs(area - outline.polygon.area) > outline.flatness * outline.polygon.length:
-        return outline
-    return Outline.of_ellipse(modes[1], modes[2] + modes[0], 1j * (modes[2] - modes[0]))
+def _gap(stroke: Stroke) -> float:
+    """Return the distance between a stroke's ends, as a share of its size."""
+    start = stroke.segments[0].start
+    size = max(abs(segment.end - start) for segment in stroke.segments)
+    if len(stroke.segments) < 3:
+        size = max(size, *(segment.size for segment in stroke.segments))
+    return abs(stroke.segments[-1].end - start) / size if size else 0.0

@@ -12,6 +12,7 @@ from ...support.inputs import Array, as_pairs
 from ...support.limits import MAX_COORDINATE, MAX_OUTLINES
 from .table import Table
 
+_MSES_SEPARATOR = 999 + 999j  # between the elements of a wing
 _CLOSING = 1.5  # an edge up to this many times a block's longest may close it
 _CONTINUING = 2.5  # a step up to this many times its neighbours may continue one
 
@@ -28,6 +29,10 @@ def outlines_of_table(table: Table, blank_lines: str | None) -> list[Outline]:
     airfoil = _lednicer(table.z)
     if airfoil is not None:
         return [Outline.of_points(airfoil)]
+    separators = np.flatnonzero(table.z == _MSES_SEPARATOR)
+    if separators.size and np.abs(np.delete(table.z, separators)).max(initial=0) < 100:
+        parts = [part[part != _MSES_SEPARATOR] for part in np.split(table.z, separators)]
+        return [Outline.of_points(part) for part in parts if part.size]
     # A column with a new value for nearly every point numbers the points, not the outlines.
     labels = [column for column in table.labels if 2 * len(set(column)) <= len(column)]
     if labels:

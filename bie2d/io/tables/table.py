@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...support.errors import GeometryError
+from ...support.errors import GeometryError, GeometryNotice, warn
 from ...support.inputs import Array
 from .cells import FAILED, Row, decimal_mark, is_number, number, split_rows
 from .columns import Layout, checked_columns, layout_of
@@ -35,6 +35,8 @@ def read_table(text: str, columns: object, decimal: str | None, outline: bool) -
     held = [at for at, row in enumerate(body) if _holds_point(row, layout)]
     while held and any(_SUMMARY.match(cell) for cell in body[held[-1]].cells[:1]):
         held.pop()
+    if outline and not layout.named:
+        held = _without_margins(body, held, layout)
     if not held:
         raise GeometryError(f"no line has numbers in columns {layout.x} and {layout.y}")
     header = rows[layout.start - 1].cells if layout.named else None
@@ -52,6 +54,33 @@ def read_table(text: str, columns: object, decimal: str | None, outline: bool) -
     labels = [["".join(row.cells[k : k + 1]) for row in points] for k in layout.labels]
     gaps = np.diff(held, prepend=held[0] - 1) - 1
     return Table(z, np.array([row.line for row in points]), gaps, labels)
+
+
+def _without_margins(body: list[Row], held: list[int], layout: Layout) -> list[int]:
+    """Leave out the box line of an MSES airfoil, and the numbers in a footer's prose."""
+    top = [body[at].cells for at in held[:4]]
+    boxed = top and len(top[0]) in (4, 5) and all(map(is_number, top[0]))
+    if boxed and layout.width == 2 and all(len(cells) == 2 for cells in top[1:]):
+        body[held[0]], held = Row(body[held[0]].line, []), held[1:]
+    pure = [at for at in held if len(body[at].cells) == layout.width]
+    # After the points, a blank line or a remark starts a footer if under three points follow it.
+    for position in range(max(len(pure) - 2, 3), len(pure) + 1):
+        last = pure[position - 1]
+        rest = [at for at in held if at > last]
+        remarks = [row for row in body[last + 1 : (rest or [0])[0]] if row.cells]
+        wordy = [not all(map(is_number, body[at].cells)) for at in rest]
+        parted = rest and rest[0] > last + 1
+        prose = parted and (all(wordy) or (remarks and _is_prose(remarks[0])))
+        if prose and all(all(map(is_number, body[at].cells)) for at in pure[:position]):
+            line = body[last + 1].line
+            warn(f"skipped the footer from line {line}, which holds numbers", GeometryNotice)
+            del body[last + 1 :]
+            return [at for at in held if at <= last]
+    return held
+
+
+def _is_prose(row: Row) -> bool:
+    return len(row.cells) > 2 and not _DAMAGED.match(row.cells[0])
 
 
 def _coordinates(row: Row, layout: Layout) -> list[str]:
