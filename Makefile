@@ -23,7 +23,7 @@ bench: $(VENV)/has-drawings
 	@for name in near many scale startup arithmetic; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 sweep: $(VENV)/has-test
-	@for name in sweep sweep_corners sweep_drawings; do $(BIN)/python benchmarks/$$name.py || exit; done
+	@for name in sweep sweep_corners sweep_solves sweep_drawings; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 pictures: $(VENV)/has-drawings
 	$(BIN)/python docs/draw_pictures.py

@@ -72,7 +72,7 @@ def random_analytic(random, domain, centres, singular):
     terms = [(0.03 * number(), centre, -1, 1) for centre in centres]
     if domain.bounded:
         terms += [(number(), 3, 1, 1), (0.1 * number(), 3j, 3, 1)]
-        tip = max(domain.outer.corners, key=abs)
+        tip = max(domain.outer.corners, key=abs, default=0)
         if singular and not domain.outer.contains(tip * np.linspace(1.001, 2, 300)).any():
             terms.append((number(), tip, random.uniform(*singular), tip / abs(tip)))
     return Analytic(terms)
@@ -111,6 +111,16 @@ class Flow(NamedTuple):
 
     def pressure(self, x):
         return 4 * self.f(x, 1).real
+
+    def vorticity(self, x):
+        return -4 * self.f(x, 1).imag
+
+    def gradient(self, x):
+        turn, strain = 0.5j * self.vorticity(x), x * self.f(x, 2).conj() + self.g(x, 1).conj()
+        return np.stack([pairs(turn + strain), pairs(1j * (turn - strain))], axis=-1)
+
+    def stress(self, x):
+        return np.stack([pairs(self.traction(x, normal)) for normal in (1, 1j)], axis=-1)
 
     def traction(self, x, normal):
         strain = x * self.f(x, 2).conj() + self.g(x, 1).conj()

@@ -8,6 +8,7 @@ from .geometry.curve import Curve
 from .geometry.domain import Domain
 from .io.archive import load, save
 from .io.reading import read, read_points
+from .layers.samples import sampled
 from .support.errors import AccuracyWarning, GeometryError, GeometryNotice
 from .support.version import VERSION as __version__
 
@@ -28,6 +29,7 @@ __all__ = [
     "quadrature",
     "read",
     "read_points",
+    "sampled",
     "save",
     "shapes",
     "stokes",

@@ -17,6 +17,7 @@ import numpy as np
 from .geometry.checks import function_points, named, vertex_list
 from .paths import arcs
 from .paths.edge import Edge
+from .paths.fourier import SHAPE_SCAN
 from .support.errors import GeometryError, place, warn
 from .support.inputs import EPS, Array, as_point
 
@@ -71,7 +72,9 @@ def spline(points: Any, *, name: str | None = None) -> Edge:
 def function(z: Callable[[Array], Any], *, name: str | None = None) -> Edge:
     """Return the edge `z(t)`, which must be smooth on [0, 1]. It is called with arrays."""
     start, end = function_points(z, np.array([0.0, 1.0])).tolist()
-    edge, error = Edge.fitted(lambda u: function_points(z, u) - start, start, end, EPS * abs(start))
+    edge, error = Edge.fitted(
+        lambda u: function_points(z, u) - start, start, end, EPS * abs(start), SHAPE_SCAN
+    )
     edge = _checked(edge, name) if error <= _ROUGH * edge.reach else edge
     error = max(error - 100 * EPS * abs(start), 0) / (edge.reach or 1)
     if error > _ROUGH:

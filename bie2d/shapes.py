@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .geometry.curve import Curve
+from .geometry.curve import Curve, curve_of_function
 from .support.errors import GeometryError
 from .support.inputs import Array, as_count, as_point, as_real
 
@@ -13,7 +13,7 @@ __all__ = ["bean", "circle", "ellipse", "kite", "peanut", "rectangle", "starfish
 
 
 def _placed(z: Callable[[Array], Array], center: Any, n: int | None) -> Curve:
-    return Curve.from_function(z, n).translated(as_point(center, "center"))
+    return curve_of_function(z, n).translated(as_point(center, "center"))
 
 
 def circle(radius: float = 1, center: Any = 0, *, n: int | None = None) -> Curve:

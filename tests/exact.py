@@ -129,3 +129,49 @@ class Flow:
 
     def flux(self, p):
         return np.einsum("...ij,...j->...i", self.stress(p.z), pairs(p.nx + 1j * p.ny))
+
+
+def eccentric_flow(radius, gap, points, pressure=False):
+    """Wannier's flow in the unit circle, from its six biharmonic terms in 50-digit arithmetic."""
+    import mpmath as mp
+
+    with mp.workdps(50):
+        centre = 1 - mp.mpf(radius) - mp.mpf(gap)
+        middle = (1 + centre**2 - mp.mpf(radius) ** 2) / (2 * centre)
+        half = mp.sqrt(middle**2 - 1)
+
+        def terms(x, y):
+            s = x - middle
+            first, second = (s + half) ** 2 + y**2, (s - half) ** 2 + y**2
+            ratio = mp.log(first / second)
+            return [
+                ratio,
+                s * (s + half) / first,
+                s * (s - half) / second,
+                s,
+                s * s + y * y,
+                s * ratio,
+            ]
+
+        def velocities(z):
+            def slope(k, orders):
+                return mp.diff(lambda x, y: terms(x, y)[k], (z.real, z.imag), orders)
+
+            return [[slope(k, (0, 1)) for k in range(6)], [-slope(k, (1, 0)) for k in range(6)]]
+
+        rows, wanted = [], []
+        for e in (mp.expj(angle) for angle in (0.01, 0.3, 1, 2, 3)):
+            rows += velocities(e) + velocities(centre + radius * e)
+            wanted += [0, 0, -e.imag, e.real]
+        weights, misfit = mp.qr_solve(mp.matrix(rows), mp.matrix(wanted))
+        assert misfit < 1e-25
+        if pressure:  # the harmonic conjugate of the vorticity
+            ahead, behind = (
+                np.array([mp.mpc(z) - middle + h for z in points]) for h in (half, -half)
+            )
+            slope = 2 * weights[5] * (1 / ahead - 1 / behind)
+            slope -= weights[1] / ahead**2 + weights[2] / behind**2
+            return np.array([float(-2 * value.imag) for value in slope])
+        return np.array(
+            [[float(v) for v in mp.matrix(velocities(mp.mpc(z))) * weights] for z in points]
+        )

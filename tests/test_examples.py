@@ -4,6 +4,7 @@ import re
 import runpy
 import shlex
 import shutil
+import zipfile
 
 import pytest
 from exact import ROOT
@@ -33,9 +34,8 @@ def test_example_passes_its_own_checks(script, scratch, capsys):
     assert capsys.readouterr().out
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_snippets_run_and_links_lead_somewhere(page, scratch):
-    text, names = page.read_text(encoding="utf-8"), {}
+def run_snippets(text, scratch):
+    names = {}
     for language, snippet in re.findall(r"(?ms)^```(python|sh)\n(.*?)^```", text):
         if language == "python":
             (scratch / "snippet.py").write_text(snippet, encoding="utf-8")
@@ -44,5 +44,30 @@ def test_snippets_run_and_links_lead_somewhere(page, scratch):
         for line in snippet.replace("\\\n", " ").splitlines():
             if line.startswith("bie2d "):
                 assert main(shlex.split(line.partition(" > ")[0], comments=True)[1:]) == 0, line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_snippets_run_and_links_lead_somewhere(page, scratch):
+    text = page.read_text(encoding="utf-8")
+    run_snippets(text, scratch)
     for link in re.findall(r"\]\((?!https?:)([^)#]+)", re.sub(r"(?s)```.*?```|`.*?`", "", text)):
         assert (page.parent / link).exists(), link
+
+
+def released_pages():
+    for path in sorted((ROOT / "tests" / "released").glob("*.zip")):
+        with zipfile.ZipFile(path) as manual:
+            for name in manual.namelist():
+                if name.endswith((".md", ".py")):
+                    yield pytest.param(path, name, id=f"{path.stem}/{name}")
+
+
+@pytest.mark.parametrize(("path", "name"), list(released_pages()))
+def test_released_snippets_and_examples_run_unchanged(path, name, tmp_path, monkeypatch):
+    with zipfile.ZipFile(path) as manual:
+        manual.extractall(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    if name.endswith(".py"):
+        runpy.run_path(name)  # each asserts its own results
+    else:
+        run_snippets((tmp_path / name).read_text(encoding="utf-8"), tmp_path)

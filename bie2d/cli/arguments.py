@@ -12,7 +12,8 @@ _FORMULAS = """\
 EXPR is a formula in x, y, z, r, theta, nx, ny, t and edge, with + - * / ^ and the usual functions.
 The normal (nx, ny) points out of the domain. A condition holds where its prefix says: on curves
 (2:EXPR, 1-4:EXPR, 1,3:EXPR), on edges (0.2:EXPR is edge 2 of curve 0, and 0.2-5:EXPR a run), or on
-named edges (left:EXPR). Without one it holds on all the rest. `bie2d show` gives the labels."""
+named edges (left:EXPR). Without one it holds on all the rest. `bie2d show` gives the labels.
+In place of EXPR, @FILE reads a table of x, y and the values there."""
 
 LAPLACE_CONDITIONS = {
     "dirichlet": ("EXPR", "the value of u"),
@@ -126,6 +127,7 @@ def _add_conditions(parser: argparse.ArgumentParser, kinds: dict[str, tuple[str,
 def _add_results(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("accuracy and results").add_argument
     add("--tol", type=float, default=1e-12, metavar="T", help="relative error; default: 1e-12")
+    add("--derivatives", action="store_true", help="let --tol bound derivatives too")
     add("--max-nodes", type=int, metavar="N", help=f"a curve; default: {MAX_SOLVE_NODES} an edge")
     add("--workers", type=int, metavar="N", help="threads; default: all cores")
     add("--at", metavar="POINTS", help="write CSV at this table's points to standard output")

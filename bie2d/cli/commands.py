@@ -150,7 +150,8 @@ def _run(
 ) -> None:
     """Check every input, solve, and write. Standard output comes last, since it may close."""
     typed, extent = typed_conditions(options, kinds), constants(options.extent, 4)
-    require_outputs(options.plot, [options.save, options.grid], [options.shape, options.at])
+    inputs = [options.shape, options.at, *(each.table for each in typed)]
+    require_outputs(options.plot, [options.save, options.grid], inputs)
     points = None
     if options.at is not None:
         points = read_points(options.at, columns=options.at_columns, decimal=options.at_decimal)
@@ -159,7 +160,7 @@ def _run(
     pixels = window.pixels(options.resolution)
     effort = {"tol": options.tol, "max_nodes": options.max_nodes, "workers": options.workers}
     conditions = assigned(typed, domain)
-    u = equation.solve(domain, conditions, **far, **effort)
+    u = equation.solve(domain, conditions, **far, **effort, derivatives=options.derivatives)
     say(f"{_counted(u.domain)}, error estimate {u.error_estimate:.1e}")
     _list_curves(u.domain, lambda k, curve: f"{curve.n} nodes, {report.of_curve(u, k)}")
     with warnings.catch_warnings():  # an integral that diverges shows as inf or nan
@@ -170,7 +171,8 @@ def _run(
         save(u, options.save)
         say(f"wrote {options.save}")
     if options.grid is not None:
-        write_grid(pixels, report.fields(u, pixels), options.grid)
+        inside = np.where(u.domain.contains(pixels), pixels, np.nan) if domain.deviation else pixels
+        write_grid(pixels, report.fields(u, inside), options.grid)
     if options.plot is not None:
         view = {"extent": extent, "resolution": options.resolution}
         _draw(report.picture, u, window_of(u, extent), options, options.plot, **view)

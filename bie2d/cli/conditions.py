@@ -1,6 +1,7 @@
 """Conditions as typed on the command line: an optional prefix, and formulas."""
 
 import argparse
+import re
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -8,9 +9,12 @@ from .. import laplace, stokes
 from ..geometry.curve import names_of
 from ..geometry.domain import Domain
 from ..io.formulas import Expression, parse
+from ..io.reading import read_samples
 from ..solvers.assigning import edges_meant
 from ..support.errors import place
 from .prefixes import Where, described, places_of
+
+_TABLE = re.compile(r"(?:^|[:,])\s*(@.*)", re.DOTALL)  # a file's name may hold colons
 
 
 def constants(text: str | None, count: int) -> list[float] | None:
@@ -18,11 +22,25 @@ def constants(text: str | None, count: int) -> list[float] | None:
     return None if text is None else [part.constant() for part in parse(text, count)]
 
 
-def _scalar(part: Expression) -> Any:
+def _scalar(text: str) -> Any:
+    if text.strip().startswith("@"):
+        return read_samples(text.strip()[1:], 1)
+    return _value(*parse(text))
+
+
+def _value(part: Expression) -> Any:
     return part.constant() if part.is_constant else part
 
 
+def _robin(text: str) -> laplace.Robin:
+    weights, at, name = text.partition("@")
+    a, b, value = map(_value, parse(weights + "0" * bool(at), 3))
+    return laplace.Robin(a, b, _scalar(at + name) if at else value)
+
+
 def _vector(text: str) -> Any:
+    if text.strip().startswith("@"):
+        return read_samples(text.strip()[1:], 2)
     x, y = parse("0, 0" if text.strip() == "0" else text, 2)
     return (
         (x.constant(), y.constant()) if x.is_constant and y.is_constant else lambda p: (x(p), y(p))
@@ -37,14 +55,14 @@ def _rigid(text: str) -> stokes.RigidBody:
 
 
 _BUILDERS: dict[str, Callable[[str], Any]] = {
-    "dirichlet": lambda text: laplace.Dirichlet(_scalar(*parse(text))),
-    "neumann": lambda text: laplace.Neumann(_scalar(*parse(text))),
-    "robin": lambda text: laplace.Robin(*map(_scalar, parse(text, 3))),
+    "dirichlet": lambda text: laplace.Dirichlet(_scalar(text)),
+    "neumann": lambda text: laplace.Neumann(_scalar(text)),
+    "robin": _robin,
     "conductor": lambda text: laplace.Conductor(parse(text)[0].constant()),
     "velocity": lambda text: stokes.Velocity(_vector(text)),
     "traction": lambda text: stokes.Traction(_vector(text)),
     "rigid": _rigid,
-    "pressure": lambda text: stokes.Pressure(_scalar(*parse(text))),
+    "pressure": lambda text: stokes.Pressure(_scalar(text)),
     "slip": lambda text: stokes.Slip(),
 }
 
@@ -52,6 +70,7 @@ _BUILDERS: dict[str, Callable[[str], Any]] = {
 class Typed(NamedTuple):
     prefix: str | None  # None for all that no other condition covers
     condition: Any
+    table: str | None  # the file that its values came from
 
 
 def typed_conditions(options: argparse.Namespace, kinds: Iterable[str]) -> list[Typed]:
@@ -61,8 +80,11 @@ def typed_conditions(options: argparse.Namespace, kinds: Iterable[str]) -> list[
         for text in getattr(options, kind):
             if kind == "slip" and text.strip():  # it has no value, so its colon is optional
                 text = text.strip().removesuffix(":0").removesuffix(":") + ":"
-            prefix, colon, value = text.rpartition(":")
-            typed.append(Typed(prefix if colon else None, _BUILDERS[kind](value)))
+            table = _TABLE.search(text)
+            head, tail = (text[: table.start(1)], table[1]) if table else (text, "")
+            prefix, colon, value = head.rpartition(":")
+            condition = _BUILDERS[kind](value + tail)
+            typed.append(Typed(prefix if colon else None, condition, tail[1:].strip() or None))
     if not typed:
         raise ValueError(f"no boundary condition; give one of --{', --'.join(kinds)}")
     if sum(each.prefix is None for each in typed) > 1:
@@ -73,11 +95,11 @@ def typed_conditions(options: argparse.Namespace, kinds: Iterable[str]) -> list[
 def assigned(typed: list[Typed], domain: Domain) -> dict[Any, Any]:
     """Return the conditions as `solve` takes them."""
     chosen: dict[Where, Any] = {}
-    for prefix, condition in typed:
+    for prefix, condition, _ in typed:
         for where in [] if prefix is None else places_of(prefix, domain):
             if chosen.setdefault(where, condition) is not condition:
                 raise ValueError(f"{described(where)} has two conditions; give it one")
-    for prefix, condition in typed:
+    for prefix, condition, _ in typed:
         if prefix is None:
             return {**chosen, ...: condition}
     bare = [set(range(len(names_of(curve)))) for curve in domain.curves]

@@ -33,7 +33,8 @@ class _CompileNotice(event.Listener):
 
 
 def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-    say(f"bie2d: {'notice' if category.__name__ == 'GeometryNotice' else 'warning'}: {message}")
+    text = str(message).replace("derivatives=True", "derivatives=True (--derivatives)")
+    say(f"bie2d: {'notice' if category.__name__ == 'GeometryNotice' else 'warning'}: {text}")
 
 
 def _terminate(number: int, _: Any) -> None:

@@ -38,7 +38,7 @@ def require_outputs(
     for path in [picture, *files]:
         if path is not None:
             require_writable(path)
-            if os.path.realpath(path) in taken:
+            if os.path.realpath(path) in taken - {os.devnull}:
                 raise ValueError(f"{path} is already an input or an output; choose another name")
             taken.add(os.path.realpath(path))
 

@@ -47,6 +47,7 @@ class Curve(Immutable):
     _nodes: Array  # of a smooth curve
     _grading: GradedChain | None = None  # of a chain, unless it is the default
     _name: str | None = None  # of a smooth curve's one edge
+    _fitted_to = 0  # the number of points of its outline, if those are not its nodes
 
     def __init__(self, nodes: Any) -> None:
         self._nodes, self._path = checked_loop(nodes)
@@ -79,30 +80,7 @@ class Curve(Immutable):
     def from_function(cls, z: Callable[[Array], Any], n: int | None = None) -> "Curve":
         """Sample the complex, 2 pi periodic `z(t)` at n nodes, or as many as resolve it."""
 
-        points = partial(function_points, z)
-        period = points(np.linspace(0, 2 * np.pi, 34))
-        allowed = 1e-9 * np.abs(period - period[0]).max() + 1e-14 * np.abs(period).max()
-        if abs(period[-1] - period[0]) > allowed:
-            raise GeometryError(
-                f"the curve is not closed: z(0) is {place(period[0])} but z(2 pi) is "
-                f"{place(period[-1])}; z must have period 2 pi"
-            )
-        if n is not None:
-            return cls(points(fourier.parameters(node_count(n))))
-        modes, error = fourier.resolve(points, 128)
-        error *= np.abs(period).max() / np.abs(period - period.mean()).max()
-        unresolved = error > RESOLVED and modes.size > MAX_SAMPLES // 8
-        if unresolved and error > _CORNER:
-            raise GeometryError(
-                f"z(t) is not smooth: it has a corner or cusp, and {MAX_SAMPLES} samples still "
-                f"miss it by {error:.0e} of its size; make it of edges that end there, with "
-                "Curve.from_edges"
-            )
-        if unresolved:
-            warn(f"z(t) is resolved only to {error:.0e} of its size: it is not smooth")
-        samples = points(fourier.parameters(fourier.fast_size(max(64, 2 * modes.size))))
-        loop = simple_loop(modes, samples)
-        return curve_of(loop, points(fourier.parameters(default_nodes(loop))))
+        return curve_of_function(z, n, fourier.SHAPE_SCAN)
 
     @classmethod
     def from_points(
@@ -276,7 +254,9 @@ class Curve(Immutable):
         path, deviation = self._path, abs(factor) * self._deviation
         if isinstance(path, Loop):
             nodes = factor * self._nodes + shift
-            return curve_of(path.moved(factor, shift), nodes, deviation, self._name)
+            moved = curve_of(path.moved(factor, shift), nodes, deviation, self._name)
+            moved._fitted_to = self._fitted_to
+            return moved
         assert isinstance(self._trace, GradedChain)
         return curve_of(self._trace.moved(factor, shift), None, deviation, self._name)
 
@@ -284,6 +264,34 @@ class Curve(Immutable):
         count = len(names_of(self))
         size = f"edges={count}" if count > 1 else f"n={self.n}"
         return f"Curve({size}, area={self.area:.6g}, centroid={place(self.centroid)})"
+
+
+def curve_of_function(z: Callable[[Array], Any], n: int | None, scan: int = 0) -> Curve:
+    """Return the curve of a function, which is searched at `scan` steps for narrow features."""
+    points = partial(function_points, z)
+    period = points(np.linspace(0, 2 * np.pi, 34))
+    allowed = 1e-9 * np.abs(period - period[0]).max() + 1e-14 * np.abs(period).max()
+    if abs(period[-1] - period[0]) > allowed:
+        raise GeometryError(
+            f"the curve is not closed: z(0) is {place(period[0])} but z(2 pi) is "
+            f"{place(period[-1])}; z must have period 2 pi"
+        )
+    if n is not None:
+        return Curve(points(fourier.parameters(node_count(n))))
+    modes, error = fourier.resolve(points, 128, scan=scan)
+    error *= np.abs(period).max() / np.abs(period - period.mean()).max()
+    unresolved = error > RESOLVED and modes.size > MAX_SAMPLES // 8
+    if unresolved and error > _CORNER:
+        raise GeometryError(
+            f"z(t) is not smooth: it has a corner or cusp, and {MAX_SAMPLES} samples still "
+            f"miss it by {error:.0e} of its size; make it of edges that end there, with "
+            "Curve.from_edges"
+        )
+    if unresolved:
+        warn(f"z(t) is resolved only to {error:.0e} of its size: it is not smooth")
+    samples = points(fourier.parameters(fourier.fast_size(max(64, 2 * modes.size))))
+    loop = simple_loop(modes, samples)
+    return curve_of(loop, points(fourier.parameters(default_nodes(loop))))
 
 
 def curve_of(
@@ -346,12 +354,24 @@ def fitted_curves(outlines: list[Outline], smoothing: float | None, corners: str
     """Fit curves to outlines that lie clear of each other."""
     if not isinstance(corners, str) or corners not in ("keep", "round"):
         raise ValueError(f'corners must be "keep" or "round", not {corners!r}')
-    return [
+    curves = [
         curve_of(fit.path, fit.path.sample(default_nodes(fit.path)), fit.deviation, outline.name)
         if isinstance(fit.path, Loop)
         else curve_of(fit.path, deviation=fit.deviation, name=outline.name)
         for outline, fit in zip(outlines, fit_outlines(outlines, smoothing, corners == "keep"))
     ]
+    for curve, outline in zip(curves, outlines):
+        z = outline.points
+        if isinstance(curve._path, Loop) and not outline.segments:
+            slack = 4 * curve.deviation + 1e-9 * outline.diameter
+            same = curve.n == z.size and np.abs(curve.nodes - z).max() <= slack
+            curve._fitted_to = 0 if same else z.size
+    return curves
+
+
+def has_look_alike_nodes(curve: Curve) -> bool:
+    """Return whether a fitted curve has as many nodes as it was given points, but other ones."""
+    return curve.n - curve._fitted_to in (0, 1)  # the first point may have been repeated
 
 
 def curve_list(curves: Any, name: str = "curves") -> list[Curve]:

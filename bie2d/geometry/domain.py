@@ -22,6 +22,7 @@ from .curve import Curve, curve_list, exact_trace, fitted_curves, path_of
 from .joining import label_at
 
 _ROUGH = 1e-2  # of a curve's size: how closely its box is found
+_FIT_SLACK = 1.01  # the farthest point of an outline sets the deviation, and must count
 _POLYGON_ERROR = 1e-6  # of a curve's size: how closely `to_shapely` follows it
 
 
@@ -200,6 +201,18 @@ def domain_of_outlines(
     outlines = [replace(outline, drawn=True) for outline in outlines] if polygon else outlines
     curves = fitted_curves(boundary_of_region(outlines, exterior, region), smoothing, corners)
     return Domain(None, curves) if exterior else Domain(curves[0], curves[1:])
+
+
+def feet_within_deviation(domain: Domain, z: Array, workers: int) -> tuple[Array, Array]:
+    """Return which points are within a fitted curve's deviation of it, and their closest points."""
+    nearest, projection = domain._locator.project(z, workers)
+    deviations = np.array([curve.deviation for curve in domain.curves])[nearest]
+    reach = _FIT_SLACK * deviations + (deviations > 0) * domain._locator.mesh.rounding[nearest]
+    near = np.flatnonzero(np.abs(projection.distance) <= reach)
+    feet = np.empty(near.size, complex)
+    for index, own in grouped(nearest[near].tolist()).items():
+        feet[own] = path_of(domain.curves[index]).at(projection.t[near[own]])
+    return near, feet
 
 
 def contacts_of(domain: Domain) -> Contacts:

@@ -9,12 +9,15 @@ import numpy as np
 
 from ..geometry.curve import names_of, trace_of
 from ..geometry.domain import domain_of, senses
+from ..laplace import kernels as laplace_kernels
 from ..laplace.solutions import LaplaceSolution
 from ..layers.formula import Affine, Frame
 from ..layers.sources import Layers, Source
 from ..mesh.knots import GradedChain
+from ..solvers.finishing import Record, Solved
 from ..solvers.problem import Kind, Load, Rim, Wall
-from ..solvers.solution import Record, Solved, solved_of
+from ..solvers.solution import solved_of
+from ..stokes import kernels as stokes_kernels
 from ..stokes.solutions import StokesSolution
 from ..support.inputs import Array
 from ..support.limits import available_memory
@@ -24,6 +27,7 @@ from .stored_curves import curve_arrays, joined, parts, stored_curves
 FORMAT = "bie2d solution"
 FORMAT_VERSION = 2
 
+_KERNELS = {"laplace": laplace_kernels.KERNELS, "stokes": stokes_kernels.KERNELS}
 _RESULTS = ("net", "torque", "translation", "rotation")
 
 
@@ -44,6 +48,8 @@ def save(solution: LaplaceSolution | StokesSolution, path: PathLike) -> None:
         "bounded": solved.domain.bounded,
         "error_estimate": solved.error_estimate,
         "accuracy": layers.accuracy,
+        "tol": solved.tol,
+        "derivatives": solved.derivatives,
         "centre": layers.frame.centre,
         "unit": layers.frame.unit,
         "affine": np.array(layers.affine, complex),
@@ -108,6 +114,9 @@ def _migrated(stored: dict[str, Array], version: int) -> dict[str, Array]:
         ones = np.ones(len(stored["n"]), int)
         stored |= {"walls": ones, "wall_of_edge": 0 * ones, "wall_of_edge_lengths": ones}
         stored |= {"edges": 0 * ones, "names": np.array(json.dumps([[None]] * ones.size))}
+        # Sums were sized for a thousandth of the tolerance.
+        tol = max(1e3 * stored["accuracy"], stored["error_estimate"])
+        stored |= {"tol": np.array(tol), "derivatives": np.array(False)}
     return stored
 
 
@@ -153,6 +162,9 @@ def _solution(stored: dict[str, Array]) -> LaplaceSolution | StokesSolution:
         records=records,
         far=_affine(stored["far"]),
         total=complex(stored["total"]),
+        kernels=_KERNELS[str(stored["equation"])],
+        tol=float(stored["tol"]),
+        derivatives=bool(stored["derivatives"]),
         **{name: stored[name] for name in _RESULTS},
     )
     if str(stored["equation"]) == "stokes":

@@ -1,9 +1,11 @@
 """Read a file of limited size in any common encoding, and replace one atomically."""
 
 import codecs
+import io
 import os
 import re
 import shutil
+import sys
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +17,7 @@ from ..support.limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 
+_MOST_LINKS = 40
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -65,17 +68,43 @@ def require_writable(path: PathLike) -> None:
         raise IsADirectoryError(f"cannot write {target}: it is a folder; name a file")
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {target}: there is no folder {target.parent}")
-    if not os.access(target if target.exists() else target.parent, os.W_OK):
+    if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError(f"cannot write {target}: permission denied")
+    folder = target.resolve().parent
+    if not (is_stream(path) or os.access(folder, os.W_OK | os.X_OK)):
+        raise PermissionError(
+            f"cannot write {target}: permission denied in the folder {folder}, where the new file "
+            "is made before it takes that name"
+        )
+
+
+def is_stream(path: PathLike) -> bool:
+    """Return whether a path is a pipe, a device, or a name for a file that is already open."""
+    return _descriptor(path) is not None or (os.path.exists(path) and not os.path.isfile(path))
+
+
+def _descriptor(path: PathLike) -> int | None:
+    name = os.path.abspath(path)
+    for _ in range(_MOST_LINKS):
+        folder, last = os.path.realpath(os.path.dirname(name)), os.path.basename(name)
+        if last.isdigit() and re.fullmatch(rf"/dev/fd|/proc/{os.getpid()}(/task/\d+)?/fd", folder):
+            return int(last)
+        if not os.path.islink(name):
+            break
+        name = os.path.join(folder, os.readlink(name))
+    return None
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """Yield a new file that takes the place of `path` only once it is complete."""
     require_writable(path)
-    if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device
-        with open(path, "wb") as stream:
-            yield stream
+    if is_stream(path):
+        whole, descriptor = io.BytesIO(), _descriptor(path)  # writers seek, and streams cannot
+        yield whole
+        sys.stdout.flush()
+        with open(path if descriptor is None else os.dup(descriptor), "wb") as stream:
+            stream.write(whole.getbuffer())
         return
     target = Path(path).resolve()
     partial = target.with_name(f".bie2d-{uuid.uuid4().hex}.part")

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..fitting.outline import Outline
 from ..geometry.domain import Domain, domain_of_outlines
+from ..layers.samples import Sampled
 from ..support.errors import GeometryError
 from ..support.inputs import Array, as_real
 from .drawings.dxf import BINARY_MARK, outlines_of_dxf
@@ -16,6 +17,7 @@ from .drawings.strokes import Sketch
 from .drawings.svg import outlines_of_svg
 from .files import PathLike, decode, read_bytes
 from .tables.point_lists import outlines_of_table
+from .tables.samples import samples_of_table
 from .tables.table import read_table
 
 _DXF_START = re.compile(r"(?m)^[ \t]*0[ \t]*\n[ \t]*SECTION[ \t]*$")
@@ -55,6 +57,12 @@ def read_points(path: PathLike, *, columns: Any = None, decimal: str | None = No
     """Return the points of a table, complex and in order. The options are those of `read`."""
     with _naming(path):
         return read_table(decode(read_bytes(path)), columns, decimal, outline=False).z
+
+
+def read_samples(path: PathLike, count: int, decimal: str | None = None) -> Sampled:
+    """Return boundary data from a table of x, y and `count` values."""
+    with _naming(path):
+        return samples_of_table(decode(read_bytes(path)), count, decimal)
 
 
 def _drawing(data: bytes, suffix: str, sketch: Sketch) -> list[Outline] | None:

@@ -33,6 +33,10 @@ def _gradient(b: Boundary, single: Field, double: Field) -> Densities:
     return Densities([(1j * b.derivative(double) + single) * _FACTOR])
 
 
+def _combine_gradient(s: Sums) -> Array:
+    return np.conj(s.cauchy[0])
+
+
 def _combine_flux(s: Sums) -> Array:
     return (s.cauchy[0] * s.normal).real
 
@@ -46,6 +50,10 @@ def _hessian(b: Boundary, single: Field, double: Field) -> Densities:
 
 def _affine_value(a: Affine, x: Array, normal: Any) -> Array:
     return a.at(x).real
+
+
+def _affine_gradient(a: Affine, x: Array, normal: Any) -> complex:
+    return 2 * a.across
 
 
 def _affine_flux(a: Affine, x: Array, normal: Array) -> Array:
@@ -71,15 +79,13 @@ def _symmetric(second: Array) -> Array:
 
 # An affine field is real: along = conj(across), and its gradient is 2 across.
 VALUE = Formula(_value, _combine_value, _affine_value, _plain_value)
-GRADIENT = Formula(
-    _gradient, lambda s: np.conj(s.cauchy[0]), lambda a, x, n: 2 * a.across, _plain_gradient
-)
+GRADIENT = Formula(_gradient, _combine_gradient, _affine_gradient, _plain_gradient)
 HESSIAN = Formula(_hessian, lambda s: s.cauchy[0], lambda a, x, n: 0.0, _plain_hessian)
 FLUX = Formula(_gradient, _combine_flux, _affine_flux)
 
-KERNELS = Kernels(VALUE, FLUX, components=1)
+KERNELS = Kernels(VALUE, FLUX, GRADIENT, components=1, motions=1)
 QUANTITIES = {
     "value": Quantity(VALUE, np.real),
-    "gradient": Quantity(GRADIENT, as_pairs, (2,), order=1),
-    "hessian": Quantity(HESSIAN, _symmetric, (2, 2), order=2),
+    "gradient": Quantity(GRADIENT, as_pairs, (2,), 1, "gradient"),
+    "hessian": Quantity(HESSIAN, _symmetric, (2, 2), 2, "Hessian"),
 }

@@ -8,10 +8,10 @@ from ..geometry.curve import curve_list
 from ..geometry.domain import Domain
 from ..layers.formula import Affine
 from ..solvers.assigning import rims_of
-from ..solvers.loads import net_load
+from ..solvers.finishing import Solved
 from ..solvers.problem import Problem
-from ..solvers.refinement import Refiner, finer
-from ..solvers.solution import Solution, Solved
+from ..solvers.refinement import Refiner
+from ..solvers.solution import Solution
 from ..support.inputs import Array, as_point, as_real, frozen
 from .conditions import Dirichlet, wall_of
 from .kernels import KERNELS
@@ -22,20 +22,19 @@ class LaplaceSolution(LaplacePotential, Solution):
     """A solution. On the boundary it gives its limit from the domain, and outside it NaN."""
 
     def __init__(self, solved: Solved) -> None:
-        super().__init__([(1 + 0j, solved.layers)], solved.domain.curves)
-        self._solved = solved
+        super().__init__(self._terms_of(solved), solved.domain.curves)
 
     @property
     def flux(self) -> Array:
         """The integral of du/dn over each curve, with the normal out of the domain."""
-        return frozen(self._solved.net.real + 0.0)
+        return frozen(self._load("flux", lambda solved: solved.net).real + 0.0)
 
     def flux_through(self, where: Any) -> float:
         """Return the same over an edge name, a curve number, or a pair (curve, edge).
 
         Beside a jump in the value it is infinite or NaN, with a warning.
         """
-        return net_load(self._solved, KERNELS, where).real + 0.0
+        return self._load_on("flux", where).real + 0.0
 
     @property
     def conductor_value(self) -> Array:
@@ -48,7 +47,7 @@ class LaplaceSolution(LaplacePotential, Solution):
         return self._solved.far_value.real
 
     def _finer(self) -> "LaplaceSolution":
-        return LaplaceSolution(finer(self._solved, KERNELS))
+        return LaplaceSolution(self._review.finer)
 
     def __repr__(self) -> str:
         return f"LaplaceSolution({self.domain}, error_estimate={self.error_estimate:.1e})"
@@ -94,6 +93,7 @@ def solve(
     far_gradient: Any = (0, 0),
     total_flux: float | None = None,
     max_nodes: int | None = None,
+    derivatives: bool = False,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> LaplaceSolution:
@@ -107,7 +107,7 @@ def solve(
     A constant that the conditions leave free is fixed by a zero mean over the boundary, or at
     infinity.
     """
-    solver = Solver(domain, tol=tol, max_nodes=max_nodes)._for_one_solve()
+    solver = Solver(domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives)._for_one_solve()
     far = {"far_gradient": far_gradient, "total_flux": total_flux}
     return solver.solve(conditions, **far, workers=workers, progress=progress)
 

@@ -6,14 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.curve import Curve, path_of, trace_of
+from ..geometry.curve import Curve, has_look_alike_nodes, path_of, trace_of
 from ..mesh.knots import GradedChain
 from ..paths import fourier
 from ..paths.loop import Loop
 from ..paths.nodes import Nodes
-from ..support.errors import place
-from ..support.inputs import Array, as_points, frozen, numeric
+from ..support.errors import place, warn
+from ..support.inputs import EPS, Array, as_points, frozen, numeric
 from ..support.limits import MAX_SAMPLES
+from .samples import Sampled
+
+_FEW = 16  # points at which a function's rounding is measured
+_NUDGE = 100 * EPS
+_NOTICEABLE = 1e-11  # data that a nudge changes by less than this share have no terms that cancel
 
 
 class Points(NamedTuple):
@@ -45,8 +50,15 @@ class Condition:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if not callable(value):
+            if not (callable(value) or isinstance(value, Sampled)):
                 vars(self)[name] = copy.deepcopy(value)
+
+    def _among(self, curves: Sequence[Curve]) -> "Condition":
+        """Return the condition with its samples shared out among the curves."""
+        found = {k: v.among(curves) for k, v in vars(self).items() if isinstance(v, Sampled)}
+        shared = copy.copy(self) if found else self
+        vars(shared).update(found)
+        return shared
 
 
 def points_at(z: Array) -> Points:
@@ -91,7 +103,7 @@ def values_from(given: Any, count: int, components: int, name: str) -> Array:
     if array.shape not in [(), (count,)]:
         raise ValueError(
             f"{name} has the wrong length: shape {shape} for {count} nodes; give one value for "
-            "each node, a constant, or a function"
+            "each node, a constant, a function, or bie2d.sampled(points, values)"
         )
     return array.astype(complex if components == 2 or array.dtype.kind == "c" else float)
 
@@ -101,12 +113,20 @@ class Datum:
 
     def __init__(self, given: Any, curve: Curve, components: int, name: str) -> None:
         self.curve, self.name, self.components = curve, name, components
+        if isinstance(given, Sampled):
+            given = given.along(curve, components, name)
         self._function = given if callable(given) else None
         self.modes: Array | None = None  # of the interpolant, unless the data is a function
         self._values: Array | None = None  # in place of the modes, at the nodes of a chain
+        self.noise = 0.0  # the rounding of a function in which terms cancel
         self.is_complex = False  # whether any value seen so far was
         if self._function is None:
             values = self._checked(values_from(given, curve.n, components, name), curve.nodes)
+            if values.ndim and has_look_alike_nodes(curve):
+                warn(
+                    f"{name} is taken at the curve's {curve.n} nodes, which are not the points "
+                    "that it was fitted to; for values at those, use bie2d.sampled(points, values)"
+                )
             if values.ndim and not isinstance(path_of(curve), Loop):
                 self._values = values
             else:
@@ -139,6 +159,33 @@ class Datum:
             raise ValueError(f"{self.name} must be real; solve for each part of complex data apart")
         return values.real
 
+    def denoised(self, nodes: Nodes, sense: int) -> "Datum":
+        """Return the constant 0 if the data are nothing but rounding, and else note their noise.
+
+        Rounding shows in how they change when the points and normals move by a little more.
+        """
+        if self._function is None:
+            return self
+        few = nodes.only(np.arange(0, nodes.t.size, nodes.t.size // _FEW + 1))
+        values, size = self.at(points_of(few, sense)), path_of(self.curve).extent
+
+        def change(step: float) -> Array:
+            moved = few.seen + step * (0.6 + 0.8j) * (np.abs(few.seen) + size)
+            p = points_of(few._replace(seen=moved, dz=few.dz * (1 + 1j * step)), sense)
+            with np.errstate(all="ignore"):
+                assert self._function is not None
+                found = values_from(self._function(p), p.t.size, self.components, self.name)
+                return np.nan_to_num(np.abs(found - values), posinf=0)
+
+        small, largest = change(_NUDGE).mean(), np.abs(values).max()
+        if small <= _NOTICEABLE * largest:
+            return self
+        smooth = change(100 * _NUDGE).mean() > 30 * small  # and not a jump beside the curve
+        self.noise = small * EPS / _NUDGE * 4 if smooth else 4 * small * (small < 4 * EPS)
+        if np.abs(self.at(points_of(nodes, sense))).max() > 8 * self.noise:
+            return self
+        return Datum(0, self.curve, self.components, self.name)
+
     def over(self, divisor: "Datum") -> "Datum":
         """Return the quotient of real data."""
         if self.is_constant and divisor.is_constant:
@@ -166,7 +213,9 @@ class Datum:
             return data * np.abs(dz) if per_parameter else data
 
         start = fourier.fast_size(max(self.curve.n, loop.size, 256))
-        return fourier.resolve(values, start, loop.offset, max(MAX_SAMPLES, 4 * start))
+        return fourier.resolve(
+            values, start, loop.offset, max(MAX_SAMPLES, 4 * start), fourier.DATA_SCAN
+        )
 
     def _checked(self, values: Array, z: Array) -> Array:
         for bad in np.flatnonzero(~np.isfinite(values))[:1]:
@@ -179,6 +228,7 @@ class Datum:
 
 def data_for(given: Any, curves: Sequence[Curve], components: int) -> list[Datum]:
     """Return densities for a list of curves: a list, one for all, or all node values joined."""
+    given = given.among(curves) if isinstance(given, Sampled) else given
     count, sizes = len(curves), [curve.n for curve in curves]
     listed = isinstance(given, list | tuple) or np.ndim(given) > 0
     if not listed or (components == 2 and len(given) == 2 and all(map(np.isscalar, given))):

@@ -116,6 +116,7 @@ class Quantity(NamedTuple):
     present: Callable[[Array], Array]
     shape: tuple[int, ...] = ()
     order: int = 0  # how many derivatives of the potential it takes
+    name: str = "field"
 
 
 class Kernels(NamedTuple):
@@ -123,4 +124,11 @@ class Kernels(NamedTuple):
 
     value: Formula
     flux: Formula  # the normal derivative or the traction, times the length of `Sums.normal`
-    components: int  # 1 for real densities; 2 for vectors
+    slopes: Formula  # first derivatives, with a row for each field that has a size of its own
+    components: int  # real numbers in a density
+    motions: int  # rigid motions, which have no flux: so many of `rigid_modes`
+    pressure: Formula | None = None  # its real part, for an incompressible flow
+
+    @property
+    def incompressible(self) -> bool:
+        return self.pressure is not None

@@ -2,7 +2,9 @@
 
 import sys
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -11,7 +13,7 @@ import numpy as np
 from ..geometry.curve import Curve, curve_list, nodes_of, path_of
 from ..support.inputs import Array, as_points, numeric, points_shape
 from ..support.objects import Immutable
-from ..support.threads import progress_bar, worker_count
+from ..support.threads import Advance, ignore, progress_bar, worker_count
 from .data import Datum, data_for, points_of
 from .densities import sources_of
 from .formula import Quantity
@@ -22,6 +24,7 @@ Term = tuple[complex, Layers | PlainLayers]
 Self = TypeVar("Self", bound="Potential")
 
 _SIDES = {None: 0, "interior": 1, "exterior": -1}
+_REVIEWING = ContextVar("reviewing", default=True)
 _BLOCK = 2**20  # targets converted and sorted at once, which bounds the memory
 
 
@@ -113,18 +116,42 @@ class Potential(Immutable):
             for start in range(0, len(flat), _BLOCK):
                 z, out = as_points(flat[start : start + _BLOCK]), result[start : start + _BLOCK]
                 for factor, part in self._passes:
-                    weight = scale * (factor if factor.imag else factor.real)
-
-                    def deliver(
-                        labels: Array, raw: Array, out: Array = out, by: Any = weight
-                    ) -> None:
-                        out[labels] += by * quantity.present(raw)
-
-                    part.evaluate(quantity.formula, z, _SIDES[side], deliver, threads, advance)
+                    values = values_of(part, quantity, z, _SIDES[side], threads, advance)
                     if isinstance(part, Layers):
-                        out[part.lost_digits(quantity, z)] = np.nan
+                        if part.review and _REVIEWING.get():
+                            part.review(quantity, z, _SIDES[side], values, threads)
+                        values[part.lost_digits(quantity, z)] = np.nan
+                    out += scale * (factor if factor.imag else factor.real) * values
                 out[~np.isfinite(z)] = np.nan
         return result.reshape(shape + quantity.shape)[()]
+
+
+def values_of(
+    part: Layers | PlainLayers,
+    quantity: Quantity,
+    z: Array,
+    side: int,
+    workers: int,
+    advance: Advance = ignore,
+) -> Array:
+    """Return a quantity of one part at a flat array of points."""
+    values = np.zeros((z.size, *quantity.shape))
+
+    def deliver(labels: Array, raw: Array) -> None:
+        values[labels] = quantity.present(raw)
+
+    part.evaluate(quantity.formula, z, side, deliver, workers, advance)
+    return values
+
+
+@contextmanager
+def unreviewed() -> Iterator[None]:
+    """Evaluate for a picture, which ends at the curves, and cannot show a derivative's digits."""
+    token = _REVIEWING.set(False)
+    try:
+        yield
+    finally:
+        _REVIEWING.reset(token)
 
 
 def with_parts(u: Potential, change: Callable[[Any], Sequence[Layers | PlainLayers]]) -> Any:

@@ -24,6 +24,8 @@ from .precision import WeakSpots, near_vertices, weak_spots
 
 Deliver = Callable[[Array, Array], None]  # takes the labels of some targets, and their values
 
+# Takes a quantity, points, their side, the values there (which it may change), and workers.
+Review = Callable[[Quantity, Array, int, Array, int], None]
 NO_MODES = np.zeros(1, complex)
 # A grid that resolves the curve and the density predicts the size that their products need.
 # A second look catches quotients by z'; a third would only chase rounding.
@@ -70,6 +72,8 @@ def centre_of(traces: Sequence[Trace]) -> complex:
 class Layers(Caching):
     """Sources plus an affine field. With `senses` it is NaN outside the domain they bound."""
 
+    review: Review | None = None
+
     def __init__(
         self,
         sources: Sequence[Source],
@@ -94,8 +98,15 @@ class Layers(Caching):
 
     def with_affine(self, affine: Affine) -> "Layers":
         """Return the same sources beside another affine field."""
-        layers = Layers(self.sources, self.frame, affine, self.senses, self.accuracy)
-        layers._integrals = self._integrals
+        return self._sharing(affine=affine)
+
+    def reviewed_by(self, review: Review) -> "Layers":
+        """Return the same layers, with a step that follows each evaluation by a user."""
+        return self._sharing(review=review)
+
+    def _sharing(self, **changes: Any) -> "Layers":
+        layers = Layers.__new__(Layers)
+        vars(layers).update(vars(self), **changes)
         return layers
 
     def forget(self) -> None:

@@ -26,6 +26,7 @@ _MOST_GUARDS = 400
 SETTLING = 20  # nodes beyond the guards, after which the blurred steps are constant
 FEWEST = 8  # nodes on an edge
 _LONGEST = 1.4  # a longer step of s spoils the correction
+_DEEPER = 4.0  # e-folds, which lower what a tail leaves out several times over
 _BLOCK = 2**14
 
 
@@ -231,8 +232,15 @@ class GradedChain(Caching):
 
     @cached_property
     def doubled(self) -> "GradedChain":
-        """Return the same grading with half the steps."""
-        return self.with_counts(2 * self.counts - 1)
+        """Return the same grading with half the steps, and with deeper tails."""
+        knots = []
+        for own in self.with_counts(2 * self.counts - 1).knots:
+            first, last = (
+                step * np.arange(1, min(_DEEPER / step, _MOST_GUARDS))
+                for step in (own[1] - own[0], own[-1] - own[-2])
+            )
+            knots.append(np.concatenate([own[0] - first[::-1], own, own[-1] + last]))
+        return GradedChain(self.path, knots)
 
     def thinned(self, on_edge: int, in_all: int | None) -> "GradedChain":
         """Return the grading within limits on its nodes, as far as its tails can bear that."""

@@ -52,12 +52,17 @@ class Edge(Caching):
 
     @classmethod
     def fitted(
-        cls, z: Callable[[Array], Array], start: complex, end: complex, noise: float = 0.0
+        cls,
+        z: Callable[[Array], Array],
+        start: complex,
+        end: complex,
+        noise: float = 0.0,
+        scan: int = 0,
     ) -> tuple["Edge", float]:
         """Return the edge start + z(u), and its distance from that, for z rounded by `noise`."""
         size = float(np.abs(z(np.linspace(0, 1, 17))).max()) or 1.0
         modes, error = fourier.resolve(
-            lambda angle: z(np.cos(angle / 2) ** 2), 64, 1 + noise / (EPS * size), 2**15
+            lambda angle: z(np.cos(angle / 2) ** 2), 64, 1 + noise / (EPS * size), 2**15, scan
         )
         middle = modes.size // 2
         series = modes[middle:] + modes[middle::-1]

@@ -20,6 +20,8 @@ _NOISE = 16 * EPS  # the most that a flat tail of modes may hold and still count
 _DROPPED = 4 * EPS  # what the modes dropped above that tail may add up to
 _SPIKE = 2 * EPS
 _PROBES = 2 * np.pi * (np.arange(1, 14) * 0.6180339887498949 % 1)  # on no grid: they show aliasing
+_SCAN_SHIFT = 0.3819660112501051
+SHAPE_SCAN, DATA_SCAN = 2**14, 2**11  # steps at which users' functions are looked at
 _OFFSETS = np.arange(-HALF_STENCIL, HALF_STENCIL + 1)
 _BARYCENTRIC = np.array([(-1.0) ** k * comb(STENCIL - 1, k) for k in range(STENCIL)])
 _FEW_MODES = 33  # up to here, summing the series beats interpolating a fine grid
@@ -190,13 +192,19 @@ def needed_size(samples: Array, accuracy: float) -> Array:
 
 
 def resolve(
-    function: Callable[[Array], Array], n: int, rounding: float = 1.0, most: int = MAX_SAMPLES
+    function: Callable[[Array], Array],
+    n: int,
+    rounding: float = 1.0,
+    most: int = MAX_SAMPLES,
+    scan: int = 0,
 ) -> tuple[Array, float]:
     """Sample a periodic function from n nodes up, until its modes fall to rounding.
 
     `rounding` says how many times noisier than exact arithmetic its values may be.
+    A series must also hold at `scan` equal steps, so that a narrow feature is not missed.
     Return the modes, and their error relative to the function's size.
     """
+    scanned = function(parameters(scan, _SCAN_SHIFT)) if scan > n else None
     while True:
         values = function(np.concatenate([parameters(n), _PROBES]))
         scale = float(np.abs(values).max())
@@ -206,6 +214,8 @@ def resolve(
         if modes.size < 0.75 * n or 2 * n > most:
             waves = np.exp(1j * np.outer(_PROBES, orders(modes)))
             probed = np.abs(np.sum(waves * modes, axis=1) - values[n:]).max()
+            if scanned is not None and n < scan:
+                probed = max(probed, np.abs(sample(modes, scan, _SCAN_SHIFT) - scanned).max())
             low = sample(truncated(modes, 3 * n // 8), n)
             error = float(max(probed, np.abs(low - values[:n]).max())) / scale
             if probed < 1e4 * EPS * rounding * scale or 2 * n > most:

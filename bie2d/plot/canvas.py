@@ -85,7 +85,7 @@ def clip(ax: Axes, artist: Any, u: Any, window: Window) -> None:
 def draw_image(ax: Axes, u: Any, values: Array, window: Window, **style: Any) -> Any:
     """Draw values at the window's pixels, and return the image."""
     values = extended(values) if hasattr(u, "domain") else values
-    image = ax.imshow(values, origin="lower", extent=window, **style)
+    image = ax.imshow(values, origin="lower", extent=window, aspect="equal", **style)
     clip(ax, image, u, window)
     return image
 

@@ -12,7 +12,7 @@ from ..geometry.curve import path_of
 from ..geometry.window import Window, window_of
 from ..laplace.solutions import LaplaceSolution
 from ..layers.data import points_at, values_from
-from ..layers.potential import Potential
+from ..layers.potential import Potential, unreviewed
 from ..layers.rules import corrected, uncorrected
 from ..stokes.potentials import StokesPotential
 from ..stokes.solutions import StokesSolution
@@ -34,6 +34,7 @@ class Reference(NamedTuple):
     knows_sides: bool = True  # whether it heeds the side of a point within rounding of a curve
 
 
+@unreviewed()
 def error_map(
     u: Any, exact: Any = None, *, ax: Axes | None = None, extent: Any = None, resolution: int = 400
 ) -> Axes:

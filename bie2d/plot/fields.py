@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..geometry.window import Window, window_of
+from ..layers.potential import unreviewed
 from ..stokes.potentials import StokesPotential
 from ..stokes.solutions import StokesSolution
 from ..support.inputs import Array, as_count, as_points
@@ -25,6 +26,7 @@ _HARMONIC = {
 _LINE = "#10263b"
 
 
+@unreviewed()
 def field(
     u: Any,
     *,
@@ -55,6 +57,7 @@ def field(
     return ax
 
 
+@unreviewed()
 def streamlines(
     u: Any, *, ax: Axes | None = None, extent: Any = None, resolution: int = 400, lines: int = 28
 ) -> Axes:

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..geometry.curve import Curve, names_of, path_of
-from ..geometry.domain import Domain
+from ..geometry.domain import Domain, senses
 from ..geometry.joining import edge_label
 from ..layers.breaks import nodes_at
+from ..layers.data import Condition
 from ..paths.chain import Chain
 from ..paths.nodes import Nodes
 from ..support.errors import place
@@ -71,7 +72,13 @@ def rims_of(conditions: Any, domain: Domain, wall_of: WallOf) -> list[Rim]:
         by_edge = [
             _by_edge(entry, domain, k) for k, entry in enumerate(_by_curve(conditions, domain))
         ]
-    return [_rim(own, domain.curves[index], index, wall_of) for index, own in enumerate(by_edge)]
+
+    def wall(condition: Any, *where: Any) -> Wall:
+        known = isinstance(condition, Condition)
+        return wall_of(condition._among(domain.curves) if known else condition, *where)
+
+    sides = senses(domain).tolist()
+    return [_rim(own, domain.curves[k], k, sides[k], wall) for k, own in enumerate(by_edge)]
 
 
 def _by_curve(conditions: Any, domain: Domain) -> list[Any]:
@@ -123,7 +130,7 @@ def _from_mapping(conditions: Mapping[Any, Any], domain: Domain) -> list[list[An
     return by_edge
 
 
-def _rim(conditions: list[Any], curve: Curve, index: int, wall_of: WallOf) -> Rim:
+def _rim(conditions: list[Any], curve: Curve, index: int, sense: int, wall_of: WallOf) -> Rim:
     path, walls, of_edge = path_of(curve), [], np.zeros(len(conditions), int)
     for number, edges in enumerate(grouped(map(id, conditions)).values()):
         where = f"curve {index}"
@@ -137,7 +144,10 @@ def _rim(conditions: list[Any], curve: Curve, index: int, wall_of: WallOf) -> Ri
             u = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
             return nodes_at(path, path.parameter(np.repeat(own, u.size), np.tile(u, own.size)))
 
-        walls.append(wall_of(conditions[edges[0]], curve, where, points))
+        wall = wall_of(conditions[edges[0]], curve, where, points)
+        if wall.data and wall.data.is_function:
+            wall = wall._replace(data=wall.data.denoised(points(), sense))
+        walls.append(wall)
         of_edge[edges] = number
     rim = Rim(tuple(walls), of_edge)
     return _with_bodies(rim, curve, index) if len(walls) > 1 and Kind.FLOATING in rim.kinds else rim

@@ -43,6 +43,12 @@ def _resolved(piece: Piece) -> tuple[Loop, Array, float, float] | None:
     return loop, wall.scale * modes, size, error * min(1, 64 / modes.size)
 
 
+def _noise(piece: Piece) -> float:
+    """Return what terms that cancel within a data function may leave in its integral."""
+    noise = max(abs(wall.scale) * wall.data.noise if wall.data else 0 for wall in piece.rim.walls)
+    return noise and noise * piece.path.length
+
+
 def _rows(problem: Problem, piece: Piece, n: int) -> Rows:
     return piece.rows(max(2 * n, piece.trace.size), problem.kernels.components)
 
@@ -54,6 +60,7 @@ def _require_no_inflow(
     for piece, n in zip(pieces, sizes.tolist()):
         if Kind.FIXED not in piece.rim.kinds:
             continue
+        allowed += _noise(piece)
         if resolved := _resolved(piece):
             loop, modes, size, error = resolved
             n = fourier.fast_size(modes.size + loop.size)
@@ -114,7 +121,7 @@ def _given_load(
         terms = 2 * np.pi * rows.weight * rows.data
         loads.append(Load(terms.sum(), np.sum((rows.z - centre).conj() * terms).imag))
         allowed += _SAMPLED * slack * np.abs(terms).sum()
-    return total_load(loads), allowed
+    return total_load(loads), allowed + _noise(piece)
 
 
 def _require_balance(problem: Problem, pieces: Sequence[Piece], sizes: Array, slack: float) -> None:
@@ -132,7 +139,7 @@ def _require_balance(problem: Problem, pieces: Sequence[Piece], sizes: Array, sl
                 f"tractions drive it with a net load of {abs(work) * problem.viscosity:.6g}; "
                 "remove this imbalance, or give one edge a Velocity"
             )
-    vector, bounded = problem.kernels.components == 2, problem.domain.bounded
+    vector, bounded = problem.kernels.incompressible, problem.domain.bounded
     turns = vector and bounded and abs(torque) > allowed * reach
     if problem.anchored or (abs(net) <= allowed and not turns):
         return

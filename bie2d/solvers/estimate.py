@@ -50,7 +50,7 @@ class Estimator:
         """Return the candidate, with its errors estimated. The data have the error `least`."""
         _require_finite(outcome.vector)
         candidate, residual, size = trial.candidate(outcome.vector)
-        errors, floor, gain = candidate.residuals, FLOOR, self._gain
+        errors, floor, gain = candidate.residuals, FLOOR / candidate.share, self._gain
         if errors.any() and self.amplifies:
             effect, left = self._effect(residual, workers, False, exact_sums=gain > _ORDINARY)
             factor = effect / size / errors.max()
@@ -59,7 +59,7 @@ class Estimator:
             # The gain acts on what that solve cannot show: its own residual, and rounding.
             errors = errors * max(1.0, factor + left * gain)
             rounding = EPS * np.abs(outcome.vector).max() / size
-            floor = max(FLOOR, gain * rounding, gain * _SOFT_SHARE * outcome.residual)
+            floor = max(floor, gain * rounding, gain * _SOFT_SHARE * outcome.residual)
         floor = max(floor, least)
         return candidate._replace(errors=np.maximum(_PEAK * errors, floor), floor=floor)
 

@@ -15,14 +15,14 @@ import numpy as np
 from ..geometry.curve import path_of
 from ..geometry.domain import senses
 from ..layers.breaks import nodes_at
-from ..layers.formula import Affine, Boundary, Field, Frame
+from ..layers.formula import Affine, Boundary, Field, Frame, Kernels
 from ..layers.sources import NO_MODES
 from ..mesh.chain_grid import ChainGrid
 from ..mesh.grading import Graded
 from ..mesh.grid import Trace
 from ..mesh.knots import GradedChain
 from ..paths import fourier
-from ..paths.chain import Chain
+from ..paths.chain import Chain, Path
 from ..paths.loop import Loop
 from ..support.inputs import Array
 from .problem import Kind, Load, Problem, Rim
@@ -113,6 +113,10 @@ class Piece(NamedTuple):
     def trace(self) -> Trace:
         return self.graded.loop if isinstance(self.graded, Graded) else self.graded
 
+    @property
+    def path(self) -> Path:
+        return self.graded.loop if isinstance(self.graded, Graded) else self.graded.path
+
     def is_like(self, other: "Piece") -> bool:
         """Return whether the two have one matrix, Robin's weights apart."""
         bodies = [[nodes.tolist() for nodes, _ in piece.bodies()] for piece in (self, other)]
@@ -146,9 +150,9 @@ class Piece(NamedTuple):
             return np.ones(rows.z.size)
         return np.abs(rows.normal) * (2 * np.pi / self.graded.path.length)
 
-    def completing_modes(self, rows: Rows, components: int) -> Array:
+    def completing_modes(self, rows: Rows, motions: int) -> Array:
         """Return the completion's motions at the rows' points, each of mean square 1."""
-        count = (2 * components - 1) * (self.completion == "rigid")
+        count = motions * (self.completion == "rigid")
         modes = [*rigid_modes(rows.z - rows.z.mean(), count), *(m.at(rows.z) for m in self.free)]
         if not self.rim.floats:  # they stand beside fluxes, which fade along the tails
             modes = [(mode - rows.given(mode)) * self.measure(rows) for mode in modes]
@@ -215,7 +219,7 @@ def pieces_of(problem: Problem, gradings: Sequence[Grading]) -> list[Piece]:
         elif rim.floats:
             pieces.append(Piece(graded, rim, Representation(int(sense), kinds), "rigid"))
         else:
-            spout = problem.kernels.components == 2 and all(kind.is_open for kind in kinds)
+            spout = problem.kernels.incompressible and all(kind.is_open for kind in kinds)
             pieces.append(
                 Piece(graded, rim, Representation(int(sense), kinds, _COUPLING, spout), None)
             )
@@ -255,12 +259,11 @@ def free_motions(problem: Problem) -> tuple[Affine, ...]:
 
 def border_size(problem: Problem) -> int:
     """Return how many rigid motions of the outer curve, or of infinity, are further unknowns."""
-    components = problem.kernels.components
     if not problem.anchored:
         return 0
     if not problem.domain.bounded:
-        return components
-    return (2 * components - 1) * problem.rims[0].floats
+        return problem.kernels.components
+    return problem.kernels.motions * problem.rims[0].floats
 
 
 def frame_of(curves: Sequence[Any]) -> Frame:
@@ -280,19 +283,21 @@ def grid_size(piece: Piece, n: int) -> int:
     return max(2 * n, fourier.fast_size(trace.size)) if isinstance(trace, Loop) else trace.size
 
 
-def exponents(piece: Piece, components: int) -> Array:
+def exponents(piece: Piece, kernels: Kernels) -> Array:
     """Return, for each vertex of a chain, about the lowest power of distance in the density.
 
     The density holds the powers of the wedge on either side. In the wider one, of angle w, they
     start at pi / w, and at half that where the kind of condition changes.
     """
     assert isinstance(piece.graded, GradedChain)
-    return corner_exponents(piece.graded.path, piece.representation.kinds, components)
+    return corner_exponents(piece.graded.path, piece.representation.kinds, kernels)
 
 
-def corner_exponents(chain: Chain, kinds: Sequence[Kind], components: int) -> Array:
+def corner_exponents(chain: Chain, kinds: Sequence[Kind], kernels: Kernels) -> Array:
     power = np.pi / (np.pi + np.abs(chain.angles - np.pi))
     parts = np.array([kind.share + 1j * kind.mirror for kind in kinds])
     plain = (parts == np.roll(parts, 1)) & (parts.imag == 0)
     # For Stokes, this is close to the least root of sin(a w) = a |sin w|.
-    return np.where(plain, power if components == 1 else np.maximum(power**1.5, 0.5), power / 2)
+    return np.where(
+        plain, np.maximum(power**1.5, 0.5) if kernels.incompressible else power, power / 2
+    )

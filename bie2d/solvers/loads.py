@@ -5,22 +5,21 @@ from typing import Any
 import numpy as np
 
 from ..geometry.curve import names_of
-from ..layers.formula import Kernels
 from ..mesh.knots import GradedChain
 from ..support.errors import place, warn
 from ..support.inputs import as_pairs
 from ..support.threads import worker_count
 from .assigning import edges_meant
-from .solution import Solved
+from .finishing import Solved
 from .trial import values_on
 
 _INSET = 3, 7  # nodes from the end of a tail, clear of its last ones, at which decay is judged
 _NEGLIGIBLE = 300  # times the solution's error: a flux per node that is only noise
 
 
-def net_load(solved: Solved, kernels: Kernels, where: Any) -> complex:
+def net_load(solved: Solved, where: Any) -> complex:
     """Return the integral of the flux over the edges; infinite or NaN where it diverges."""
-    layers, total = solved.layers, np.zeros(2)
+    layers, kernels, total = solved.layers, solved.kernels, np.zeros(2)
     assert layers.senses is not None
     for index, edges in edges_meant(where, solved.domain).items():
         if len(edges) == len(names_of(solved.domain.curves[index])):

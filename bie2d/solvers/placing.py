@@ -75,7 +75,7 @@ class Placer(Caching):
             if earlier and _fits(earlier[k], chain, kinds):
                 gradings[k] = earlier[k].graded
                 continue
-            powers = corner_exponents(chain, kinds, components)
+            powers = corner_exponents(chain, kinds, problem.kernels)
             radii = chain.extent * (_TAIL_SHARE * max(tol, FLOOR)) ** (1 / powers)
             features = map(np.append, self._contacts[k], (breaks[k].places, breaks[k].lengths))
             gradings[k] = limit.on(

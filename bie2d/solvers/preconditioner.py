@@ -63,7 +63,7 @@ class Preconditioner:
         if index == 0 and system.outer:  # alone, it may have a null space that holes remove
             if piece.rim.kinds == {Kind.LOADED}:
                 piece = piece._replace(completion=None if piece.rim.has_robin else "rigid")
-            elif system.components == 2:
+            elif system.kernels.incompressible:
                 sealed = Kind.PRESSED not in piece.rim.kinds
                 turn = (
                     Affine(-1j * piece.trace.mean, 1j) if Kind.SLIDING in piece.rim.kinds else None

@@ -135,10 +135,15 @@ class Problem(NamedTuple):
         return any(wall.anchors for rim in self.rims for wall in rim.walls)
 
     @property
+    def mixed(self) -> bool:
+        """Whether a curve has several kinds of condition, which slows an iteration."""
+        return any(len(rim.kinds) > 1 for rim in self.rims)
+
+    @property
     def sealed(self) -> bool:
         """Whether it is a flow with no way out, so that the pressure has a free constant."""
         closed = not any(wall.kind.is_open for rim in self.rims for wall in rim.walls)
-        return closed and self.domain.bounded and self.kernels.components == 2
+        return closed and self.domain.bounded and self.kernels.incompressible
 
 
 def load_of(source: Source, centre: complex) -> Load:

@@ -7,32 +7,32 @@ from typing import Any
 import numpy as np
 
 from ..geometry.curve import path_of
-from ..geometry.domain import Domain, as_domain, contacts_of
-from ..layers.formula import Kernels
-from ..layers.sources import NO_MODES
-from ..mesh.contacts import Contacts
-from ..mesh.grading import Graded
+from ..geometry.domain import Domain, as_domain
 from ..mesh.knots import GradedChain
+from ..paths.loop import Loop
 from ..support.errors import place, warn
-from ..support.groups import grouped
 from ..support.inputs import Array, as_count, as_real
 from ..support.limits import MAX_NODES, MAX_SOLVE_TOTAL, MIN_NODES
 from ..support.objects import Immutable
 from ..support.threads import worker_count
 from .balance import require_solvable
 from .estimate import FLOOR, Estimator
-from .formulation import Piece, border_size, frame_of, pieces_of
+from .finer import finer, slope_errors
+from .finishing import Solved, finished
+from .formulation import Piece, border_size, frame_of
+from .gaps import Gaps
 from .inverse import DENSE, DENSE_REUSED, Inverse, Outcome
 from .placing import Placer
 from .problem import Problem
+from .review import allowed_error
 from .sizing import NOISY, Limit, grown, stagnant
-from .solution import Solved, finished, recorded_problem
 from .system import System
 from .trial import Candidate, Trial
 
-# Gaps, beside the smaller curve's size.
-_NARROW = 0.02  # it slows GMRES
-_THROTTLING = 1e-3  # the flow through it may amplify a residual tenfold or more
+_TIGHTEST = 1e-14  # for the sake of derivatives
+_TIGHTENINGS = 4
+_SLOPE_LOSS = 2000  # on ordinary smooth curves, derivatives err by less than this times values
+_CHEAP = 2000  # nodes that the shapes themselves need
 
 
 class Refiner(Immutable):
@@ -40,7 +40,15 @@ class Refiner(Immutable):
 
     _reused = True
 
-    def __init__(self, domain: Any, *, tol: float = 1e-12, max_nodes: int | None = None) -> None:
+    def __init__(
+        self,
+        domain: Any,
+        *,
+        tol: float = 1e-12,
+        max_nodes: int | None = None,
+        derivatives: bool = False,
+    ) -> None:
+        self._derivatives = bool(derivatives)
         self._domain, self._tol = as_domain(domain), as_real(tol, "tol", positive=True)
         if self._tol >= 1:
             raise ValueError(f"tol is a relative error, so it must be below 1, not {tol!r}")
@@ -67,28 +75,53 @@ class Refiner(Immutable):
     def _placer(self) -> Placer:
         return Placer(self._domain)
 
-    def _contacts_within(self, share: float) -> Contacts:
-        contacts = contacts_of(self._domain)
-        extents = np.array([path_of(curve).extent for curve in self._domain.curves])
-        narrow = contacts.gap < share * extents[contacts.curve].min(axis=1)
-        return Contacts(*(field[narrow] for field in contacts))
+    @cached_property
+    def _gaps(self) -> Gaps:
+        return Gaps(self._domain)
 
     @cached_property
-    def _has_narrow_gap(self) -> bool:
-        return bool(np.diff(self._contacts_within(_NARROW).curve).any())
-
-    @cached_property
-    def _throttles(self) -> Array:
-        """Return points midway across the narrowest gaps of the domain."""
-        contacts = self._contacts_within(_THROTTLING)
-        t, ends = contacts.t.ravel(), np.empty(contacts.t.size, complex)
-        for index, own in grouped(contacts.curve.ravel().tolist()).items():
-            ends[own] = path_of(self._domain.curves[index]).at(t[own])
-        middles = ends.reshape(-1, 2).mean(axis=1)
-        return middles[self._domain.contains(middles)] if middles.size else middles
+    def _aim(self) -> float:
+        """Return the error to aim at. Where digits are cheap, derivatives get some to spare."""
+        paths, tol = [path_of(curve) for curve in self._domain.curves], self._tol
+        spare = min(tol, allowed_error(tol) / _SLOPE_LOSS)
+        if spare == tol or not all(isinstance(path, Loop) for path in paths):
+            return tol
+        cheap = sum(path.size for path in paths if isinstance(path, Loop)) <= _CHEAP
+        return spare if cheap and not self._gaps.slow else tol
 
     def _solved(self, problem: Problem, workers: int | None, progress: bool | None) -> Solved:
         threads, tol = worker_count(workers), self._tol
+        solved, shortfall = self._refined(problem, self._aim, threads, progress)
+        if self._derivatives and not shortfall:
+            solved, shortfall = self._tightened(problem, solved, threads, progress)
+        if shortfall:
+            warn(shortfall)
+        return solved._replace(tol=tol, derivatives=self._derivatives)
+
+    def _tightened(
+        self, problem: Problem, solved: Solved, workers: int, progress: bool | None
+    ) -> tuple[Solved, str | None]:
+        """Lower the tolerance of the values, until the derivatives meet the one given."""
+        best, least, tol = solved, (np.inf, np.inf), self._tol
+        for remaining in range(_TIGHTENINGS, -1, -1):
+            errors = slope_errors(solved, finer(solved, self._gaps.slow, workers), workers)
+            stalled = errors[1] > least[1] / 2
+            if errors[0] < max(least[0], tol):
+                best, least = solved, errors
+            if errors[1] <= tol or stalled or solved.tol <= _TIGHTEST or not remaining:
+                break
+            aim = min(solved.tol, solved.error_estimate) * min(tol / errors[1], 0.3) / 3
+            solved = self._refined(problem, max(aim, _TIGHTEST), workers, progress)[0]
+        shortfall = (
+            f"derivatives reached an error of {least[0]:.1e}, not tol={tol:g}: rounding allows no "
+            "more for this problem; loosen tol"
+        )
+        return best, shortfall if least[0] > 10 * tol else None
+
+    def _refined(
+        self, problem: Problem, tol: float, threads: int, progress: bool | None
+    ) -> tuple[Solved, str | None]:
+        """Return the best solution, and what to say if it misses the tolerance."""
         earlier = self._last.inverse.system.pieces if self._last else []
         pieces, sizes, floor = self._placer.start(problem, tol, self._limit, earlier)
         require_solvable(problem, pieces, sizes, tol, floor)
@@ -102,21 +135,27 @@ class Refiner(Immutable):
             if not (self._reused or estimator.amplifies):
                 estimator.inverse.forget()  # before the residual, where memory peaks
             latest = estimator.judged(trial, outcome, threads, floor)
+            if outcome.residual > latest.share * goal / 2 and not outcome.unconverged:
+                goal = max(latest.share * goal / 5, FLOOR)  # the solution is small beside its data
+                outcome = estimator.inverse.solve(
+                    trial.known, outcome.vector, goal, threads, progress
+                )
+                latest = estimator.judged(trial, outcome, threads, floor)
             # Where data jump, the largest residual stays put while the solution improves.
             if best is None or not best.errors.max() < latest.errors.max() < NOISY:
                 best, kept, self._last = latest, pieces, estimator
             if before is not None:
                 stuck |= stagnant(pieces, *before, latest)
-            pieces, sizes = grown(pieces, latest, stuck, tol, self._limit, system.components)
+            pieces, sizes = grown(pieces, latest, stuck, tol, self._limit, system.kernels)
             helped = (latest.errors > max(tol, latest.floor)) & (sizes > system.sizes)
             if outcome.unconverged or not helped.any() or sizes.sum() > MAX_SOLVE_TOTAL:
                 break
             latest.layers.forget()
             before, estimator = (latest.sizes, latest.residuals), setup(pieces, sizes)
             guess = estimator.inverse.system.interpolated(outcome.vector, system)
-        if best.errors.max() > tol:
-            self._report(best, kept, outcome, stuck, floor)
-        return finished(problem, kept, best, threads)
+        missed = best.errors.max() > self._tol
+        shortfall = self._shortfall(best, kept, outcome, stuck, floor) if missed else None
+        return finished(problem, kept, best, tol, threads), shortfall
 
     def _estimator(
         self,
@@ -129,11 +168,9 @@ class Refiner(Immutable):
         frame = frame_of([piece.trace for piece in pieces])
         border, bounded = border_size(problem), self._domain.bounded
         system = System(problem.kernels, pieces, sizes.tolist(), frame, border, bounded)
-        slow = self._has_narrow_gap or any(len(rim.kinds) > 1 for rim in problem.rims)
+        slow = self._gaps.slow or problem.mixed
         inverse = Inverse(system, DENSE_REUSED if self._reused or slow else DENSE)
-        # GMRES takes many times longer to force a random flow through a gap than to solve.
-        probed = problem.kernels.components == 2 and inverse.dense
-        gaps = self._throttles if probed else np.zeros(0, complex)
+        gaps = self._gaps.throttles if problem.kernels.incompressible else np.zeros(0, complex)
         return Estimator(inverse, gaps, workers, progress)
 
     def _reusable(
@@ -157,9 +194,9 @@ class Refiner(Immutable):
             return None
         return last
 
-    def _report(
+    def _shortfall(
         self, best: Candidate, pieces: Sequence[Piece], outcome: Outcome, stuck: Array, floor: float
-    ) -> None:
+    ) -> str:
         worst = int(best.errors.argmax())
         if outcome.unconverged:
             cause = f"GMRES did not converge in {outcome.iterations} iterations"
@@ -179,25 +216,7 @@ class Refiner(Immutable):
         if isinstance(trace, GradedChain):
             probe = np.split(best.local, np.cumsum(best.sizes)[:-1])[worst].argmax()
             where += f" near {place(trace.nodes().z[probe])}"
-        warn(
+        return (
             f"the solve reached an error of {best.errors[worst]:.1e}, not tol={self._tol:g}, on "
             f"{where} with {best.sizes[worst]:,} nodes: {cause}"
         )
-
-
-def finer(solved: Solved, kernels: Kernels) -> Solved:
-    """Return the solution of the same problem on twice the nodes."""
-    problem, layers = recorded_problem(solved, kernels), solved.layers
-    traces = [source.trace for source in layers.sources]
-    gradings = [
-        t.doubled if isinstance(t, GradedChain) else Graded(t, NO_MODES, 0.0) for t in traces
-    ]
-    pieces = pieces_of(problem, gradings)
-    sizes = [getattr(g, "n", 2 * curve.n) for g, curve in zip(gradings, solved.domain.curves)]
-    system = System(
-        kernels, pieces, sizes, layers.frame, border_size(problem), solved.domain.bounded
-    )
-    tol, workers = max(solved.error_estimate / 1000, FLOOR), worker_count(None)
-    trial = Trial(problem, pieces, system, tol, workers)
-    vector = Inverse(system, DENSE_REUSED).solve(trial.known, None, tol, workers, None).vector
-    return finished(problem, pieces, trial.candidate(vector)[0], workers)

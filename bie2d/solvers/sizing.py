@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..layers.formula import Kernels
 from ..mesh.following import refined
 from ..mesh.knots import GradedChain
 from ..paths import fourier
@@ -16,7 +17,6 @@ from .trial import Candidate
 
 NOISY = 1e-6  # an error below this, which more nodes do not lower, is taken as rounding
 _FEWEST = 32
-_PROBE = 2048  # samples at which data is looked at first, so that a narrow feature is not missed
 _GROWTH = 1.3, 3.0  # the least and the most by which a curve's nodes grow at once
 
 
@@ -46,7 +46,7 @@ def first_sizes(pieces: Sequence[Any], components: int, tol: float) -> tuple[Arr
         datums = piece.rim.datums
         if not all(datum.is_constant for datum in datums):
             given = 0 if datums[0].modes is None else datums[0].modes.size
-            count = max(_PROBE / min(len(pieces), 4), 2 * sizes[index], 2 * given)
+            count = max(fourier.DATA_SCAN / min(len(pieces), 4), 2 * sizes[index], 2 * given)
             probes[index] = piece.rows(fourier.fast_size(count), components).data
             rough[index] = any(datum.is_function for datum in datums[1:])
     largest = max((float(np.abs(values).max()) for values in probes.values()), default=0.0)
@@ -64,7 +64,7 @@ def grown(
     stuck: Array,
     tol: float,
     limit: Limit,
-    components: int,
+    kernels: Kernels,
 ) -> tuple[list[Piece], Array]:
     """Return the nodes at which a geometric decay of each error would meet the tolerance."""
     aim = max(tol, latest.floor)
@@ -78,7 +78,7 @@ def grown(
         trace = pieces[k].graded
         if isinstance(trace, GradedChain):
             errors = local[k] * (latest.errors[k] / (local[k].max() or np.inf))
-            trace = refined(trace, errors, aim, exponents(pieces[k], components), limit.on)
+            trace = refined(trace, errors, aim, exponents(pieces[k], kernels), limit.on)
             pieces[k], sizes[k] = pieces[k]._replace(graded=trace), trace.n
     return pieces, sizes
 

@@ -80,7 +80,7 @@ class System:
         ]
         nodes, count = (
             np.concatenate([np.zeros(0, int), *(own for _, own in found)]),
-            2 * self.components - 1,
+            self.kernels.motions,
         )
         modes, start = np.zeros((count * len(found), nodes.size), complex), 0
         for body, (k, own) in enumerate(found):
@@ -101,7 +101,7 @@ class System:
         return (self.bodies.modes.conj() @ (flux * self.rows.weight[self.bodies.nodes])).real
 
     def _completing_modes(self, each: Sequence[Rows]) -> Array:
-        own = [p.completing_modes(rows, self.components) for p, rows in zip(self.pieces, each)]
+        own = [p.completing_modes(rows, self.kernels.motions) for p, rows in zip(self.pieces, each)]
         modes = np.zeros((max(map(len, own)), self.starts[-1]), complex)
         for start, block in zip(self.starts, own):
             modes[: len(block), start : start + block.shape[1]] = block

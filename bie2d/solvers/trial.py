@@ -12,20 +12,26 @@ from ..mesh.following import BETWEEN, rounding_allowance
 from ..mesh.knots import GradedChain
 from ..paths import fourier
 from ..support.inputs import Array
+from ..support.threads import ignore
 from .formulation import Piece, Rows, exponents, joined, rigid, rigid_modes
 from .problem import Load, Problem, load_of, total_load
 from .system import System
 
 # Of a curve's size. An error nearer than this to a vertex counts as it is felt from there.
 _UNREACHABLE = 1e-24
+# A solution counts as at least this large beside its data, and beside the fields that cancel in it.
+_DATA_SHARE, _KNOWN_SHARE = 0.05, 1e-4
 
 
 def values_on(
     layers: Layers, formula: Formula, z: Array, rest: Array, normal: Array, workers: int
 ) -> Array:
     """Return a formula at points of the boundary, as the limit from the domain."""
-    values = np.zeros(z.size, complex)
-    layers.evaluate(formula, z, 0, values.__setitem__, workers, lambda _: None, normal, rest)
+    parts: list[tuple[Array, Array]] = []
+    layers.evaluate(formula, z, 0, lambda *p: parts.append(p), workers, ignore, normal, rest)
+    values = np.zeros((*(parts[0][1].shape[:-1] if parts else ()), z.size), complex)
+    for labels, part in parts:
+        values[..., labels] = part
     return values
 
 
@@ -59,6 +65,7 @@ class Candidate(NamedTuple):
     errors: Array  # likewise
     local: Array  # the residuals by probe
     floor: float = 0.0  # the error that rounding leaves, whatever the nodes
+    share: float = 1.0  # its size over that of the right side, if that is less than 1
 
 
 class Trial:
@@ -106,7 +113,7 @@ class Trial:
             : system.border
         ]
         of_bodies = [
-            _amplitudes(load, piece.trace.extent)[: 2 * system.components - 1]
+            _amplitudes(load, piece.trace.extent)[: kernels.motions]
             for piece in self.pieces
             for _, load in piece.bodies()
         ]
@@ -132,7 +139,7 @@ class Trial:
                 residual[start:end] += system.typed(
                     motion.at(rows.z[start:end] - system.frame.centre)
                 )
-        amplitudes = extra[system.border :].reshape(-1, 2 * system.components - 1)
+        amplitudes = extra[system.border :].reshape(-1, system.kernels.motions)
         bodies = [(k, own) for k, piece in enumerate(self.pieces) for own, _ in piece.bodies()]
         for (k, own), each in zip(bodies, amplitudes):
             trace, own = self.pieces[k].trace, system.starts[k] + own
@@ -145,10 +152,19 @@ class Trial:
         for piece, start, end in zip(self.pieces, system.starts, system.starts[1:]):
             if isinstance(piece.graded, GradedChain):
                 residual[start:end] = self._felt(piece, residual[start:end], rows.data[start:end])
-        size = float(max(np.abs(values).max(), np.abs(self.known).max())) or 1.0
+        size = self._size(values, rows)
         local = np.abs(residual) / size
         worst = np.maximum.reduceat(local, system.starts[:-1])
-        return Candidate(layers, system.sizes, motions, worst, worst, local), residual, size
+        share = size / max(size, float(np.abs(self.known).max()))
+        found = Candidate(layers, system.sizes, motions, worst, worst, local, share=share)
+        return found, residual, size
+
+    def _size(self, values: Array, rows: Rows) -> float:
+        """Return the solution's size. It may vanish on the boundary and still not be zero."""
+        far = np.abs(self._far.at(rows.z - self.system.frame.centre)).max()
+        sizes = np.abs(values).max(), far, abs(self.problem.total or 0) / (2 * np.pi)
+        least = _DATA_SHARE * np.abs(rows.data).max(), _KNOWN_SHARE * np.abs(self.known).max()
+        return float(max(*sizes, *least)) or 1.0
 
     def _felt(self, piece: Piece, residual: Array, data: Array) -> Array:
         """Return a chain's residual without the rounding of its data, and with all of its tails."""
@@ -161,7 +177,7 @@ class Trial:
             residual = residual * (
                 1 - noise / np.maximum(np.abs(residual), np.maximum(noise, 1e-300))
             )
-        powers = exponents(piece, components)
+        powers = exponents(piece, self.system.kernels)
         vertex, radii = trace.nearer_vertices(trace.nodes(offset=BETWEEN))
         weights = np.minimum(radii / (_UNREACHABLE * trace.extent), 1) ** powers[vertex]
         ends = np.append(trace.starts[:-1], trace.starts[1:] - 1)
@@ -176,7 +192,7 @@ class Trial:
             return drift
         own = slice(*system.starts[index : index + 2])
         x = system.rows.z[own] - system.frame.centre
-        return best_rigid(x, density[own], np.ones(x.size), system.components)
+        return best_rigid(x, density[own], np.ones(x.size), system.kernels.motions)
 
 
 def _amplitudes(load: Load, length: float) -> Array:
@@ -184,11 +200,11 @@ def _amplitudes(load: Load, length: float) -> Array:
     return np.array([load.net.real, load.net.imag, load.torque / length]) / (2 * np.pi)
 
 
-def best_rigid(x: Array, values: Array, weights: Array, components: int) -> Affine:
+def best_rigid(x: Array, values: Array, weights: Array, motions: int) -> Affine:
     """Return the constant, or the rigid motion, that is closest to the values at x."""
     centre, mean = np.average(x, weights=weights), np.average(values, weights=weights)
-    if components == 1:
-        return Affine(complex(mean.real))
+    if motions < 3:
+        return Affine(complex(mean if motions == 2 else mean.real))
     rotation = rigid_modes(x - centre, 3)[2]
     rate = np.sum(weights * (rotation.conj() * values).real) / np.sum(
         weights * np.abs(rotation) ** 2

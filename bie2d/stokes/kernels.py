@@ -36,6 +36,10 @@ def _spin(b: Boundary, single: Field, double: Field) -> Densities:
     return Densities([_DOUBLE * b.derivative(double) + _SINGLE * single])
 
 
+def _combine_spin(s: Sums) -> Array:
+    return -4 * s.cauchy[0]
+
+
 def _rates(b: Boundary, single: Field, double: Field) -> Densities:
     turning = b.derivative(double)
     slope = _DOUBLE * turning + _SINGLE * single
@@ -58,6 +62,24 @@ def _traction(rates: Any, normal: Array) -> Array:
 
 def _combine_traction(s: Sums) -> Array:
     return _traction(_combine_rates(s), s.normal)
+
+
+def _apart(rates: Array) -> Array:
+    """Return the pressure, du/dx, and du/dy over i."""
+    turn = -0.5j * rates[0].imag
+    return np.stack([rates[0].real, turn + rates[1], turn - rates[1]])
+
+
+def _combine_slopes(s: Sums) -> Array:
+    return _apart(_combine_rates(s))
+
+
+def _affine_slopes(a: Affine, x: Array, normal: Any) -> Array:
+    return _apart(_affine_rates(a, x, normal))
+
+
+def _affine_spin(a: Affine, x: Array, normal: Any) -> Array:
+    return _affine_rates(a, x, normal)[0]
 
 
 def _affine_velocity(a: Affine, x: Array, normal: Any) -> Array:
@@ -102,15 +124,16 @@ def _stress(rates: Array) -> Array:
 
 
 VELOCITY = Formula(_velocity, _combine_velocity, _affine_velocity, _plain_velocity, lever=True)
-SPIN = Formula(_spin, lambda s: -4 * s.cauchy[0], lambda *a: _affine_rates(*a)[0], _plain_spin)
+SPIN = Formula(_spin, _combine_spin, _affine_spin, _plain_spin)
 RATES = Formula(_rates, _combine_rates, _affine_rates, _plain_rates, lever=True)
 TRACTION = Formula(_rates, _combine_traction, _affine_traction, lever=True)
 
-KERNELS = Kernels(VELOCITY, TRACTION, components=2)
+SLOPES = Formula(_rates, _combine_slopes, _affine_slopes, lever=True)
+KERNELS = Kernels(VELOCITY, TRACTION, SLOPES, components=2, motions=3, pressure=SPIN)
 QUANTITIES = {
     "velocity": Quantity(VELOCITY, as_pairs, (2,)),
-    "pressure": Quantity(SPIN, np.real, order=1),
-    "vorticity": Quantity(SPIN, lambda spin: -spin.imag, order=1),
-    "gradient": Quantity(RATES, _gradient, (2, 2), order=1),
-    "stress": Quantity(RATES, _stress, (2, 2), order=1),
+    "pressure": Quantity(SPIN, np.real, (), 1, "pressure"),
+    "vorticity": Quantity(SPIN, lambda spin: -spin.imag, (), 1, "vorticity"),
+    "gradient": Quantity(RATES, _gradient, (2, 2), 1, "gradient"),
+    "stress": Quantity(RATES, _stress, (2, 2), 1, "stress"),
 }

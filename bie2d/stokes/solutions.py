@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from ..geometry.curve import path_of
 from ..layers.formula import Affine, Quantity
 from ..solvers.assigning import rims_of
-from ..solvers.loads import net_load
+from ..solvers.finishing import Solved
 from ..solvers.problem import Problem
-from ..solvers.refinement import Refiner, finer
-from ..solvers.solution import Solution, Solved, on_boundary
+from ..solvers.refinement import Refiner
+from ..solvers.solution import Solution
 from ..support.inputs import EPS, Array, as_pairs, as_real, frozen, numeric
-from ..support.threads import worker_count
 from .conditions import as_vector, wall_of
-from .kernels import KERNELS, SPIN
+from .kernels import KERNELS
 from .potentials import StokesPotential
 from .stream import outflow, stream_quantity
 
@@ -23,25 +23,27 @@ class StokesSolution(StokesPotential, Solution):
     """A solution. On the boundary it gives its limit from the domain, and outside it NaN."""
 
     def __init__(self, solved: Solved, viscosity: float) -> None:
-        super().__init__([(1 + 0j, solved.layers)], solved.domain.curves, viscosity)
-        self._solved = solved
+        super().__init__(self._terms_of(solved), solved.domain.curves, viscosity)
 
     @property
     def force(self) -> Array:
         """The force that the fluid exerts on each curve, shape (curves, 2)."""
-        return frozen(0.0 - self.viscosity * as_pairs(self._solved.net))
+        return frozen(
+            0.0 - self.viscosity * as_pairs(self._load("force", lambda solved: solved.net))
+        )
 
     def force_on(self, where: Any) -> Array:
         """Return the same on an edge name, a curve number, or a pair (curve, edge).
 
         Beside a jump in the velocity it is infinite or NaN, with a warning.
         """
-        return 0.0 - self.viscosity * as_pairs(np.array(net_load(self._solved, KERNELS, where)))
+        return 0.0 - self.viscosity * as_pairs(np.array(self._load_on("force", where)))
 
     @property
     def torque(self) -> Array:
         """The torque that the fluid exerts on each curve, about the curve's centroid."""
-        return frozen(0.0 - self.viscosity * self._solved.torque)
+        arm = max(path_of(curve).extent for curve in self.curves)
+        return frozen(0.0 - self.viscosity * arm * self._load("torque", lambda s: s.torque / arm))
 
     @property
     def body_velocity(self) -> Array:
@@ -86,7 +88,7 @@ class StokesSolution(StokesPotential, Solution):
         return any(outflow(source, noise) for source in layers.sources[first_hole:])
 
     def _finer(self) -> "StokesSolution":
-        return StokesSolution(finer(self._solved, KERNELS), self.viscosity)
+        return StokesSolution(self._review.finer, self.viscosity)
 
     def __repr__(self) -> str:
         return f"StokesSolution({self.domain}, error_estimate={self.error_estimate:.1e})"
@@ -118,10 +120,7 @@ class Solver(Refiner):
                 "far_gradient and total_force need an unbounded domain; leave them out"
             )
         problem = Problem(domain, KERNELS, rims, far, total, mu)
-        solved = self._solved(problem, workers, progress)
-        if problem.sealed:
-            solved = _with_zero_mean_pressure(solved, worker_count(workers))
-        return StokesSolution(solved, mu)
+        return StokesSolution(self._solved(problem, workers, progress), mu)
 
 
 def solve(
@@ -133,6 +132,7 @@ def solve(
     far_gradient: Any = None,
     total_force: Any = None,
     max_nodes: int | None = None,
+    derivatives: bool = False,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> StokesSolution:
@@ -152,7 +152,7 @@ def solve(
     >>> u.angular_velocity.round(11).tolist()
     [-0.5]
     """
-    solver = Solver(domain, tol=tol, max_nodes=max_nodes)._for_one_solve()
+    solver = Solver(domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives)._for_one_solve()
     options = {"viscosity": viscosity, "far_gradient": far_gradient, "total_force": total_force}
     return solver.solve(conditions, **options, workers=workers, progress=progress)
 
@@ -165,11 +165,3 @@ def _linear_flow(gradient: Any) -> Affine:
     if abs(a + d) > 100 * EPS * np.abs(matrix).max():
         raise ValueError(f"far_gradient has trace {a + d:.6g}; an incompressible flow needs 0")
     return Affine(0j, 0.5j * (c - b), complex(a - d, b + c) / 2)
-
-
-def _with_zero_mean_pressure(solved: Solved, workers: int) -> Solved:
-    layers, sizes = solved.layers, np.array([curve.n for curve in solved.domain.curves])
-    _, spin, weights = on_boundary(layers, sizes, SPIN, workers)
-    mean = float(np.average(spin.real, weights=weights))
-    affine = (layers.affine or Affine())._replace(pressure=-mean)
-    return solved._replace(layers=layers.with_affine(affine))

@@ -3,6 +3,8 @@
 import os
 import sys
 
+from .containers import memory_limit
+
 MIN_NODES = 8
 MAX_NODES = 2**20  # given for one curve
 MAX_GRID = 2**22  # of the internal grid on one curve
@@ -38,7 +40,7 @@ def available_memory() -> float:
 
     page = os.sysconf("SC_PAGE_SIZE")
     room = float(page * os.sysconf("SC_PHYS_PAGES"))
-    room = min(room, _first_number("/sys/fs/cgroup/memory.max", room))
+    room = min(room, memory_limit())
     cap = resource.getrlimit(resource.RLIMIT_AS)[0]
     if cap != resource.RLIM_INFINITY:
         room = min(room, cap - page * _first_number("/proc/self/statm", 0))

@@ -3,20 +3,28 @@
 Threads live for one call only, so a forked child inherits no pool.
 """
 
+import math
 import os
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar
 
+from .containers import cpu_quota
 from .inputs import as_count
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Advance = Callable[[int], object]
 
+_HOUSEKEEPERS = {"ipykernel", "IPython", "tqdm", "zmq"}  # their threads do no linear algebra
 _BAR_DELAY = 1.0  # seconds; shorter work shows no bar unless one is asked for
+
+
+def ignore(count: int) -> None:
+    """Advance no bar."""
 
 
 def worker_count(workers: int | None) -> int:
@@ -24,8 +32,17 @@ def worker_count(workers: int | None) -> int:
     if workers is not None and workers != -1:
         return as_count(workers, "workers")
     if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
+        return min(len(os.sched_getaffinity(0)), _quota())
     return os.cpu_count() or 1
+
+
+@cache
+def _quota() -> int:
+    return math.ceil(min(cpu_quota(), 2**20))
+
+
+class _Helper(threading.Thread):
+    """One of our own threads."""
 
 
 def run(task: Callable[[Item], Result], items: Sequence[Item], workers: int) -> list[Result]:
@@ -45,7 +62,7 @@ def run(task: Callable[[Item], Result], items: Sequence[Item], workers: int) -> 
         except BaseException as failure:
             failures.append(failure)
 
-    helpers = [threading.Thread(target=work) for _ in range(min(workers, len(items)) - 1)]
+    helpers = [_Helper(target=work) for _ in range(min(workers, len(items)) - 1)]
     for helper in helpers:
         helper.start()
     work()
@@ -66,7 +83,7 @@ def interruptibly(task: Callable[[], Result]) -> Result:
         except BaseException as failure:
             outcome.append(failure)
 
-    thread = threading.Thread(target=work, daemon=True)
+    thread = _Helper(target=work, daemon=True)
     thread.start()
     thread.join()
     if isinstance(outcome[0], BaseException):
@@ -77,7 +94,8 @@ def interruptibly(task: Callable[[], Result]) -> Result:
 class _QuietBlas:
     """Holds BLAS to one thread while any caller asks for it.
 
-    After each call BLAS's idle threads spin for a while, on the cores that our own need.
+    After each call BLAS's idle threads spin for a while, on the cores that our own need. The
+    limit holds for the whole process, so it is not set while the user has other threads.
     """
 
     def __init__(self) -> None:
@@ -88,14 +106,24 @@ class _QuietBlas:
         from threadpoolctl import threadpool_limits
 
         with self._lock:
-            self._limits = self._limits if self._callers else threadpool_limits(1, "blas")
+            if not self._callers:
+                self._limits = threadpool_limits(1, "blas") if _is_alone() else None
             self._callers += 1
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
             self._callers -= 1
-            if not self._callers:
+            if not self._callers and self._limits:
                 self._limits.restore_original_limits()
+
+
+def _is_alone() -> bool:
+    def is_idle(thread: threading.Thread) -> bool:
+        job = getattr(thread, "_target", None) or thread
+        return getattr(job, "__module__", "").partition(".")[0] in _HOUSEKEEPERS
+
+    others = set(threading.enumerate()) - {threading.current_thread()}
+    return all(isinstance(thread, _Helper) or is_idle(thread) for thread in others)
 
 
 quiet_blas = _QuietBlas()

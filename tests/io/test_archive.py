@@ -8,6 +8,7 @@ from exact import ROOT, relative
 
 import bie2d
 from bie2d import Domain, laplace, shapes, stokes
+from bie2d.io.archive import FORMAT_VERSION
 
 SAVED = ROOT / "tests" / "saved"
 X = 1.5 * np.exp(1j * np.arange(400)) * np.linspace(0, 1.5, 400)
@@ -108,3 +109,9 @@ def test_an_interrupted_save_leaves_the_old_file_whole(potential, tmp_path, monk
     with pytest.raises(KeyboardInterrupt):
         bie2d.save(potential, tmp_path / "u.npz")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_every_format_version_has_saved_files():
+    for version in range(1, FORMAT_VERSION + 1):
+        for equation in "laplace", "stokes":
+            assert bie2d.load(SAVED / f"{equation}_v{version}.npz").error_estimate < 1e-6

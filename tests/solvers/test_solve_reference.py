@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from exact import pairs, relative
+from exact import eccentric_flow, pairs, relative
 
 from bie2d import Curve, Domain, laplace, shapes, stokes
 from bie2d.laplace import Conductor, Dirichlet, Neumann
@@ -98,45 +98,6 @@ def test_a_journal_bearing_has_wanniers_velocity():
         circle(1 / np.sinh(1), 1j * (1 / np.tanh(1) - 1 / np.tanh(1.5))), circle(1 / np.sinh(1.5))
     )
     assert relative(u([0.6, 0.2]), np.array([-0.08408518339712, 0.23158933949840])) < 1e-12
-
-
-def eccentric_flow(radius, gap, points):
-    """Wannier's flow in the unit circle, from its six biharmonic terms in 50-digit arithmetic."""
-    import mpmath as mp
-
-    with mp.workdps(50):
-        centre = 1 - mp.mpf(radius) - mp.mpf(gap)
-        middle = (1 + centre**2 - mp.mpf(radius) ** 2) / (2 * centre)
-        half = mp.sqrt(middle**2 - 1)
-
-        def terms(x, y):
-            s = x - middle
-            first, second = (s + half) ** 2 + y**2, (s - half) ** 2 + y**2
-            ratio = mp.log(first / second)
-            return [
-                ratio,
-                s * (s + half) / first,
-                s * (s - half) / second,
-                s,
-                s * s + y * y,
-                s * ratio,
-            ]
-
-        def velocities(z):
-            def slope(k, orders):
-                return mp.diff(lambda x, y: terms(x, y)[k], (z.real, z.imag), orders)
-
-            return [[slope(k, (0, 1)) for k in range(6)], [-slope(k, (1, 0)) for k in range(6)]]
-
-        rows, wanted = [], []
-        for e in (mp.expj(angle) for angle in (0.01, 0.3, 1, 2, 3)):
-            rows += velocities(e) + velocities(centre + radius * e)
-            wanted += [0, 0, -e.imag, e.real]
-        weights, misfit = mp.qr_solve(mp.matrix(rows), mp.matrix(wanted))
-        assert misfit < 1e-25
-        return np.array(
-            [[float(v) for v in mp.matrix(velocities(mp.mpc(z))) * weights] for z in points]
-        )
 
 
 def test_a_rotating_circle_1e_4_from_the_wall_has_wanniers_velocity_in_the_gap():

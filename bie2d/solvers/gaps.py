@@ -1,0 +1,71 @@
+"""Where a domain is narrow: that slows an iteration, and amplifies errors in a flow."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..geometry.curve import path_of
+from ..geometry.domain import Domain, contacts_of
+from ..mesh.contacts import Contacts
+from ..paths.chain import Chain
+from ..support.groups import grouped
+from ..support.inputs import Array, as_pairs, as_points
+from ..support.objects import Caching
+
+# Gaps, beside the smaller curve's size.
+_NARROW = 0.02  # it slows GMRES
+_THROTTLING = 1e-3  # the flow through it may amplify a residual tenfold or more
+
+
+class Gaps(Caching):
+    def __init__(self, domain: Domain) -> None:
+        self._domain, self._paths = domain, [path_of(curve) for curve in domain.curves]
+        self._extents = np.array([path.extent for path in self._paths])
+
+    def _within(self, share: float) -> Contacts:
+        contacts = contacts_of(self._domain)
+        narrow = contacts.gap < share * self._extents[contacts.curve].min(axis=1)
+        return Contacts(*(field[narrow] for field in contacts))
+
+    @cached_property
+    def slow(self) -> bool:
+        """Whether two curves come close."""
+        return bool(np.diff(self._within(_NARROW).curve).any())
+
+    @cached_property
+    def _between_lines(self) -> tuple[Array, Array]:
+        """Return the middles and relative widths of gaps from a vertex to a straight edge."""
+        chains = [path for path in self._paths if isinstance(path, Chain)]
+        edges = [edge for chain in chains for edge in chain.edges if edge.is_straight]
+        if not edges:
+            return np.zeros(0, complex), np.zeros(0)
+        ends = np.array([(edge.start, edge.end) for edge in edges])
+        lines, lengths = shapely.linestrings(as_pairs(ends)), np.abs(np.diff(ends)[:, 0])
+        a, b = shapely.STRtree(lines).query(lines, "dwithin", _NARROW * lengths)
+        facing = (np.diff(ends[a]) * np.diff(ends[b]).conj())[:, 0].real < 0
+        facing |= ~np.isin(a - b, [-2, 2])  # one short edge between two is a step, and no gap
+        a, b = a[facing], b[facing]
+        across = as_points(shapely.get_coordinates(shapely.shortest_line(lines[a], lines[b])))
+        widths = np.abs(across[::2] - across[1::2]) / np.minimum(lengths[a], lengths[b])
+        kept = (widths > 0) & (widths < _NARROW)
+        return ((across[::2] + across[1::2]) / 2)[kept], widths[kept]
+
+    @cached_property
+    def throttles(self) -> Array:
+        """Return points midway across the narrowest gaps."""
+        contacts = self._within(_THROTTLING)
+        t, ends = contacts.t.ravel(), np.empty(contacts.t.size, complex)
+        for index, own in grouped(contacts.curve.ravel().tolist()).items():
+            ends[own] = self._paths[index].at(t[own])
+        middles, widths = self._between_lines
+        middles = np.append(ends.reshape(-1, 2).mean(axis=1), middles[widths < _THROTTLING])
+        return middles[self._domain.contains(middles)] if middles.size else middles
+
+    @cached_property
+    def slenderness(self) -> float:
+        """Return the greatest ratio of a passage's length to its width; at least 1."""
+        contacts, outer = contacts_of(self._domain), self._domain.outer
+        widths = contacts.gap / self._extents[contacts.curve].min(axis=1)
+        mean = [4 * outer.area / outer.length / self._extents[0]] if outer else []
+        return 1 / float(np.concatenate([[1.0], widths, self._between_lines[1], mean]).min())

@@ -1,0 +1,155 @@
+"""What follows each evaluation of a solution: its own boundary points, and a check of derivatives.
+
+A derivative divides the solution's error by a distance, and a narrow gap amplifies it again. A
+cheap bound on that clears most evaluations. The others are compared with a solve on twice the
+nodes, which is made once.
+"""
+
+import warnings
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..geometry.curve import path_of
+from ..geometry.domain import feet_within_deviation
+from ..layers.formula import Quantity
+from ..layers.potential import Term, values_of
+from ..support.errors import AccuracyWarning, place, warn
+from ..support.inputs import Array, as_pairs
+from ..support.objects import Caching
+from ..support.threads import worker_count
+from .finer import finer, variation
+from .finishing import Solved
+from .gaps import Gaps
+from .trial import values_on
+
+_LEAST = 1e-8  # a derived quantity that is this accurate never gets a warning
+_STEEP = 10.0  # a residual's slope, times the distance from its nodes, over its size
+_MARGIN = 1.5  # the finer solve has an error of its own
+_MOST_NODES = 300_000  # beyond these the bound alone decides
+_SAMPLES = 128  # of the boundary, which show the solution's size
+
+
+def allowed_error(tol: float) -> float:
+    """Return the error of a derived quantity beyond which it gets a warning."""
+    return max(10 * tol, _LEAST)
+
+
+class Review(Caching):
+    def __init__(self, solved: Solved) -> None:
+        self._solved = solved
+
+    def terms(self) -> list[Term]:
+        """Return the solution as the terms of a potential."""
+        return [(1 + 0j, self._solved.layers.reviewed_by(self))]
+
+    @cached_property
+    def _gaps(self) -> Gaps:
+        return Gaps(self._solved.domain)
+
+    @cached_property
+    def finer(self) -> Solved:
+        """The solution on twice the nodes."""
+        return finer(self._solved, self._gaps.slow, worker_count(None))
+
+    @cached_property
+    def _nodes(self) -> tuple[Array, Array, Array]:
+        """Return all nodes, their rests and their spacing."""
+        pairs = zip(self._solved.layers.sources, self._solved.domain.curves)
+        each = [source.trace.nodes(curve.n) for source, curve in pairs]
+        fields = [(nodes.z, nodes.rest, nodes.step * np.abs(nodes.dz)) for nodes in each]
+        z, rest, spacing = map(np.concatenate, zip(*fields))
+        return z, rest, spacing
+
+    @cached_property
+    def _sizes(self) -> tuple[float, float]:
+        """Return the error of the values, and their variation."""
+        solved, count = self._solved, self._nodes[0].size
+        chosen = (count * (0.6180339887498949 * np.arange(_SAMPLES) % 1)).astype(int)
+        z, rest, _ = (field[chosen] for field in self._nodes)
+        values = values_on(solved.layers, solved.kernels.value, z, rest, z, 1)
+        return solved.error_estimate * float(np.abs(values).max()), variation(values)
+
+    @cached_property
+    def _extent(self) -> float:
+        return max(path_of(curve).extent for curve in self._solved.domain.curves)
+
+    @property
+    def _allowed(self) -> float:
+        return allowed_error(self._solved.tol)
+
+    def __call__(
+        self, quantity: Quantity, z: Array, side: int, values: Array, workers: int
+    ) -> None:
+        """Fill in the values just outside a fitted curve, and warn if derivatives are poor."""
+        solved = self._solved
+        if solved.domain.deviation:
+            outside = np.flatnonzero(np.isnan(values.reshape(z.size, -1)[:, 0]) & np.isfinite(z))
+            near, feet = feet_within_deviation(solved.domain, z[outside], workers)
+            values[outside[near]] = values_of(solved.layers, quantity, feet, side, workers)
+        if quantity.order:
+            self._check(quantity, z, side, values.reshape(z.size, -1), workers)
+
+    def _check(self, quantity: Quantity, z: Array, side: int, values: Array, workers: int) -> None:
+        known = np.flatnonzero(np.isfinite(values[:, 0]))
+        (error, varies), order = self._sizes, quantity.order
+        if not (known.size and error):
+            return
+        size = max(float(np.abs(values[known]).max()), varies / self._extent**order)
+        allowed = self._allowed * 100 ** (order - 1) * size
+        reach = _STEEP * (error / allowed) ** (1 / order)  # farther from a node, all is well
+        # Forcing fluid through a gap takes a pressure that grows as the cube of its narrowness.
+        squeezed = self._gaps.slenderness ** (3 if self._solved.kernels.incompressible else 1)
+        suspects = known if reach * squeezed > self._extent else known[self._near(z[known], reach)]
+        if not suspects.size:
+            return
+        if self._nodes[0].size > _MOST_NODES:
+            worst = suspects[0]
+            nearest = max(np.abs(self._nodes[0] - z[worst]).min(), self._nodes[2].min())
+            error = error * max(1 / nearest, squeezed / self._extent) ** order
+        else:
+            other = values_of(self.finer.layers, quantity, z[suspects], side, workers)
+            errors = np.nan_to_num(np.abs(values[suspects] - other.reshape(suspects.size, -1)))
+            worst, error = suspects[errors.max(axis=1).argmax()], _MARGIN * errors.max()
+        if error > allowed:
+            self._warn(f"the {quantity.name}", error / size, f" near {place(z[worst])}")
+
+    def _near(self, z: Array, reach: float) -> Array:
+        """Return which points are within reach of a node whose spacing is less than that."""
+        from scipy.spatial import KDTree
+
+        nodes, _, spacing = self._nodes
+        crowded = nodes[spacing < reach]
+        if not crowded.size:
+            return np.zeros(z.size, bool)
+        found = KDTree(as_pairs(crowded)).query(as_pairs(z), distance_upper_bound=reach)
+        return np.isfinite(found[0])
+
+    def load(self, name: str, of: Callable[[Solved], Any], whole: bool = True) -> Array:
+        """Return a flux or force, checked. Those of `whole` curves average the residual out."""
+        solved = self._solved
+        values = np.asarray(of(solved))
+        finite = np.isfinite(values)
+        if solved.error_estimate < 1e-7 * self._allowed or not finite.any():
+            return values
+        (error, varies), slender = self._sizes, self._gaps.slenderness
+        size = max(float(np.abs(values[finite]).max()), varies)
+        # A load is the residual's integral against a unit problem's flux, which gaps make large.
+        error *= max(slender ** (2 if solved.kernels.incompressible else 1), 10 if whole else 100)
+        if error > self._allowed * size and self._nodes[0].size <= _MOST_NODES:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", AccuracyWarning)
+                error = _MARGIN * np.abs(np.asarray(of(self.finer))[finite] - values[finite]).max()
+        if error > self._allowed * size:
+            self._warn(f"the {name}", error / size, "")
+        return values
+
+    def _warn(self, what: str, error: float, where: str) -> None:
+        remedy = (
+            "derivatives=True was given, so rounding or a corner allows no more"
+            if self._solved.derivatives
+            else f"tol={self._solved.tol:g} bounds values only, so solve with derivatives=True"
+        )
+        warn(f"{what} may be off by {error:.0e} of its size{where}; {remedy}")
