@@ -4,7 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from . import edges, laplace, quadrature, shapes, stokes
-from .geometry.curve import Curve
+from .geometry.curve import Curve, Slit
 from .geometry.domain import Domain
 from .io.archive import load, save
 from .io.reading import read, read_points
@@ -21,6 +21,7 @@ __all__ = [
     "Domain",
     "GeometryError",
     "GeometryNotice",
+    "Slit",
     "__version__",
     "edges",
     "laplace",

@@ -197,7 +197,8 @@ class Curve(Immutable):
 
     def contains(self, points: Any, *, workers: int | None = None) -> Array:
         """Return which points are inside the curve or on it."""
-        return self.project(points, workers=workers).distance <= self._path.rounding
+        distance = self.project(points, workers=workers).distance
+        return (distance if self._path.closed else np.abs(distance)) <= self._path.rounding
 
     def split(self, points: Any, names: Any = None) -> "Curve":
         """Return the same curve, with edges that also end at the points nearest to these.
@@ -266,6 +267,39 @@ class Curve(Immutable):
         return f"Curve({size}, area={self.area:.6g}, centroid={place(self.centroid)})"
 
 
+class Slit(Curve):
+    """An open run of edges with no thickness. It goes among the `holes` of a domain.
+
+    Parameters
+    ----------
+    *edges
+        From `bie2d.edges`. Each starts where the last one ends.
+
+    Raises
+    ------
+    GeometryError
+        If the edges do not join, or meet elsewhere.
+
+    Notes
+    -----
+    Its normals point to the right. In an evaluation, `side="left"` or `"right"` chooses a face.
+
+    Examples
+    --------
+    >>> from bie2d import edges, laplace
+    >>> round(laplace.logarithmic_capacity(Slit(edges.line(-2, 2))), 11)
+    1.0
+    """
+
+    def __init__(self, *edges: Edge) -> None:
+        listed = list(edges[0]) if edges and isinstance(edges[0], list | tuple) else list(edges)
+        self._path, self._deviation = simple_chain(listed, closed=False), 0.0
+
+    def __repr__(self) -> str:
+        ends = f"{place(self.edges[0].start)} to {place(self.edges[-1].end)}"
+        return f"Slit({ends}, edges={len(self.edges)}, length={self.length:.6g})"
+
+
 def curve_of_function(z: Callable[[Array], Any], n: int | None, scan: int = 0) -> Curve:
     """Return the curve of a function, which is searched at `scan` steps for narrow features."""
     points = partial(function_points, z)
@@ -301,7 +335,7 @@ def curve_of(
     name: str | None = None,
 ) -> Curve:
     """Return the curve of a path that is known to be sound. A loop needs its nodes."""
-    curve = Curve.__new__(Curve)
+    curve = Curve.__new__(Curve if path.closed else Slit)
     if isinstance(path, GradedChain):
         curve._grading, path = path, path.path
     if nodes is not None:

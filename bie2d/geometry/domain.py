@@ -1,9 +1,9 @@
 """A connected region of the plane bounded by closed curves."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -12,13 +12,15 @@ from ..fitting.nesting import boundary_of_region
 from ..fitting.outline import Outline, outlines_of_shapely
 from ..mesh.contacts import Contacts, first_clash
 from ..mesh.crossings import contacts_among
+from ..mesh.images import Images, images_of
 from ..mesh.locator import Locator
 from ..paths.chain import Chain
+from ..paths.lattice import Lattice
 from ..support.errors import GeometryError, place
 from ..support.groups import grouped
-from ..support.inputs import Array, as_pairs
+from ..support.inputs import EPS, Array, as_pairs, as_point, as_points
 from ..support.objects import Immutable
-from .curve import Curve, curve_list, exact_trace, fitted_curves, path_of
+from .curve import Curve, Slit, curve_list, exact_trace, fitted_curves, path_of
 from .joining import label_at
 
 _ROUGH = 1e-2  # of a curve's size: how closely its box is found
@@ -37,17 +39,29 @@ class Domain(Immutable):
     [False, True, False]
     """
 
-    def __init__(self, outer: Curve | None = None, holes: Curve | Iterable[Curve] = ()) -> None:
+    _periods: tuple[complex, complex] | None = None
+
+    def __init__(
+        self,
+        outer: Curve | None = None,
+        holes: Curve | Iterable[Curve] | None = None,
+        periods: Any = None,
+    ) -> None:
         if not (outer is None or isinstance(outer, Curve)):
             raise TypeError(
                 f"outer must be a Curve or None, not {type(outer).__name__}; "
                 "for the plane outside several curves use Domain(holes=curves)"
             )
-        self._curves = (*([] if outer is None else [outer]), *curve_list(holes, "holes"))
+        if outer is None and holes is None and periods is None:
+            raise GeometryError("a domain needs at least one curve; for the plane give holes=[]")
+        if isinstance(outer, Slit):
+            raise GeometryError("a slit encloses nothing, so it cannot be outer; put it in holes")
+        listed = [] if holes is None else curve_list(holes, "holes")
+        self._curves = (*([] if outer is None else [outer]), *listed)
         self._bounded = outer is not None
-        if not self._curves:
-            raise GeometryError("a domain needs at least one curve")
-        if len(self._curves) > 1:
+        if periods is not None:
+            self._periods = _checked_periods(periods, self._bounded)
+        if len(self._images.paths) > 1:
             self._require_apart()
             self._require_nested()
 
@@ -83,6 +97,11 @@ class Domain(Immutable):
         return self._bounded
 
     @property
+    def periods(self) -> tuple[complex, complex] | None:
+        """The two periods as given, if the domain has them."""
+        return self._periods
+
+    @property
     def outer(self) -> Curve | None:
         """The outer curve, if there is one."""
         return self._curves[0] if self._bounded else None
@@ -99,53 +118,92 @@ class Domain(Immutable):
 
     @property
     def area(self) -> float:
-        """The area; infinite if the domain is unbounded."""
-        whole = self.outer.area if self.outer else np.inf
+        """The area; that in one cell if the domain is periodic, and infinite if it is unbounded."""
+        whole = self.outer.area if self.outer else self._lattice.area if self._lattice else np.inf
         return whole - sum(hole.area for hole in self.holes)
 
     @property
     def deviation(self) -> float:
         """The most that a curve strays from the outline it was fitted to."""
-        return max(curve.deviation for curve in self._curves)
+        return max((curve.deviation for curve in self._curves), default=0.0)
 
     def contains(self, points: Any, *, workers: int | None = None) -> Array:
         """Return which points are in the domain or on its boundary."""
-        nearest, projection = self._locator.project(points, workers)
-        return projection.distance <= self._locator.mesh.rounding[nearest]
+        z = as_points(points)
+        if not self._walls:
+            return np.isfinite(z)[()]
+        found = closest_wall(self, z, workers)
+        return found.distance <= found.rounding
 
     def to_shapely(self) -> Any:
         """Return a Polygon, or if unbounded the holes' MultiPolygon, to 1e-6 of a curve's size."""
-        rings = [as_pairs(path_of(curve).polygon(_POLYGON_ERROR)) for curve in self._curves]
+        paths = [path_of(curve) for curve in self._curves]
+        rings = [as_pairs(path.polygon(_POLYGON_ERROR)) for path in paths if path.closed]
         if self._bounded:
             return shapely.Polygon(rings[0], rings[1:])
         return shapely.MultiPolygon([shapely.Polygon(ring) for ring in rings])
 
     @cached_property
     def _locator(self) -> Locator:
-        return Locator([exact_trace(curve) for curve in self._curves], senses(self))
+        images = self._images
+        traces = [
+            exact_trace(self._curves[images.owners[k]]).moved(1, images.shifts[k])
+            if images.shifts[k]
+            else exact_trace(self._curves[images.owners[k]])
+            for k in self._walls
+        ]
+        return Locator(traces, senses(self)[images.owners[self._walls]])
+
+    @cached_property
+    def _lattice(self) -> Lattice | None:
+        return Lattice.of_periods(*self._periods) if self._periods else None
+
+    @cached_property
+    def _images(self) -> Images:
+        return images_of([path_of(curve) for curve in self._curves], self._lattice)
+
+    @cached_property
+    def _walls(self) -> list[int]:
+        """Return the images that enclose something."""
+        return [k for k, path in enumerate(self._images.paths) if path.closed]
 
     @cached_property
     def _contacts(self) -> Contacts:
-        return contacts_among([path_of(curve) for curve in self._curves])
+        return contacts_among(self._images.paths)
 
     def _require_apart(self) -> None:
-        clash = first_clash(self._contacts)
-        if clash is not None:
-            sides = sorted(zip(self._contacts.curve[clash], self._contacts.t[clash]))
-            (first, _), (second, _) = sides
-            where = "".join(
-                f", on {label_at(path_of(self._curves[k]), t)} of curve {k}"
-                for k, t in sides
-                if isinstance(path_of(self._curves[k]), Chain)
-            )
-            raise GeometryError(
-                f"curves {first} and {second} cross or touch near "
-                f"{place(self._contacts.place[clash])}{where}; move them apart"
-            )
+        clash, images = first_clash(self._contacts), self._images
+        if clash is None:
+            return
+        sides = sorted(zip(self._contacts.curve[clash], self._contacts.t[clash]))
+        (first, _), (second, _) = sides
+        where = "".join(
+            f", on {label_at(images.paths[k], t)} of curve {images.owners[k]}"
+            for k, t in sides
+            if isinstance(images.paths[k], Chain)
+        )
+        who, point = f"curves {first} and {second}", self._contacts.place[clash]
+        if self._periods or not (images.paths[first].closed and images.paths[second].closed):
+            who = self._pair(first, second, "and")
+        raise GeometryError(
+            f"{who} cross or touch near {place(point - images.shifts[first])}{where}; move them apart"
+        )
+
+    def _pair(self, first: int, second: int, between: str) -> str:
+        """Return words for two images, as seen from the first one's curve."""
+        owners, shift = self._images.owners, np.diff(self._images.shifts[[first, second]])[0]
+        own, other = (
+            f"curve {k}" + ", a slit," * isinstance(self._curves[k], Slit)
+            for k in owners[[first, second]]
+        )
+        return f"{own} {between} " + (
+            f"the image of {other} moved by {place(shift)}" if shift else other
+        )
 
     def _require_nested(self) -> None:
         """Curves that do not meet lie wholly on one side of each other, so one node tells."""
-        rings = [path_of(curve).polygon(_ROUGH) for curve in self._curves]
+        paths, owners, shifts = self._images
+        rings = [path.polygon(_ROUGH) for path in paths]
         marks = np.array([ring[0] for ring in rings])
         if self.outer:
             for index in np.flatnonzero(~self.outer.contains(marks[1:]))[:1] + 1:
@@ -153,7 +211,7 @@ class Domain(Immutable):
                     f"curve {index}, a hole at {place(marks[index])}, lies outside the outer "
                     "curve 0; move it inside, or leave the outer curve out"
                 )
-        margins = [4 * _ROUGH * (1 + 1j) * path_of(curve).extent for curve in self._curves]
+        margins = [4 * _ROUGH * (1 + 1j) * path.extent for path in paths]
         low = np.array([r.real.min() + 1j * r.imag.min() for r in rings]) - margins
         high = np.array([r.real.max() + 1j * r.imag.max() for r in rings]) + margins
         boxes = shapely.box(low.real, low.imag, high.real, high.imag)
@@ -162,15 +220,50 @@ class Domain(Immutable):
             others = inner[rows][inner[rows] != index]
             if index < self._bounded or not others.size:
                 continue
-            for other in others[self._curves[index].contains(marks[others])][:1]:
+            hole = self._curves[owners[index]]
+            for other in others[hole.contains(marks[others] - shifts[index])][:1]:
+                between = f"at {place(marks[other] - shifts[other])} lies inside the hole"
                 raise GeometryError(
-                    f"curve {other}, a hole at {place(marks[other])}, lies inside the hole "
-                    f"curve {index}; a domain must be connected, so remove one"
+                    f"{self._pair(other, index, between)}; a domain must be connected, so remove one"
                 )
 
     def __repr__(self) -> str:
         kind = "bounded" if self._bounded else "unbounded"
+        kind = "periods=({}, {})".format(*map(place, self._periods)) if self._periods else kind
         return f"Domain({kind}, holes={len(self.holes)}, n={self.n})"
+
+
+def _checked_periods(periods: Any, bounded: bool) -> tuple[complex, complex]:
+    if bounded:
+        raise GeometryError(
+            "a periodic domain has no outer curve: it is the plane less the holes and their "
+            "images; use Domain(holes=..., periods=...)"
+        )
+    if not (isinstance(periods, Sized) and isinstance(periods, Iterable)) or len(periods) != 2:
+        raise ValueError(f"periods must be two complex numbers or two pairs, not {periods!r}")
+    first, second = (as_point(each, "each period") for each in periods)
+    return first, second
+
+
+class Closest(NamedTuple):
+    """The closest point of a domain's closed curves, or of their images."""
+
+    curve: Array
+    shift: Array  # from the curve to that image
+    t: Array
+    distance: Array  # negative in the domain
+    rounding: Array
+
+
+def closest_wall(domain: Domain, z: Array, workers: int | None) -> Closest:
+    lattice, images = domain._lattice, domain._images
+    with np.errstate(invalid="ignore"):
+        periods = lattice.nearest(z) if lattice else np.zeros(z.shape)
+        nearest, found = domain._locator.project(z - periods, workers)
+    image = np.array(domain._walls)[nearest]
+    rounding = domain._locator.mesh.rounding[nearest] + 4 * EPS * np.abs(periods)
+    shift = periods + images.shifts[image]
+    return Closest(images.owners[image], shift, found.t, found.distance, rounding)
 
 
 def as_domain(domain: Any) -> Domain:
@@ -182,10 +275,10 @@ def as_domain(domain: Any) -> Domain:
     return domain
 
 
-def domain_of(curves: Iterable[Curve], bounded: bool) -> Domain:
+def domain_of(curves: Iterable[Curve], bounded: bool, periods: Any = None) -> Domain:
     """Return the domain of curves that are known to be sound."""
     domain = Domain.__new__(Domain)
-    domain._curves, domain._bounded = tuple(curves), bounded
+    domain._curves, domain._bounded, domain._periods = tuple(curves), bounded, periods
     return domain
 
 
@@ -203,25 +296,29 @@ def domain_of_outlines(
     return Domain(None, curves) if exterior else Domain(curves[0], curves[1:])
 
 
-def feet_within_deviation(domain: Domain, z: Array, workers: int) -> tuple[Array, Array]:
-    """Return which points are within a fitted curve's deviation of it, and their closest points."""
-    nearest, projection = domain._locator.project(z, workers)
-    deviations = np.array([curve.deviation for curve in domain.curves])[nearest]
-    reach = _FIT_SLACK * deviations + (deviations > 0) * domain._locator.mesh.rounding[nearest]
-    near = np.flatnonzero(np.abs(projection.distance) <= reach)
+def feet_within_deviation(domain: Domain, z: Array, workers: int) -> tuple[Array, Array, Array]:
+    """Return the points within a curve's deviation of it, their feet, and their image's shift."""
+    found = closest_wall(domain, z, workers)
+    deviations = np.array([curve.deviation for curve in domain.curves])[found.curve]
+    near = np.flatnonzero(np.abs(found.distance) <= _FIT_SLACK * deviations + found.rounding)
     feet = np.empty(near.size, complex)
-    for index, own in grouped(nearest[near].tolist()).items():
-        feet[own] = path_of(domain.curves[index]).at(projection.t[near[own]])
-    return near, feet
+    for index, own in grouped(found.curve[near].tolist()).items():
+        feet[own] = path_of(domain.curves[index]).at(found.t[near[own]])
+    return near, feet, found.shift[near]
+
+
+def lattice_of(domain: Domain) -> Lattice | None:
+    return domain._lattice
 
 
 def contacts_of(domain: Domain) -> Contacts:
     """Return the places where the boundary comes close to itself."""
-    return domain._contacts
+    return domain._contacts._replace(curve=domain._images.owners[domain._contacts.curve])
 
 
 def senses(domain: Domain) -> Array:
     """Return 1 for each curve that has the domain on its left, and -1 for the others."""
-    signs = -np.array([path_of(curve).orientation for curve in domain.curves])
+    paths = [path_of(curve) for curve in domain.curves]
+    signs = np.array([-path.orientation if path.closed else 1 for path in paths], int)
     signs[: int(domain.bounded)] *= -1
     return signs

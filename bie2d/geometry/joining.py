@@ -45,7 +45,7 @@ def name_list(names: Any, count: int) -> list[str | None]:
     return [named(Edge(0j, 1j), name).name for name in listed]
 
 
-def simple_chain(given: Sequence[Edge]) -> Chain:
+def simple_chain(given: Sequence[Edge], closed: bool = True) -> Chain:
     """Return the chain of edges that join up, and that meet nowhere else."""
     for edge in given:
         if not isinstance(edge, Edge):
@@ -59,8 +59,12 @@ def simple_chain(given: Sequence[Edge]) -> Chain:
     starts = np.array([edge.start for edge in given])
     size = max(float(np.abs(starts - starts[0]).max()), max(edge.reach for edge in given))
     far = float(np.abs(starts).max())
-    edges = []
-    for index, (edge, start) in enumerate(zip(given, np.roll(starts, -1).tolist())):
+    edges, following = [], np.append(starts[1:], starts[0] if closed else given[-1].end)
+    if not closed and abs(following[-1] - starts[0]) <= _MEETING * size and size:
+        raise GeometryError(
+            f"the slit ends where it starts, at {place(starts[0])}; use Curve.from_edges for that"
+        )
+    for index, (edge, start) in enumerate(zip(given, following.tolist())):
         if abs(edge.end - start) > _MEETING * size + 16 * EPS * far:
             raise GeometryError(
                 f"{label(index)} ends at {place(edge.end)}, but {label((index + 1) % len(given))} "
@@ -69,7 +73,7 @@ def simple_chain(given: Sequence[Edge]) -> Chain:
         edges.append(edge if edge.end == start else replace(edge, end=start))
         if edges[-1].reach <= _SHORTEST * (size + far):
             raise GeometryError(f"{label(index)} at {place(start)} has no length; leave it out")
-    chain = Chain(edges)
+    chain = Chain(edges, closed=closed)
     contacts = contacts_among([chain])
     clash = first_clash(contacts)
     if clash is not None:

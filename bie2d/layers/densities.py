@@ -44,12 +44,12 @@ def with_margins(
         return np.maximum(first, np.roll(last, 1)), float(np.abs(values[2]).max())
 
     change, size = variation(chain, (1, 4, 1e13))
-    least = np.maximum(8 * EPS * np.abs(chain.vertices), 1e-100 * chain.extent)
+    least = np.maximum(8 * EPS * chain.magnitudes, 1e-100 * chain.extent)
     varying = change > max(_STILL_VARYING * accuracy, 200 * EPS) * size
     released = varying & (least < chain.margins / 4) & (chain.inherited == 0)
     if not released.any():
         return chain, change * varying
-    chain = chain.with_margins(np.where(released, least, chain.margins))
+    chain = chain.changed(margins=np.where(released, least, chain.margins))
     return chain, variation(chain, (1, 4, 4))[0] * varying
 
 

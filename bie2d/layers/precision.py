@@ -78,7 +78,7 @@ def near_vertices(tips: Tips, order: int, accuracy: float, points: Array) -> Arr
     tolerated = max(_TOLERATED[order], _SOLVED * accuracy * 10 ** (2 * order - 2))
     share = (accuracy / tolerated) ** (1 / order)
     bound = max(share * tips.extents.max(), 2 * tips.reach.max())
-    distance, tip = tips.tree.query(as_pairs(points[labels]), distance_upper_bound=bound)
+    distance, tip = tips.nearest(points[labels], bound)
     near = np.isfinite(distance)
     labels, distance, tip = labels[near], distance[near], tip[near]
     unknown = distance <= tips.reach[tip]

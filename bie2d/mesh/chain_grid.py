@@ -49,8 +49,7 @@ class ChainGrid:
         self.s = s.astype(float)
         self._smooth = dz * self.steps / STEP
         self.tangent = (dz / np.abs(dz))[None]
-        vertices = trace.path.vertices
-        z[self.first], z[self.last] = vertices, np.roll(vertices, -1)
+        z[self.first], z[self.last] = trace.path.anchors[:-1], trace.path.anchors[1:]
         rest[self.first] = rest[self.last] = 0
         self.positions = z[None], rest[None]
         self.dz = (self._smooth * self._closure())[None]
@@ -100,10 +99,10 @@ class ChainGrid:
         from scipy.ndimage import maximum_filter1d
 
         path, speed = self.trace.path, np.abs(self._smooth)
-        vertex = np.where(self.s <= 0, self.edge, (self.edge + 1) % path.vertices.size)
+        anchor = self.edge + (self.s > 0)
         z, rest = self.positions
-        radius = np.abs((z - path.vertices[vertex]) + rest)
-        wedge = np.minimum(np.pi - np.abs(path.angles - np.pi), 1)[vertex]
+        radius = np.abs((z - path.anchors[anchor]) + rest)
+        wedge = path.wedges[anchor]
         # The stencil's polynomial strays from the curve by about as much as it misses a chord.
         chords = np.diff(z[0], append=0) + np.diff(rest[0], append=0)
         missed = np.abs(self.h * _filtered(self._smooth, _CHORD) - chords) / speed

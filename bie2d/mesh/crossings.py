@@ -38,7 +38,7 @@ class _Parts(NamedTuple):
 def contacts_among(paths: Sequence[Path]) -> Contacts:
     """Return the narrow places of any curves."""
     loops = np.flatnonzero([isinstance(path, Loop) for path in paths])
-    found = []
+    found = [Contacts(np.zeros((0, 2), int), np.zeros((0, 2)), np.zeros(0), np.zeros(0, complex))]
     if loops.size:
         smooth = find_contacts(coarsest_mesh([p for p in paths if isinstance(p, Loop)]))
         found.append(smooth._replace(curve=loops[smooth.curve]))
@@ -78,17 +78,20 @@ def _with_chains(paths: Sequence[Path]) -> list[Contacts]:
     parts = _first_parts(paths)
     rounding = np.array([path.rounding for path in paths])
     edges = np.array([len(path.edges) if isinstance(path, Chain) else 0 for path in paths])
+    closed = np.array([path.closed for path in paths])
+    joins = np.array([isinstance(path, Chain) and bool(path.junctions) for path in paths])
     lines = shapely.linestrings(as_pairs(np.column_stack([parts.start, parts.end])))
     reach = _REACH * np.abs(parts.end - parts.start) * (parts.sag > 0) + rounding[parts.curve]
     pairs = np.sort(shapely.STRtree(lines).query(lines, "dwithin", reach), axis=0)
     i, j = np.unique(pairs[:, edges[parts.curve[pairs]].any(axis=0)], axis=1)
     a, b = parts.only(i), parts.only(j)
     apart = (a.curve != b.curve) | (a.edge != b.edge) | (j > i + 1)
+    apart &= (a.curve == b.curve) | ~(joins[a.curve] & joins[b.curve])  # these are meant to meet
     a, b, found = a.only(apart), b.only(apart), []
     while True:
         gap, along = _closest(a, b)
         sag, tiny = a.sag + b.sag, np.maximum(rounding[a.curve], rounding[b.curve])
-        joined, parted = _at_one_vertex(edges, a, b)
+        joined, parted = _at_one_vertex(edges + ~closed, a, b)
         settled = np.where(joined, sag == 0, (sag < _MEASURED * gap) | (sag <= tiny)) & ~parted
         if np.count_nonzero(~settled & ~parted) > _MOST_PAIRS:
             settled, gap = ~parted, np.where(gap <= sag, 0, gap)

@@ -45,7 +45,7 @@ class GradedChain(Caching):
         self.size = int(self.slots.sum())
         self.mean, self.extent, self.offset = path.mean, path.extent, path.offset
         self.orientation, self.rounding = path.orientation, path.rounding
-        self.centroid = path.centroid
+        self.centroid, self.closed = path.centroid, path.closed
 
     @cached_property
     def edge(self) -> Array:
@@ -83,7 +83,7 @@ class GradedChain(Caching):
     def positions(self, edge: Array, s: Array) -> tuple[Array, Array, Array]:
         """Return z, what rounding took from it, and dz/ds."""
         vertex, offset, dz = self.path.located(edge, s)
-        anchor = self.path.vertices[vertex]
+        anchor = self.path.anchors[vertex]
         z = (anchor + offset).astype(complex)
         return z, ((anchor.astype(offset.dtype) - z) + offset).astype(complex), dz
 
@@ -141,8 +141,8 @@ class GradedChain(Caching):
 
     def nearer_vertices(self, nodes: Nodes) -> tuple[Array, Array]:
         """Return the nearer end of each point's edge, and the distance to it."""
-        vertex = (nodes.edge + (nodes.place[1] > 0)) % self.counts.size
-        return vertex, np.abs((nodes.z - self.path.vertices[vertex]) + nodes.rest)
+        anchor = nodes.edge + (nodes.place[1] > 0)
+        return anchor % self.counts.size, np.abs((nodes.z - self.path.anchors[anchor]) + nodes.rest)
 
     def nodes_at(self, edge: Array, s: Array, steps: Array) -> Nodes:
         """Return the points at any s, where the steps of s are as given."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..paths.chain import shares
+from ..paths.chain import Chain, shares
 from ..support.groups import grouped
 from ..support.inputs import Array, as_pairs, as_points
 from .grid import Trace, build_mesh, coarsest_grids
@@ -28,10 +28,7 @@ class Locator:
             from scipy.spatial import KDTree
 
             paths = {k: trace.path for k, trace in self._chains.items()}
-            fields = [
-                (np.full(p.vertices.size, k), p.vertices, p.leaving, p.angles, p.breaks[:-1])
-                for k, p in paths.items()
-            ]
+            fields = [_anchors(path, k) for k, path in paths.items()]
             self._vertices = [np.concatenate(field) for field in zip(*fields)]
             self._tree = KDTree(as_pairs(self._vertices[1]))
 
@@ -73,3 +70,14 @@ class Locator:
         s, step = trace.s_at(edge, number)
         u, v = shares(s)
         return trace.path.parameter(edge, u), np.diff(trace.path.breaks)[edge] * u * v * step / 2
+
+
+def _anchors(path: Chain, index: int) -> list[Array]:
+    """Return the curve, place, leaving direction, angle and parameter of each vertex or end."""
+    fields = [np.full(path.vertices.size, index), path.vertices, path.leaving, path.angles]
+    fields.append(path.breaks[:-1])
+    if path.closed:
+        return fields
+    fields[3] = np.append(np.pi, path.angles[1:])
+    end = index, path.anchors[-1], path.last_tangent, np.pi, np.nextafter(path.breaks[-1], 0)
+    return [np.append(field, last) for field, last in zip(fields, end)]

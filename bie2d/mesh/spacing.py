@@ -1,5 +1,6 @@
 """Where a chain's nodes go: a first grading from its shape, and finer ones from errors."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ DEEPEST = 130.0  # e-folds from an edge's length to its last node
 _SHALLOWEST = 6.0
 _PROBED = np.append(np.arange(-DEEPEST, -39, 10), np.arange(-36.0, 0, 3))
 _PROBES = np.concatenate([_PROBED, [-1.5, 0, 1.5], -_PROBED[::-1]])
+_ALIGNED = 2.0  # tails whose depths differ by less than this factor serve each other
 _HALVINGS = 40
 _WIDEST = 2.2  # the poles of the map at s = i pi count as a feature this near
 
@@ -76,7 +78,7 @@ def graded_chain(
     from scipy.spatial import KDTree
 
     pace, count = Pace(digits), len(chain.edges)
-    neighbours = neighbours or KDTree(as_pairs(chain.vertices))
+    neighbours = neighbours or KDTree(as_pairs(np.unique(chain.anchors)))
     first, last = tail_ends(chain, radii)
     edge, s = np.repeat(np.arange(count), _PROBES.size), np.tile(_PROBES, count)
     width, steps = _widths(chain, pace, neighbours, edge, s)
@@ -107,9 +109,9 @@ def _widths(
 ) -> tuple[Array, Array]:
     """Return the distance in s to the nearest feature, and the step that is wanted."""
     vertex, offset, dz = chain.located(edge, s)
-    distance, which = neighbours.query(as_pairs(chain.vertices[vertex] + offset), 3)
+    distance, which = neighbours.query(as_pairs(chain.anchors[vertex] + offset), 3)
     found = np.append(neighbours.data @ [1, 1j], np.nan)[which]
-    ends = chain.vertices[edge], np.roll(chain.vertices, -1)[edge]
+    ends = chain.anchors[edge], chain.anchors[edge + 1]
     distance[(found == ends[0][:, None]) | (found == ends[1][:, None])] = np.inf
     shape, mapped = chain.bends(edge, s)
     nearest = np.maximum(distance.min(axis=1), chain.rounding)
@@ -145,6 +147,23 @@ def regraded(
         )
         knots.append(pace.knots(s, np.concatenate([longest[:1], steps, longest[1:]]), low, high))
     return GradedChain(trace.path, knots)
+
+
+def aligned(traces: Sequence[GradedChain], digits: float) -> list[GradedChain]:
+    """Take all tails at junctions to one depth, so that no node lies beyond another's last."""
+    met = [trace.path.at_junction for trace in traces]
+    radii = [
+        tail_radii(trace) if own.any() else np.zeros(own.size) for trace, own in zip(traces, met)
+    ]
+    deepest = min((r[own].min() for r, own in zip(radii, met) if own.any()), default=0.0)
+    found = []
+    for trace, own, r in zip(traces, met, radii):
+        deepened = own & (r > _ALIGNED * deepest)
+        wanted = np.where(own, deepest, r)
+        found.append(
+            regraded(trace, digits, np.ones(trace.n), wanted, deepened) if deepened.any() else trace
+        )
+    return found
 
 
 def for_accuracy(chain: Chain, digits: float = FULL_DIGITS) -> GradedChain:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..paths.lattice import Lattice
 from ..support.groups import grouped
 from ..support.inputs import Array, as_pairs
 from .grid import Trace
@@ -30,35 +31,50 @@ class Placed(NamedTuple):
 class Tips:
     """The vertices of all chains among some traces."""
 
-    def __init__(self, traces: Sequence[Trace]) -> None:
+    def __init__(self, traces: Sequence[Trace], lattice: Lattice | None = None) -> None:
         self._chains = {k: t for k, t in enumerate(traces) if isinstance(t, GradedChain)}
-        self.vertices = np.zeros(0, complex)
+        self._lattice, self.vertices = lattice, np.zeros(0, complex)
         if not self._chains:
             return
         from scipy.spatial import KDTree
 
-        fields = [
-            (trace.path.vertices, tail_radii(trace), np.arange(count), np.full(count, index))
-            for index, trace in self._chains.items()
-            for count in [trace.counts.size]
-        ]
-        vertices, radii, vertex, curve = map(np.concatenate, zip(*fields))
-        order = np.argsort(-radii)  # of layers on one curve, the shallowest decides
-        kept = order[np.unique(vertices[order], return_index=True)[1]]
-        self.vertices, self._vertex, self._curve = vertices[kept], vertex[kept], curve[kept]
+        fields = []
+        for index, trace in self._chains.items():
+            anchor = np.arange(trace.counts.size + (not trace.closed))
+            loose = (anchor % trace.counts.size == 0) & (not trace.closed)
+            radii = tail_radii(trace)[anchor % trace.counts.size]
+            fields.append((trace.path.anchors[anchor], radii, anchor, loose, index + 0 * anchor))
+        vertices, radii, anchor, loose, curve = map(np.concatenate, zip(*fields))
+        # At a junction the first chain decides, which is any wall. Otherwise several at one point
+        # are layers on one curve, and the shallowest does.
+        joined = any(trace.path.junctions for trace in self._chains.values())
+        order = np.lexsort([curve if joined else -radii, loose])
+        places = self._in_cell(vertices)
+        kept = order[np.unique(places[order], return_index=True)[1]]
+        places = places[kept]
+        if lattice:
+            periods = lattice.within(2 * lattice.radius)
+            periods = periods[np.abs(lattice.coordinates(periods)).max(axis=0) < 1.5]
+            places, kept = (places + periods[:, None]).ravel(), np.tile(kept, periods.size)
+        self.vertices, self._anchor, self._curve = vertices[kept], anchor[kept], curve[kept]
         self._rounding = np.array([trace.rounding for trace in traces])[self._curve]
         self.extents = np.array([trace.extent for trace in traces])[self._curve]
         self.reach = np.maximum(0.9 * radii[kept], self._rounding)
-        self.tree = KDTree(as_pairs(self.vertices))
+        self._tree = KDTree(as_pairs(places))
+
+    def _in_cell(self, z: Array) -> Array:
+        return z - self._lattice.nearest(z) if self._lattice else z
+
+    def nearest(self, points: Array, bound: float) -> tuple[Array, Array]:
+        """Return the distance to the nearest tip, and which it is; infinite beyond the bound."""
+        return self._tree.query(as_pairs(self._in_cell(points)), distance_upper_bound=bound)
 
     def placed(self, points: Array, labels: Array, sides: Array) -> Placed:
         """Return `points` with those of the `labels` moved that need it."""
         none = np.zeros(0, int)
         if not (self._chains and labels.size):
             return Placed(points, None, none, none, none)
-        distance, tip = self.tree.query(
-            as_pairs(points[labels]), distance_upper_bound=2 * self.reach.max()
-        )
+        distance, tip = self.nearest(points[labels], 2 * self.reach.max())
         near = distance <= np.append(self.reach, -1)[tip]
         if not near.any():
             return Placed(points, None, none, none, none)
@@ -66,14 +82,35 @@ class Tips:
         points, rest = points.copy(), np.zeros(points.size, complex)
         moved, inside = np.zeros(labels.size, bool), np.full(labels.size, np.nan)
         for index, own in grouped(self._curve[tip].tolist()).items():
-            vertex, chosen = self.vertices[tip[own]], labels[own]
-            offset, moved[own], inside[own] = _moved_out(
-                self._chains[index], self._vertex[tip[own]], points[chosen] - vertex, sides[index]
+            trace, anchor, vertex = (
+                self._chains[index],
+                self._anchor[tip[own]],
+                self.vertices[tip[own]],
             )
+            offset, chosen = self._in_cell(points[labels[own]] - vertex), labels[own]
+            found = _moved_out(trace, anchor % trace.counts.size, offset, sides[index])
+            if not trace.closed:
+                found = _past_ends(trace, anchor, offset, found)
+            offset, moved[own], inside[own] = found
             points[chosen] = vertex + offset
             rest[chosen] = (vertex - points[chosen]) + offset
         undecided = np.isfinite(inside)
         return Placed(points, rest, labels[moved], labels[undecided], inside[undecided])
+
+
+def _past_ends(
+    trace: GradedChain, anchor: Array, offset: Array, found: tuple[Array, Array, Array]
+) -> tuple[Array, Array, Array]:
+    """Return `found`, with targets at the ends of an open chain moved straight out instead."""
+    path, last, radius = trace.path, tail_radii(trace)[0], np.abs(offset)
+    ahead = np.where(anchor == 0, -path.leaving[0], path.last_tangent)
+    direction = np.where(radius > path.rounding, np.exp(1j * np.angle(offset)), ahead)
+    at_end = anchor % trace.counts.size == 0
+    return (
+        np.where(at_end, last * direction, found[0]),
+        at_end | found[1],
+        np.where(at_end, np.nan, found[2]),
+    )
 
 
 def _moved_out(

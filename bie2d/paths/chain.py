@@ -1,12 +1,13 @@
-"""A closed run of smooth edges, apart from any choice of nodes.
+"""A run of smooth edges, apart from any choice of nodes.
 
 Vertex k starts edge k. Along an edge, u runs from 0 to 1, and s = log(u / (1 - u)) over the
 whole line, so that near either end it is the logarithm of the distance.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,10 @@ class Chain(Caching):
     A solve may cut edges where data jump. `drawn` are the edges as the user knows them, and
     `owners` says which of those each edge is part of. Data are taken at least `margins` away
     from each vertex.
+
+    The two ends of a chain that is not `closed` share all that is set for vertex 0, and only
+    `anchors` tells them apart. `junctions` has the narrowest angle at each point where other
+    chains meet this one.
     """
 
     def __init__(
@@ -40,11 +45,15 @@ class Chain(Caching):
         drawn: Sequence[Edge] | None = None,
         inherited: float = 0.0,
         margins: Array | None = None,
+        closed: bool = True,
+        junctions: Mapping[complex, float] | None = None,
     ) -> None:
+        self.closed, self.junctions = closed, dict(junctions or {})
         self.edges = tuple(edges)
         self.drawn = self.edges if drawn is None else tuple(drawn)
         self.owners = np.arange(len(edges)) if owners is None else owners
         self.vertices = np.array([edge.start for edge in edges], complex)
+        self.anchors = np.append(self.vertices, edges[0].start if closed else edges[-1].end)
         self.lengths = np.array([edge.length for edge in edges])
         along = np.append(0, np.cumsum(self.lengths))
         self.length = float(along[-1])
@@ -54,7 +63,7 @@ class Chain(Caching):
         self._measure()
         self.inherited = inherited
         self.rounding = ON_CURVE * (abs(self.mean) + self.extent) + inherited
-        ordinary = 8 * EPS * (np.abs(self.vertices) + self.extent)
+        ordinary = 8 * EPS * (self.magnitudes + self.extent)
         self.margins = ordinary if margins is None else margins
         self.angles = self._angles()
 
@@ -63,14 +72,16 @@ class Chain(Caching):
         u, weights = (part.ravel() for part in gauss_rule(low, high))
         edge = np.repeat(edge, u.size // edge.size)
         vertex, offset, dz = self.local(edge, u, 1 - u)
-        z, dz = (self.vertices[vertex] - self.vertices[0]) + offset, dz * weights
+        z, dz = (self.anchors[vertex] - self.vertices[0]) + offset, dz * weights
         middle = np.average(z, weights=np.abs(dz))
         self.mean, z = complex(self.vertices[0] + middle), z - middle
-        self.extent = float(max(np.abs(z).max(), np.abs(self.vertices - self.mean).max()))
+        self.extent = float(max(np.abs(z).max(), np.abs(self.anchors - self.mean).max()))
         check_range(self.mean, self.extent)
-        area = float(np.sum(z.conj() * dz).imag / 2)
-        self.orientation, self.area = (1 if area > 0 else -1), abs(area)
-        self.centroid = self.mean + complex(np.sum(np.abs(z) ** 2 * dz) / (2j * (area or 1.0)))
+        area = float(np.sum(z.conj() * dz).imag / 2) if self.closed else 0.0
+        self.orientation, self.area = (1 if area >= 0 else -1), abs(area)
+        self.centroid = self.mean + complex(
+            np.sum(np.abs(z) ** 2 * dz) / (2j * area) if area else 0
+        )
 
     def _angles(self) -> Array:
         """Return the angle on the left at each vertex: from the edge that leaves it to the last."""
@@ -78,9 +89,12 @@ class Chain(Caching):
         zero, one = np.zeros(index.size), np.ones(index.size)
         self.leaving = self.tangents(index, zero, one)
         arriving = np.roll(self.tangents(index, one, zero), 1)
+        self.last_tangent = complex(arriving[0])
         angles = np.angle(-arriving / self.leaving) % (2 * np.pi)
         sharp = np.abs(angles - np.pi) > np.pi - _OPENING
         sharp &= self.curved | np.roll(self.curved, 1)
+        if not self.closed:
+            angles[0], sharp[0] = 2 * np.pi, False
         if sharp.any():
             radii = _CUSP_PROBE * np.minimum(self.lengths, np.roll(self.lengths, 1))
             ahead, behind = self.arms(index, radii)
@@ -96,7 +110,29 @@ class Chain(Caching):
 
     @property
     def corners(self) -> Array:
-        return self.vertices[np.abs(self.angles - np.pi) > STRAIGHT]
+        turning = np.abs(self.angles - np.pi) > STRAIGHT
+        turning[0] &= self.closed
+        return self.vertices[turning]
+
+    @property
+    def magnitudes(self) -> Array:
+        """Return the size of each vertex's coordinates."""
+        sizes = np.abs(self.anchors)
+        return np.append(sizes[[0, -1]].max(), sizes[1:-1])
+
+    @property
+    def wedges(self) -> Array:
+        """Return the narrowest angle between edges at each anchor, up to 1."""
+        wedges = np.minimum(np.pi - np.abs(np.append(self.angles, self.angles[0]) - np.pi), 1)
+        if not self.closed:
+            wedges[[0, -1]] = 1
+        return np.minimum(wedges, [self.junctions.get(z, 1) for z in self.anchors.tolist()])
+
+    @property
+    def at_junction(self) -> Array:
+        """Return the vertices at which other chains meet this one."""
+        met = np.isin(self.anchors, list(self.junctions))
+        return np.append(met[0] | met[-1], met[1:-1])
 
     @cached_property
     def panels(self) -> tuple[Array, Array, Array]:
@@ -113,9 +149,9 @@ class Chain(Caching):
                 yield self.edges[edge[part[0]]], part
 
     def local(self, edge: Array, u: Array, v: Array) -> tuple[Array, Array, Array]:
-        """Return the nearer vertex, the offset from it in the precision of u, and dz/du."""
-        ends = self.vertices.astype(np.result_type(u, complex))
-        following, first = (edge + 1) % ends.size, u <= v
+        """Return the nearer anchor, the offset from it in the precision of u, and dz/du."""
+        ends = self.anchors.astype(np.result_type(u, complex))
+        following, first = edge + 1, u <= v
         chord = ends[following] - ends[edge]
         offset, dz = chord * np.where(first, u, -v), chord.astype(complex)
         for own, part in self._on_curved(edge):
@@ -129,18 +165,18 @@ class Chain(Caching):
         return np.where(first, edge, following), offset, dz
 
     def located(self, edge: Array, s: Array) -> tuple[Array, Array, Array]:
-        """Return the nearer vertex, the offset from it, and dz/ds."""
+        """Return the nearer anchor, the offset from it, and dz/ds."""
         u, v = shares(s)
         vertex, offset, dz = self.local(edge, u, v)
         return vertex, offset, dz * (u * v).astype(float)
 
     def points(self, edge: Array, u: Array) -> Array:
         vertex, offset, _ = self.local(edge, u, 1 - u)
-        return self.vertices[vertex] + offset
+        return self.anchors[vertex] + offset
 
     def tangents(self, edge: Array, u: Array, v: Array) -> Array:
         """Return unit tangents, also at the ends of edges."""
-        along = (np.roll(self.vertices, -1) - self.vertices)[edge]
+        along = np.diff(self.anchors)[edge]
         for own, part in self._on_curved(edge):
             along[part] = own.direction(u[part], v[part])
         return along / np.abs(along)
@@ -196,26 +232,39 @@ class Chain(Caching):
 
     def polygon(self, error: float) -> Array:
         """Return points whose polygon is within `error` of the chain's size from it."""
+        z = self.polyline(error)[1]
+        return z[:-1] if self.closed else z
+
+    def polyline(self, error: float) -> tuple[Array, Array]:
+        """Return the parameters of such points, and the points, up to the end of the last edge."""
         edge, low, high = self.panels
         start, middle, end = (self.points(edge, u) for u in (low, (low + high) / 2, high))
         sag = np.abs(middle - (start + end) / 2) * self.curved[edge]
         counts = np.sqrt(2 * sag / (error * self.extent)).astype(int) + 1
         panel = np.repeat(np.arange(edge.size), counts)
         share = (np.arange(panel.size) - (np.cumsum(counts) - counts)[panel]) / counts[panel]
-        return self.points(edge[panel], low[panel] + (high - low)[panel] * share)
+        u = low[panel] + (high - low)[panel] * share
+        t = self.breaks[edge[panel]] + np.diff(self.breaks)[edge[panel]] * u
+        return np.append(t, self.breaks[-1]), np.append(
+            self.points(edge[panel], u), self.anchors[-1]
+        )
 
     def moved(self, factor: complex, shift: complex) -> "Chain":
         """Return factor z + shift."""
         edges, drawn = ([e.moved(factor, shift) for e in run] for run in (self.edges, self.drawn))
-        return Chain(edges, self.breaks, self.owners, drawn, abs(factor) * self.inherited)
+        junctions = {factor * z + shift: angle for z, angle in self.junctions.items()}
+        moved = {"inherited": abs(factor) * self.inherited, "junctions": junctions}
+        return self.changed(edges=edges, drawn=drawn, margins=None, **moved)
 
-    def with_margins(self, margins: Array) -> "Chain":
-        return Chain(self.edges, self.breaks, self.owners, self.drawn, self.inherited, margins)
+    def changed(self, **fields: Any) -> "Chain":
+        """Return the chain with other values for some arguments of its constructor."""
+        names = "edges", "breaks", "owners", "drawn", "inherited", "margins", "closed", "junctions"
+        return Chain(**{name: getattr(self, name) for name in names} | fields)
 
     def renamed(self, names: Sequence[str | None]) -> "Chain":
         """Return the chain in which each edge counts as drawn, under these names."""
         edges = [replace(edge, name=name) for edge, name in zip(self.edges, names)]
-        return Chain(edges, self.breaks, inherited=self.inherited)
+        return self.changed(edges=edges, owners=None, drawn=None, margins=None)
 
 
 Path = Loop | Chain
@@ -259,4 +308,6 @@ def cut(path: Path, t: Array) -> Chain:
             sources.append(path.owners[index])
             margins_.append(found if first else path.margins[index])
     breaks = np.append(starts, path.breaks[-1])
-    return Chain(edges, breaks, np.array(sources), path.drawn, path.inherited, np.array(margins_))
+    return path.changed(
+        edges=edges, breaks=breaks, owners=np.array(sources), margins=np.array(margins_)
+    )

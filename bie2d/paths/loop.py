@@ -45,6 +45,7 @@ class Loop:
     rounding: float  # the distance within which a point is on the curve
     extent: float  # the greatest distance from the mean
     orientation: int  # 1 anticlockwise, -1 clockwise
+    closed = True
 
     @classmethod
     def of_modes(cls, modes: Array, nodes: Array, inherited: float = 0.0) -> "Loop":
@@ -111,6 +112,11 @@ class Loop:
         """Return points whose polygon is within `error` of the loop's size from it."""
         bend = np.abs(self.sample(self.size, 2)).max() / self.extent
         return self.sample(max(self.size, int(2 * np.pi * np.sqrt(bend / (8 * error))) + 1))
+
+    def polyline(self, error: float) -> tuple[Array, Array]:
+        """Return the parameters of such points, and the points, with the first one repeated."""
+        z = self.polygon(error)
+        return np.linspace(0, 2 * np.pi, z.size + 1), np.append(z, z[0])
 
     def moved(self, factor: complex, shift: complex) -> "Loop":
         """Return factor z + shift."""

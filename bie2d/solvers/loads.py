@@ -40,7 +40,7 @@ def net_load(solved: Solved, where: Any) -> complex:
         lasting = np.abs(flux[outer]) > 0.7 * np.abs(flux[inner])
         lasting &= np.abs(flux[outer]) > _NEGLIGIBLE * max(solved.error_estimate, 1e-13) * size
         for end in np.flatnonzero(lasting.any(axis=1))[:1]:
-            vertices = np.append(trace.path.vertices, np.roll(trace.path.vertices, -1))
+            vertices = np.append(trace.path.anchors[:-1], trace.path.anchors[1:])
             warn(
                 f"the integral over {where!r} diverges at {place(vertices[end])}, where the value "
                 "jumps; a whole curve's is finite"

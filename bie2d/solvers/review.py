@@ -87,7 +87,7 @@ class Review(Caching):
         solved = self._solved
         if solved.domain.deviation:
             outside = np.flatnonzero(np.isnan(values.reshape(z.size, -1)[:, 0]) & np.isfinite(z))
-            near, feet = feet_within_deviation(solved.domain, z[outside], workers)
+            near, feet, _ = feet_within_deviation(solved.domain, z[outside], workers)
             values[outside[near]] = values_of(solved.layers, quantity, feet, side, workers)
         if quantity.order:
             self._check(quantity, z, side, values.reshape(z.size, -1), workers)

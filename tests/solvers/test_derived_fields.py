@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
-from exact import eccentric_flow, relative
+from exact import Flow, eccentric_flow, relative
 
 import bie2d
 from bie2d import AccuracyWarning, Curve, Domain, laplace, shapes, stokes
@@ -20,12 +20,13 @@ def bearing(gap, **options):
 
 
 def test_a_poor_pressure_in_a_gap_warns_also_when_scaled_or_loaded(tmp_path):
-    u, x = bearing(3e-6, tol=1e-7)
+    exact, (ring, x) = Flow(), bearing(3e-6, tol=1e-3)
+    u = stokes.solve(ring.domain, stokes.Velocity(exact.value), tol=1e-7)
     bie2d.save(u, tmp_path / "u.npz")
     for each in u, 2 * u, bie2d.load(tmp_path / "u.npz"):
         with pytest.warns(AccuracyWarning, match="pressure may be off.*derivatives=True"):
             found = each.pressure(x)
-    assert relative(found, eccentric_flow(0.5, 3e-6, x, pressure=True)) > 1e-6
+    assert np.ptp(found - exact.pressure(x)) > 1e-6
 
 
 @pytest.mark.parametrize(("gap", "tol"), [(1e-4, 1e-4), (1e-3, 1e-8), (3e-6, 1e-7)])
