@@ -20,7 +20,8 @@ lint: $(VENV)/has-dev
 
 bench: $(VENV)/has-drawings
 	@$(BIN)/python -m pip install -q pyfmmlib || echo "no pyfmmlib (it needs gfortran): its two ratios are left out"
-	@for name in near many scale startup arithmetic; do $(BIN)/python benchmarks/$$name.py || exit; done
+	@$(BIN)/python -m pip install -q ngsolve || echo "no NGSolve: its ratio is left out"
+	@for name in near small many media scale startup arithmetic; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 sweep: $(VENV)/has-test
 	@for name in sweep sweep_corners sweep_solves sweep_drawings; do $(BIN)/python benchmarks/$$name.py || exit; done

@@ -7,7 +7,7 @@ from . import edges, laplace, quadrature, shapes, stokes
 from .geometry.curve import Curve, Slit
 from .geometry.domain import Domain
 from .io.archive import load, save
-from .io.reading import read, read_points
+from .io.reading import read, read_points, read_regions
 from .layers.samples import sampled
 from .support.errors import AccuracyWarning, GeometryError, GeometryNotice
 from .support.version import VERSION as __version__
@@ -30,6 +30,7 @@ __all__ = [
     "quadrature",
     "read",
     "read_points",
+    "read_regions",
     "sampled",
     "save",
     "shapes",

@@ -1,7 +1,7 @@
 """The command line's arguments."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from .. import shapes
@@ -26,6 +26,7 @@ STOKES_CONDITIONS = {
     "traction": ('"EXPR, EXPR"', "the stress times the normal"),
     "rigid": ('"FX, FY, TORQUE"', "a body that moves freely under this load"),
     "pressure": ("EXPR", "minus the normal stress, with no flow along the boundary"),
+    "drop": ('"VISCOSITY, TENSION"', "another fluid fills the hole"),
     "slip": ("WHERE", "no flow through the boundary, and no shear; WHERE is a prefix alone"),
 }
 # The values of these options may start with a minus sign.
@@ -36,6 +37,11 @@ _SIGNED = {
     "total-flux",
     "total-force",
     "extent",
+    "source",
+    "charge",
+    "circulation",
+    "periods",
+    "pressure-gradient",
 }
 
 
@@ -79,6 +85,13 @@ def build_parser() -> argparse.ArgumentParser:
     conditions = _add_conditions(solve, LAPLACE_CONDITIONS)
     conditions.add_argument("--far-gradient", metavar='"GX, GY"', help="the gradient at infinity")
     conditions.add_argument("--total-flux", metavar="FLUX", help="summed over all curves")
+    conditions.add_argument("--source", metavar="EXPR", help="f in -div(k grad u) = f")
+    many: dict[str, Any] = {"action": "append", "default": []}
+    conditions.add_argument("--charge", metavar='"X, Y, Q"', help="a point source", **many)
+    conditions.add_argument(
+        "--circulation", metavar="G|kutta", help="about holes; it takes a prefix", **many
+    )
+    conditions.add_argument("--complex", action="store_true", help="let formulas be complex")
 
     flow = command("flow", "solve the Stokes equations", _FORMULAS)
     conditions = _add_conditions(flow, STOKES_CONDITIONS)
@@ -87,9 +100,24 @@ def build_parser() -> argparse.ArgumentParser:
     )
     conditions.add_argument("--total-force", metavar='"FX, FY"', help="of the fluid on all curves")
     conditions.add_argument("--viscosity", type=float, default=1.0, help="default: 1")
+    conditions.add_argument(
+        "--pressure-gradient", metavar='"GX, GY"', help="its mean, with --periods"
+    )
     for solver in (solve, flow):
         _add_results(solver)
         _add_window(solver)
+
+    effective = command("effective", "print the effective tensor of a periodic cell")
+    effective.add_argument("--permeability", action="store_true", help="and not the conductivity")
+    effective.add_argument(
+        "--conductors", action="store_true", help="holes conduct, and do not insulate"
+    )
+    _add_effort(effective.add_argument)
+    for solver in (solve, effective):
+        summary = (
+            "give the conductivity K to the shapes of that name, or fill the holes of a prefix"
+        )
+        solver.add_argument("--material", metavar="NAME:K", help=summary, **many)
 
     show = command("show", "describe and draw a shape")
     show.add_argument(
@@ -105,6 +133,8 @@ def _add_shape(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("geometry").add_argument
     add("--exterior", action="store_true", help="take the plane outside the outlines")
+    add("--periods", metavar='"AX, AY, BX, BY"', help="repeat the outlines, as holes, on a lattice")
+    add("--slits", action="store_true", help="take a drawing's open lines as slits")
     add("--corners", choices=["keep", "round"], help="default: keep, unless --smoothing is given")
     add("--smoothing", type=float, metavar="S", help="how far a curve may stray from its outline")
     add("--polygon", action="store_true", help="take points as corners, never as smooth samples")
@@ -124,16 +154,24 @@ def _add_conditions(parser: argparse.ArgumentParser, kinds: dict[str, tuple[str,
     return group
 
 
+def _add_effort(add: Callable[..., Any]) -> None:
+    add("--tol", type=float, default=1e-12, metavar="T", help="relative error; default: 1e-12")
+    add("--workers", type=int, metavar="N", help="threads; default: all cores")
+
+
 def _add_results(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("accuracy and results").add_argument
-    add("--tol", type=float, default=1e-12, metavar="T", help="relative error; default: 1e-12")
+    _add_effort(add)
     add("--derivatives", action="store_true", help="let --tol bound derivatives too")
     add("--max-nodes", type=int, metavar="N", help=f"a curve; default: {MAX_SOLVE_NODES} an edge")
-    add("--workers", type=int, metavar="N", help="threads; default: all cores")
     add("--at", metavar="POINTS", help="write CSV at this table's points to standard output")
     add("--at-columns", metavar="X,Y", help="as --columns, for that table")
     add("--at-decimal", choices=[".", ","], metavar="MARK", help="as --decimal, for that table")
     add("--plot", metavar="FILE", help="draw the solution")
+    add("--quantity", metavar="NAME", help="what --plot shows, such as gradient, pressure or shear")
+    add("--contours", type=int, nargs="?", const=20, metavar="N", help="add level lines to --plot")
+    add("--streamlines", action="store_true", help="make --plot show streamlines")
+    add("--along", metavar="WHERE", help="make --plot a graph along a curve, an edge or a name")
     add("--save", metavar="FILE", help="save the solution, for bie2d.load")
     add("--grid", metavar="FILE", help="write values on a grid, as .npz")
 

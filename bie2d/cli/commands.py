@@ -1,6 +1,5 @@
 """What each command does."""
 
-import os
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
@@ -9,16 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import laplace, shapes, stokes
+from .. import laplace, stokes
 from ..geometry.curve import Curve, names_of
 from ..geometry.domain import Domain
 from ..geometry.window import Window, window_of
 from ..io.archive import save
-from ..io.reading import read, read_points
+from ..io.formulas import parse
+from ..io.reading import read_points
+from ..layers.potential import unreviewed
+from ..solvers.assigning import edges_meant
 from ..support.errors import AccuracyWarning, place
 from ..support.inputs import Array
 from .arguments import LAPLACE_CONDITIONS, STOKES_CONDITIONS
-from .conditions import assigned, constants, typed_conditions
+from .conditions import assigned, constants, scalar, typed_conditions
 from .green import green_identity
 from .output import (
     new_figure,
@@ -29,7 +31,8 @@ from .output import (
     write_grid,
     write_picture,
 )
-from .prefixes import Where, described
+from .prefixes import Where, described, places_of
+from .shape import Materials, shape_of
 
 _LISTED = 20  # curves or edges
 
@@ -46,10 +49,10 @@ class _Report(NamedTuple):
 def show(options: Namespace) -> None:
     """Describe and draw a shape."""
     require_outputs(options.output, [], [options.shape])
-    domain = _domain(options)
-    size = f"area {domain.area:.8g}" if domain.bounded else "unbounded"
+    domain = shape_of(options)[0]
+    size = f"area {domain.area:.8g}" if np.isfinite(domain.area) else "unbounded"
     say(f"{_counted(domain)}, {size}, deviation {domain.deviation:.3g}")
-    _list_curves(domain, lambda k, curve: _shape_of(curve))
+    _list_curves(domain, lambda k, curve: _size_of(curve))
     edges = [
         (f"{k}.{j}", edge)
         for k, curve in enumerate(domain.curves)
@@ -63,22 +66,19 @@ def show(options: Namespace) -> None:
         say(f"and {len(edges) - _LISTED} more edges")
     if names := _names(domain):
         say("names: " + ", ".join(map(repr, names[: 5 * _LISTED])))
-    _draw(
-        "geometry",
-        domain,
-        Window.around(domain.curves, domain.bounded),
-        options,
-        options.output,
-        nodes=options.nodes,
-    )
+    _draw("geometry", domain, window_of(domain), options, options.output, nodes=options.nodes)
 
 
 def error_map(options: Namespace) -> None:
     """Map the error in Green's identity."""
+    if options.periods or options.slits:
+        raise ValueError(
+            "Green's identity is mapped on closed curves, without --periods or --slits"
+        )
     from ..plot.errors import COMPARISON_SIZE, Reference, compare
 
     require_outputs(options.output, [], [options.shape])
-    domain = _domain(options)
+    domain = shape_of(options)[0]
     if options.n is not None:
         curves = [curve.resampled(options.n) for curve in domain.curves]
         domain = Domain(curves[0], curves[1:]) if domain.bounded else Domain(None, curves)
@@ -95,8 +95,20 @@ def error_map(options: Namespace) -> None:
 
 def solve(options: Namespace) -> None:
     """Solve Laplace's equation."""
-    total = constants(options.total_flux, 1)
-    far = {"far_gradient": constants(options.far_gradient, 2), "total_flux": total and total[0]}
+    real = not options.complex
+    total, charges = (
+        constants(options.total_flux, 1, real),
+        [constants(c, 3, real) for c in options.charge],
+    )
+    given = {
+        "far_gradient": constants(options.far_gradient, 2, real),
+        "total_flux": total and total[0],
+        "source": options.source and scalar(options.source, real),
+        "charges": [(each[:2], each[2]) for each in charges if each],
+    }
+
+    def far(domain: Domain, materials: Materials) -> dict[str, Any]:
+        return given | {"materials": materials, "circulation": _circulations(options, domain)}
 
     def fields(u: Any, z: Array) -> dict[str, Array]:
         gradient = u.gradient(z, workers=options.workers)
@@ -108,7 +120,10 @@ def solve(options: Namespace) -> None:
 
     def result(u: Any, k: int) -> str:
         value = u.conductor_value[k]
-        return f"flux {u.flux[k]:.12g}" + (f", value {value:.12g}" if np.isfinite(value) else "")
+        turning = f", circulation {u.circulation[k]:.12g}" if options.circulation else ""
+        return (
+            f"flux {u.flux[k]:.12g}" + f", value {value:.12g}" * bool(np.isfinite(value)) + turning
+        )
 
     def through(u: Any, where: Where) -> str:
         return f"flux {u.flux_through(where):.12g}"
@@ -116,10 +131,43 @@ def solve(options: Namespace) -> None:
     _run(options, laplace, LAPLACE_CONDITIONS, far, _Report(fields, result, through, "field"))
 
 
+def _circulations(options: Namespace, domain: Domain) -> list[Any] | None:
+    found: list[Any] = [0] * len(domain.curves)
+    for prefix, colon, text in sorted(
+        (each.rpartition(":") for each in options.circulation), key=lambda each: each[1]
+    ):
+        value = "kutta" if text.strip() == "kutta" else parse(text)[0].constant()
+        for where in places_of(prefix, domain) if colon else range(domain.bounded, len(found)):
+            for index in edges_meant(where, domain):
+                found[index] = value
+    return found if options.circulation else None
+
+
+def effective(options: Namespace) -> None:
+    """Print the effective conductivity or the permeability of a cell."""
+    if options.periods is None:
+        raise ValueError('a cell needs --periods "AX, AY, BX, BY"')
+    if options.permeability and (options.material or options.conductors):
+        raise ValueError("--material and --conductors are for a conductivity; leave them out")
+    (domain, materials), effort = (
+        shape_of(options),
+        {"tol": options.tol, "workers": options.workers},
+    )
+    if options.permeability:
+        tensor = stokes.permeability(domain, **effort)
+    else:
+        holes = laplace.Conductor() if options.conductors else laplace.Neumann(0)
+        tensor = laplace.effective_conductivity(domain, holes, materials=materials, **effort)
+    say(f"{'permeability' if options.permeability else 'effective conductivity'}, by rows:")
+    for row in tensor.tolist():
+        print(",".join(f"{entry:.15g}" for entry in row))
+
+
 def flow(options: Namespace) -> None:
     """Solve the Stokes equations."""
     gradient = constants(options.far_gradient, 4)
-    far = {
+    given = {
+        "pressure_gradient": constants(options.pressure_gradient, 2),
         "far_gradient": gradient and np.reshape(gradient, (2, 2)),
         "total_force": constants(options.total_force, 2),
         "viscosity": options.viscosity,
@@ -138,14 +186,20 @@ def flow(options: Namespace) -> None:
     def on(u: Any, where: Where) -> str:
         return "force ({:.12g}, {:.12g})".format(*u.force_on(where))
 
-    _run(options, stokes, STOKES_CONDITIONS, far, _Report(fields, result, on, "streamlines"))
+    _run(
+        options,
+        stokes,
+        STOKES_CONDITIONS,
+        lambda *_: given,
+        _Report(fields, result, on, "streamlines"),
+    )
 
 
 def _run(
     options: Namespace,
     equation: Any,
     kinds: dict[str, Any],
-    far: dict[str, Any],
+    far: Callable[[Domain, Materials], dict[str, Any]],
     report: _Report,
 ) -> None:
     """Check every input, solve, and write. Standard output comes last, since it may close."""
@@ -155,12 +209,14 @@ def _run(
     points = None
     if options.at is not None:
         points = read_points(options.at, columns=options.at_columns, decimal=options.at_decimal)
-    domain = _domain(options)
-    window = Window.around(domain.curves, domain.bounded, extent)
-    pixels = window.pixels(options.resolution)
+    domain, materials = shape_of(options)
+    window_of(domain, extent).pixels(options.resolution)
+    picture, view = _picture(options, report.picture, domain, equation is stokes)
     effort = {"tol": options.tol, "max_nodes": options.max_nodes, "workers": options.workers}
     conditions = assigned(typed, domain)
-    u = equation.solve(domain, conditions, **far, **effort, derivatives=options.derivatives)
+    u = equation.solve(
+        domain, conditions, **far(domain, materials), **effort, derivatives=options.derivatives
+    )
     say(f"{_counted(u.domain)}, error estimate {u.error_estimate:.1e}")
     _list_curves(u.domain, lambda k, curve: f"{curve.n} nodes, {report.of_curve(u, k)}")
     with warnings.catch_warnings():  # an integral that diverges shows as inf or nan
@@ -171,11 +227,17 @@ def _run(
         save(u, options.save)
         say(f"wrote {options.save}")
     if options.grid is not None:
-        inside = np.where(u.domain.contains(pixels), pixels, np.nan) if domain.deviation else pixels
-        write_grid(pixels, report.fields(u, inside), options.grid)
+        pixels = window_of(u, extent).pixels(options.resolution)
+        with unreviewed():  # a grid ends at the curves, as a picture does
+            inside = (
+                np.isfinite(next(iter(report.fields(u, pixels).values())))
+                if domain.deviation
+                else True
+            )
+        write_grid(pixels, report.fields(u, np.where(inside, pixels, np.nan)), options.grid)
     if options.plot is not None:
-        view = {"extent": extent, "resolution": options.resolution}
-        _draw(report.picture, u, window_of(u, extent), options, options.plot, **view)
+        view |= {} if picture == "along" else {"extent": extent, "resolution": options.resolution}
+        _draw(picture, u, window_of(u, extent), options, options.plot, **view)
     if points is not None:
         values = report.fields(u, points)
         outside = int(np.isnan(next(iter(values.values()))).sum())
@@ -184,22 +246,30 @@ def _run(
         write_csv(points, values)
 
 
-def _domain(options: Namespace) -> Domain:
-    name = options.shape
-    if name in shapes.__all__ and not os.path.isfile(name):
-        curve = getattr(shapes, name)()
-        return Domain(holes=[curve]) if options.exterior else Domain(curve)
-    if not os.path.exists(name):
-        names = ", ".join(shapes.__all__)
-        raise FileNotFoundError(
-            f"{name}: there is no such file, and the built-in shapes are {names}"
-        )
-    keys = ("smoothing", "exterior", "region", "polygon", "columns", "decimal", "blank_lines")
-    corners = options.corners or ("keep" if options.smoothing is None else "round")
-    return read(name, corners=corners, **{key: getattr(options, key) for key in keys})
+def _picture(
+    options: Namespace, usual: str, domain: Domain, flow: bool
+) -> tuple[str, dict[str, Any]]:
+    """Return the picture that the options ask for, and its arguments."""
+    asked = options.quantity, options.contours, options.streamlines, options.along
+    if not any(asked):
+        return usual, {}
+    if options.plot is None:
+        raise ValueError("--quantity, --contours, --streamlines and --along need --plot FILE")
+    from ..plot.quantities import in_plane, on_boundary
+
+    if options.along is not None:
+        places = places_of(options.along.removesuffix(":"), domain)
+        if len(places) > 1:
+            raise ValueError(f"--along takes one curve, edge or name, not {options.along!r}")
+        on_boundary(flow, options.quantity)
+        return "along", {"where": places[0], "quantity": options.quantity}
+    in_plane(flow, options.quantity)
+    if options.streamlines:
+        return "streamlines", {}
+    return "field", {"quantity": options.quantity, "contours": options.contours or 0}
 
 
-def _shape_of(curve: Curve) -> str:
+def _size_of(curve: Curve) -> str:
     count = len(names_of(curve))
     edges = f", {count} edges, {curve.corners.size} corners" if count > 1 else ""
     return f"{curve.n} nodes, area {curve.area:.8g}, centroid {place(curve.centroid)}{edges}"
@@ -216,7 +286,7 @@ def _title(options: Namespace) -> str:
 
 def _counted(domain: Domain) -> str:
     count = len(domain.curves)
-    return f"{count} curve{'s' * (count > 1)}, {domain.n} nodes"
+    return f"{count} curve{'s' * (count != 1)}, {domain.n} nodes"
 
 
 def _list_curves(domain: Domain, describe: Callable[[int, Any], str]) -> None:
@@ -231,8 +301,9 @@ def _draw(
 ) -> None:
     from .. import plot
     from ..plot.canvas import figure_size
+    from ..plot.profiles import PROFILE_SIZE
 
-    figure = new_figure(figure_size(window))
+    figure = new_figure(PROFILE_SIZE if picture == "along" else figure_size(window))
     ax = getattr(plot, picture)(subject, ax=figure.subplots(), **view)
     ax.set_title(_title(options), parse_math=False)
     write_picture(figure, path)

@@ -17,25 +17,26 @@ from .prefixes import Where, described, places_of
 _TABLE = re.compile(r"(?:^|[:,])\s*(@.*)", re.DOTALL)  # a file's name may hold colons
 
 
-def constants(text: str | None, count: int) -> list[float] | None:
+def constants(text: str | None, count: int, real: bool = True) -> list[Any] | None:
     """Return numbers that are separated by commas."""
-    return None if text is None else [part.constant() for part in parse(text, count)]
+    return None if text is None else [part.constant() for part in parse(text, count, real)]
 
 
-def _scalar(text: str) -> Any:
+def scalar(text: str, real: bool = True) -> Any:
+    """Return a constant, a function of position, or samples from a table."""
     if text.strip().startswith("@"):
         return read_samples(text.strip()[1:], 1)
-    return _value(*parse(text))
+    return _value(*parse(text, 1, real))
 
 
 def _value(part: Expression) -> Any:
     return part.constant() if part.is_constant else part
 
 
-def _robin(text: str) -> laplace.Robin:
+def _robin(text: str, real: bool) -> laplace.Robin:
     weights, at, name = text.partition("@")
-    a, b, value = map(_value, parse(weights + "0" * bool(at), 3))
-    return laplace.Robin(a, b, _scalar(at + name) if at else value)
+    a, b, value = map(_value, parse(weights + "0" * bool(at), 3, real))
+    return laplace.Robin(a, b, scalar(at + name) if at else value)
 
 
 def _vector(text: str) -> Any:
@@ -47,23 +48,24 @@ def _vector(text: str) -> Any:
     )
 
 
-def _rigid(text: str) -> stokes.RigidBody:
+def _rigid(text: str, real: bool) -> stokes.RigidBody:
     x, y, torque = (
-        part.constant() for part in parse("0, 0, 0" if text.strip() == "0" else text, 3)
+        each.constant() for each in parse("0, 0, 0" if text.strip() == "0" else text, 3)
     )
     return stokes.RigidBody((x, y), torque)
 
 
-_BUILDERS: dict[str, Callable[[str], Any]] = {
-    "dirichlet": lambda text: laplace.Dirichlet(_scalar(text)),
-    "neumann": lambda text: laplace.Neumann(_scalar(text)),
+_BUILDERS: dict[str, Callable[[str, bool], Any]] = {
+    "dirichlet": lambda text, real: laplace.Dirichlet(scalar(text, real)),
+    "neumann": lambda text, real: laplace.Neumann(scalar(text, real)),
     "robin": _robin,
-    "conductor": lambda text: laplace.Conductor(parse(text)[0].constant()),
-    "velocity": lambda text: stokes.Velocity(_vector(text)),
-    "traction": lambda text: stokes.Traction(_vector(text)),
+    "conductor": lambda text, real: laplace.Conductor(*constants(text, 1, real) or ()),
+    "velocity": lambda text, _: stokes.Velocity(_vector(text)),
+    "traction": lambda text, _: stokes.Traction(_vector(text)),
     "rigid": _rigid,
-    "pressure": lambda text: stokes.Pressure(_scalar(text)),
-    "slip": lambda text: stokes.Slip(),
+    "pressure": lambda text, _: stokes.Pressure(scalar(text)),
+    "drop": lambda text, _: stokes.Drop(*constants(text, 1 + ("," in text)) or ()),
+    "slip": lambda text, _: stokes.Slip(),
 }
 
 
@@ -83,9 +85,9 @@ def typed_conditions(options: argparse.Namespace, kinds: Iterable[str]) -> list[
             table = _TABLE.search(text)
             head, tail = (text[: table.start(1)], table[1]) if table else (text, "")
             prefix, colon, value = head.rpartition(":")
-            condition = _BUILDERS[kind](value + tail)
+            condition = _BUILDERS[kind](value + tail, not getattr(options, "complex", False))
             typed.append(Typed(prefix if colon else None, condition, tail[1:].strip() or None))
-    if not typed:
+    if not (typed or getattr(options, "material", None)):
         raise ValueError(f"no boundary condition; give one of --{', --'.join(kinds)}")
     if sum(each.prefix is None for each in typed) > 1:
         raise ValueError("two conditions are given for all curves; add a prefix such as 1: or 2-4:")

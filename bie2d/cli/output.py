@@ -70,6 +70,8 @@ def write_grid(z: Array, fields: dict[str, Any], path: str) -> None:
 
 def write_csv(z: Array, fields: dict[str, Array]) -> None:
     """Write points and fields to standard output, with digits enough to read them back exactly."""
+    imaginary = {f"{name}_imag": v.imag for name, v in fields.items() if np.iscomplexobj(v)}
+    fields = {name: values.real for name, values in fields.items()} | imaginary
     table = np.column_stack([z.real, z.imag, *fields.values()])
     print(",".join(["x", "y", *fields]))
     for start in range(0, len(table), _ROWS_AT_ONCE):

@@ -12,10 +12,14 @@ _NUMBER = r"\s*([0-9]{1,9})\s*"
 _SPAN = re.compile(rf"(?:{_NUMBER}\.)?{_NUMBER}(?:-(?:{_NUMBER}\.)?{_NUMBER})?")
 
 
+def is_numbers(prefix: str) -> bool:
+    return all(map(_SPAN.fullmatch, prefix.split(",")))
+
+
 def places_of(prefix: str, domain: Domain) -> list[Where]:
     """Numbers come before names. A name in double quotes is never taken for a number."""
     known = {name for curve in domain.curves for name in names_of(curve)}
-    if prefix in known and not all(map(_SPAN.fullmatch, prefix.split(","))):
+    if prefix in known and not is_numbers(prefix):
         return [prefix]
     places: list[Where] = []
     for part in prefix.split(","):

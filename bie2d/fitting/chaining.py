@@ -26,9 +26,10 @@ class Chained(NamedTuple):
     ambiguous: list[Outline]  # stand-ins for the places where pieces branch
     loose: list[list[Segment]]  # the runs that are in no loop
     repeated: int
+    strands: list[list[Segment]]  # the loose runs, joined as far as they go, if slits are wanted
 
 
-def chained(runs: list[list[Segment]], exterior: bool) -> Chained:
+def chained(runs: list[list[Segment]], exterior: bool, slits: bool) -> Chained:
     """Return the loops that runs form. With `exterior`, lines inside a loop are left out."""
     ends = np.array([[run[0].start, run[-1].end] for run in runs])
     size = float(np.abs(ends - ends[0, 0]).max())
@@ -58,18 +59,27 @@ def chained(runs: list[list[Segment]], exterior: bool) -> Chained:
         merged = np.append(merged[shapely.is_closed(merged)], _merged(list(branches[outermost])))
         branches = merged[~shapely.is_closed(merged)]
         shells = _shells(branches)
-    starts = {(*paths[k][:2],): (k, False) for k in kept}
-    starts |= {(*paths[k][:-3:-1],): (k, True) for k in kept}
-    loops = []
-    for line in merged[shapely.is_closed(merged)]:
+    starts = {(*paths[k][:2],): (k, False) for k in lines}
+    starts |= {(*paths[k][:-3:-1],): (k, True) for k in lines}
+
+    def followed(line: Any) -> Circuit:
         z, at, pieces = as_points(shapely.get_coordinates(line)), 0, []
         while at < z.size - 1:
             k, backwards = starts[z[at], z[at + 1]]
             pieces.append([s.part(1, 0) for s in runs[k][::-1]] if backwards else runs[k])
             at += int(np.count_nonzero(np.diff(paths[k])))
-        loops.append(_joined(pieces, _NOTICED * size))
+        return _joined(pieces, _NOTICED * size, line.is_closed)
+
+    loops = [followed(line) for line in merged[shapely.is_closed(merged)]]
+    strands = _merged([line for k, line in lines.items() if k not in kept and slits])
     loose = [runs[k] for k in lines if k not in kept]
-    return Chained(loops, _stand_ins(shells, branches), loose, len(runs) - len(lines))
+    return Chained(
+        loops,
+        _stand_ins(shells, branches),
+        loose,
+        len(runs) - len(lines),
+        [followed(line).segments for line in strands],
+    )
 
 
 def _gathered(ends: Array, reach: float) -> Array:
@@ -126,10 +136,10 @@ def _stand_ins(shells: Array, branches: Array) -> list[Outline]:
     ]
 
 
-def _joined(pieces: list[list[Segment]], rounding: float) -> Circuit:
+def _joined(pieces: list[list[Segment]], rounding: float, closed: bool) -> Circuit:
     """Close the gap between each piece and the next. Lines give way to curves."""
     pieces, repairs, moved = [list(piece) for piece in pieces], [], 0.0
-    for before, after in zip(pieces, pieces[1:] + pieces[:1]):
+    for before, after in zip(pieces, pieces[1:] + pieces[:closed]):
         last, first = before[-1], after[0]
         gap = abs(first.start - last.end)
         joint = last.end if last.shape else first.start

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from ..support.errors import GeometryError, place
+from ..support.groups import grouped
 from ..support.inputs import Array, as_count
 from ..support.limits import MAX_NESTING, MAX_OUTLINES
 from .outline import Outline, report_skipped
@@ -57,6 +58,18 @@ def boundary_of_region(
     left = "outlines inside others" if region is None else "outlines of other regions"
     report_skipped({"repeated outlines": skipped, left: len(outlines) - len(chosen)})
     return parted or [outlines[index] for index in chosen]
+
+
+def all_regions(outlines: list[Outline]) -> list[list[Outline]]:
+    """Return the outer outline and the holes of each region. Regions may touch or overlap."""
+    outlines = _distinct([each for outline in outlines for each in repaired(outline)])[0]
+    require_sound(outlines)
+    parent, depth, _ = _parents(outlines, shapely.area([outline.polygon for outline in outlines]))
+    holes = grouped(parent.tolist())
+    return [
+        [outlines[k] for k in [outer, *holes.get(outer, ())]]
+        for outer in np.flatnonzero(depth % 2 == 0).tolist()
+    ]
 
 
 def _parted(rings: list[Outline]) -> list[Outline] | None:

@@ -27,6 +27,7 @@ from ..support.limits import MAX_SAMPLES
 from ..support.objects import Immutable
 from .checks import RESOLVED, checked_loop, function_points, node_count, simple_loop, vertex_list
 from .joining import name_list, simple_chain
+from .sketches import svg_of
 
 _GENEROUS = 1024  # up to this many nodes, a default resolves the normals and weights too
 _CORNER = 1e-7  # a function still this far from its series at the sample limit is not smooth
@@ -260,6 +261,9 @@ class Curve(Immutable):
             return moved
         assert isinstance(self._trace, GradedChain)
         return curve_of(self._trace.moved(factor, shift), None, deviation, self._name)
+
+    def _repr_svg_(self) -> str:
+        return svg_of([self._path])
 
     def __repr__(self) -> str:
         count = len(names_of(self))

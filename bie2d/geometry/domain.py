@@ -22,6 +22,7 @@ from ..support.inputs import EPS, Array, as_pairs, as_point, as_points
 from ..support.objects import Immutable
 from .curve import Curve, Slit, curve_list, exact_trace, fitted_curves, path_of
 from .joining import label_at
+from .sketches import svg_of
 
 _ROUGH = 1e-2  # of a curve's size: how closely its box is found
 _FIT_SLACK = 1.01  # the farthest point of an outline sets the deviation, and must count
@@ -186,7 +187,8 @@ class Domain(Immutable):
         if self._periods or not (images.paths[first].closed and images.paths[second].closed):
             who = self._pair(first, second, "and")
         raise GeometryError(
-            f"{who} cross or touch near {place(point - images.shifts[first])}{where}; move them apart"
+            f"{who} cross or touch near {place(point - images.shifts[first])}{where}; move them "
+            "apart"
         )
 
     def _pair(self, first: int, second: int, between: str) -> str:
@@ -224,8 +226,12 @@ class Domain(Immutable):
             for other in others[hole.contains(marks[others] - shifts[index])][:1]:
                 between = f"at {place(marks[other] - shifts[other])} lies inside the hole"
                 raise GeometryError(
-                    f"{self._pair(other, index, between)}; a domain must be connected, so remove one"
+                    f"{self._pair(other, index, between)}; a domain must be connected, so "
+                    "remove one"
                 )
+
+    def _repr_svg_(self) -> str:
+        return svg_of(self._images.paths, not self._bounded)
 
     def __repr__(self) -> str:
         kind = "bounded" if self._bounded else "unbounded"

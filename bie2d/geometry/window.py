@@ -5,10 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.inputs import Array, as_count, numeric
+from ..paths.lattice import Lattice
+from ..support.inputs import Array, as_count, as_pairs, numeric
 from ..support.limits import MAX_RESOLUTION
 from .curve import Curve, path_of
+from .domain import lattice_of
 
+_CELLS = 2.5  # across a picture
 _TIGHT, _WIDE = 0.04, 0.3  # margins, of the longer side
 
 
@@ -19,8 +22,14 @@ class Window(NamedTuple):
     top: float
 
     @classmethod
-    def around(cls, curves: Sequence[Curve], bounded: bool, extent: Any = None) -> "Window":
-        """Return the given `extent`, or the curves with a margin: a wide one if unbounded."""
+    def around(
+        cls,
+        curves: Sequence[Curve],
+        bounded: bool,
+        extent: Any = None,
+        lattice: Lattice | None = None,
+    ) -> "Window":
+        """Return the given `extent`, several cells, or the curves: with room if unbounded."""
         if extent is not None:
             sides = numeric(extent, "extent").astype(float)
             if sides.shape != (4,) or not (
@@ -28,7 +37,17 @@ class Window(NamedTuple):
             ):
                 raise ValueError(f"extent must be (left, right, bottom, top), not {extent!r}")
             return cls(*sides.tolist())
-        z = np.concatenate([path_of(curve).polygon(1e-3) for curve in curves])
+        z = np.concatenate(
+            [path_of(curve).polygon(1e-3) for curve in curves] or [np.array([0, 1, 1j])]
+        )
+        if lattice:
+            half, middle = _CELLS / 2 * np.abs(as_pairs(np.array(lattice))).max(axis=0), z.mean()
+            return cls(
+                middle.real - half[0],
+                middle.real + half[0],
+                middle.imag - half[1],
+                middle.imag + half[1],
+            )
         margin = (_TIGHT if bounded else _WIDE) * max(np.ptp(z.real), np.ptp(z.imag))
         low, high = -margin, margin
         return cls(z.real.min() + low, z.real.max() + high, z.imag.min() + low, z.imag.max() + high)
@@ -49,5 +68,8 @@ class Window(NamedTuple):
 
 
 def window_of(u: Any, extent: Any = None) -> Window:
-    """Return the window for a potential or a solution."""
-    return Window.around(u.curves, hasattr(u, "domain") and u.domain.bounded, extent)
+    """Return the window for a potential, a solution or a domain."""
+    domain = getattr(u, "domain", u)
+    if not hasattr(domain, "bounded"):
+        return Window.around(u.curves, False, extent)
+    return Window.around(u.curves, domain.bounded, extent, lattice_of(domain))

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..geometry.curve import names_of, trace_of
-from ..geometry.domain import domain_of, senses
+from ..geometry.layout import Layout
 from ..laplace import kernels as laplace_kernels
-from ..laplace.solutions import LaplaceSolution
+from ..laplace.solution import LaplaceSolution
 from ..layers.formula import Affine, Frame
 from ..layers.sources import Layers, Source
 from ..mesh.knots import GradedChain
@@ -18,16 +18,22 @@ from ..solvers.finishing import Record, Solved
 from ..solvers.problem import Kind, Load, Rim, Wall
 from ..solvers.solution import solved_of
 from ..stokes import kernels as stokes_kernels
-from ..stokes.solutions import StokesSolution
+from ..stokes.solution import StokesSolution
 from ..support.inputs import Array
 from ..support.limits import available_memory
 from .files import PathLike, replacing
 from .stored_curves import curve_arrays, joined, parts, stored_curves
+from .stored_settings import plain_setting, setting_arrays, stored_layout
 
 FORMAT = "bie2d solution"
 FORMAT_VERSION = 2
 
-_KERNELS = {"laplace": laplace_kernels.KERNELS, "stokes": stokes_kernels.KERNELS}
+_KERNELS = {
+    "laplace": laplace_kernels.KERNELS,
+    "complex laplace": laplace_kernels.COMPLEX_KERNELS,
+    "stokes": stokes_kernels.KERNELS,
+}
+_OF_RIMS = ("measured", "neutral", "circulation")
 _RESULTS = ("net", "torque", "translation", "rotation")
 
 
@@ -37,13 +43,13 @@ def save(solution: LaplaceSolution | StokesSolution, path: PathLike) -> None:
         raise TypeError(
             f"save takes the result of laplace.solve or stokes.solve, not {type(solution).__name__}"
         )
-    solved, flow = solved_of(solution), isinstance(solution, StokesSolution)
-    layers, curves, records = solved.layers, solved.domain.curves, solved.records
+    solved = solved_of(solution)
+    layers, curves, records = solved.layers, solved.layout.curves, solved.records
     walls = [wall for record in records for wall in record.rim.walls]
     arrays: dict[str, Any] = {
         "format": FORMAT,
         "version": FORMAT_VERSION,
-        "equation": "stokes" if flow else "laplace",
+        "equation": next(k for k, kernels in _KERNELS.items() if kernels == solved.kernels),
         "viscosity": getattr(solution, "viscosity", 1.0),
         "bounded": solved.domain.bounded,
         "error_estimate": solved.error_estimate,
@@ -64,7 +70,12 @@ def save(solution: LaplaceSolution | StokesSolution, path: PathLike) -> None:
         **joined("wall_of_edge", [record.rim.of_edge for record in records]),
         "data_rows": [len(record.samples) for record in records],
         **{name: getattr(solved, name) for name in _RESULTS},
+        **{name: [getattr(record.rim, name) for record in records] for name in _OF_RIMS},
+        "kutta": np.array(
+            [np.nan if r.rim.kutta is None else r.rim.kutta for r in records], complex
+        ),
         **curve_arrays(curves),
+        **setting_arrays(solved),
         **joined("single", [source.single for source in layers.sources]),
         **joined("double", [source.double for source in layers.sources]),
         **joined("data", [record.samples.ravel() for record in records]),
@@ -104,8 +115,8 @@ def load(path: PathLike) -> LaplaceSolution | StokesSolution:
 
 
 def _affine(values: Array) -> Affine:
-    value, along, across, pressure = values.tolist()
-    return Affine(value, along, across, pressure.real)
+    affine = Affine(*values.tolist())
+    return affine._replace(pressure=affine.pressure.real)
 
 
 def _migrated(stored: dict[str, Array], version: int) -> dict[str, Array]:
@@ -117,17 +128,19 @@ def _migrated(stored: dict[str, Array], version: int) -> dict[str, Array]:
         # Sums were sized for a thousandth of the tolerance.
         tol = max(1e3 * stored["accuracy"], stored["error_estimate"])
         stored |= {"tol": np.array(tol), "derivatives": np.array(False)}
+        stored |= {"measured": ones < 0, "neutral": ones < 0, "circulation": 0.0 * ones}
+        stored |= {"kutta": np.nan * ones, **plain_setting(stored)}
     return stored
 
 
-def _records(stored: dict[str, Array]) -> list[Record]:
+def _records(stored: dict[str, Array], layout: Layout) -> list[Record]:
     walls = [
         Wall(Kind[kind], load=Load(net, torque.real))
         for kind, (net, torque) in zip(
             stored["kind"].tolist(), stored["load"].tolist(), strict=True
         )
     ]
-    records, ends = [], np.cumsum(stored["walls"])
+    records, ends = list[Record](), np.cumsum(stored["walls"])
     for end, count, of_edge, data, rows in zip(
         ends,
         stored["walls"],
@@ -139,13 +152,17 @@ def _records(stored: dict[str, Array]) -> list[Record]:
         if end > len(walls) or not np.all((of_edge >= 0) & (of_edge < count)):
             raise ValueError("its conditions are inconsistent")
         samples = data.reshape(rows, data.size // rows if rows else 1)
-        records.append(Record(Rim(tuple(walls[end - count : end]), of_edge), samples))
+        k = len(records)
+        own = {name: stored[name][k].item() for name in _OF_RIMS}
+        own["kutta"] = None if np.isnan(stored["kutta"][k]) else complex(stored["kutta"][k])
+        rim = Rim(tuple(walls[end - count : end]), of_edge, layout.sides[k], layout.media, **own)
+        records.append(Record(rim, samples))
     return records
 
 
 def _solution(stored: dict[str, Array]) -> LaplaceSolution | StokesSolution:
-    curves = stored_curves(stored)
-    domain, records = domain_of(curves, bool(stored["bounded"])), _records(stored)
+    layout, setting = stored_layout(stored, stored_curves(stored))
+    curves, records = layout.curves, _records(stored, layout)
     traces = [trace_of(curve) for curve in curves]
     sources = list(map(Source, traces, parts(stored, "single"), parts(stored, "double")))
     _require_sound(stored, sources)
@@ -153,9 +170,9 @@ def _solution(stored: dict[str, Array]) -> LaplaceSolution | StokesSolution:
         raise ValueError("its conditions are inconsistent")
     frame = Frame(complex(stored["centre"]), float(stored["unit"]))
     solved = Solved(
-        domain=domain,
+        layout=layout,
         layers=Layers(
-            sources, frame, _affine(stored["affine"]), senses(domain), float(stored["accuracy"])
+            sources, frame, _affine(stored["affine"]), setting, float(stored["accuracy"])
         ),
         error_estimate=float(stored["error_estimate"]),
         far_value=complex(stored["far_value"]),
@@ -176,17 +193,15 @@ def _require_sound(stored: dict[str, Array], sources: list[Source]) -> None:
     """The compiled loops trust sizes and coordinates, so check those."""
     finite = ("single", "double", "affine", "centre", "unit")
     sound = [
-        all(
-            len(stored[name]) == len(stored["n"])
-            for name in ("single_lengths", "double_lengths", *_RESULTS)
-        ),
+        all(len(stored[name]) == len(stored["n"]) for name in ("single_lengths", "double_lengths")),
+        all(len(stored[name]) == stored["boundaries"] for name in _RESULTS),
         all(np.isfinite(stored[name]).all() for name in finite),
         all(
             series.size in (1, trace.size) if isinstance(trace, GradedChain) else series.size % 2
             for trace, *layers in sources
             for series in layers
         ),
-        str(stored["equation"]) in ("laplace", "stokes") and stored["accuracy"] > 0,
+        str(stored["equation"]) in _KERNELS and stored["accuracy"] > 0,
     ]
     if not all(sound):
         raise ValueError("its arrays are inconsistent")

@@ -48,10 +48,10 @@ _OPERATORS: dict[type, Any] = {
 
 
 class Expression:
-    """One real formula of position. All numbers are floats, so none can grow without bound."""
+    """One formula of position. All numbers are floats, so none can grow without bound."""
 
-    def __init__(self, node: ast.expr, text: str) -> None:
-        self._text = text
+    def __init__(self, node: ast.expr, text: str, real: bool = True) -> None:
+        self._text, self._real = text, real
         self._term = self._compiled(node, 0)
         self.is_constant = not any(getattr(n, "id", None) in _VARIABLES for n in ast.walk(node))
 
@@ -61,16 +61,22 @@ class Expression:
                 values = np.asarray(self._term(p))
         except TypeError:
             raise _refusal(self._text, "it gives complex numbers to a real function") from None
+        except AttributeError:
+            raise _refusal(self._text, "nx, ny, t and edge exist only on a boundary") from None
+        if not self._real:
+            return np.where(np.isfinite(values), values, np.nan)
         finite = values[np.isfinite(values)]
         if finite.size and np.abs(finite.imag).max() > 1e-13 * np.abs(finite.real).max():
-            raise _refusal(self._text, "it is complex; take real(...) or imag(...)")
+            raise _refusal(
+                self._text, "it is complex; take real(...) or imag(...), or give --complex"
+            )
         return np.where(np.isfinite(values), values.real, np.nan)
 
-    def constant(self) -> float:
+    def constant(self) -> Any:
         """Return the value of a formula that must not vary."""
         if not self.is_constant or not np.isfinite(self(None)):
             raise _refusal(self._text, "a finite constant is needed here")
-        return float(self(None))
+        return (self(None) + 0.0).item()
 
     def _compiled(self, node: ast.expr, depth: int) -> Term:
         if depth > MAX_FORMULA_DEPTH:
@@ -118,7 +124,7 @@ class Expression:
         )
 
 
-def parse(text: str, count: int = 1) -> list[Expression]:
+def parse(text: str, count: int = 1, real: bool = True) -> list[Expression]:
     """Return `count` formulas that are separated by commas. `^` means power.
 
     >>> [part.constant() for part in parse("-2^2, abs(3 + 4*i)", 2)]
@@ -140,7 +146,7 @@ def parse(text: str, count: int = 1) -> list[Expression]:
     parts = body.elts if isinstance(body, ast.Tuple | ast.List) else [body]
     if len(parts) != count:
         raise _refusal(text, f"{count} comma-separated values are needed, not {len(parts)}")
-    return [Expression(part, text) for part in parts]
+    return [Expression(part, text, real) for part in parts]
 
 
 def _refusal(text: str, reason: str) -> ValueError:

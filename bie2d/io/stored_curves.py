@@ -51,6 +51,7 @@ def curve_arrays(curves: Sequence[Curve]) -> dict[str, Any]:
         **joined("breaks", [chain.breaks for chain in chains]),
         **joined("owners", [chain.owners for chain in chains]),
         **joined("margins", [chain.margins for chain in chains]),
+        "closed": np.array([chain.closed for chain in chains], bool),
         "inherited": np.array([chain.inherited for chain in chains], float),
     }
 
@@ -58,8 +59,8 @@ def curve_arrays(curves: Sequence[Curve]) -> dict[str, Any]:
 def stored_curves(stored: dict[str, Array]) -> list[Curve]:
     """Return the curves. The compiled loops trust sizes and coordinates, so those are checked."""
     names, counts = json.loads(str(stored["names"])), stored["edges"].tolist()
-    _require(len(counts) > 0 and all(isinstance(n, str | None) for own in names for n in own))
-    _require(np.all((stored["n"] >= MIN_NODES) & (stored["n"] <= MAX_GRID)))
+    require(len(counts) > 0 and all(isinstance(n, str | None) for own in names for n in own))
+    require(np.all((stored["n"] >= MIN_NODES) & (stored["n"] <= MAX_GRID)))
     loops = iter(_loops(stored, counts.count(0)))
     chains = iter(_chains(stored, counts, names) if any(counts) else [])
     curves = []
@@ -72,16 +73,16 @@ def stored_curves(stored: dict[str, Array]) -> list[Curve]:
     return curves
 
 
-def _require(sound: Any) -> None:
+def require(sound: Any) -> None:
     if not sound:
         raise ValueError("its arrays are inconsistent")
 
 
 def _loops(stored: dict[str, Array], count: int) -> list[Loop]:
-    _require(all(len(stored[name]) == count for name in (*_LOOP_FIELDS, "modes_lengths")))
-    _require(all(np.isfinite(stored[name]).all() for name in (*_LOOP_FIELDS, "modes")))
-    _require(np.all(stored["modes_lengths"] % 2 == 1))
-    _require(np.all((stored["size"] >= 64) & (stored["size"] <= MAX_GRID)))
+    require(all(len(stored[name]) == count for name in (*_LOOP_FIELDS, "modes_lengths")))
+    require(all(np.isfinite(stored[name]).all() for name in (*_LOOP_FIELDS, "modes")))
+    require(np.all(stored["modes_lengths"] % 2 == 1))
+    require(np.all((stored["size"] >= 64) & (stored["size"] <= MAX_GRID)))
     return [
         Loop(modes=modes, **{name: stored[name][k].item() for name in _LOOP_FIELDS})
         for k, modes in enumerate(parts(stored, "modes"))
@@ -90,9 +91,9 @@ def _loops(stored: dict[str, Array], count: int) -> list[Loop]:
 
 def _chains(stored: dict[str, Array], counts: list[int], names: list[Any]) -> list[GradedChain]:
     numbers = "edge_ends", "bulge", "knots", "breaks", "margins", "inherited"
-    _require(all(np.isfinite(stored[name]).all() for name in numbers))
-    _require(np.isin(stored["edge_orders"], [1, 2, 3]).all() and np.all(stored["margins"] > 0))
-    _require(np.abs(stored["knots"]).max() < _FARTHEST_KNOT)
+    require(all(np.isfinite(stored[name]).all() for name in numbers))
+    require(np.isin(stored["edge_orders"], [1, 2, 3]).all() and np.all(stored["margins"] > 0))
+    require(np.abs(stored["knots"]).max() < _FARTHEST_KNOT)
     shapes = zip(
         stored["edge_ends"].tolist(),
         parts(stored, "bulge"),
@@ -104,11 +105,11 @@ def _chains(stored: dict[str, Array], counts: list[int], names: list[Any]) -> li
         parts(stored, n, k) for n, k in (("breaks", float), ("owners", int), ("margins", float))
     ]
     chosen, chains = [(count, own) for count, own in zip(counts, names) if count], []
-    for (count, own), breaks, owners, margins, inherited in zip(
-        chosen, *fields, stored["inherited"].tolist(), strict=True
+    for (count, own), breaks, owners, margins, inherited, closed in zip(
+        chosen, *fields, stored["inherited"].tolist(), stored["closed"].tolist(), strict=True
     ):
-        _require(owners.size == margins.size == breaks.size - 1 == count)
-        _require(np.all((owners >= 0) & (owners < len(own))) and np.all(np.diff(breaks) > 0))
+        require(owners.size == margins.size == breaks.size - 1 == count)
+        require(np.all((owners >= 0) & (owners < len(own))) and np.all(np.diff(breaks) > 0))
         edges = [
             Edge(start, end, bulge, (p, q), name)
             for name, ((start, end), bulge, (p, q)) in zip(
@@ -116,8 +117,8 @@ def _chains(stored: dict[str, Array], counts: list[int], names: list[Any]) -> li
             )
         ]
         grading = [next(knots) for _ in range(count)]
-        _require(len(edges) == count + len(own))
-        _require(all(each.size >= FEWEST and np.diff(each).min() > 0 for each in grading))
-        chain = Chain(edges[:count], breaks, owners, edges[count:], inherited, margins)
+        require(len(edges) == count + len(own))
+        require(all(each.size >= FEWEST and np.diff(each).min() > 0 for each in grading))
+        chain = Chain(edges[:count], breaks, owners, edges[count:], inherited, margins, closed)
         chains.append(GradedChain(chain, grading))
     return chains

@@ -1,8 +1,10 @@
 """Laplace's equation: layer potentials, matrices and boundary value problems."""
 
 from .conditions import Conductor, Dirichlet, Neumann, Robin
+from .effective import effective_conductivity
 from .potentials import LaplacePotential, double_layer, matrix, operator, single_layer
-from .solutions import LaplaceSolution, Solver, capacitance_matrix, logarithmic_capacity, solve
+from .solution import LaplaceSolution
+from .solutions import Solver, capacitance_matrix, logarithmic_capacity, solve
 
 __all__ = [
     "Conductor",
@@ -14,6 +16,7 @@ __all__ = [
     "Solver",
     "capacitance_matrix",
     "double_layer",
+    "effective_conductivity",
     "logarithmic_capacity",
     "matrix",
     "operator",

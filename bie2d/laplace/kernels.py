@@ -13,7 +13,18 @@ from typing import Any
 
 import numpy as np
 
-from ..layers.formula import Affine, Boundary, Densities, Field, Formula, Kernels, Quantity, Sums
+from ..layers.formula import (
+    Affine,
+    Boundary,
+    Densities,
+    Field,
+    Formula,
+    Kernels,
+    Quantity,
+    Setting,
+    Site,
+    Sums,
+)
 from ..support.inputs import Array, as_pairs
 
 _FACTOR = 1 / (2 * np.pi)
@@ -52,12 +63,70 @@ def _affine_value(a: Affine, x: Array, normal: Any) -> Array:
     return a.at(x).real
 
 
-def _affine_gradient(a: Affine, x: Array, normal: Any) -> complex:
-    return 2 * a.across
+def _affine_gradient(a: Affine, x: Array, normal: Any) -> Array:
+    return 2 * a.slopes(x)[1]
 
 
 def _affine_flux(a: Affine, x: Array, normal: Array) -> Array:
-    return 2 * (a.along * normal).real
+    return _affine_complex_flux(a, x, normal).real
+
+
+def _affine_complex_flux(a: Affine, x: Array, normal: Array) -> Array:
+    along, across = a.slopes(x)
+    return along * normal + across * np.conj(normal)
+
+
+def _affine_complex(a: Affine, x: Array, normal: Any) -> Array:
+    return a.at(x)
+
+
+# Of complex densities, Re K becomes the mean of K and the conjugate of K of their conjugates.
+def _complex_value(b: Boundary, single: Field, double: Field) -> Densities:
+    own, mirrored = (
+        _value(b, *layers) for layers in ((single, double), (np.conj(single), np.conj(double)))
+    )
+    return Densities([*own.cauchy, *mirrored.cauchy], [b.mean(single) * -_FACTOR])
+
+
+def _complex_gradient(b: Boundary, single: Field, double: Field) -> Densities:
+    mirrored = _gradient(b, np.conj(single), np.conj(double))
+    return Densities([*_gradient(b, single, double).cauchy, *mirrored.cauchy])
+
+
+def _combine_complex(s: Sums) -> Array:
+    return (s.cauchy[0] + np.conj(s.cauchy[1])) / 2 + s.logs[0]
+
+
+def _combine_complex_flux(s: Sums) -> Array:
+    return (s.cauchy[0] * s.normal + np.conj(s.cauchy[1] * s.normal)) / 2
+
+
+def _with_complex_value(setting: Setting, values: Array, site: Site) -> Array:
+    return values + setting.background.derivatives(setting, site, 0)[0]
+
+
+def _with_complex_flux(setting: Setting, values: Array, site: Site) -> Array:
+    by_x, by_y = setting.background.derivatives(setting, site, 1)
+    return values + by_x * site.normal.real + by_y * site.normal.imag
+
+
+def _with_value(setting: Setting, values: Array, site: Site) -> Array:
+    return _with_complex_value(setting, values, site).real
+
+
+def _with_flux(setting: Setting, values: Array, site: Site) -> Array:
+    return _with_complex_flux(setting, values, site).real
+
+
+def _with_gradient(setting: Setting, values: Array, site: Site) -> Array:
+    by_x, by_y = setting.background.derivatives(setting, site, 1).real
+    return values + by_x + 1j * by_y
+
+
+def _with_hessian(setting: Setting, values: Array, site: Site) -> Array:
+    """Return F'' and, as a second row, half the Laplacian."""
+    xx, xy, yy = setting.background.derivatives(setting, site, 2).real
+    return np.stack([values + (xx - yy) / 2 - 1j * xy, (xx + yy) / 2])
 
 
 def _plain_value(r: Array, single: Any, double: Any, n: Array) -> Array:
@@ -74,16 +143,44 @@ def _plain_hessian(r: Array, single: Any, double: Any, n: Array) -> Array:
 
 def _symmetric(second: Array) -> Array:
     """Return the Hessian, from F'' = u_xx - i u_xy."""
-    return np.stack([as_pairs(np.conj(second)), as_pairs(-1j * np.conj(second))], axis=-2)
+    second, half = second if second.ndim > 1 else (second, 0)
+    return np.stack(
+        [as_pairs(np.conj(second) + half), as_pairs(1j * (half - np.conj(second)))], axis=-2
+    )
 
 
 # An affine field is real: along = conj(across), and its gradient is 2 across.
-VALUE = Formula(_value, _combine_value, _affine_value, _plain_value)
-GRADIENT = Formula(_gradient, _combine_gradient, _affine_gradient, _plain_gradient)
-HESSIAN = Formula(_hessian, lambda s: s.cauchy[0], lambda a, x, n: 0.0, _plain_hessian)
-FLUX = Formula(_gradient, _combine_flux, _affine_flux)
+VALUE = Formula(_value, _combine_value, _affine_value, _plain_value, adjust=_with_value)
+GRADIENT = Formula(
+    _gradient,
+    _combine_gradient,
+    _affine_gradient,
+    _plain_gradient,
+    base=VALUE,
+    adjust=_with_gradient,
+)
+HESSIAN = Formula(
+    _hessian,
+    lambda s: s.cauchy[0],
+    lambda a, x, n: 0.0,
+    _plain_hessian,
+    base=VALUE,
+    adjust=_with_hessian,
+)
+FLUX = Formula(_gradient, _combine_flux, _affine_flux, base=VALUE, adjust=_with_flux)
 
 KERNELS = Kernels(VALUE, FLUX, GRADIENT, components=1, motions=1)
+_COMPLEX = Formula(
+    _complex_value, _combine_complex, _affine_complex, _plain_value, adjust=_with_complex_value
+)
+_COMPLEX_FLUX = Formula(
+    _complex_gradient,
+    _combine_complex_flux,
+    _affine_complex_flux,
+    base=_COMPLEX,
+    adjust=_with_complex_flux,
+)
+COMPLEX_KERNELS = Kernels(_COMPLEX, _COMPLEX_FLUX, GRADIENT, components=2, motions=2)
 QUANTITIES = {
     "value": Quantity(VALUE, np.real),
     "gradient": Quantity(GRADIENT, as_pairs, (2,), 1, "gradient"),

@@ -4,53 +4,29 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.curve import curve_list
+from ..geometry.curve import curve_list, path_of
 from ..geometry.domain import Domain
+from ..geometry.layout import Layout
+from ..geometry.materials import Materials
+from ..layers.data import ComplexDataError
 from ..layers.formula import Affine
 from ..solvers.assigning import rims_of
-from ..solvers.finishing import Solved
 from ..solvers.problem import Problem
 from ..solvers.refinement import Refiner
-from ..solvers.solution import Solution
-from ..support.inputs import Array, as_point, as_real, frozen
+from ..support.inputs import Array, as_number, as_point, numeric
+from .background import Background
 from .conditions import Dirichlet, wall_of
-from .kernels import KERNELS
-from .potentials import LaplacePotential
-
-
-class LaplaceSolution(LaplacePotential, Solution):
-    """A solution. On the boundary it gives its limit from the domain, and outside it NaN."""
-
-    def __init__(self, solved: Solved) -> None:
-        super().__init__(self._terms_of(solved), solved.domain.curves)
-
-    @property
-    def flux(self) -> Array:
-        """The integral of du/dn over each curve, with the normal out of the domain."""
-        return frozen(self._load("flux", lambda solved: solved.net).real + 0.0)
-
-    def flux_through(self, where: Any) -> float:
-        """Return the same over an edge name, a curve number, or a pair (curve, edge).
-
-        Beside a jump in the value it is infinite or NaN, with a warning.
-        """
-        return self._load_on("flux", where).real + 0.0
-
-    @property
-    def conductor_value(self) -> Array:
-        """The value on each conductor; NaN for other curves."""
-        return frozen(self._solved.translation.real)
-
-    @property
-    def far_value(self) -> float:
-        """The constant in u at infinity; NaN in a bounded domain."""
-        return self._solved.far_value.real
-
-    def _finer(self) -> "LaplaceSolution":
-        return LaplaceSolution(self._review.finer)
-
-    def __repr__(self) -> str:
-        return f"LaplaceSolution({self.domain}, error_estimate={self.error_estimate:.1e})"
+from .kernels import COMPLEX_KERNELS, KERNELS
+from .particular import particular_of
+from .posing import (
+    Contents,
+    checked_charges,
+    checked_materials,
+    in_layout,
+    vortex_points,
+    with_circulation,
+)
+from .solution import LaplaceSolution
 
 
 class Solver(Refiner):
@@ -64,34 +40,92 @@ class Solver(Refiner):
     [1.0, 2.0]
     """
 
+    _arranged: tuple[Any, tuple[Materials | None, Layout, Array]] | None = None
+
     def solve(
         self,
         conditions: Any,
         *,
         far_gradient: Any = (0, 0),
         total_flux: float | None = None,
+        source: Any = None,
+        charges: Any = (),
+        materials: Any = (),
+        circulation: Any = None,
         workers: int | None = None,
         progress: bool | None = None,
     ) -> LaplaceSolution:
         """Return the solution. The arguments are those of `laplace.solve`."""
-        domain = self._domain
-        rims = rims_of(conditions, domain, wall_of)
-        gradient = as_point((0, 0) if far_gradient is None else far_gradient, "far_gradient")
-        total = None if total_flux is None else as_real(total_flux, "total_flux")
-        if domain.bounded and (gradient or total):
+        domain, far = self._domain, _linear_field(far_gradient)
+        total = None if total_flux is None else as_number(total_flux, "total_flux")
+        if domain.bounded and (any(far) or total):
             raise ValueError("far_gradient and total_flux need an unbounded domain; leave them out")
-        far = Affine(0j, gradient.conjugate() / 2, gradient / 2)
-        problem = Problem(domain, KERNELS, rims, far, total)
-        return LaplaceSolution(self._solved(problem, workers, progress))
+        if domain.periods and total:
+            raise ValueError("a periodic field has no net flux; leave total_flux out")
+        if source is not None and not callable(source) and not as_number(source, "the source"):
+            source = None
+        if source is not None and not domain.bounded:
+            raise ValueError(
+                "a source needs a bounded domain; give an outer curve, or use charges="
+            )
+        rims = with_circulation(
+            rims_of(conditions, domain, wall_of), circulation, domain, far.across
+        )
+        turning = any(rim.circulation or rim.kutta is not None for rim in rims)
+        points, amounts = checked_charges(charges)
+        contents = Contents(*checked_materials(materials), (*points, *vortex_points(rims, domain)))
+        if turning and contents.regions:
+            raise ValueError("a circulation needs one material; leave one of the two out")
+        if self._arranged is None or self._arranged[0] != (contents, len(points)):
+            self._arranged = (contents, len(points)), contents.arranged(domain, len(points))
+        _, layout, conductivities = self._arranged[1]
+        particular = None
+        if source is not None:
+            particular = particular_of(source, path_of(domain.curves[0]).polygon(1e-7), self._tol)
+        forced = bool(points or particular)
+        known = Background(np.array(points, complex), amounts, amounts / conductivities, particular)
+        rims = in_layout(rims, layout, forced)
+        total = 0.0 if domain.periods else total
+        problem = Problem(
+            layout, KERNELS, rims, far, total, 1.0, known if forced or turning else None
+        )
+        numbers = [*layout.media, *amounts, total or 0, *(rim.load.net for rim in rims)]
+        numbers.append(1j * abs(far.along - np.conj(far.across)))
+        try:
+            if np.imag(numbers).any() or (particular and np.iscomplexobj(particular.mean)):
+                raise ComplexDataError
+            return LaplaceSolution(self._solved(problem, workers, progress))
+        except ComplexDataError:
+            if turning:
+                raise ValueError(
+                    "a circulation needs real data; solve for each part apart"
+                ) from None
+        return LaplaceSolution(
+            self._solved(problem._replace(kernels=COMPLEX_KERNELS), workers, progress)
+        )
+
+
+def _linear_field(gradient: Any) -> Affine:
+    """Return gradient . x. A pair may be complex, and one complex number is a real vector."""
+    pair = numeric((0, 0) if gradient is None else gradient, "far_gradient")
+    real = as_point(pair.real if pair.shape == (2,) else pair, "far_gradient")
+    imaginary = as_point(pair.imag, "far_gradient") if pair.shape == (2,) else 0j
+    return Affine(
+        0j, (real.conjugate() + 1j * imaginary.conjugate()) / 2, (real + 1j * imaginary) / 2
+    )
 
 
 def solve(
     domain: Any,
-    conditions: Any,
+    conditions: Any = None,
     *,
     tol: float = 1e-12,
     far_gradient: Any = (0, 0),
     total_flux: float | None = None,
+    source: Any = None,
+    charges: Any = (),
+    materials: Any = (),
+    circulation: Any = None,
     max_nodes: int | None = None,
     derivatives: bool = False,
     workers: int | None = None,
@@ -108,21 +142,30 @@ def solve(
     infinity.
     """
     solver = Solver(domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives)._for_one_solve()
-    far = {"far_gradient": far_gradient, "total_flux": total_flux}
+    far = {"far_gradient": far_gradient, "total_flux": total_flux, "circulation": circulation}
+    far |= {"source": source, "charges": charges, "materials": materials}
     return solver.solve(conditions, **far, workers=workers, progress=progress)
 
 
 def capacitance_matrix(
-    domain: Any, *, tol: float = 1e-12, workers: int | None = None, progress: bool | None = None
+    domain: Any,
+    *,
+    materials: Any = (),
+    tol: float = 1e-12,
+    workers: int | None = None,
+    progress: bool | None = None,
 ) -> Array:
     """Return C, where C[j, k] is the flux through curve j when curve k is at 1 and the rest at 0.
 
     In an unbounded domain u stays bounded. Either way each column sums to 0.
     """
-    solver = Solver(domain, tol=tol)
+    solver, materials = Solver(domain, tol=tol), list(zip(*checked_materials(materials)))
     columns = [
         solver.solve(
-            [Dirichlet(value) for value in values], workers=workers, progress=progress
+            [Dirichlet(value) for value in values],
+            materials=materials,
+            workers=workers,
+            progress=progress,
         ).flux
         for values in np.eye(len(solver.domain.curves))
     ]

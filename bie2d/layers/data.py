@@ -21,6 +21,10 @@ _NUDGE = 100 * EPS
 _NOTICEABLE = 1e-11  # data that a nudge changes by less than this share have no terms that cancel
 
 
+class ComplexDataError(ValueError):
+    """Data that were taken to be real are not."""
+
+
 class Points(NamedTuple):
     """The argument `p` of a function of position."""
 
@@ -155,8 +159,8 @@ class Datum:
     def real_at(self, p: BoundaryPoints) -> Array:
         """Return data that must be real."""
         values = self.at(p)
-        if np.abs(values.imag).max() > 1e-14 * np.abs(values).max():
-            raise ValueError(f"{self.name} must be real; solve for each part of complex data apart")
+        if values.dtype.kind == "c" and np.abs(values.imag).max() > 1e-14 * np.abs(values).max():
+            raise ComplexDataError(f"{self.name} must be real")
         return values.real
 
     def denoised(self, nodes: Nodes, sense: int) -> "Datum":
@@ -187,11 +191,11 @@ class Datum:
         return Datum(0, self.curve, self.components, self.name)
 
     def over(self, divisor: "Datum") -> "Datum":
-        """Return the quotient of real data."""
+        """Return the quotient of scalar data."""
         if self.is_constant and divisor.is_constant:
             p = points_of(trace_of(self.curve).nodes(1), 1)
-            return Datum(self.real_at(p)[0] / divisor.real_at(p)[0], self.curve, 1, self.name)
-        return Datum(lambda p: self.real_at(p) / divisor.real_at(p), self.curve, 1, self.name)
+            return Datum(self.at(p)[0] / divisor.at(p)[0], self.curve, 1, self.name)
+        return Datum(lambda p: self.at(p) / divisor.at(p), self.curve, 1, self.name)
 
     def resolved(self, sense: int, per_parameter: bool) -> tuple[Array, float]:
         """Return the modes of the data, or of the data times |z'|, and their relative error.

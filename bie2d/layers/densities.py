@@ -18,7 +18,7 @@ from ..support.inputs import EPS, Array
 from ..support.limits import MAX_SOLVE_NODES
 from .breaks import find_breaks
 from .data import Datum, points_of
-from .sources import Source
+from .sources import Source, real_part
 
 _UNRESOLVED = 1e-11  # a density function known no better than this gets a warning
 _STILL_VARYING = 1e-3  # of the accuracy: data that change this much at the margin are singular
@@ -110,8 +110,7 @@ def _parts(
         warn(f"{datum.name} is not smooth: it is resolved only to {error:.0e} of its size")
     parts = [series + 0j]
     if components == 1:
-        mirrored = series[::-1].conj() if isinstance(trace, Loop) else series.conj()
-        parts = [(series + mirrored) / (2 + 0j), (series - mirrored) / 2j][: 1 + datum.is_complex]
+        parts = [real_part(trace, series / unit) for unit in (1, 1j)[: 1 + datum.is_complex]]
     return [
         Source(trace, double=trace.orientation * p) if double else Source(trace, p) for p in parts
     ]

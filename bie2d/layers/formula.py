@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..mesh.grid import AnyGrid
+from ..paths.lattice import Lattice
 from ..support.inputs import Array
 from .transposes import Linear
 
@@ -84,15 +85,55 @@ class Sums(NamedTuple):
 
 
 class Affine(NamedTuple):
-    """The field value + along x + across conj(x), under a constant pressure."""
+    """The field value + along x + across conj(x), under the pressure `pressure` + push . x.
+
+    A periodic sum also needs the terms bowl |x|^2 + square x^2.
+    """
 
     value: complex = 0j
     along: complex = 0j
     across: complex = 0j
     pressure: float = 0.0
+    push: complex = 0j
+    bowl: complex = 0j
+    square: complex = 0j
 
     def at(self, x: Array) -> Array:
-        return self.value + self.along * x + self.across * np.conj(x)
+        linear = self.value + self.along * x + self.across * np.conj(x)
+        if not (self.bowl or self.square):
+            return linear
+        return linear + (self.bowl * np.conj(x) + self.square * x) * x
+
+    def slopes(self, x: Array) -> tuple[Any, Any]:
+        """Return the derivatives by x and by conj(x)."""
+        if not (self.bowl or self.square):
+            return self.along, self.across
+        return self.along + self.bowl * np.conj(
+            x
+        ) + 2 * self.square * x, self.across + self.bowl * x
+
+
+class Setting(NamedTuple):
+    """What surrounds the layers of a solution.
+
+    The plane falls into numbered zones. Zone 0 is outside the domain, where values are NaN.
+    """
+
+    senses: Array  # by curve: 1 if a point on it takes the limit from the left, or else -1
+    jumps: Sequence[Array]  # by curve and edge: the zone on the left less that on the right
+    beyond: int  # the zone at infinity
+    media: Array  # by zone: the conductivity or viscosity
+    lattice: Lattice | None = None
+    background: Any = None  # the equation's own description of a known field, if there is one
+
+
+class Site(NamedTuple):
+    """Targets, as `Formula.adjust` takes them."""
+
+    z: Array
+    rest: Array
+    normal: Any
+    zone: Array
 
 
 @dataclass(frozen=True)
@@ -107,6 +148,9 @@ class Formula:
     plain: Callable[[Array, Any, Any, Array], Array] | None = None
     # Whether the second density, times conj(z - x), is part of the first and has no sum of its own.
     lever: bool = False
+    base: "Formula | None" = None  # that of the potential which this one differentiates
+    # Takes the layers' values to the solution's, where the setting has a background.
+    adjust: Callable[[Setting, Array, Site], Array] | None = None
 
 
 class Quantity(NamedTuple):
@@ -128,6 +172,11 @@ class Kernels(NamedTuple):
     components: int  # real numbers in a density
     motions: int  # rigid motions, which have no flux: so many of `rigid_modes`
     pressure: Formula | None = None  # its real part, for an incompressible flow
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether a density is one complex number, and not a vector."""
+        return self.motions == 2
 
     @property
     def incompressible(self) -> bool:

@@ -1,15 +1,17 @@
 """From a formula's densities on grids to its `Sums` at targets."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ..mesh.grid import AnyGrid, Mesh, to_slots
+from ..paths.lattice import Lattice
 from ..summation.cauchy import SUM_ACCURACY, CauchySum
 from ..summation.targets import Chunk
 from ..summation.weights import Weights
 from ..support.inputs import Array
-from .formula import Densities, Field, Frame, Sums
+from .formula import Affine, Densities, Field, Formula, Frame, Sums
 
 
 class Integrals:
@@ -23,6 +25,7 @@ class Integrals:
         frame: Frame,
         lever: bool,
         accuracy: float = SUM_ACCURACY,
+        lattice: Lattice | None = None,
     ) -> None:
         def row(fields: Sequence[Field], logarithm: bool = False) -> Array:
             return to_slots(
@@ -46,15 +49,57 @@ class Integrals:
         weights = Weights(np.array(rows, complex), self._cauchy, lever)
         if any(np.ndim(each.squared) for each in densities):
             weights = weights._replace(squares=row([each.squared for each in densities]) + 0j)
-        self.sum = CauchySum(mesh, weights, accuracy)
+        self.sum = CauchySum(mesh, weights, accuracy, lattice is not None)
 
     def at(self, chunk: Chunk, moments: Array | None, normals: Array | None = None) -> Sums:
         """Return the sums at a chunk. `normals` are indexed by the chunk's labels."""
         sums = self.sum.at(chunk, moments)
-        logs = [
-            sum(factor * sums[row].real for row, factor in parts) - total * np.log(self._frame.unit)
-            for parts, total in zip(self._parts, self._totals)
-        ]
         normal = None if normals is None else normals[chunk.labels]
-        x = chunk.points - self._frame.centre
-        return Sums(x, normal, list(sums[: self._cauchy]), logs, self._totals)
+        return self._sums(chunk.points - self._frame.centre, normal, sums, self._totals)
+
+    def _sums(self, x: Array, normal: Any, rows: Array, totals: Sequence[Any]) -> Sums:
+        logs = [
+            sum(factor * rows[row].real for row, factor in parts) - total * np.log(self._frame.unit)
+            for parts, total in zip(self._parts, totals)
+        ]
+        return Sums(x, normal, list(rows[: self._cauchy]), logs, totals)
+
+    def _moments(self, factors: Array) -> Array:
+        slots = self.sum.mesh.tree.order
+        return np.einsum("rs,fs->fr", self.sum.weights.rows[:, slots], factors)
+
+    def bulge(self, lattice: Lattice) -> Sums:
+        """Return at five points the polynomial that makes the sums over a lattice periodic."""
+        mesh, x = self.sum.mesh, lattice.radius * np.array([0, 1, -1, 1j, -1j])
+        w = (mesh.z[mesh.tree.order] - self._frame.centre).conj()
+        total, first, second, square = self._moments(np.array([w**0, w, w * w, w * w.conj()]))[
+            ..., None
+        ]
+        rows = first - x.conj() * total
+        if self.sum.weights.lever:
+            rows[0] += (second[1] - 2 * x.conj() * first[1] + x.conj() ** 2 * total[1]) / 2
+        logs = (square - 2 * x * first + np.abs(x) ** 2 * total) / 2
+        rows[self._cauchy :] = logs[self._cauchy :]
+        return self._sums(x, None, -np.pi / lattice.area * rows, [0] * len(self._totals))
+
+    def cell_mean(self, lattice: Lattice) -> Sums:
+        """Return the means over a cell of those periodic sums."""
+        total = self._moments(np.ones((1, self.sum.mesh.tree.order.size))).T
+        logarithm, lever = lattice.means()
+        rows = np.where(np.arange(total.size)[:, None] < self._cauchy, 0, logarithm * total)
+        rows[0] += lever * total[1] if self.sum.weights.lever else 0
+        return self._sums(np.zeros(1), None, rows, self._totals)
+
+
+def periodising(formula: Formula, bulge: Sums) -> Affine:
+    """Return the field that makes a potential periodic, given its `Integrals.bulge`."""
+    middle, right, left, up, down = np.asarray(formula.combine(bulge), complex).tolist()
+    h = bulge.x[1].real
+    across, upwards = (
+        (right + left - 2 * middle) / (4 * h * h),
+        (up + down - 2 * middle) / (4 * h * h),
+    )
+    by_x, by_y = (right - left) / (4 * h), (up - down) / (4 * h)
+    return Affine(
+        middle, by_x - 1j * by_y, by_x + 1j * by_y, 0.0, 0j, across + upwards, across - upwards
+    )

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..mesh.grid import AnyGrid, Mesh, Trace, batches_of, build_mesh, grid_of
+from ..paths.lattice import Lattice, two_sum
 from ..summation.cauchy import SUM_ACCURACY
 from ..summation.dense import DenseSum
 from ..summation.targets import Chunk, leaf_size_for, locate, report_lost, split_targets
@@ -15,7 +16,7 @@ from ..support.inputs import Array
 from ..support.objects import Caching
 from ..support.threads import Advance, run
 from .formula import Boundary, Field, Formula, Frame, Sums
-from .integrals import Integrals
+from .integrals import Integrals, periodising
 from .transposes import Linear
 
 # Takes the unknown density on a grid to its single and double layers.
@@ -38,7 +39,10 @@ class Panel(NamedTuple):
 class Discretisation(Caching):
     """Densities on several curves, joined into one array; vectors as complex numbers."""
 
-    def __init__(self, panels: Sequence[Panel], frame: Frame, components: int) -> None:
+    def __init__(
+        self, panels: Sequence[Panel], frame: Frame, components: int, lattice: Lattice | None = None
+    ) -> None:
+        self.lattice = lattice
         self.panels, self.frame, self.components = list(panels), frame, components
         self.starts = np.cumsum([0, *(panel.n for panel in panels)])
         self.sides = np.array([float(panel.side) for panel in panels])
@@ -58,7 +62,7 @@ class Discretisation(Caching):
 
     @cached_property
     def mesh(self) -> Mesh:
-        return build_mesh([boundary.grid for boundary, _ in self.batches])
+        return build_mesh([boundary.grid for boundary, _ in self.batches], self.lattice)
 
 
 class LayerMap:
@@ -73,6 +77,9 @@ class LayerMap:
         rest: Array | None = None,
     ) -> None:
         self._sources, self._formula = sources, formula
+        if sources.lattice:
+            periods = sources.lattice.nearest(targets)
+            targets, rest = two_sum(targets, 0.0 if rest is None else rest, -periods)
         self._targets, self._normals, self._rest = targets, normals, rest
         self._chunks: list[Chunk] | None = None
 
@@ -81,26 +88,32 @@ class LayerMap:
 
     def apply(self, density: Array, workers: int, accuracy: float = SUM_ACCURACY) -> Array:
         """Return the values of a density. Trees and roots are found once, and kept."""
-        sources, chunks = self._sources, self._located(workers)
-
-        def densities(batch: tuple[Boundary, Array]) -> Any:
-            boundary, positions = batch
-            represent = sources.panels[boundary.grid.members[0]].represent
-            fine = boundary.grid.refined(density[positions])
-            return self._formula.densities(boundary, *represent(boundary, fine))
-
+        sources, chunks, formula = self._sources, self._located(workers), self._formula
         grids = [boundary.grid for boundary, _ in sources.batches]
-        fields = run(densities, sources.batches, workers if density.size > _ENTRIES // 8 else 1)
-        integrals = Integrals(
-            sources.mesh, grids, fields, sources.frame, self._formula.lever, accuracy
-        )
+
+        def summed(formula: Formula) -> Integrals:
+            def densities(batch: tuple[Boundary, Array]) -> Any:
+                boundary, positions = batch
+                represent = sources.panels[boundary.grid.members[0]].represent
+                fine = boundary.grid.refined(density[positions])
+                return formula.densities(boundary, *represent(boundary, fine))
+
+            fields = run(densities, sources.batches, workers if density.size > _ENTRIES // 8 else 1)
+            options = sources.frame, formula.lever, accuracy, sources.lattice
+            return Integrals(sources.mesh, grids, fields, *options)
+
+        integrals, periodic = summed(formula), None
+        if sources.lattice:
+            base = summed(formula.base) if formula.base else integrals
+            periodic = periodising(formula.base or formula, base.bulge(sources.lattice))
         moments = integrals.sum.for_targets(self._targets.size, workers)
         values = np.empty(self._targets.size, density.dtype)
 
         def work(chunk: Chunk) -> None:
-            values[chunk.labels] = self._formula.combine(
-                integrals.at(chunk, moments, self._normals)
-            )
+            sums = integrals.at(chunk, moments, self._normals)
+            values[chunk.labels] = formula.combine(sums)
+            if periodic:
+                values[chunk.labels] += formula.affine(periodic, sums.x, sums.normal)
 
         run(work, chunks, workers)
         return values
@@ -109,7 +122,13 @@ class LayerMap:
         if self._chunks is None:
             mesh, targets, sides = self._sources.mesh, self._targets, self._sources.sides
             parts = split_targets(mesh, targets, np.arange(targets.size), workers)
-            options = sides, leaf_size_for(mesh, targets.size), self._formula.lever, self._rest
+            options = (
+                sides,
+                leaf_size_for(mesh, targets.size),
+                self._formula.lever,
+                self._rest,
+                self._sources.lattice,
+            )
             chunks = run(lambda part: locate(mesh, targets, part, *options), parts, workers)
             report_lost([(chunk.lost, chunk.tree.centre[0]) for chunk in chunks])
             self._chunks = chunks

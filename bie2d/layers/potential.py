@@ -18,12 +18,12 @@ from .data import Datum, data_for, points_of
 from .densities import sources_of
 from .formula import Quantity
 from .plain import PlainLayers
-from .sources import Layers, Source, merged
+from .sources import EXTERIOR, INTERIOR, LEFT, RIGHT, Layers, Source, merged
 
 Term = tuple[complex, Layers | PlainLayers]
 Self = TypeVar("Self", bound="Potential")
 
-_SIDES = {None: 0, "interior": 1, "exterior": -1}
+_SIDES = {None: 0, "interior": INTERIOR, "exterior": EXTERIOR, "left": LEFT, "right": RIGHT}
 _REVIEWING = ContextVar("reviewing", default=True)
 _BLOCK = 2**20  # targets converted and sorted at once, which bounds the memory
 
@@ -81,7 +81,7 @@ class Potential(Immutable):
         """Return the terms, with all free layers joined into a real and an imaginary sum."""
         free, passes = [], []
         for factor, part in self._terms:
-            if isinstance(part, Layers) and part.senses is None and len(self._terms) > 1:
+            if isinstance(part, Layers) and part.setting is None and len(self._terms) > 1:
                 free += [(factor, source) for source in part.sources]
             else:
                 passes.append((factor, part))
@@ -102,7 +102,14 @@ class Potential(Immutable):
         scale: float = 1.0,
     ) -> Any:
         if not isinstance(side, str | None) or side not in _SIDES:
-            raise ValueError(f'side must be None, "interior" or "exterior", not {side!r}')
+            raise ValueError(
+                f'side must be None, "interior" or "exterior", or on a slit "left" or "right", '
+                f"not {side!r}"
+            )
+        if side in ("left", "right") and all(path_of(curve).closed for curve in self._curves):
+            raise ValueError(
+                f'side must be None, "interior" or "exterior": only a slit has a {side}'
+            )
         threads = worker_count(workers)
         kind = complex if any(factor.imag for factor, _ in self._terms) else float
         # Another thread may be halfway through importing Dask.

@@ -26,7 +26,7 @@ def uncorrected(u: Potential) -> Any:
             return [part]
         # Without densities, the layers keep their affine field and their mask.
         empty = [Source(source.trace) for source in part.sources]
-        parts: list[Layers | PlainLayers] = [Layers(empty, part.frame, part.affine, part.senses)]
+        parts: list[Layers | PlainLayers] = [Layers(empty, part.frame, part.affine, part.setting)]
         for trace, single, double in part.sources:
             curve = _curve_with(trace, u.curves)
             if single.any():
@@ -63,7 +63,7 @@ def corrected(u: Potential, oversampling: int = 1) -> Any:
 
     def change(part: Layers | PlainLayers) -> list[Layers]:
         if isinstance(part, Layers):
-            options = part.frame, part.affine, part.senses, part.accuracy
+            options = part.frame, part.affine, part.setting, part.accuracy
             return [Layers([_finer(s, oversampling) for s in part.sources], *options, oversampling)]
         double = part.single is None
         datum = Datum(part.double if double else part.single, part.curve, 1, "the density")

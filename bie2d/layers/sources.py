@@ -10,6 +10,7 @@ from ..mesh.grid import AnyGrid, Trace, batches_of, build_mesh, grid_of
 from ..mesh.projection import usable
 from ..mesh.tips import Placed, Tips
 from ..paths import fourier
+from ..paths.lattice import two_sum
 from ..paths.loop import Loop
 from ..summation.targets import leaf_size_for, locate, report_lost, split_targets
 from ..support.errors import warn
@@ -18,14 +19,17 @@ from ..support.inputs import Array
 from ..support.limits import MAX_GRID
 from ..support.objects import Caching
 from ..support.threads import Advance, run
-from .formula import Affine, Boundary, Densities, Field, Formula, Frame, Quantity
-from .integrals import Integrals
+from .formula import Affine, Boundary, Densities, Field, Formula, Frame, Quantity, Setting, Site
+from .integrals import Integrals, periodising
 from .precision import WeakSpots, near_vertices, weak_spots
 
 Deliver = Callable[[Array, Array], None]  # takes the labels of some targets, and their values
 
 # Takes a quantity, points, their side, the values there (which it may change), and workers.
 Review = Callable[[Quantity, Array, int, Array, int], None]
+# Which limit a point on a curve takes. LEFT and RIGHT choose for slits alone, and FAR_SIDE is
+# the one that a solution does not take by itself.
+INTERIOR, EXTERIOR, LEFT, RIGHT, FAR_SIDE = 1, -1, 2, -2, 3
 NO_MODES = np.zeros(1, complex)
 # A grid that resolves the curve and the density predicts the size that their products need.
 # A second look catches quotients by z'; a third would only chase rounding.
@@ -64,13 +68,18 @@ def merged(scaled: Iterable[tuple[float, Source]]) -> list[Source]:
     ]
 
 
+def real_part(trace: Trace, series: Array) -> Array:
+    """Return the series of the real part of a density."""
+    return (series + (series[::-1] if isinstance(trace, Loop) else series).conj()) / (2 + 0j)
+
+
 def centre_of(traces: Sequence[Trace]) -> complex:
     """Return the middle of the curves."""
     return complex(np.mean([trace.mean for trace in traces]))
 
 
 class Layers(Caching):
-    """Sources plus an affine field. With `senses` it is NaN outside the domain they bound."""
+    """Sources plus an affine field. Those of a solution have a `setting`."""
 
     review: Review | None = None
 
@@ -79,11 +88,12 @@ class Layers(Caching):
         sources: Sequence[Source],
         frame: Frame | None = None,
         affine: Affine | None = None,
-        senses: Array | None = None,
+        setting: Setting | None = None,
         accuracy: float = fourier.FULL_ACCURACY,
         oversampling: int = 1,
     ) -> None:
-        self.sources, self.affine, self.senses = tuple(sources), affine, senses
+        self.sources, self.affine, self.setting = tuple(sources), affine, setting
+        self._lattice = setting.lattice if setting else None
         self.frame = frame or Frame(centre_of([source.trace for source in sources]))
         self.accuracy, self._oversampling = accuracy, oversampling
         self._integrals: dict[Any, Integrals] = {}
@@ -94,11 +104,29 @@ class Layers(Caching):
 
     @cached_property
     def _tips(self) -> Tips:
-        return Tips([source.trace for source in self.sources])
+        return Tips([source.trace for source in self.sources], self._lattice)
 
     def with_affine(self, affine: Affine) -> "Layers":
         """Return the same sources beside another affine field."""
         return self._sharing(affine=affine)
+
+    def with_setting(self, setting: Setting) -> "Layers":
+        """Return the same layers, in the same zones, with another background."""
+        return self._sharing(setting=setting)
+
+    def part(self, unit: complex) -> "Layers":
+        """Return the real part of complex layers over `unit`, which is 1 or i."""
+        value, along, across = (term / unit for term in (self.affine or Affine())[:3])
+        along = (along + across.conjugate()) / 2
+        sources = [
+            Source(trace, *(real_part(trace, series / unit) for series in layers))
+            for trace, *layers in self.sources
+        ]
+        setting = self.setting
+        if setting and setting.background:
+            setting = setting._replace(background=setting.background.over(unit))
+        affine = Affine(complex(value.real), along, along.conjugate())
+        return Layers(sources, self.frame, affine, setting, self.accuracy)
 
     def reviewed_by(self, review: Review) -> "Layers":
         """Return the same layers, with a step that follows each evaluation by a user."""
@@ -126,40 +154,78 @@ class Layers(Caching):
     ) -> None:
         """Deliver the formula at the finite points, chunk by chunk.
 
-        On a curve, `side` is 1 for the limit from its interior, -1 from its exterior, and 0 for
-        the principal value or the limit from the domain. Points with a `rest` are nodes or probes.
+        On a curve, `side` 0 gives the principal value, or the limit from the domain.
+        Points with a `rest` are nodes or probes.
         """
         integrals = self._prepared(formula)
         mesh = integrals.sum.mesh
-        orientations = np.array([float(source.trace.orientation) for source in self.sources])
-        sides = side * orientations if side or self.senses is None else 1.0 * self.senses
-        labels = np.flatnonzero(usable(points))
+        given, lattice, setting = points, self._lattice, self.setting
+        sides, labels = self._sides(side), np.flatnonzero(usable(points))
         if rest is None:
             placed = self._tips.placed(points, labels, sides)
             if placed.undecided.size:
                 self._between_sides(formula, points, placed, deliver, advance)
                 labels = np.setdiff1d(labels, placed.undecided)
             points, rest = placed.points, placed.rest
+        placed_at, placed_rest = (given, None) if lattice else (points, rest)
+        periodic = self.periodising(formula.base or formula) if lattice else None
+        if lattice:
+            with np.errstate(invalid="ignore"):
+                periods = lattice.nearest(points)
+                points, rest = two_sum(points, 0.0 if rest is None else rest, -periods)
         moments = integrals.sum.for_targets(labels.size, workers)
         leaf_size = leaf_size_for(mesh, labels.size)
 
         def work(part: Array) -> tuple[int, complex]:
-            chunk = locate(mesh, points, part, sides, leaf_size, formula.lever, rest)
+            chunk = locate(mesh, points, part, sides, leaf_size, formula.lever, rest, lattice)
             sums = integrals.at(chunk, moments, normals)
-            if self.senses is None:
-                values = formula.combine(sums)
-            else:
-                values = formula.combine(sums._replace(cauchy=sums.cauchy[:-1]))
-                winding = sums.cauchy[-1].imag / (2 * np.pi)
-                inside = winding > float(self.senses[0] == orientations[0]) - 0.5
-                values = np.where(inside, values, np.nan * values)
+            values = formula.combine(sums._replace(cauchy=sums.cauchy[:-1]) if setting else sums)
+            if periodic:
+                values = values + formula.affine(periodic, sums.x, sums.normal)
             if self.affine is not None:
-                values = values + formula.affine(self.affine, sums.x, sums.normal)
+                x = given[chunk.labels] - self.frame.centre if lattice else sums.x
+                values = values + formula.affine(self.affine, x, sums.normal)
+            if setting:
+                zone = np.rint(sums.cauchy[-1].imag / (2 * np.pi)) + setting.beyond
+                if setting.background and formula.adjust:
+                    left = 0 * chunk.rest if placed_rest is None else chunk.rest
+                    known = np.nan_to_num(zone).clip(0, setting.media.size - 1).astype(int)
+                    site = Site(placed_at[chunk.labels], left, sums.normal, known)
+                    values = formula.adjust(setting, values, site)
+                values = np.where(zone > 0, values, np.nan * values)
             deliver(chunk.labels, values)
             advance(part.size)
             return chunk.lost, chunk.tree.centre[0]
 
         report_lost(run(work, split_targets(mesh, points, labels, workers), workers))
+
+    def _sides(self, side: int) -> Array:
+        """Return for each curve 1 for the limit from its left, -1 from its right, or 0."""
+        usual = 1.0 * self.setting.senses if self.setting else np.zeros(len(self.sources))
+        if side in (INTERIOR, EXTERIOR):
+            return side * np.array([float(source.trace.orientation) for source in self.sources])
+        if side in (LEFT, RIGHT):
+            return np.where([source.trace.closed for source in self.sources], usual, side / LEFT)
+        return -usual if side == FAR_SIDE else usual
+
+    @cached_property
+    def _periodising(self) -> dict[Any, Affine]:
+        return {}
+
+    def periodising(self, value: Formula) -> Affine:
+        """Return the polynomial that makes the sum over a lattice periodic."""
+        assert self._lattice is not None
+        if value.densities not in self._periodising:
+            bulge = self._prepared(value).bulge(self._lattice)
+            found = periodising(value, bulge._replace(cauchy=bulge.cauchy[:-1]))
+            self._periodising[value.densities] = found
+        return self._periodising[value.densities]
+
+    def cell_mean(self, value: Formula) -> complex:
+        """Return the mean over a cell of the periodic part, as it continues into the holes."""
+        assert self._lattice is not None
+        sums = self._prepared(value).cell_mean(self._lattice)
+        return complex(value.combine(sums._replace(cauchy=sums.cauchy[:-1]))[0])
 
     def _between_sides(
         self, formula: Formula, points: Array, placed: Placed, deliver: Deliver, advance: Advance
@@ -191,7 +257,14 @@ class Layers(Caching):
     def _prepared(self, formula: Formula) -> Integrals:
         if formula.densities not in self._integrals:
             grids, densities = zip(*self._refined(formula))
-            integrals = Integrals(build_mesh(grids), grids, densities, self.frame, formula.lever)
+            integrals = Integrals(
+                build_mesh(grids, self._lattice),
+                grids,
+                densities,
+                self.frame,
+                formula.lever,
+                lattice=self._lattice,
+            )
             self._integrals[formula.densities] = integrals
         return self._integrals[formula.densities]
 
@@ -243,6 +316,9 @@ class Layers(Caching):
         single, double = sampled([s.single for s in own]), sampled([s.double for s in own])
         found = formula.densities(Boundary(grid, self.frame, True), single, double)
         cauchy = [np.broadcast_to(field, grid.dz.shape) for field in found.cauchy]
-        if self.senses is not None:  # the winding number tells which targets are in the domain
-            cauchy.append(self.senses[grid.members, None] * grid.dz)
+        if self.setting:  # the winding number tells each target's zone
+            jumps = np.array(
+                [np.atleast_1d(grid.by_edge(self.setting.jumps[k])) for k in grid.members]
+            )
+            cauchy.append(jumps.reshape(len(jumps), -1) * grid.dz)
         return found._replace(cauchy=cauchy)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..paths import fourier
 from ..paths.fourier import HALF_STENCIL
+from ..paths.lattice import Lattice, two_sum
 from ..paths.loop import BAND, Loop
 from ..support.groups import grouped
 from ..support.inputs import Array
@@ -99,7 +100,7 @@ class Grid:
     def tangent(self) -> Array:
         return self.dz / np.abs(self.dz)
 
-    def by_edge(self, values: Sequence[float]) -> Any:
+    def by_edge(self, values: Sequence[float] | Array) -> Any:
         return values[0]
 
     def refined(self, values: Array) -> Array:
@@ -195,8 +196,11 @@ def to_slots(batches: Iterable[Array]) -> Array:
     return np.concatenate(wrapped)
 
 
-def build_mesh(grids: Sequence[AnyGrid]) -> Mesh:
-    """Join grids whose members are, between them, the numbers from 0 up."""
+def build_mesh(grids: Sequence[AnyGrid], lattice: Lattice | None = None) -> Mesh:
+    """Join grids whose members are, between them, the numbers from 0 up.
+
+    On a lattice, each curve is moved into the cell about the origin.
+    """
     members = np.concatenate([grid.members for grid in grids])
     traces = [trace for grid in grids for trace in grid.traces]
     sizes = np.concatenate([[grid.size] * len(grid.members) for grid in grids])
@@ -204,6 +208,9 @@ def build_mesh(grids: Sequence[AnyGrid]) -> Mesh:
     first = np.cumsum(lengths) - lengths + HALF_STENCIL
     slots = np.arange(sizes.sum()) + np.repeat(first - (np.cumsum(sizes) - sizes), sizes)
     z, rest = (to_slots(grid.positions[part] for grid in grids) for part in (0, 1))
+    if lattice:
+        homes = lattice.nearest(np.array([trace.mean for trace in traces]))
+        z, rest = two_sum(z, rest, -np.repeat(homes, lengths))
     step = to_slots(grid.h * grid.dz for grid in grids)
     puncture, reach = _PUNCTURE * np.abs(step), to_slots(grid.reach() for grid in grids)
     puncture *= reach > 0

@@ -1,7 +1,8 @@
 """Pictures. Each function takes `ax=`, returns the Matplotlib Axes, and never calls `show`."""
 
 from .errors import error_map
-from .fields import field, streamlines
+from .fields import contours, field, streamlines
 from .outlines import geometry
+from .profiles import along
 
-__all__ = ["error_map", "field", "geometry", "streamlines"]
+__all__ = ["along", "contours", "error_map", "field", "geometry", "streamlines"]

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 
 from ..geometry.curve import path_of
 from ..geometry.window import Window, window_of
-from ..laplace.solutions import LaplaceSolution
+from ..laplace.solution import LaplaceSolution
 from ..layers.data import points_at, values_from
 from ..layers.potential import Potential, unreviewed
 from ..layers.rules import corrected, uncorrected
 from ..stokes.potentials import StokesPotential
-from ..stokes.solutions import StokesSolution
+from ..stokes.solution import StokesSolution
 from ..support.inputs import Array, as_points
 from .canvas import axes_for, colour_bar, draw_curves, draw_image, require_potential
 
@@ -46,6 +46,8 @@ def error_map(
     """
     require_potential(u)
     reference, window = _reference(u, exact), window_of(u, extent)
+    if ax is None and hasattr(u, "domain") and u.domain.periods:  # there is no plain rule to show
+        ax = axes_for(None, window)
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -143,7 +145,7 @@ def _draw_map(ax: Axes, u: Any, errors: Array, window: Window) -> Any:
     axes_for(ax, window)
     style = {"norm": LogNorm(_SMALLEST, 1), "cmap": "magma_r", "interpolation": "nearest"}
     image = draw_image(ax, u, np.clip(errors, _SMALLEST, 1), window, **style)
-    draw_curves(ax, u.curves, "#1f9bcf")
+    draw_curves(ax, u, window, "#1f9bcf")
     return image
 
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..geometry.curve import Curve, curve_list, names_of, path_of
+from ..geometry.curve import Curve, Slit, curve_list, names_of, path_of
 from ..geometry.domain import Domain, as_domain
-from ..geometry.window import Window
+from ..geometry.window import Window, window_of
 from .canvas import INK, axes_for, domain_patch, draw_curves
 
 _MOST_LABELS = 60
@@ -17,14 +17,15 @@ _BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": INK, "li
 
 def geometry(domain: Any, *, ax: Axes | None = None, nodes: bool = False) -> Axes:
     """Shade a domain, and label its curves and edges as conditions do. A list is only drawn."""
+    domain = Domain(holes=domain) if isinstance(domain, Slit) else domain
     region = as_domain(domain) if isinstance(domain, Curve | Domain) else None
     curves = curve_list(domain)
-    window = Window.around(curves, region is None or region.bounded)
+    window = Window.around(curves, True) if region is None else window_of(region)
     ax = axes_for(ax, window)
     if region is not None:
         ax.add_artist(domain_patch(ax, region, window, facecolor="#cfe3f3", edgecolor="none"))
-    draw_curves(ax, curves)
-    if nodes:
+    draw_curves(ax, region or curves, window)
+    if nodes and curves:
         z = np.concatenate([curve.nodes for curve in curves])
         ax.plot(z.real, z.imag, ".", color="#c0392b", markersize=2, zorder=4)
     by_edge = sum(len(names_of(curve)) for curve in curves) <= _MOST_LABELS
@@ -54,7 +55,12 @@ def _label_edges(ax: Axes, curve: Curve, index: int) -> None:
 def _label_curve(ax: Axes, curve: Curve, index: int | None) -> None:
     """Put the number at the top, and each of several names on its longest edge."""
     names, ring = set(names_of(curve)), path_of(curve).polygon(1e-4)
-    _label(ax, ring[ring.imag.argmax()], index, names.pop() if len(names) == 1 else None)
+    _label(
+        ax,
+        ring[ring.imag.argmax()] if curve.area else curve.edges[0].at(0.5).item(),
+        index,
+        names.pop() if len(names) == 1 else None,
+    )
     if 1 < len(names) <= _MOST_LABELS:
         longest = {edge.name: edge for edge in sorted(curve.edges, key=lambda edge: edge.length)}
         for name, edge in longest.items():

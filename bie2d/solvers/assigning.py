@@ -9,6 +9,7 @@ import numpy as np
 from ..geometry.curve import Curve, names_of, path_of
 from ..geometry.domain import Domain, senses
 from ..geometry.joining import edge_label
+from ..geometry.layout import SLIT, WALL
 from ..layers.breaks import nodes_at
 from ..layers.data import Condition
 from ..paths.chain import Chain
@@ -66,6 +67,8 @@ def _named(name: str, known: dict[str, dict[int, list[int]]]) -> dict[int, list[
 
 def rims_of(conditions: Any, domain: Domain, wall_of: WallOf) -> list[Rim]:
     """Return each curve's conditions, from one for all, a list or a dict."""
+    if conditions is None and not domain.curves:
+        return []
     if isinstance(conditions, Mapping):
         by_edge = _from_mapping(conditions, domain)
     else:
@@ -147,9 +150,9 @@ def _rim(conditions: list[Any], curve: Curve, index: int, sense: int, wall_of: W
         wall = wall_of(conditions[edges[0]], curve, where, points)
         if wall.data and wall.data.is_function:
             wall = wall._replace(data=wall.data.denoised(points(), sense))
-        walls.append(wall)
+        walls.append(wall if path.closed else wall._replace(back=wall.data))
         of_edge[edges] = number
-    rim = Rim(tuple(walls), of_edge)
+    rim = Rim(tuple(walls), of_edge, WALL if path.closed else SLIT, measured=not path.closed)
     return _with_bodies(rim, curve, index) if len(walls) > 1 and Kind.FLOATING in rim.kinds else rim
 
 
@@ -158,6 +161,8 @@ def _with_bodies(rim: Rim, curve: Curve, index: int) -> Rim:
     body: Array = np.arange(len(rim.walls))
     for edge, (before, after) in enumerate(zip(np.roll(rim.of_edge, 1), rim.of_edge)):
         kinds = {rim.walls[before].kind, rim.walls[after].kind}
+        if edge == 0 and rim.is_slit:
+            continue
         if kinds == {Kind.FLOATING}:
             body[body == body[after]] = body[before]
         elif Kind.FLOATING in kinds and Kind.LOADED not in kinds:
@@ -172,4 +177,4 @@ def _with_bodies(rim: Rim, curve: Curve, index: int) -> Rim:
         load = Rim(tuple(rim.walls[member] for member in members), rim.of_edge).load
         walls.append(rim.walls[members[0]]._replace(load=load))
         number[members] = k
-    return Rim(tuple(walls), number[rim.of_edge])
+    return rim._replace(walls=tuple(walls), of_edge=number[rim.of_edge])

@@ -34,7 +34,12 @@ def require_solvable(
 def _resolved(piece: Piece) -> tuple[Loop, Array, float, float] | None:
     """Return a smooth curve, its data's modes and mean size, and how far off integrals may be."""
     wall = piece.rim.walls[0]
-    if not isinstance(piece.graded, Graded) or wall.data is None or wall.kind.mirror:
+    if (
+        not isinstance(piece.graded, Graded)
+        or wall.data is None
+        or wall.kind.mirror
+        or piece.rim.two_faced
+    ):
         return None
     loop = path_of(wall.data.curve)
     assert isinstance(loop, Loop)
@@ -49,8 +54,15 @@ def _noise(piece: Piece) -> float:
     return noise and noise * piece.path.length
 
 
+def _back(problem: Problem, piece: Piece, n: int) -> Array | float:
+    """Return the data on the far face of a slit."""
+    return (
+        piece.rim.sample(piece.graded.nodes(n), 1, problem.kernels, 1) if piece.rim.is_slit else 0.0
+    )
+
+
 def _rows(problem: Problem, piece: Piece, n: int) -> Rows:
-    return piece.rows(max(2 * n, piece.trace.size), problem.kernels.components)
+    return piece.rows(max(2 * n, piece.trace.size), problem.kernels)
 
 
 def _require_no_inflow(
@@ -58,7 +70,7 @@ def _require_no_inflow(
 ) -> None:
     outflow = allowed = 0.0
     for piece, n in zip(pieces, sizes.tolist()):
-        if Kind.FIXED not in piece.rim.kinds:
+        if Kind.FIXED not in piece.rim.kinds and not piece.rim.is_slit:
             continue
         allowed += _noise(piece)
         if resolved := _resolved(piece):
@@ -69,16 +81,20 @@ def _require_no_inflow(
             allowed += 2 * np.pi * (slack + error) * size * np.abs(normal).mean()
         else:
             rows = _rows(problem, piece, n)
-            terms = 2 * np.pi * rows.weight * rows.data * rows.normal.conj()
+            data = rows.data - _back(problem, piece, n)
+            terms = 2 * np.pi * rows.weight * data * rows.normal.conj()
             outflow, allowed = (
                 outflow + terms.real.sum(),
                 allowed + _SAMPLED * slack * np.abs(terms).sum(),
             )
     if abs(outflow) > allowed:
+        what, remedy = "a closed domain", ", or give one curve or edge a Traction or a Pressure"
+        if problem.layout.lattice:
+            what, remedy = "each cell, which a periodic flow cannot have", ""
         raise ValueError(
             f"there is no solution: inflow does not balance outflow, and the velocities carry a "
-            f"net flux of {outflow:.6g} out of a closed domain{_by_edge(problem, pieces, sizes)}; "
-            "remove this imbalance, or give one curve or edge a Traction or a Pressure"
+            f"net flux of {outflow:.6g} out of {what}{_by_edge(problem, pieces, sizes)}; "
+            f"remove this imbalance{remedy}"
         )
 
 
@@ -87,9 +103,9 @@ def _by_edge(problem: Problem, pieces: Sequence[Piece], sizes: Array) -> str:
     if all(piece.rim.of_edge.size == 1 for piece in pieces):
         return ""
     found = []
-    for index, (piece, n) in enumerate(zip(pieces, sizes.tolist())):
+    for index, (piece, n) in enumerate(zip(pieces[: len(problem.domain.curves)], sizes.tolist())):
         nodes = piece.graded.nodes(n)
-        rows = piece.rows(n, problem.kernels.components, nodes=nodes)
+        rows = piece.rows(n, problem.kernels, nodes=nodes)
         flux = (rows.data * rows.normal.conj()).real if problem.sealed else rows.data.real
         for edge, total in enumerate(np.bincount(nodes.owner, nodes.step * flux)):
             found.append((total, edge, index, nodes.z[nodes.owner == edge]))
@@ -116,11 +132,21 @@ def _given_load(
         loop, modes, size, error = resolved
         loads.append(load_of(Source(loop, modes), centre))
         allowed += 2 * np.pi * (slack + error) * size
-    elif piece.rim.datums:
-        rows = _rows(problem, piece, n)
-        terms = 2 * np.pi * rows.weight * rows.data
+    elif piece.rim.datums and Kind.SHARED not in piece.rim.kinds:
+        rows, nodes = _rows(problem, piece, n), piece.graded.nodes(max(2 * n, trace.size))
+        back = _back(problem, piece, n) * np.abs(rows.normal)
+        terms = (
+            2
+            * np.pi
+            * rows.weight
+            * (rows.data * piece.rim.beside(piece.path, nodes.edge)[0] + back)
+        )
         loads.append(Load(terms.sum(), np.sum((rows.z - centre).conj() * terms).imag))
         allowed += _SAMPLED * slack * np.abs(terms).sum()
+    if problem.background and not piece.rim.two_faced:  # the sources within add to the outflow
+        inside = -problem.background.outflow(trace, piece.representation.sense)
+        loads.append(Load(inside))
+        allowed += _SAMPLED * slack * abs(inside)
     return total_load(loads), allowed + _noise(piece)
 
 
@@ -129,8 +155,9 @@ def _require_balance(problem: Problem, pieces: Sequence[Piece], sizes: Array, sl
     given = [
         _given_load(problem, piece, n, centre, slack) for piece, n in zip(pieces, sizes.tolist())
     ]
-    net, torque = total_load([Load(-(problem.total or 0j)), *(load for load, _ in given)])
-    allowed = slack * abs(problem.total or 0) + sum(error for _, error in given)
+    supply, total = problem.background.supply if problem.background else 0j, problem.total or 0j
+    net, torque = total_load([Load(supply - total), *(load for load, _ in given)])
+    allowed = slack * (abs(total) + abs(supply)) + sum(error for _, error in given)
     for motion in pieces[0].free:
         work = (np.conj(motion.at(np.array(centre))) * net).real + motion.along.imag * torque
         if abs(work) > 3 * allowed:
@@ -144,8 +171,17 @@ def _require_balance(problem: Problem, pieces: Sequence[Piece], sizes: Array, sl
     if problem.anchored or (abs(net) <= allowed and not turns):
         return
     net, torque = net * problem.viscosity, torque * problem.viscosity
+    amount = place(net) if problem.kernels.components == 2 else f"{net.real:.6g}"
+    if problem.layout.lattice:
+        raise ValueError(
+            f"there is no solution: nothing holds the fluid against a net force of {amount} on "
+            "each cell; give a hole a Velocity, or balance the loads with pressure_gradient"
+            if vector
+            else "there is no solution: a periodic field has no net flux, but the data give "
+            f"{amount} for each cell; remove this imbalance"
+        )
     if not bounded:
-        name, gap = ("total_force", place(-net)) if vector else ("total_flux", f"{net.real:.6g}")
+        name, gap = ("total_force", place(-net)) if vector else ("total_flux", amount)
         raise ValueError(
             f"there is no solution: the conditions already fix {name}, and the imbalance with the "
             f"one given is {gap}; leave {name} out"
@@ -156,7 +192,8 @@ def _require_balance(problem: Problem, pieces: Sequence[Piece], sizes: Array, sl
             f"a net torque of {torque:.6g}; remove this imbalance, or give one curve a Velocity"
         )
     raise ValueError(
-        f"there is no solution: the data give a net flux of {net.real:.6g} out of a closed domain"
+        f"there is no solution: the data{' and the sources' * bool(problem.background)} give a net "
+        f"flux of {amount} out of a closed domain"
         f"{_by_edge(problem, pieces, sizes)}; remove this imbalance, or give one curve a Dirichlet "
         "condition"
     )

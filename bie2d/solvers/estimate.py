@@ -7,6 +7,7 @@ velocity, since the fluid must pass. There the residual's effect is solved for.
 
 import numpy as np
 
+from ..layers.formula import Setting
 from ..layers.sources import Layers
 from ..paths import fourier
 from ..paths.loop import Loop
@@ -30,8 +31,10 @@ _ORDINARY = 30  # a gain that the margins of the tolerance cover
 class Estimator:
     """Judges the solutions of one system. `gaps` are points in the narrow gaps of a flow."""
 
-    def __init__(self, inverse: Inverse, gaps: Array, workers: int, progress: bool | None) -> None:
-        self.inverse, self._gaps = inverse, gaps
+    def __init__(
+        self, inverse: Inverse, setting: Setting, gaps: Array, workers: int, progress: bool | None
+    ) -> None:
+        self.inverse, self._setting, self._gaps = inverse, setting._replace(background=None), gaps
         loaded = bool(inverse.system.rows.flux_weight.any())
         self.amplifies = loaded or bool(gaps.size)
         self._gain, random = 1.0, np.random.default_rng(0)  # the effect of a smooth unit load
@@ -75,9 +78,8 @@ class Estimator:
         outcome = self.inverse.solve(known, None, _ROUGH, workers, progress, exact_sums)
         _require_finite(outcome.vector)
         density, border = system.split(outcome.vector)
-        senses = np.array([piece.representation.sense for piece in system.pieces])
         affine = rigid(border[: system.border], system.frame.unit)
-        layers = Layers(system.sources(density), system.frame, affine, senses, _ROUGH / 10)
+        layers = Layers(system.sources(density), system.frame, affine, self._setting, _ROUGH / 10)
         z, rest = np.append(system.rows.z, self._gaps), np.append(system.rows.rest, 0 * self._gaps)
         values = values_on(layers, system.kernels.value, z, rest, z, workers)
         return float(np.nanmax(np.abs(values))), max(outcome.residual, _ROUGH)
@@ -93,6 +95,9 @@ def _random_load(system: System, random: np.random.Generator) -> Array:
     ]
     load = system.typed(np.concatenate(loads))
     given = system.rows.given(load)
+    given = np.where(
+        system.repeated([p.representation.slit for p in system.pieces]), load - given, given
+    )
     return given + (load - given) * system.measure
 
 
@@ -103,6 +108,6 @@ def _require_finite(vector: Array) -> None:
 
 def _not_unique() -> ValueError:
     return ValueError(
-        "there is no unique solution: Robin's -a/b is an eigenvalue of this domain, to within "
-        "rounding; change a or b"
+        "there is no unique solution: Robin's -a/b, or a ratio of conductivities, is an eigenvalue "
+        "of this domain, to within rounding; change it"
     )

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from ..layers.sources import NO_MODES
+from ..layers.sources import NO_MODES, Layers
 from ..mesh.grading import Graded
 from ..mesh.knots import GradedChain
 from ..support.inputs import Array
 from .estimate import FLOOR
 from .finishing import Solved, finished, recorded_problem
-from .formulation import border_size, pieces_of
+from .formulation import pieces_of
 from .inverse import DENSE, DENSE_REUSED, Inverse
-from .system import System
+from .kutta import with_kutta
+from .system import system_of
 from .trial import Trial, values_on
 
 _CLEAR = 1e-2  # of a curve's size: nearer to a vertex, derivatives may be unbounded
@@ -26,14 +27,23 @@ def finer(solved: Solved, slow: bool, workers: int) -> Solved:
         t.doubled if isinstance(t, GradedChain) else Graded(t, NO_MODES, 0.0) for t in traces
     ]
     pieces = pieces_of(problem, gradings)
-    sizes = [getattr(g, "n", 2 * curve.n) for g, curve in zip(gradings, solved.domain.curves)]
-    border, bounded = border_size(problem), solved.domain.bounded
-    system = System(solved.kernels, pieces, sizes, layers.frame, border, bounded)
-    tol = max(solved.error_estimate / 1000, FLOOR)
-    trial = Trial(problem, pieces, system, tol, workers)
+    sizes = [getattr(g, "n", 2 * curve.n) for g, curve in zip(gradings, solved.layout.curves)]
+    system, tol = system_of(problem, pieces, sizes), max(solved.error_estimate / 1000, FLOOR)
     inverse = Inverse(system, DENSE_REUSED if slow or problem.mixed else DENSE)
-    vector = inverse.solve(trial.known, None, tol, workers, None).vector
-    return finished(problem, pieces, trial.candidate(vector)[0], tol, workers)
+
+    def solve(known: Array) -> Array:
+        return inverse.solve(known, None, tol, workers, None).vector
+
+    pieces = with_kutta(problem, pieces, system, solve, workers)
+    trial = Trial(problem, pieces, system, tol, workers)
+    return finished(problem, pieces, trial.candidate(solve(trial.known))[0], tol, workers)
+
+
+def real_parts(solved: Solved) -> list[tuple[complex, Layers]]:
+    """Return a solution as a sum of multiples of real layers."""
+    if solved.kernels.is_complex:
+        return [(unit, solved.layers.part(unit)) for unit in (1 + 0j, 1j)]
+    return [(1 + 0j, solved.layers)]
 
 
 def variation(values: Array) -> float:
@@ -46,7 +56,7 @@ def slope_errors(solved: Solved, other: Solved, workers: int) -> tuple[float, fl
     from scipy.ndimage import maximum_filter1d
 
     points = []
-    for source, curve in zip(solved.layers.sources, solved.domain.curves):
+    for source, curve in zip(solved.layers.sources, solved.layout.curves):
         trace = source.trace
         nodes = trace.nodes(2 * curve.n)
         if isinstance(trace, GradedChain):
@@ -56,7 +66,12 @@ def slope_errors(solved: Solved, other: Solved, workers: int) -> tuple[float, fl
     z, rest = np.concatenate([p.z for p in points]), np.concatenate([p.rest for p in points])
     kernels = solved.kernels
     ours, theirs = (
-        np.atleast_2d(values_on(each.layers, kernels.slopes, z, rest, z, workers))
+        np.vstack(
+            [
+                values_on(layers, kernels.slopes, z, rest, z, workers)
+                for _, layers in real_parts(each)
+            ]
+        )
         for each in (solved, other)
     )
     values = values_on(solved.layers, kernels.value, z, rest, z, workers)

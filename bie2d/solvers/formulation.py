@@ -12,17 +12,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.curve import path_of
-from ..geometry.domain import senses
 from ..layers.breaks import nodes_at
 from ..layers.formula import Affine, Boundary, Field, Frame, Kernels
-from ..layers.sources import NO_MODES
+from ..layers.sources import Source, merged
 from ..mesh.chain_grid import ChainGrid
 from ..mesh.grading import Graded
 from ..mesh.grid import Trace
 from ..mesh.knots import GradedChain
 from ..paths import fourier
 from ..paths.chain import Chain, Path
+from ..paths.lattice import Lattice
 from ..paths.loop import Loop
 from ..support.inputs import Array
 from .problem import Kind, Load, Problem, Rim
@@ -31,6 +30,7 @@ Grading = Graded | GradedChain
 _COUPLING = -0.5  # a hole's single layer beside its double layer; of the sign of the jump
 _SPOUT = -0.25  # makes the eigenvalue of a circular hole's outflow 1/2, like its others
 _UNIT = 8  # times the domain's radius: far from any size at which a single layer degenerates
+_JUNCTION = 1 / 3  # the power first taken where materials meet; refinement finds a lower one
 _FREE = 1e-11  # a unit rigid motion that the walls resist less than this is free
 
 
@@ -42,10 +42,16 @@ class Representation:
     kinds: tuple[Kind, ...]  # by edge of the trace
     coupling: float = 0.0
     spout: bool = False  # add the double layer that lets fluid out, as no single layer does
+    slit: bool = False  # the layers trade places, since either face must have the same data
+
+    @property
+    def shares(self) -> list[float]:
+        """Return for each edge the share of the density that is a double layer."""
+        return [1 - kind.share if self.slit else kind.share for kind in self.kinds]
 
     def __call__(self, b: Boundary, density: Field) -> tuple[Field, Field]:
         grid = b.grid
-        share = grid.by_edge([kind.share for kind in self.kinds])
+        share = grid.by_edge(self.shares)
         given, free = _scaled(density, share), _scaled(density, 1 - share)
         if any(kind.mirror for kind in self.kinds):
             mirror = grid.by_edge([kind.mirror for kind in self.kinds]) * -(grid.tangent**2)
@@ -67,16 +73,20 @@ def _scaled(field: Field, factor: Any) -> Field:
 
 
 class Rows(NamedTuple):
-    """Conditions at points of a boundary: of_value(u) + of_flux(flux) = data."""
+    """Conditions at points of a boundary: of_value(u) + of_flux(flux) = data.
+
+    On an interface, `jump_weight` times the jump of the flux joins the left side.
+    """
 
     z: Array
     rest: Array
     normal: Array  # out of the domain, of length |z'|
     weight: Array  # of the trapezoidal rule, over 2 pi
-    share: Array  # and `mirror`: as in `Kind`, but the mirror is times n^2
-    mirror: Array
+    share: Array  # of the double layer in the density
+    mirror: Array  # as in `Kind`, but times n^2
     value_weight: Array
     flux_weight: Array
+    jump_weight: Array
     data: Array
 
     def of_value(self, values: Array, at: Any = slice(None)) -> Array:
@@ -86,7 +96,7 @@ class Rows(NamedTuple):
         return self._mixed(self.flux_weight[at], values, -self.mirror[at])
 
     def given(self, density: Array) -> Array:
-        """Return the part whose value is set."""
+        """Return the part that is a double layer."""
         return self._mixed(self.share, density, self.mirror)
 
     def jumped(self, density: Array) -> Array:
@@ -104,9 +114,9 @@ class Piece(NamedTuple):
     graded: Grading
     rim: Rim
     representation: Representation
-    # Motions whose projection is added to the rows to remove a null space: all "rigid" ones or
-    # the "normal", and those `free` ones that slip walls leave, about the origin.
-    completion: str | None
+    # Motions whose projection is added to the rows to remove a null space: all "rigid" ones, the
+    # "normal", and those `free` ones that slip walls leave, about the origin.
+    completion: tuple[str, ...] = ()
     free: tuple[Affine, ...] = ()
 
     @property
@@ -119,30 +129,44 @@ class Piece(NamedTuple):
 
     def is_like(self, other: "Piece") -> bool:
         """Return whether the two have one matrix, Robin's weights apart."""
-        bodies = [[nodes.tolist() for nodes, _ in piece.bodies()] for piece in (self, other)]
+        bodies = [[nodes.tolist() for nodes, _ in piece.bodies(1)] for piece in (self, other)]
         return (
             self.graded is other.graded
             and self.representation == other.representation
             and (self.completion, self.free) == (other.completion, other.free)
             and bodies[0] == bodies[1]
+            and np.array_equal(self.rim.media, other.rim.media)
         )
 
-    def rows(self, n: int, components: int, offset: float = 0.0, nodes: Any = None) -> Rows:
+    def rows(self, n: int, kernels: Kernels, offset: float = 0.0, nodes: Any = None) -> Rows:
         """Return the conditions at n nodes shifted by `offset` steps, or at other `nodes`."""
         nodes, sense = nodes or self.graded.nodes(n, offset), self.representation.sense
         normal, kinds = -1j * sense * nodes.dz, self.representation.kinds
-        speed, data = np.abs(normal), self.rim.sample(nodes, sense, components)
+        speed, data = np.abs(normal), self.rim.sample(nodes, sense, kernels)
         share = np.array([kind.share for kind in kinds])[nodes.edge]
         mirror = np.array([kind.mirror for kind in kinds])[nodes.edge]
         value, flux, scale = share, 1 - share, np.where(share == 1, 1, speed)
         if mirror.any():
             scale, mirror = np.where(mirror, normal, scale), mirror * (normal / speed) ** 2
-        if self.rim.has_robin:
-            a, b = (self.rim.sample(nodes, sense, 1, row) for row in (1, 2))
-            balance = np.sign(b) / (np.abs(a) * speed + np.abs(b))
+        near, far = self.rim.beside(self.path, nodes.edge)
+        jump = np.zeros(speed.size)
+        if Kind.SHARED in kinds:
+            flux, jump, scale = (
+                (near - far) / (near + far),
+                far / (near + far),
+                scale / (near + far),
+            )
+        elif self.rim.has_robin:
+            a, b = (self.rim.sample(nodes, sense, kernels, row) for row in (1, 2))
+            b = b * np.where(share == 1, 1, near)
+            balance = np.conj(b) / np.abs(b) / (np.abs(a) * speed + np.abs(b))
             value, flux, scale = value + a * speed * balance, flux * b * balance, scale * balance
+        elif self.rim.medium != 1:
+            scale = scale / np.where(share == 1, 1, near)
         weight = np.full(speed.size, nodes.step / (2 * np.pi))
-        return Rows(nodes.z, nodes.rest, normal, weight, share, mirror, value, flux, data * scale)
+        share = 1 - share if self.representation.slit else share
+        weights = value, flux, jump
+        return Rows(nodes.z, nodes.rest, normal, weight, share, mirror, *weights, data * scale)
 
     def measure(self, rows: Rows) -> Array:
         """Return, at the nodes, what the grid calls so."""
@@ -150,36 +174,74 @@ class Piece(NamedTuple):
             return np.ones(rows.z.size)
         return np.abs(rows.normal) * (2 * np.pi / self.graded.path.length)
 
-    def completing_modes(self, rows: Rows, motions: int) -> Array:
-        """Return the completion's motions at the rows' points, each of mean square 1."""
-        count = motions * (self.completion == "rigid")
-        modes = [*rigid_modes(rows.z - rows.z.mean(), count), *(m.at(rows.z) for m in self.free)]
+    def completing_modes(self, rows: Rows, motions: int) -> tuple[Array, Array]:
+        """Return the completion's motions at the rows' points, and those to project on."""
+        count = motions * ("rigid" in self.completion)
+        plain = [*rigid_modes(rows.z - rows.z.mean(), count), *(m.at(rows.z) for m in self.free)]
+        modes = plain
         if not self.rim.floats:  # they stand beside fluxes, which fade along the tails
-            modes = [(mode - rows.given(mode)) * self.measure(rows) for mode in modes]
-        modes += [rows.normal] * (self.completion == "normal")
-        stacked = np.array(modes, complex).reshape(-1, rows.z.size)
-        return stacked / np.sqrt(np.mean(np.abs(stacked) ** 2, axis=1, keepdims=True))
+            modes = [(mode - rows.given(mode)) * self.measure(rows) for mode in plain]
 
-    def known_charge(self) -> Array:
-        """Return a single layer that carries a floating hole's load."""
-        load, trace = self.rim.load, self.trace
-        if not self.rim.floats or self.completion != "rigid" or load == Load():
-            return NO_MODES
-        twist = load.about(trace.centroid - trace.mean).torque
+        def normalised(modes: list[Array]) -> Array:
+            every = modes + [rows.normal] * ("normal" in self.completion)
+            stacked = np.array(every, complex).reshape(-1, rows.z.size)
+            return stacked / np.sqrt(np.mean(np.abs(stacked) ** 2, axis=1, keepdims=True))
+
+        found = normalised(modes)
+        return found, normalised(plain) if self.rim.neutral else found
+
+    def inner_pressure(self, rows: Rows, density: Array) -> float:
+        """Return the multiple of the normal that the completion adds to a drop's rows."""
+        if not (self.rim.two_faced and "normal" in self.completion):
+            return 0.0
+        return float(np.vdot(rows.normal, density).real / np.vdot(rows.normal, rows.normal).real)
+
+    def known_layers(self, problem: Problem) -> Source:
+        """Return the layers that carry a load, a circulation, and what two faces differ by."""
+        rim, trace, kernels = self.rim, self.trace, problem.kernels
+        parts = [
+            self._spread(rim.load, kernels)
+            if rim.floats and self.completion == ("rigid",)
+            else None
+        ]
+        if rim.circulation and isinstance(trace, GradedChain):
+            parts.append(self._spread(Load(1j * rim.circulation), kernels))
+        if rim.is_slit and rim.datums:
+            parts.append(self._between_faces(kernels))
+        if problem.background:
+            parts.append(problem.background.layers(trace, rim, self.representation.sense, kernels))
+        return (merged((1.0, part) for part in parts if part) or [Source(trace)])[0]
+
+    def _spread(self, load: Load, kernels: Kernels) -> Source | None:
+        trace = self.trace
+        if load == Load():
+            return None
+        twist = load.about(trace.centroid - trace.mean).torque if kernels.motions == 3 else 0.0
+        net = load.net / (self.rim.medium or 1)
         if isinstance(trace, Loop):
             modes = 1j * trace.modes * (twist / np.sum(np.abs(trace.modes) ** 2))
-            modes[modes.size // 2] = load.net
-            return modes / (2 * np.pi)
+            modes[modes.size // 2] = net
+            return Source(trace, modes / (2 * np.pi))
         grid = ChainGrid([trace], [0])
         arm, weights = grid.positions[0][0] - trace.mean, grid.measure[0] / grid.measure.sum()
-        return (load.net + 1j * arm * twist / (weights @ np.abs(arm) ** 2)) * weights / grid.h
+        return Source(
+            trace, (net + 1j * arm * twist / (weights @ np.abs(arm) ** 2)) * weights / grid.h
+        )
 
-    def bodies(self) -> list[tuple[Array, Load]]:
-        """Return the nodes and the load of each conductor or rigid body that is part of a curve."""
+    def _between_faces(self, kernels: Kernels) -> Source:
+        grid, kinds = ChainGrid([self.trace], [0]), self.representation.kinds
+        nodes = grid.nodes()
+        front, back = (self.rim.sample(nodes, 1, kernels, row) + 0j for row in (0, 1))
+        near, far = self.rim.beside(self.path, nodes.edge)
+        loaded = np.array([kind is Kind.LOADED for kind in kinds])[nodes.edge]
+        single = loaded * (front / near + back / far) * np.abs(grid.dz[0])
+        return Source(self.trace, single, ~loaded * (back - front))
+
+    def bodies(self, n: int) -> list[tuple[Array, Load]]:
+        """Return the nodes and the load of each conductor or rigid body with no known layer."""
         if self.rim.floats or Kind.FLOATING not in self.rim.kinds:
             return []
-        assert isinstance(self.graded, GradedChain)
-        which = self.rim.of_edge[self.graded.nodes().owner]
+        which = self.rim.of_edge[self.graded.nodes(n).owner]
         return [
             (np.flatnonzero(which == index), wall.load)
             for index, wall in enumerate(self.rim.walls)
@@ -207,22 +269,23 @@ def kinds_on(rim: Rim, path: Any) -> tuple[Kind, ...]:
 def pieces_of(problem: Problem, gradings: Sequence[Grading]) -> list[Piece]:
     """Choose each curve's formulation."""
     pieces, anchored, sealed = [], problem.anchored, problem.sealed
-    for index, (graded, rim, sense) in enumerate(
-        zip(gradings, problem.rims, senses(problem.domain))
-    ):
+    flow, senses = problem.kernels.incompressible, problem.layout.senses.tolist()
+    for index, (graded, rim, sense) in enumerate(zip(gradings, problem.rims, senses)):
         kinds = kinds_on(rim, getattr(graded, "path", None))
+        completion: tuple[str, ...]
+        layers = Representation(sense, kinds, slit=rim.is_slit)
         if index == 0 and problem.domain.bounded:
             loose = not anchored and not rim.floats
-            completion = "rigid" if loose else "normal" if sealed else None
-            layers = Representation(int(sense), kinds)
+            completion = ("rigid",) if loose else ("normal",) if sealed else ()
             pieces.append(Piece(graded, rim, layers, completion, free_motions(problem)))
+        elif rim.two_faced:
+            completion = ("rigid", "normal") if flow else ("rigid",)
+            pieces.append(Piece(graded, rim, layers, completion if rim.neutral else ()))
         elif rim.floats:
-            pieces.append(Piece(graded, rim, Representation(int(sense), kinds), "rigid"))
+            pieces.append(Piece(graded, rim, layers, ("rigid",)))
         else:
-            spout = problem.kernels.incompressible and all(kind.is_open for kind in kinds)
-            pieces.append(
-                Piece(graded, rim, Representation(int(sense), kinds, _COUPLING, spout), None)
-            )
+            spout = flow and all(kind.is_open for kind in kinds)
+            pieces.append(Piece(graded, rim, Representation(sense, kinds, _COUPLING, spout)))
     return pieces
 
 
@@ -231,7 +294,7 @@ def free_motions(problem: Problem) -> tuple[Affine, ...]:
     holding = {wall.kind for rim in problem.rims for wall in rim.walls if wall.anchors}
     if not holding or not holding <= {Kind.SLIDING, Kind.PRESSED}:
         return ()
-    paths = [path_of(curve) for curve in problem.domain.curves]
+    paths = problem.layout.paths
     frame, resisted = frame_of(paths), []
     for path, rim in zip(paths, problem.rims):
         t = fourier.parameters(getattr(path, "size", 1))
@@ -266,8 +329,10 @@ def border_size(problem: Problem) -> int:
     return problem.kernels.motions * problem.rims[0].floats
 
 
-def frame_of(curves: Sequence[Any]) -> Frame:
+def frame_of(curves: Sequence[Any], lattice: Lattice | None = None) -> Frame:
     """Return the middle of some paths or traces, and a length well beyond their size."""
+    if lattice:
+        return Frame(0j, _UNIT * (lattice.radius + max(curve.extent for curve in curves)))
     centre = complex(np.mean([curve.mean for curve in curves]))
     return Frame(centre, _UNIT * max(abs(curve.mean - centre) + curve.extent for curve in curves))
 
@@ -297,6 +362,7 @@ def corner_exponents(chain: Chain, kinds: Sequence[Kind], kernels: Kernels) -> A
     power = np.pi / (np.pi + np.abs(chain.angles - np.pi))
     parts = np.array([kind.share + 1j * kind.mirror for kind in kinds])
     plain = (parts == np.roll(parts, 1)) & (parts.imag == 0)
+    power = np.where(chain.at_junction, np.minimum(power, np.where(plain, 1, 2) * _JUNCTION), power)
     # For Stokes, this is close to the least root of sin(a w) = a |sin w|.
     return np.where(
         plain, np.maximum(power**1.5, 0.5) if kernels.incompressible else power, power / 2

@@ -5,8 +5,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..geometry.curve import path_of
-from ..geometry.domain import Domain, contacts_of
+from ..geometry.layout import Layout
 from ..mesh.contacts import Contacts
 from ..paths.chain import Chain
 from ..support.groups import grouped
@@ -19,12 +18,12 @@ _THROTTLING = 1e-3  # the flow through it may amplify a residual tenfold or more
 
 
 class Gaps(Caching):
-    def __init__(self, domain: Domain) -> None:
-        self._domain, self._paths = domain, [path_of(curve) for curve in domain.curves]
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._domain, self._paths = layout, layout.domain, layout.paths
         self._extents = np.array([path.extent for path in self._paths])
 
     def _within(self, share: float) -> Contacts:
-        contacts = contacts_of(self._domain)
+        contacts = self._layout.contacts
         narrow = contacts.gap < share * self._extents[contacts.curve].min(axis=1)
         return Contacts(*(field[narrow] for field in contacts))
 
@@ -58,6 +57,8 @@ class Gaps(Caching):
         t, ends = contacts.t.ravel(), np.empty(contacts.t.size, complex)
         for index, own in grouped(contacts.curve.ravel().tolist()).items():
             ends[own] = self._paths[index].at(t[own])
+        if self._layout.lattice:
+            ends[1::2] -= self._layout.lattice.nearest(ends[1::2] - ends[::2])
         middles, widths = self._between_lines
         middles = np.append(ends.reshape(-1, 2).mean(axis=1), middles[widths < _THROTTLING])
         return middles[self._domain.contains(middles)] if middles.size else middles
@@ -65,7 +66,7 @@ class Gaps(Caching):
     @cached_property
     def slenderness(self) -> float:
         """Return the greatest ratio of a passage's length to its width; at least 1."""
-        contacts, outer = contacts_of(self._domain), self._domain.outer
+        contacts, outer = self._layout.contacts, self._domain.outer
         widths = contacts.gap / self._extents[contacts.curve].min(axis=1)
         mean = [4 * outer.area / outer.length / self._extents[0]] if outer else []
         return 1 / float(np.concatenate([[1.0], widths, self._between_lines[1], mean]).min())

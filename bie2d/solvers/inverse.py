@@ -34,7 +34,7 @@ class Inverse:
 
     def __init__(self, system: System, dense_limit: int) -> None:
         self.system = system
-        self.dense = system.unknowns <= dense_limit and self._fits()
+        self.dense = system.unknowns <= dense_limit and not system.lattice and self._fits()
         self._factors: Factors | None = None
         self._preconditioner: Preconditioner | None = None
 
@@ -59,7 +59,8 @@ class Inverse:
         if not self.dense:
             accuracy = SUM_ACCURACY if exact_sums else max(SUM_ACCURACY, goal)
             outcome = self._iterate(known, guess, goal, accuracy, workers, progress)
-            if not (outcome.unconverged and self.system.unknowns <= DENSE_RESCUE and self._fits()):
+            rescued = DENSE_REUSED if self.system.lattice else DENSE_RESCUE
+            if not (outcome.unconverged and self.system.unknowns <= rescued and self._fits()):
                 return outcome
             self.dense = True
         if self._factors is None:

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..geometry.curve import path_of
-from ..geometry.domain import Domain, contacts_of, senses
+from ..geometry.layout import Layout
 from ..layers.breaks import NO_BREAKS, Breaks, find_breaks
 from ..layers.densities import with_margins
+from ..layers.formula import Kernels
 from ..mesh.following import following
 from ..mesh.grading import Graded, contact_lengths, graded
 from ..mesh.knots import GradedChain
@@ -22,8 +22,9 @@ from ..support.inputs import Array, as_pairs
 from ..support.objects import Caching
 from .estimate import FLOOR
 from .formulation import Grading, Piece, corner_exponents, kinds_on, pieces_of
+from .kutta import TAIL
 from .problem import Problem
-from .sizing import Limit, first_sizes
+from .sizing import Limit, first_sizes, with_aligned_tails
 
 _TAIL_SHARE = 0.1  # of the tolerance: what the first tails aim to leave out
 
@@ -35,15 +36,32 @@ class Start(NamedTuple):
 
 
 class Placer(Caching):
-    """Keeps what depends on the domain alone."""
+    """Keeps what depends on the layout alone."""
 
-    def __init__(self, domain: Domain) -> None:
-        self._domain = domain
-        self._paths = [path_of(curve) for curve in domain.curves]
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._paths = layout, layout.paths
 
     @cached_property
     def _contacts(self) -> list[tuple[Array, Array]]:
-        return contact_lengths(self._paths, contacts_of(self._domain))
+        """Return for each path the parameters of its gaps and of the singular points beside it."""
+        layout, found = self._layout, contact_lengths(self._paths, self._layout.contacts)
+        for k, (curve, path) in enumerate(
+            zip(layout.curves, self._paths) if layout.points.size else ()
+        ):
+            z = self._with_images(layout.points, path.mean)
+            z = z[np.abs(z - path.mean) < 2 * path.extent]
+            if z.size:
+                t, distance, _ = curve.project(z)
+                widths = np.abs(distance) / np.maximum(np.abs(path.at(t, 1)), 1e-3 * path.extent)
+                found[k] = np.append(found[k][0], t), np.append(found[k][1], widths)
+        return found
+
+    def _with_images(self, z: Array, about: complex) -> Array:
+        lattice = self._layout.lattice
+        if lattice is None:
+            return z
+        reach = 2 * lattice.radius + max(path.extent for path in self._paths)
+        return (z - lattice.nearest(z - about) + lattice.within(reach)[:, None]).ravel()
 
     @cached_property
     def _smooth(self) -> dict[int, Graded]:
@@ -52,14 +70,12 @@ class Placer(Caching):
 
     def start(self, problem: Problem, tol: float, limit: Limit, earlier: Sequence[Piece]) -> Start:
         """Return the first pieces. Chains of `earlier` ones are kept where they fit."""
-        components = problem.kernels.components
+        kernels = problem.kernels
         stubs = [self._smooth.get(k) or _stub(path) for k, path in enumerate(self._paths)]
         pieces = pieces_of(problem, stubs)
         smooth = list(self._smooth)
         sizes, rough = np.zeros(len(pieces), int), np.ones(len(pieces), bool)
-        sizes[smooth], rough[smooth], size = first_sizes(
-            [pieces[k] for k in smooth], components, tol
-        )
+        sizes[smooth], rough[smooth], size = first_sizes([pieces[k] for k in smooth], kernels, tol)
         accuracy, paths = max(1e-2 * tol, fourier.FULL_ACCURACY), list(self._paths)
         breaks = {k: self._breaks(problem, k, accuracy) for k in np.flatnonzero(rough).tolist()}
         for k, found in breaks.items():
@@ -72,32 +88,36 @@ class Placer(Caching):
         for k in chains:
             chain, lost[k] = self._with_margins(problem, k, paths[k], accuracy)
             kinds = kinds_on(problem.rims[k], chain)
-            if earlier and _fits(earlier[k], chain, kinds):
+            if (
+                earlier
+                and problem.rims[k].kutta == earlier[k].rim.kutta
+                and _fits(earlier[k], chain, kinds)
+            ):
                 gradings[k] = earlier[k].graded
                 continue
             powers = corner_exponents(chain, kinds, problem.kernels)
             radii = chain.extent * (_TAIL_SHARE * max(tol, FLOOR)) ** (1 / powers)
+            corner = problem.rims[k].kutta
+            if corner is not None:
+                vertex = np.abs(chain.anchors - corner).argmin() % radii.size
+                radii[vertex] = min(radii[vertex], chain.extent * TAIL ** (1 / powers[vertex]))
             features = map(np.append, self._contacts[k], (breaks[k].places, breaks[k].lengths))
             gradings[k] = limit.on(
                 graded_chain(chain, -np.log(max(tol, FLOOR)), radii, neighbours, *features)
             )
         pieces = pieces_of(problem, gradings)
-        size = max(size, *(np.abs(pieces[k].rows(0, components).data).max() for k in chains))
+        size = max(size, *(np.abs(pieces[k].rows(0, kernels).data).max() for k in chains))
         for k in chains:
-            pieces[k] = _following_data(pieces[k], components, tol, limit, size)
-            sizes[k] = pieces[k].graded.n  # type: ignore[union-attr]
+            pieces[k] = _following_data(pieces[k], kernels, tol, limit, size)
+        pieces, sizes = with_aligned_tails(pieces, sizes, tol)
         sizes[smooth] = np.where(
             np.isin(smooth, chains), sizes[smooth], np.minimum(sizes[smooth], limit.on_edge)
         )
         return Start(pieces, sizes, max(lost.values()) / (size or 1.0))
 
     def _sampler(self, problem: Problem, index: int, row: int = 0) -> Any:
-        sense, components = int(self._senses[index]), problem.kernels.components
-        return partial(problem.rims[index].sample, sense=sense, components=components, row=row)
-
-    @cached_property
-    def _senses(self) -> Array:
-        return senses(self._domain)
+        sense = int(self._layout.senses[index])
+        return partial(problem.rims[index].sample, sense=sense, kernels=problem.kernels, row=row)
 
     def _breaks(self, problem: Problem, index: int, accuracy: float) -> Breaks:
         walls = problem.rims[index].walls
@@ -126,10 +146,19 @@ class Placer(Caching):
         from scipy.spatial import KDTree
 
         holes = [
-            p.at(np.ones(1)) for p in paths[int(self._domain.bounded) :] if isinstance(p, Loop)
+            p.at(np.ones(1))
+            for p in paths[int(self._layout.domain.bounded) :]
+            if isinstance(p, Loop)
         ]
-        vertices = [path.vertices for path in paths if isinstance(path, Chain)]
-        return KDTree(as_pairs(np.concatenate(vertices + holes)))
+        z = np.concatenate([path.anchors for path in paths if isinstance(path, Chain)] + holes)
+        lattice = self._layout.lattice
+        if lattice:  # each vertex itself stays exactly as it is
+            means = [path.mean for path in paths]
+            homes = np.unique(lattice.nearest(np.array(means)))
+            images = np.concatenate([self._with_images(z, home) for home in homes])
+            apart = KDTree(as_pairs(z)).query(as_pairs(images))[0] > 1e-12 * lattice.radius
+            z = np.append(z, images[apart])
+        return KDTree(as_pairs(np.unique(z)))
 
 
 def _stub(chain: Any) -> GradedChain:
@@ -146,12 +175,12 @@ def _fits(earlier: Piece, chain: Chain, kinds: Any) -> bool:
     )
 
 
-def _following_data(piece: Piece, components: int, tol: float, limit: Limit, size: float) -> Piece:
+def _following_data(piece: Piece, kernels: Kernels, tol: float, limit: Limit, size: float) -> Piece:
     if all(datum.is_constant for datum in piece.rim.datums):
         return piece
 
     def data(nodes: Nodes) -> Array:
-        return piece.rows(0, components, nodes=nodes).data
+        return piece.rows(0, kernels, nodes=nodes).data
 
     assert isinstance(piece.graded, GradedChain)
     return piece._replace(

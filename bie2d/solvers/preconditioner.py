@@ -18,7 +18,7 @@ from ..support.inputs import Array
 from ..support.threads import interruptibly, quiet_blas, run
 from .factors import Factors
 from .formulation import Piece
-from .problem import Kind
+from .problem import Kind, Wall
 from .system import System
 
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 32, 1536  # nodes
@@ -30,7 +30,11 @@ _ALIKE = 3  # curves whose modes agree to this many digits share a block
 class Preconditioner:
     def __init__(self, system: System, workers: int) -> None:
         self._system = system
-        loops = [k for k, piece in enumerate(system.pieces) if isinstance(piece.trace, Loop)]
+        loops = [
+            k
+            for k, p in enumerate(system.pieces)
+            if isinstance(p.trace, Loop) or not p.trace.closed
+        ]
         shapes = grouped(self._shape(system.pieces[k], system.sizes[k]) for k in loops)
         groups = [[loops[position] for position in group] for group in shapes.values()]
         spent = sum(int(system.sizes[group[0]]) ** 2 for group in groups) * system.components**2
@@ -40,7 +44,8 @@ class Preconditioner:
         def block(group: list[int]) -> tuple[Array, Array]:
             n, piece = int(system.sizes[group[0]]), system.pieces[group[0]]
             size = int(np.clip(share * n, _SMALLEST_BLOCK, _LARGEST_BLOCK // system.components))
-            inverse = self._inverse(piece, group[0], min(n, fourier.fast_size(size)), threads)
+            size = min(n, fourier.fast_size(size)) if isinstance(piece.trace, Loop) else n
+            inverse = self._inverse(piece, group[0], size, threads)
             return system.starts[group, None] + np.arange(n), inverse
 
         with quiet_blas if threads == 1 else nullcontext():
@@ -48,29 +53,32 @@ class Preconditioner:
         self._prepare_charges()
 
     def _shape(self, piece: Piece, n: int) -> Hashable:
-        if piece.rim.has_robin:
+        if piece.rim.has_robin or not isinstance(piece.trace, Loop):
             return id(piece)
         loop = piece.trace
-        assert isinstance(loop, Loop)
         modes = np.round(loop.modes / loop.extent, _ALIKE) + 0j
         modes = fourier.truncated(modes, int(np.abs(fourier.orders(modes)[modes != 0]).max()))
         size = round(float(np.log(loop.extent / self._system.frame.unit)), 1)
-        return n, piece.representation, piece.completion, size, modes.tobytes()
+        media = np.ravel(piece.rim.beside(loop, np.zeros(1, int))).tobytes()
+        return n, piece.representation, piece.completion, media, size, modes.tobytes()
 
     def _inverse(self, piece: Piece, index: int, n: int, workers: int) -> Array:
         """Return the inverse of a curve's block, less that of its jump."""
         system = self._system
         if index == 0 and system.outer:  # alone, it may have a null space that holes remove
             if piece.rim.kinds == {Kind.LOADED}:
-                piece = piece._replace(completion=None if piece.rim.has_robin else "rigid")
+                piece = piece._replace(completion=() if piece.rim.has_robin else ("rigid",))
             elif system.kernels.incompressible:
                 sealed = Kind.PRESSED not in piece.rim.kinds
                 turn = (
                     Affine(-1j * piece.trace.mean, 1j) if Kind.SLIDING in piece.rim.kinds else None
                 )
                 piece = piece._replace(
-                    completion="normal" if sealed else None, free=(turn,) if turn else ()
+                    completion=("normal",) * sealed, free=(turn,) if turn else ()
                 )
+        if piece.bodies(n):  # their motions are unknowns of the whole system
+            walls = [Wall(Kind.FIXED) if w.kind is Kind.FLOATING else w for w in piece.rim.walls]
+            piece = piece._replace(rim=piece.rim._replace(walls=tuple(walls)))
         alone = System(system.kernels, [piece], [n], system.frame)
         matrix = alone.matrix(workers, lambda _: None)
         units = np.eye(len(matrix)).view(alone.rows.data.dtype)

@@ -7,16 +7,19 @@ Viscosity has been divided out.
 
 from collections.abc import Sequence
 from enum import Enum
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..geometry.domain import Domain
+from ..geometry.layout import ONE_MEDIUM, WALL, Layout, Sides
 from ..layers.data import Datum, points_of
 from ..layers.formula import Affine, Kernels
 from ..layers.sources import Source
 from ..mesh.chain_grid import ChainGrid
+from ..mesh.grid import Trace
 from ..paths import fourier
+from ..paths.chain import Chain, Path
 from ..paths.loop import Loop
 from ..paths.nodes import Nodes
 from ..support.inputs import Array
@@ -28,11 +31,14 @@ class Kind(Enum):
     FLOATING = "the value is an unknown rigid motion, and the load is given"
     SLIDING = "the normal value and the tangential flux are zero"
     PRESSED = "the tangential value is zero, and the normal flux is given"
+    SHARED = "the value is continuous, and the jump of the flux times the medium is given"
 
     @property
     def share(self) -> float:
         """The part of a vector f whose value is set is share f + mirror n^2 conj(f)."""
-        return {Kind.FIXED: 1.0, Kind.FLOATING: 1.0, Kind.LOADED: 0.0}.get(self, 0.5)
+        return {Kind.FIXED: 1.0, Kind.FLOATING: 1.0, Kind.LOADED: 0.0, Kind.SHARED: 0.0}.get(
+            self, 0.5
+        )
 
     @property
     def mirror(self) -> float:
@@ -67,15 +73,17 @@ class Wall(NamedTuple):
     scale: float = 1.0  # multiplies the data
     robin: tuple[Datum, Datum] | None = None  # the weights of the value and of the flux
     load: Load = Load()  # about the curve's centroid
+    back: Datum | None = None  # the data on the far face of a slit
+    beyond: float = 0.0  # the viscosity on the far side of a drop's surface
 
     @property
     def anchors(self) -> bool:
         """Whether the condition fixes the constant, or some rigid motion."""
-        return self.kind not in (Kind.LOADED, Kind.FLOATING) or self.robin is not None
+        return self.kind not in (Kind.LOADED, Kind.FLOATING, Kind.SHARED) or self.robin is not None
 
     @property
     def datums(self) -> list[Datum]:
-        return [] if self.data is None else [self.data, *(self.robin or ())]
+        return [] if self.data is None else [self.data, *(self.robin or filter(None, [self.back]))]
 
 
 class Rim(NamedTuple):
@@ -83,6 +91,31 @@ class Rim(NamedTuple):
 
     walls: tuple[Wall, ...]
     of_edge: Array  # which wall each edge has, as the user numbers edges
+    sides: Sides = WALL
+    media: Array = ONE_MEDIUM
+    measured: bool = False  # a load is found from the flux, since no known layer can carry it
+    neutral: bool = False  # it is closed, and nothing inside it has a net load
+    circulation: float = 0.0
+    kutta: complex | None = None  # the corner off which the flow must be smooth
+
+    @property
+    def two_faced(self) -> bool:
+        return bool(self.sides.far[0])
+
+    @property
+    def is_slit(self) -> bool:
+        return self.two_faced and self.walls[0].kind is not Kind.SHARED
+
+    @property
+    def medium(self) -> complex | None:
+        """The conductivity beside the curve, if that is the same everywhere."""
+        zones = {*self.sides.near.tolist(), *self.sides.far.tolist()} - {0}
+        return self.media[zones.pop()] if len(zones) == 1 else None
+
+    def beside(self, path: Path, edge: Array) -> tuple[Array, Array]:
+        """Return the near and the far conductivity at points of some edges."""
+        near, far = self.sides.on(path)
+        return self.media[near][edge], self.media[far][edge]
 
     @property
     def kinds(self) -> set[Kind]:
@@ -90,8 +123,8 @@ class Rim(NamedTuple):
 
     @property
     def floats(self) -> bool:
-        """Whether the whole curve is one conductor or rigid body."""
-        return self.kinds == {Kind.FLOATING}
+        """Whether the whole curve is one conductor or rigid body, with a known layer."""
+        return self.kinds == {Kind.FLOATING} and not self.measured
 
     @property
     def load(self) -> Load:
@@ -105,9 +138,14 @@ class Rim(NamedTuple):
     def datums(self) -> list[Datum]:
         return [datum for wall in self.walls for datum in wall.datums]
 
-    def sample(self, nodes: Nodes, sense: int, components: int, row: int = 0) -> Array:
-        """Return the data at nodes; or for `row` 1 and 2 Robin's weights, elsewhere 0 and 1."""
-        values = np.full(nodes.t.size, float(row == 2), complex if components == 2 else float)
+    def sample(self, nodes: Nodes, sense: int, kernels: Kernels, row: int = 0) -> Array:
+        """Return the data at nodes; or for `row` 1 and 2 Robin's weights, elsewhere 0 and 1.
+
+        On a slit, `row` 1 is the far face's data.
+        """
+        kind = complex if kernels.components == 2 else float
+        values, back = np.full(nodes.t.size, float(row == 2), kind), row == 1 and self.is_slit
+        sense = -sense if back else sense
         parts: list[Array | None] = [None]
         if len(self.walls) > 1:
             which = self.of_edge[nodes.owner]
@@ -117,18 +155,50 @@ class Rim(NamedTuple):
             if len(wall.datums) <= row or (own is not None and not own.size):
                 continue
             datum, p = wall.datums[row], points_of(nodes if own is None else nodes.only(own), sense)
-            found = datum.at(p) if datum.components == 2 else datum.real_at(p)
-            values[slice(None) if own is None else own] = found * (1.0 if row else wall.scale)
+            found = datum.at(p) if datum.components == 2 or kernels.is_complex else datum.real_at(p)
+            values[slice(None) if own is None else own] = found * (
+                1.0 if row and not back else wall.scale
+            )
         return values
 
 
+class Background(Protocol):
+    """A known field beside the layers: of sources and charges."""
+
+    def layers(self, trace: Trace, rim: Rim, sense: int, kernels: Kernels) -> Source:
+        """Return the layers that mend its jumps across a curve."""
+
+    def outflow(self, trace: Trace, sense: int) -> complex:
+        """Return its flux, times the conductivity, out of the near side of a closed curve."""
+
+    def turning(self, traces: Sequence[Trace], rims: Sequence[Rim]) -> "Background":
+        """Return it with what the circulation about each curve adds."""
+
+    @property
+    def supply(self) -> complex:
+        """The sum of its charges."""
+
+    @property
+    def strength(self) -> complex:
+        """The same, each over its conductivity."""
+
+
 class Problem(NamedTuple):
-    domain: Domain
+    layout: Layout
     kernels: Kernels
     rims: Sequence[Rim]
     far: Affine = Affine()  # about the origin
     total: complex | None = None  # the sum of the net loads, if the user gave it
     viscosity: float = 1.0  # for messages
+    background: Background | None = None
+
+    @property
+    def domain(self) -> Domain:
+        return self.layout.domain
+
+    @property
+    def media(self) -> Array:
+        return self.rims[0].media
 
     @property
     def anchored(self) -> bool:
@@ -136,14 +206,19 @@ class Problem(NamedTuple):
 
     @property
     def mixed(self) -> bool:
-        """Whether a curve has several kinds of condition, which slows an iteration."""
-        return any(len(rim.kinds) > 1 for rim in self.rims)
+        """Whether there are slits, junctions or changes of condition, which slow an iteration."""
+        joined = any(isinstance(path, Chain) and path.junctions for path in self.layout.paths)
+        return joined or any(len(rim.kinds) > 1 or rim.is_slit for rim in self.rims)
 
     @property
     def sealed(self) -> bool:
         """Whether it is a flow with no way out, so that the pressure has a free constant."""
         closed = not any(wall.kind.is_open for rim in self.rims for wall in rim.walls)
-        return closed and self.domain.bounded and self.kernels.incompressible
+        return (
+            closed
+            and bool(self.domain.bounded or self.layout.lattice)
+            and self.kernels.incompressible
+        )
 
 
 def load_of(source: Source, centre: complex) -> Load:

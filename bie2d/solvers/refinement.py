@@ -1,13 +1,13 @@
 """Solve, judge, and refine curve by curve, until the tolerance is met."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..geometry.curve import path_of
 from ..geometry.domain import Domain, as_domain
+from ..geometry.layout import Layout
 from ..mesh.knots import GradedChain
 from ..paths.loop import Loop
 from ..support.errors import place, warn
@@ -19,16 +19,18 @@ from .balance import require_solvable
 from .estimate import FLOOR, Estimator
 from .finer import finer, slope_errors
 from .finishing import Solved, finished
-from .formulation import Piece, border_size, frame_of
+from .formulation import Piece, border_size
 from .gaps import Gaps
 from .inverse import DENSE, DENSE_REUSED, Inverse, Outcome
+from .kutta import with_kutta
 from .placing import Placer
 from .problem import Problem
 from .review import allowed_error
 from .sizing import NOISY, Limit, grown, stagnant
-from .system import System
-from .trial import Candidate, Trial
+from .system import system_of
+from .trial import Candidate, Trial, setting_of
 
+_KEPT = "_last", "_layout", "_placer", "_gaps", "_arranged"  # between solves, but not in a pickle
 _TIGHTEST = 1e-14  # for the sake of derivatives
 _TIGHTENINGS = 4
 _SLOPE_LOSS = 2000  # on ordinary smooth curves, derivatives err by less than this times values
@@ -39,6 +41,8 @@ class Refiner(Immutable):
     """A domain with the discretisation and factors of its last solve, which the next one tries."""
 
     _reused = True
+    _last: Estimator | None = None
+    _layout: Layout | None = None
 
     def __init__(
         self,
@@ -57,7 +61,6 @@ class Refiner(Immutable):
         )
         if self._limit.on_edge > MAX_NODES:
             raise ValueError(f"max_nodes is {max_nodes:,}, and the limit is {MAX_NODES:,} a curve")
-        self._last: Estimator | None = None
 
     @property
     def domain(self) -> Domain:
@@ -65,24 +68,22 @@ class Refiner(Immutable):
         return self._domain
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "_last": None}
+        return {k: v for k, v in super().__getstate__().items() if k not in _KEPT}
 
     def _for_one_solve(self) -> Any:
         self._reused = False
         return self
 
-    @cached_property
-    def _placer(self) -> Placer:
-        return Placer(self._domain)
+    def _use(self, layout: Layout) -> None:
+        """Keep what is known of a layout, for as long as solves are on that one."""
+        if layout is not self._layout:
+            self._layout, self._last = layout, None
+            self._placer, self._gaps = Placer(layout), Gaps(layout)
 
-    @cached_property
-    def _gaps(self) -> Gaps:
-        return Gaps(self._domain)
-
-    @cached_property
+    @property
     def _aim(self) -> float:
         """Return the error to aim at. Where digits are cheap, derivatives get some to spare."""
-        paths, tol = [path_of(curve) for curve in self._domain.curves], self._tol
+        paths, tol = self._layout.paths if self._layout else [], self._tol
         spare = min(tol, allowed_error(tol) / _SLOPE_LOSS)
         if spare == tol or not all(isinstance(path, Loop) for path in paths):
             return tol
@@ -91,6 +92,7 @@ class Refiner(Immutable):
 
     def _solved(self, problem: Problem, workers: int | None, progress: bool | None) -> Solved:
         threads, tol = worker_count(workers), self._tol
+        self._use(problem.layout)
         solved, shortfall = self._refined(problem, self._aim, threads, progress)
         if self._derivatives and not shortfall:
             solved, shortfall = self._tightened(problem, solved, threads, progress)
@@ -130,6 +132,8 @@ class Refiner(Immutable):
         guess, best, before, stuck = None, None, None, np.zeros(len(pieces), bool)
         while True:
             system, goal = estimator.inverse.system, estimator.goal(tol)
+            exactly = partial(_solution, estimator.inverse, threads, progress)
+            pieces = with_kutta(problem, pieces, system, exactly, threads)
             trial = Trial(problem, pieces, system, goal, threads)
             outcome = estimator.inverse.solve(trial.known, guess, goal / 5, threads, progress)
             if not (self._reused or estimator.amplifies):
@@ -165,13 +169,11 @@ class Refiner(Immutable):
         pieces: Sequence[Piece],
         sizes: Array,
     ) -> Estimator:
-        frame = frame_of([piece.trace for piece in pieces])
-        border, bounded = border_size(problem), self._domain.bounded
-        system = System(problem.kernels, pieces, sizes.tolist(), frame, border, bounded)
-        slow = self._gaps.slow or problem.mixed
+        system = system_of(problem, pieces, sizes.tolist())
+        slow = self._gaps.slow or problem.mixed or any(r.kutta is not None for r in problem.rims)
         inverse = Inverse(system, DENSE_REUSED if self._reused or slow else DENSE)
         gaps = self._gaps.throttles if problem.kernels.incompressible else np.zeros(0, complex)
-        return Estimator(inverse, gaps, workers, progress)
+        return Estimator(inverse, setting_of(problem, pieces), gaps, workers, progress)
 
     def _reusable(
         self, problem: Problem, pieces: Sequence[Piece], sizes: Array
@@ -181,11 +183,13 @@ class Refiner(Immutable):
         if last is None or last.inverse.system.border != border_size(problem):
             return None
         system = last.inverse.system
+        if system.kernels != problem.kernels:
+            return None
         for new, old, n, start in zip(pieces, system.pieces, system.sizes.tolist(), system.starts):
             if not new.is_like(old):
                 return None
             if new.rim.has_robin or old.rim.has_robin:
-                rows, own = new.rows(n, system.components), slice(start, start + n)
+                rows, own = new.rows(n, system.kernels), slice(start, start + n)
                 weights = system.rows.value_weight[own], system.rows.flux_weight[own]
                 if not np.array_equal([rows.value_weight, rows.flux_weight], weights):
                     return None
@@ -213,6 +217,8 @@ class Refiner(Immutable):
                 f"{MAX_SOLVE_TOTAL:,} in all); the data may not be smooth"
             )
         where, trace = f"curve {worst}", pieces[worst].graded
+        if worst >= len(self._domain.curves):
+            where = f"the interface about {place(pieces[worst].path.mean)}"
         if isinstance(trace, GradedChain):
             probe = np.split(best.local, np.cumsum(best.sizes)[:-1])[worst].argmax()
             where += f" near {place(trace.nodes().z[probe])}"
@@ -220,3 +226,7 @@ class Refiner(Immutable):
             f"the solve reached an error of {best.errors[worst]:.1e}, not tol={self._tol:g}, on "
             f"{where} with {best.sizes[worst]:,} nodes: {cause}"
         )
+
+
+def _solution(inverse: Inverse, workers: int, progress: bool | None, known: Array) -> Array:
+    return inverse.solve(known, None, FLOOR, workers, progress).vector

@@ -7,20 +7,21 @@ nodes, which is made once.
 
 import warnings
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ..geometry.curve import path_of
 from ..geometry.domain import feet_within_deviation
-from ..layers.formula import Quantity
+from ..layers.formula import Affine, Quantity
 from ..layers.potential import Term, values_of
+from ..layers.sources import Layers
 from ..support.errors import AccuracyWarning, place, warn
 from ..support.inputs import Array, as_pairs
 from ..support.objects import Caching
 from ..support.threads import worker_count
-from .finer import finer, variation
+from .finer import finer, real_parts, variation
 from .finishing import Solved
 from .gaps import Gaps
 from .trial import values_on
@@ -43,11 +44,14 @@ class Review(Caching):
 
     def terms(self) -> list[Term]:
         """Return the solution as the terms of a potential."""
-        return [(1 + 0j, self._solved.layers.reviewed_by(self))]
+        parts = enumerate(real_parts(self._solved))
+        return [
+            (unit, part.reviewed_by(partial(self._after, k, part))) for k, (unit, part) in parts
+        ]
 
     @cached_property
     def _gaps(self) -> Gaps:
-        return Gaps(self._solved.domain)
+        return Gaps(self._solved.layout)
 
     @cached_property
     def finer(self) -> Solved:
@@ -55,9 +59,13 @@ class Review(Caching):
         return finer(self._solved, self._gaps.slow, worker_count(None))
 
     @cached_property
+    def _finer_parts(self) -> list[Layers]:
+        return [layers for _, layers in real_parts(self.finer)]
+
+    @cached_property
     def _nodes(self) -> tuple[Array, Array, Array]:
         """Return all nodes, their rests and their spacing."""
-        pairs = zip(self._solved.layers.sources, self._solved.domain.curves)
+        pairs = zip(self._solved.layers.sources, self._solved.layout.curves)
         each = [source.trace.nodes(curve.n) for source, curve in pairs]
         fields = [(nodes.z, nodes.rest, nodes.step * np.abs(nodes.dz)) for nodes in each]
         z, rest, spacing = map(np.concatenate, zip(*fields))
@@ -74,25 +82,47 @@ class Review(Caching):
 
     @cached_property
     def _extent(self) -> float:
-        return max(path_of(curve).extent for curve in self._solved.domain.curves)
+        return max(path_of(curve).extent for curve in self._solved.layout.curves)
+
+    @property
+    def _contrast(self) -> float:
+        """Return the most by which a conductivity multiplies an error in a flux."""
+        return float(np.abs(self._solved.layout.media).max())
 
     @property
     def _allowed(self) -> float:
         return allowed_error(self._solved.tol)
 
-    def __call__(
-        self, quantity: Quantity, z: Array, side: int, values: Array, workers: int
+    def _after(
+        self,
+        part: int,
+        layers: Layers,
+        quantity: Quantity,
+        z: Array,
+        side: int,
+        values: Array,
+        workers: int,
     ) -> None:
         """Fill in the values just outside a fitted curve, and warn if derivatives are poor."""
-        solved = self._solved
-        if solved.domain.deviation:
+        domain = self._solved.domain
+        if domain.deviation or domain.periods:  # an image is known only to its own rounding
             outside = np.flatnonzero(np.isnan(values.reshape(z.size, -1)[:, 0]) & np.isfinite(z))
-            near, feet, _ = feet_within_deviation(solved.domain, z[outside], workers)
-            values[outside[near]] = values_of(solved.layers, quantity, feet, side, workers)
+            if outside.size and not side % 2:
+                near, feet, shifts = feet_within_deviation(domain, z[outside], workers)
+                found = values_of(layers, quantity, feet, side, workers)
+                if domain.periods:
+                    affine, x = layers.affine or Affine(), feet - layers.frame.centre
+                    there, here = (
+                        quantity.formula.affine(affine, y, None) for y in (x + shifts, x)
+                    )
+                    found += quantity.present(there - here + 0 * x)
+                values[outside[near]] = found
         if quantity.order:
-            self._check(quantity, z, side, values.reshape(z.size, -1), workers)
+            self._check(part, quantity, z, side, values.reshape(z.size, -1), workers)
 
-    def _check(self, quantity: Quantity, z: Array, side: int, values: Array, workers: int) -> None:
+    def _check(
+        self, part: int, quantity: Quantity, z: Array, side: int, values: Array, workers: int
+    ) -> None:
         known = np.flatnonzero(np.isfinite(values[:, 0]))
         (error, varies), order = self._sizes, quantity.order
         if not (known.size and error):
@@ -110,7 +140,7 @@ class Review(Caching):
             nearest = max(np.abs(self._nodes[0] - z[worst]).min(), self._nodes[2].min())
             error = error * max(1 / nearest, squeezed / self._extent) ** order
         else:
-            other = values_of(self.finer.layers, quantity, z[suspects], side, workers)
+            other = values_of(self._finer_parts[part], quantity, z[suspects], side, workers)
             errors = np.nan_to_num(np.abs(values[suspects] - other.reshape(suspects.size, -1)))
             worst, error = suspects[errors.max(axis=1).argmax()], _MARGIN * errors.max()
         if error > allowed:
@@ -124,6 +154,10 @@ class Review(Caching):
         crowded = nodes[spacing < reach]
         if not crowded.size:
             return np.zeros(z.size, bool)
+        lattice = self._solved.layout.lattice
+        if lattice:
+            z, crowded = z - lattice.nearest(z), crowded - lattice.nearest(crowded)
+            crowded = np.add.outer(np.array([0, *lattice, *-np.array(lattice)]), crowded).ravel()
         found = KDTree(as_pairs(crowded)).query(as_pairs(z), distance_upper_bound=reach)
         return np.isfinite(found[0])
 
@@ -132,12 +166,13 @@ class Review(Caching):
         solved = self._solved
         values = np.asarray(of(solved))
         finite = np.isfinite(values)
-        if solved.error_estimate < 1e-7 * self._allowed or not finite.any():
+        if solved.error_estimate * self._contrast < 1e-7 * self._allowed or not finite.any():
             return values
         (error, varies), slender = self._sizes, self._gaps.slenderness
         size = max(float(np.abs(values[finite]).max()), varies)
         # A load is the residual's integral against a unit problem's flux, which gaps make large.
         error *= max(slender ** (2 if solved.kernels.incompressible else 1), 10 if whole else 100)
+        error *= self._contrast
         if error > self._allowed * size and self._nodes[0].size <= _MOST_NODES:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", AccuracyWarning)

@@ -8,6 +8,7 @@ import numpy as np
 from ..layers.formula import Kernels
 from ..mesh.following import refined
 from ..mesh.knots import GradedChain
+from ..mesh.spacing import aligned
 from ..paths import fourier
 from ..support.inputs import EPS, Array
 from ..support.limits import MAX_SOLVE_NODES
@@ -34,7 +35,7 @@ class Limit(NamedTuple):
         return trace.thinned(self.on_edge, self.on_curve)
 
 
-def first_sizes(pieces: Sequence[Any], components: int, tol: float) -> tuple[Array, Array, float]:
+def first_sizes(pieces: Sequence[Any], kernels: Kernels, tol: float) -> tuple[Array, Array, float]:
     """Return nodes enough for each loop's bends, gaps and data.
 
     Also return which loops have data that the probes do not resolve, and the data's size.
@@ -47,7 +48,7 @@ def first_sizes(pieces: Sequence[Any], components: int, tol: float) -> tuple[Arr
         if not all(datum.is_constant for datum in datums):
             given = 0 if datums[0].modes is None else datums[0].modes.size
             count = max(fourier.DATA_SCAN / min(len(pieces), 4), 2 * sizes[index], 2 * given)
-            probes[index] = piece.rows(fourier.fast_size(count), components).data
+            probes[index] = piece.rows(fourier.fast_size(count), kernels).data
             rough[index] = any(datum.is_function for datum in datums[1:])
     largest = max((float(np.abs(values).max()) for values in probes.values()), default=0.0)
     for index, values in probes.items():
@@ -80,6 +81,17 @@ def grown(
             errors = local[k] * (latest.errors[k] / (local[k].max() or np.inf))
             trace = refined(trace, errors, aim, exponents(pieces[k], kernels), limit.on)
             pieces[k], sizes[k] = pieces[k]._replace(graded=trace), trace.n
+    return with_aligned_tails(pieces, sizes, aim)
+
+
+def with_aligned_tails(
+    pieces: Sequence[Piece], sizes: Array, tol: float
+) -> tuple[list[Piece], Array]:
+    """Return the pieces and their sizes, with all tails at junctions equally deep."""
+    chains = {k: p.graded for k, p in enumerate(pieces) if isinstance(p.graded, GradedChain)}
+    pieces, sizes = list(pieces), sizes.copy()
+    for k, trace in zip(chains, aligned(list(chains.values()), -np.log(max(tol, FLOOR)))):
+        pieces[k], sizes[k] = pieces[k]._replace(graded=trace), trace.n
     return pieces, sizes
 
 

@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from typing import Any
 
+from ..geometry.curve import names_of
 from ..geometry.domain import Domain
 from ..layers.potential import Term
 from ..support.inputs import Array
+from ..support.threads import worker_count
+from .assigning import edges_meant
 from .finishing import Solved
-from .loads import net_load
+from .loads import Faces, edge_load
 from .review import Review
 
 
@@ -36,7 +39,24 @@ class Solution:
         return self._review.load(name, of)
 
     def _load_on(self, name: str, where: Any) -> complex:
-        return complex(self._review.load(name, lambda solved: net_load(solved, where), whole=False))
+        return complex(
+            self._review.load(name, lambda solved: _net_load(solved, where), whole=False)
+        )
+
+
+def faces_of(solved: Solved, index: int) -> Faces:
+    return Faces.of(solved.layers, index, solved.records[index].rim, solved.layout.curves[index].n)
+
+
+def _net_load(solved: Solved, where: Any) -> complex:
+    total, workers = 0j, worker_count(None)
+    for index, edges in edges_meant(where, solved.domain).items():
+        if len(edges) == len(names_of(solved.domain.curves[index])):
+            total += complex(solved.net[index])
+        else:
+            options = solved.kernels, solved.error_estimate, repr(where), workers
+            total += edge_load(faces_of(solved, index), index, edges, *options)
+    return total
 
 
 def solved_of(solution: Solution) -> Solved:

@@ -15,10 +15,13 @@ from ..layers.formula import Formula, Frame, Kernels
 from ..layers.operators import Discretisation, LayerMap, Panel, Weigh
 from ..layers.sources import NO_MODES, Source
 from ..paths import fourier
+from ..paths.lattice import Lattice
 from ..paths.loop import Loop
+from ..summation.cauchy import SUM_ACCURACY
 from ..support.inputs import Array
 from ..support.threads import Advance
-from .formulation import Piece, Rows, grid_size, joined, rigid_modes
+from .formulation import Piece, border_size, frame_of, grid_size, joined, rigid_modes
+from .problem import Problem
 
 
 class Bodies(NamedTuple):
@@ -27,6 +30,8 @@ class Bodies(NamedTuple):
     nodes: Array
     modes: Array  # each rigid motion of each body, at all those nodes
     curves: Array  # of each body
+    near: Array  # the conductivity on each side of the nodes
+    far: Array
 
 
 class System:
@@ -40,6 +45,7 @@ class System:
         frame: Frame,
         border: int = 0,
         outer: bool = False,
+        lattice: Lattice | None = None,
     ) -> None:
         self.kernels, self.pieces, self.frame = kernels, list(pieces), frame
         self.sizes, self.border, self.outer = np.array(sizes), border, outer
@@ -48,9 +54,10 @@ class System:
             Panel(p.trace, n, grid_size(p, n), p.representation, p.representation.sense)
             for p, n in zip(pieces, map(int, sizes))
         ]
-        self._sources = Discretisation(panels, frame, components)
+        self._sources = Discretisation(panels, frame, components, lattice)
+        self.lattice = lattice
         self.starts = self._sources.starts
-        each = [piece.rows(panel.n, components) for piece, panel in zip(pieces, panels)]
+        each = [piece.rows(panel.n, kernels) for piece, panel in zip(pieces, panels)]
         self.rows = rows = joined(each)
         self.bodies = self._bodies()
         self.extra = border + len(self.bodies.modes)
@@ -58,7 +65,8 @@ class System:
         self._maps: list[tuple[LayerMap, Array, Weigh]] = []
         self._add_map(kernels.value, rows.value_weight, rows.of_value)
         self._add_map(kernels.flux, rows.flux_weight, rows.of_flux)
-        self._completion = self._completing_modes(each)
+        own = [p.completing_modes(rows, kernels.motions) for p, rows in zip(pieces, each)]
+        self._completion, self._projection = (self._laid_out(modes) for modes in zip(*own))
         self.measure = np.concatenate([piece.measure(own) for piece, own in zip(pieces, each)])
         self._coupling = self.measure * self.repeated([p.representation.coupling for p in pieces])
         self._motions = self.typed(rigid_modes((rows.z - frame.centre) / frame.unit, border))
@@ -75,9 +83,13 @@ class System:
             self._maps.append((layer, nodes, lambda values, labels: weigh(values, nodes[labels])))
 
     def _bodies(self) -> Bodies:
-        found = [
-            (k, self.starts[k] + own) for k, p in enumerate(self.pieces) for own, _ in p.bodies()
-        ]
+        found, media = [], [np.zeros((2, 0))]
+        for k, (piece, n) in enumerate(zip(self.pieces, self.sizes.tolist())):
+            for own, _ in piece.bodies(n):
+                found.append((k, self.starts[k] + own))
+                media.append(
+                    np.array(piece.rim.beside(piece.path, piece.graded.nodes(n).edge[own]))
+                )
         nodes, count = (
             np.concatenate([np.zeros(0, int), *(own for _, own in found)]),
             self.kernels.motions,
@@ -90,18 +102,21 @@ class System:
                 arm, count
             )
             start += own.size
-        return Bodies(nodes, self.typed(modes), np.array([k for k, _ in found], int))
+        return Bodies(
+            nodes, self.typed(modes), np.array([k for k, _ in found], int), *np.hstack(media)
+        )
 
     @cached_property
     def _body_flux(self) -> LayerMap:
         return self.layer_map(self.kernels.flux, self.bodies.nodes)
 
-    def body_loads(self, flux: Array) -> Array:
-        """Return the bodies' loads over 2 pi, given the flux at their nodes."""
-        return (self.bodies.modes.conj() @ (flux * self.rows.weight[self.bodies.nodes])).real
+    def body_loads(self, flux: Array, jump: Array | float) -> Array:
+        """Return the bodies' loads over 2 pi, given the near flux and its jump at their nodes."""
+        bodies = self.bodies
+        net = (bodies.near - bodies.far) * flux + bodies.far * jump
+        return (bodies.modes.conj() @ (net * self.rows.weight[bodies.nodes])).real
 
-    def _completing_modes(self, each: Sequence[Rows]) -> Array:
-        own = [p.completing_modes(rows, self.kernels.motions) for p, rows in zip(self.pieces, each)]
+    def _laid_out(self, own: Sequence[Array]) -> Array:
         modes = np.zeros((max(map(len, own)), self.starts[-1]), complex)
         for start, block in zip(self.starts, own):
             modes[: len(block), start : start + block.shape[1]] = block
@@ -135,11 +150,11 @@ class System:
     def apply(self, vector: Array, workers: int, accuracy: float) -> Array:
         """Return the matrix times a vector."""
         density, extra = self.split(np.ascontiguousarray(vector))
-        values = np.zeros_like(density)
+        values = self.rows.jump_weight * density
         for layer, nodes, weigh in self._maps:
             values[nodes] += weigh(layer.apply(density, workers, accuracy), np.arange(nodes.size))
-        for modes in self._completion:
-            share = self.summed((modes.conj() * density).real) / self.sizes
+        for modes, projection in zip(self._completion, self._projection):
+            share = self.summed((projection.conj() * density).real) / self.sizes
             values += self.rows.jumped(modes) * self.repeated(share)
         loads = []
         for motion, amplitude in zip(self._motions, extra):
@@ -147,20 +162,29 @@ class System:
             loads.append(np.sum((motion.conj() * self.charges(density)).real))
         if self.bodies.nodes.size:
             values[self.bodies.nodes] -= extra[self.border :] @ self.bodies.modes
-            loads += list(self.body_loads(self._body_flux.apply(density, workers, accuracy)))
+            flux = self._body_flux.apply(density, workers, accuracy)
+            loads += list(self.body_loads(flux, density[self.bodies.nodes]))
         return self.vector(values, np.array(loads))
 
     def matrix(self, workers: int, advance: Advance) -> Array:
         """Return the dense matrix."""
+        if self.lattice:  # only a failed iteration asks for it
+            units = np.eye(self.unknowns)
+            return np.array([self.apply(unit, workers, SUM_ACCURACY) for unit in units]).T
         matrix, end = np.zeros((self.unknowns,) * 2), self.unknowns - self.extra
         for layer, nodes, weigh in self._maps:
             layer.add_matrix(matrix, nodes, weigh, workers, advance)
+        if self.rows.jump_weight.any():
+            at, weight = self.components * np.arange(self.starts[-1]), self.rows.jump_weight
+            for k in range(self.components):
+                matrix[at + k, at + k] += weight.real
+                matrix[at + k, at + self.components - 1 - k] += (2 * k - 1) * weight.imag
         jumped = self.rows.jumped(self._completion).view(float)
         for index, piece in enumerate(self.pieces):
             if piece.completion or piece.free:
                 own = slice(*self.components * self.starts[index : index + 2])
                 matrix[own, own] += jumped[:, own].T @ (
-                    self._completion.view(float)[:, own] / self.sizes[index]
+                    self._projection.view(float)[:, own] / self.sizes[index]
                 )
         last = end + self.border
         matrix[:end, end:last] = self.rows.of_value(self._motions).view(float).T
@@ -171,8 +195,13 @@ class System:
             self._body_flux.add_matrix(
                 flux, np.arange(nodes.size), lambda v, _: v, workers, lambda _: None
             )
-            matrix[last:, :end] = (modes * self.rows.weight[nodes]).view(float) @ flux
+            near, far = (
+                np.conj(k) * modes * self.rows.weight[nodes]
+                for k in (self.bodies.near, self.bodies.far)
+            )
             positions = (self.components * nodes[:, None] + np.arange(self.components)).ravel()
+            matrix[last:, :end] = (near - far).view(float) @ flux
+            matrix[last:, positions] += far.view(float)
             matrix[positions, last:] = -modes.view(float).T
         return matrix
 
@@ -205,3 +234,10 @@ class System:
                 free = old.values_at(values - given, new.nodes()) * (new.steps / steps)
                 parts.append(old.values_at(given, new.nodes()) + free)
         return self.vector(np.concatenate(parts), extra)
+
+
+def system_of(problem: Problem, pieces: Sequence[Piece], sizes: Sequence[int]) -> System:
+    lattice = problem.layout.lattice
+    frame = frame_of([piece.trace for piece in pieces], lattice)
+    options = frame, border_size(problem), problem.domain.bounded, lattice
+    return System(problem.kernels, pieces, sizes, *options)

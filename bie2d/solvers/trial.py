@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.domain import senses
-from ..layers.formula import Affine, Formula
-from ..layers.sources import Layers, Source, added
+from ..layers.formula import Affine, Formula, Setting
+from ..layers.sources import FAR_SIDE, Layers, Source, added
 from ..mesh.following import BETWEEN, rounding_allowance
 from ..mesh.knots import GradedChain
 from ..paths import fourier
@@ -24,20 +23,28 @@ _DATA_SHARE, _KNOWN_SHARE = 0.05, 1e-4
 
 
 def values_on(
-    layers: Layers, formula: Formula, z: Array, rest: Array, normal: Array, workers: int
+    layers: Layers,
+    formula: Formula,
+    z: Array,
+    rest: Array,
+    normal: Array,
+    workers: int,
+    side: int = 0,
 ) -> Array:
     """Return a formula at points of the boundary, as the limit from the domain."""
     parts: list[tuple[Array, Array]] = []
-    layers.evaluate(formula, z, 0, lambda *p: parts.append(p), workers, ignore, normal, rest)
+    layers.evaluate(formula, z, side, lambda *p: parts.append(p), workers, ignore, normal, rest)
     values = np.zeros((*(parts[0][1].shape[:-1] if parts else ()), z.size), complex)
     for labels, part in parts:
         values[..., labels] = part
     return values
 
 
-def flux_on(system: System, layers: Layers, rows: Rows, at: Array, workers: int) -> Array:
+def flux_on(
+    system: System, layers: Layers, rows: Rows, at: Array, workers: int, side: int = 0
+) -> Array:
     flux = values_on(
-        layers, system.kernels.flux, rows.z[at], rows.rest[at], rows.normal[at], workers
+        layers, system.kernels.flux, rows.z[at], rows.rest[at], rows.normal[at], workers, side
     )
     return system.typed(flux)
 
@@ -45,14 +52,35 @@ def flux_on(system: System, layers: Layers, rows: Rows, at: Array, workers: int)
 def measured(system: System, layers: Layers, rows: Rows, workers: int) -> tuple[Array, Array]:
     """Return the left side of the conditions, and the field itself, at the rows' points."""
     values = values_on(layers, system.kernels.value, rows.z, rows.rest, rows.normal, workers)
-    left, loaded = rows.of_value(values), np.flatnonzero(rows.flux_weight)
+    left = rows.of_value(values)
+    loaded = np.flatnonzero((rows.flux_weight != 0) | (rows.jump_weight != 0))
     if loaded.size:
-        left[loaded] += rows.of_flux(flux_on(system, layers, rows, loaded, workers), loaded)
+        flux = flux_on(system, layers, rows, loaded, workers)
+        left[loaded] += rows.of_flux(flux, loaded)
+        shared = rows.jump_weight[loaded] != 0
+        if shared.any():
+            beyond = flux_on(system, layers, rows, loaded[shared], workers, FAR_SIDE)
+            left[loaded[shared]] += rows.jump_weight[loaded[shared]] * (flux[shared] - beyond)
     return system.typed(left), system.typed(values)
 
 
 def plus(first: Affine, second: Affine) -> Affine:
     return Affine(*(a + b for a, b in zip(first, second)))  # type: ignore[arg-type]
+
+
+def setting_of(problem: Problem, pieces: Sequence[Piece]) -> Setting:
+    """Return the zones and the known field. Zones are told apart only where that matters."""
+    layout, background, jumps = problem.layout, problem.background, []
+    if background:
+        background = background.turning([p.trace for p in pieces], [p.rim for p in pieces])
+    zoned = problem.kernels.incompressible or (background and not layout.lattice)
+    for piece in pieces:
+        near, far = (
+            zone if zoned else np.minimum(zone, 1) for zone in piece.rim.sides.on(piece.path)
+        )
+        jumps.append(piece.representation.sense * (near - far))
+    beyond = int(not problem.domain.bounded)
+    return Setting(layout.senses, jumps, beyond, problem.media, layout.lattice, background)
 
 
 class Candidate(NamedTuple):
@@ -64,6 +92,7 @@ class Candidate(NamedTuple):
     residuals: Array  # by curve, relative to the solution's size
     errors: Array  # likewise
     local: Array  # the residuals by probe
+    inner: Array  # by curve: `Piece.inner_pressure`
     floor: float = 0.0  # the error that rounding leaves, whatever the nodes
     share: float = 1.0  # its size over that of the right side, if that is less than 1
 
@@ -76,29 +105,32 @@ class Trial:
     ) -> None:
         self.problem, self.pieces, self.system, self._workers = problem, pieces, system, workers
         self._accuracy = max(fourier.FULL_ACCURACY, min(1e-3 * tol, 1e-9))
-        self._senses = senses(problem.domain)
-        self._charges = [Source(piece.trace, piece.known_charge()) for piece in pieces]
+        self._setting = setting_of(problem, pieces)
+        self._charges = [piece.known_layers(problem) for piece in pieces]
         self._far = problem.far._replace(value=0j)
         self.known = self._right_side()
 
     def rows(self, offset: float) -> Rows:
-        c = self.system.components
+        c = self.system.kernels
         return joined(
             [p.rows(n, c, offset) for p, n in zip(self.pieces, self.system.sizes.tolist())]
         )
 
     def _layers(self, sources: Sequence[Source], affine: Affine) -> Layers:
-        return Layers(sources, self.system.frame, affine, self._senses, self._accuracy)
+        return Layers(sources, self.system.frame, affine, self._setting, self._accuracy)
 
     def _right_side(self) -> Array:
         system, problem, frame = self.system, self.problem, self.system.frame
         fresh = all(ours is theirs for ours, theirs in zip(self.pieces, system.pieces))
         rows, kernels = system.rows if fresh else self.rows(0.0), system.kernels
         nodes = system.bodies.nodes
-        if any(source.single.any() for source in self._charges):
+        jump: Array | float = 0.0
+        if problem.background or any(s.single.any() or s.double.any() for s in self._charges):
             layers = self._layers(self._charges, self._far)
             given = measured(system, layers, rows, self._workers)[0]
             flux = flux_on(system, layers, rows, nodes, self._workers) if nodes.size else nodes
+            if system.bodies.far.any():
+                jump = flux - flux_on(system, layers, rows, nodes, self._workers, FAR_SIDE)
         else:
             x = rows.z - frame.centre
             flux = kernels.flux.affine(self._far, x, rows.normal)
@@ -108,31 +140,40 @@ class Trial:
         loads = [load_of(source, frame.centre) for source in self._charges]
         if system.outer:
             loads.append(problem.rims[0].load.about(self.pieces[0].trace.centroid - frame.centre))
-        net, torque = total_load(loads)
+        net, torque = total_load(
+            [*loads, Load(problem.background.strength if problem.background else 0j)]
+        )
         border = _amplitudes(Load((problem.total or 0j) - net, -torque), frame.unit)[
             : system.border
         ]
         of_bodies = [
             _amplitudes(load, piece.trace.extent)[: kernels.motions]
             for piece in self.pieces
-            for _, load in piece.bodies()
+            for _, load in piece.bodies(1)
         ]
-        wanted = np.ravel(of_bodies) - system.body_loads(flux)
+        wanted = np.ravel(of_bodies) - system.body_loads(flux, jump)
         return system.vector(rows.data - given, np.append(border, wanted))
+
+    def layers(self, vector: Array) -> Layers:
+        """Return the solution that a vector stands for."""
+        system, (density, extra) = self.system, self.system.split(vector)
+        sources = [
+            Source(own.trace, added(own.single, known.single), added(own.double, known.double))
+            if known.single.any() or known.double.any()
+            else own
+            for own, known in zip(system.sources(density), self._charges)
+        ]
+        return self._layers(
+            sources, plus(self._far, rigid(extra[: system.border], system.frame.unit))
+        )
 
     def candidate(self, vector: Array) -> tuple[Candidate, Array, float]:
         """Return the solution, its residual between the nodes, and its size."""
         system, (density, extra) = self.system, self.system.split(vector)
         drift = rigid(extra[: system.border], system.frame.unit)
-        sources = [
-            source._replace(single=added(source.single, known.single))
-            if known.single.any()
-            else source
-            for source, known in zip(system.sources(density), self._charges)
-        ]
-        layers, rows = self._layers(sources, plus(self._far, drift)), self.rows(BETWEEN)
+        layers, rows = self.layers(vector), self.rows(BETWEEN)
         left, values = measured(system, layers, rows, self._workers)
-        motions = [self._motion(index, density, drift) for index in range(len(sources))]
+        motions = [self._motion(index, density, drift) for index in range(len(self.pieces))]
         residual = rows.data - left
         for motion, start, end in zip(motions, system.starts, system.starts[1:]):
             if motion is not None:
@@ -140,7 +181,8 @@ class Trial:
                     motion.at(rows.z[start:end] - system.frame.centre)
                 )
         amplitudes = extra[system.border :].reshape(-1, system.kernels.motions)
-        bodies = [(k, own) for k, piece in enumerate(self.pieces) for own, _ in piece.bodies()]
+        sizes = system.sizes.tolist()
+        bodies = [(k, own) for k, p in enumerate(self.pieces) for own, _ in p.bodies(sizes[k])]
         for (k, own), each in zip(bodies, amplitudes):
             trace, own = self.pieces[k].trace, system.starts[k] + own
             motion = rigid(each, trace.extent)
@@ -149,35 +191,39 @@ class Trial:
             )
             residual[own] += system.typed(motion.at(rows.z[own] - system.frame.centre))
             motions[k] = motion if np.count_nonzero(system.bodies.curves == k) == 1 else None
-        for piece, start, end in zip(self.pieces, system.starts, system.starts[1:]):
+        inner = np.zeros(len(self.pieces))
+        for k, (piece, start, end) in enumerate(zip(self.pieces, system.starts, system.starts[1:])):
+            if piece.rim.neutral:
+                own_rows = Rows(*(field[start:end] for field in system.rows))
+                inner[k] = piece.inner_pressure(own_rows, density[start:end])
+                residual[start:end] -= system.typed(inner[k] * rows.normal[start:end])
             if isinstance(piece.graded, GradedChain):
                 residual[start:end] = self._felt(piece, residual[start:end], rows.data[start:end])
         size = self._size(values, rows)
         local = np.abs(residual) / size
         worst = np.maximum.reduceat(local, system.starts[:-1])
         share = size / max(size, float(np.abs(self.known).max()))
-        found = Candidate(layers, system.sizes, motions, worst, worst, local, share=share)
+        found = Candidate(layers, system.sizes, motions, worst, worst, local, inner, share=share)
         return found, residual, size
 
     def _size(self, values: Array, rows: Rows) -> float:
         """Return the solution's size. It may vanish on the boundary and still not be zero."""
-        far = np.abs(self._far.at(rows.z - self.system.frame.centre)).max()
+        far = np.abs(self._far.at(rows.z - rows.z.mean())).max()
         sizes = np.abs(values).max(), far, abs(self.problem.total or 0) / (2 * np.pi)
-        least = _DATA_SHARE * np.abs(rows.data).max(), _KNOWN_SHARE * np.abs(self.known).max()
+        share = 1 if self.problem.background else _KNOWN_SHARE  # a source's field is inside
+        least = _DATA_SHARE * np.abs(rows.data).max(), share * np.abs(self.known).max()
         return float(max(*sizes, *least)) or 1.0
 
     def _felt(self, piece: Piece, residual: Array, data: Array) -> Array:
         """Return a chain's residual without the rounding of its data, and with all of its tails."""
-        trace, components = piece.graded, self.system.components
+        trace, kernels = piece.graded, self.system.kernels
         assert isinstance(trace, GradedChain)
         if any(datum.is_function for datum in piece.rim.datums):
-            noise = rounding_allowance(
-                trace, lambda n: piece.rows(0, components, nodes=n).data, data
-            )
+            noise = rounding_allowance(trace, lambda n: piece.rows(0, kernels, nodes=n).data, data)
             residual = residual * (
                 1 - noise / np.maximum(np.abs(residual), np.maximum(noise, 1e-300))
             )
-        powers = exponents(piece, self.system.kernels)
+        powers = exponents(piece, kernels)
         vertex, radii = trace.nearer_vertices(trace.nodes(offset=BETWEEN))
         weights = np.minimum(radii / (_UNREACHABLE * trace.extent), 1) ** powers[vertex]
         ends = np.append(trace.starts[:-1], trace.starts[1:] - 1)
@@ -210,12 +256,3 @@ def best_rigid(x: Array, values: Array, weights: Array, motions: int) -> Affine:
         weights * np.abs(rotation) ** 2
     )
     return Affine(complex(mean - 1j * rate * centre), 1j * float(rate))
-
-
-def loads_of(layers: Layers, centroids: Array, bounded: bool) -> list[Load]:
-    """Return each curve's load about its centroid: a hole's single layer carries it."""
-    loads = [load_of(s, centre) for s, centre in zip(layers.sources, centroids)]
-    if bounded:
-        moved = [load.about(c - centroids[0]) for load, c in zip(loads[1:], centroids[1:])]
-        loads[0] = Load(-sum(load.net for load in moved), -sum(load.torque for load in moved))
-    return loads

@@ -1,10 +1,12 @@
 """Stokes flow: layer potentials, matrices and boundary value problems."""
 
-from .conditions import Pressure, RigidBody, Slip, Traction, Velocity
+from .conditions import Drop, Pressure, RigidBody, Slip, Traction, Velocity
 from .potentials import StokesPotential, double_layer, matrix, operator, single_layer
-from .solutions import Solver, StokesSolution, solve
+from .solution import StokesSolution
+from .solutions import Solver, permeability, solve
 
 __all__ = [
+    "Drop",
     "Pressure",
     "RigidBody",
     "Slip",
@@ -16,6 +18,7 @@ __all__ = [
     "double_layer",
     "matrix",
     "operator",
+    "permeability",
     "single_layer",
     "solve",
 ]

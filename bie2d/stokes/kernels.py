@@ -10,11 +10,23 @@ Q' = single - mean(single), and L is the integral of log|z - x|. In g' the mean 
 Then pressure - i vorticity = -4 K[g'], and the rate of strain e_xx + i e_xy is du/d conj(x).
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..layers.formula import Affine, Boundary, Densities, Field, Formula, Kernels, Quantity, Sums
+from ..layers.formula import (
+    Affine,
+    Boundary,
+    Densities,
+    Field,
+    Formula,
+    Kernels,
+    Quantity,
+    Setting,
+    Site,
+    Sums,
+)
 from ..support.inputs import Array, as_pairs
 
 _SINGLE, _DOUBLE = 1 / (8 * np.pi), 1j / (4 * np.pi)
@@ -87,7 +99,9 @@ def _affine_velocity(a: Affine, x: Array, normal: Any) -> Array:
 
 
 def _affine_rates(a: Affine, x: Array, normal: Any) -> Array:
-    return np.array([[a.pressure - 2j * a.along.imag], [a.across]])
+    along, across = a.slopes(x)
+    pressure = a.pressure + (np.conj(a.push - 4 * a.bowl) * x).real
+    return np.stack([pressure - 2j * np.imag(along), across + 0 * x])
 
 
 def _affine_traction(a: Affine, x: Array, normal: Array) -> Array:
@@ -114,6 +128,18 @@ def _plain_rates(r: Array, single: Any, double: Any, n: Array) -> Array:
     return np.stack([_plain_spin(r, single, double, n), strain])
 
 
+def _in_drops(setting: Setting, values: Array, site: Site) -> Array:
+    """Return the rates times each fluid's viscosity, with each drop's own pressure."""
+    drops, viscosity = setting.background, setting.media[site.zone]
+    pressure = drops.pressures[site.zone]
+    if setting.lattice:
+        periods = setting.lattice.nearest(site.z - drops.centres[site.zone])
+        pressure = pressure + (1 - viscosity) * (np.conj(drops.push) * periods).real
+    return viscosity * values + (
+        pressure if values.ndim == 1 else np.stack([pressure, 0 * pressure])
+    )
+
+
 def _gradient(rates: Array) -> Array:
     turn = -0.5j * rates[0].imag  # du/dx in the complex sense
     return np.stack([as_pairs(turn + rates[1]), as_pairs(1j * (turn - rates[1]))], axis=-1)
@@ -124,16 +150,16 @@ def _stress(rates: Array) -> Array:
 
 
 VELOCITY = Formula(_velocity, _combine_velocity, _affine_velocity, _plain_velocity, lever=True)
-SPIN = Formula(_spin, _combine_spin, _affine_spin, _plain_spin)
-RATES = Formula(_rates, _combine_rates, _affine_rates, _plain_rates, lever=True)
-TRACTION = Formula(_rates, _combine_traction, _affine_traction, lever=True)
+SPIN = Formula(_spin, _combine_spin, _affine_spin, _plain_spin, base=VELOCITY)
+RATES = Formula(_rates, _combine_rates, _affine_rates, _plain_rates, lever=True, base=VELOCITY)
+TRACTION = Formula(_rates, _combine_traction, _affine_traction, lever=True, base=VELOCITY)
 
-SLOPES = Formula(_rates, _combine_slopes, _affine_slopes, lever=True)
+SLOPES = Formula(_rates, _combine_slopes, _affine_slopes, lever=True, base=VELOCITY)
 KERNELS = Kernels(VELOCITY, TRACTION, SLOPES, components=2, motions=3, pressure=SPIN)
 QUANTITIES = {
     "velocity": Quantity(VELOCITY, as_pairs, (2,)),
-    "pressure": Quantity(SPIN, np.real, (), 1, "pressure"),
+    "pressure": Quantity(replace(SPIN, adjust=_in_drops), np.real, (), 1, "pressure"),
     "vorticity": Quantity(SPIN, lambda spin: -spin.imag, (), 1, "vorticity"),
     "gradient": Quantity(RATES, _gradient, (2, 2), 1, "gradient"),
-    "stress": Quantity(RATES, _stress, (2, 2), 1, "stress"),
+    "stress": Quantity(replace(RATES, adjust=_in_drops), _stress, (2, 2), 1, "stress"),
 }

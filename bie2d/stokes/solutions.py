@@ -1,97 +1,26 @@
 """Stokes boundary value problems."""
 
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..geometry.curve import path_of
-from ..layers.formula import Affine, Quantity
+from ..geometry.domain import lattice_of
+from ..geometry.layout import Layout, Sides
+from ..geometry.materials import layout_of
+from ..layers.formula import Affine
+from ..layers.sources import Source
+from ..mesh.chain_grid import ChainGrid
+from ..paths import fourier
+from ..paths.loop import Loop
 from ..solvers.assigning import rims_of
-from ..solvers.finishing import Solved
-from ..solvers.problem import Problem
+from ..solvers.problem import Kind, Problem, Rim
 from ..solvers.refinement import Refiner
-from ..solvers.solution import Solution
-from ..support.inputs import EPS, Array, as_pairs, as_real, frozen, numeric
-from .conditions import as_vector, wall_of
+from ..solvers.solution import solved_of
+from ..support.inputs import EPS, Array, as_pairs, as_real, numeric
+from .conditions import Velocity, as_vector, wall_of
 from .kernels import KERNELS
-from .potentials import StokesPotential
-from .stream import outflow, stream_quantity
-
-
-class StokesSolution(StokesPotential, Solution):
-    """A solution. On the boundary it gives its limit from the domain, and outside it NaN."""
-
-    def __init__(self, solved: Solved, viscosity: float) -> None:
-        super().__init__(self._terms_of(solved), solved.domain.curves, viscosity)
-
-    @property
-    def force(self) -> Array:
-        """The force that the fluid exerts on each curve, shape (curves, 2)."""
-        return frozen(
-            0.0 - self.viscosity * as_pairs(self._load("force", lambda solved: solved.net))
-        )
-
-    def force_on(self, where: Any) -> Array:
-        """Return the same on an edge name, a curve number, or a pair (curve, edge).
-
-        Beside a jump in the velocity it is infinite or NaN, with a warning.
-        """
-        return 0.0 - self.viscosity * as_pairs(np.array(self._load_on("force", where)))
-
-    @property
-    def torque(self) -> Array:
-        """The torque that the fluid exerts on each curve, about the curve's centroid."""
-        arm = max(path_of(curve).extent for curve in self.curves)
-        return frozen(0.0 - self.viscosity * arm * self._load("torque", lambda s: s.torque / arm))
-
-    @property
-    def body_velocity(self) -> Array:
-        """The velocity of each rigid body's centroid; NaN for other curves."""
-        return frozen(as_pairs(self._solved.translation))
-
-    @property
-    def angular_velocity(self) -> Array:
-        """Each rigid body's anticlockwise rate of turning; NaN for other curves."""
-        return frozen(self._solved.rotation)
-
-    @property
-    def far_velocity(self) -> Array:
-        """The constant in u at infinity; NaN in a bounded domain."""
-        return as_pairs(np.array(self._solved.far_value))
-
-    def stream_function(
-        self,
-        points: Any,
-        side: str | None = None,
-        *,
-        workers: int | None = None,
-        progress: bool | None = None,
-    ) -> Array:
-        """Return psi, with u = (d psi / dy, -d psi / dx) and psi = 0 at the first node.
-
-        If fluid leaves a hole, psi jumps by that outflow across a ray to the hole's left.
-        """
-        quantity, zero = self._stream
-        return self._evaluate(quantity, points, side, workers, progress) - zero
-
-    @cached_property
-    def _stream(self) -> tuple[Quantity, float]:
-        layers = self._solved.layers
-        quantity = stream_quantity(layers.sources, layers.frame.centre, self.domain.bounded)
-        return quantity, float(self._evaluate(quantity, self.curves[0].nodes[0], None, 1, False))
-
-    @property
-    def _has_branch_cuts(self) -> bool:
-        layers, first_hole = self._solved.layers, int(self.domain.bounded)
-        noise = max(10 * self.error_estimate, 1e-9)
-        return any(outflow(source, noise) for source in layers.sources[first_hole:])
-
-    def _finer(self) -> "StokesSolution":
-        return StokesSolution(self._review.finer, self.viscosity)
-
-    def __repr__(self) -> str:
-        return f"StokesSolution({self.domain}, error_estimate={self.error_estimate:.1e})"
+from .solution import StokesSolution
 
 
 class Solver(Refiner):
@@ -107,6 +36,7 @@ class Solver(Refiner):
         viscosity: float = 1,
         far_gradient: Any = None,
         total_force: Any = None,
+        pressure_gradient: Any = None,
         workers: int | None = None,
         progress: bool | None = None,
     ) -> StokesSolution:
@@ -119,7 +49,18 @@ class Solver(Refiner):
             raise ValueError(
                 "far_gradient and total_force need an unbounded domain; leave them out"
             )
-        problem = Problem(domain, KERNELS, rims, far, total, mu)
+        if not domain.curves:
+            raise ValueError("a flow needs an obstacle or a wall; this domain has no curve")
+        push = (
+            0j if pressure_gradient is None else as_vector(pressure_gradient, "pressure_gradient")
+        )
+        layout = self._layout or layout_of(domain)
+        if layout.lattice:
+            _require_periodic(rims, layout, total, push)
+            far, total = far._replace(push=push / mu), push / mu * layout.lattice.area
+        elif push:
+            raise ValueError("pressure_gradient needs a periodic domain; use Pressure on its ends")
+        problem = Problem(layout, KERNELS, _with_drops(rims, domain.bounded), far, total, mu)
         return StokesSolution(self._solved(problem, workers, progress), mu)
 
 
@@ -131,6 +72,7 @@ def solve(
     tol: float = 1e-12,
     far_gradient: Any = None,
     total_force: Any = None,
+    pressure_gradient: Any = None,
     max_nodes: int | None = None,
     derivatives: bool = False,
     workers: int | None = None,
@@ -153,8 +95,84 @@ def solve(
     [-0.5]
     """
     solver = Solver(domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives)._for_one_solve()
-    options = {"viscosity": viscosity, "far_gradient": far_gradient, "total_force": total_force}
+    options = {
+        "viscosity": viscosity,
+        "far_gradient": far_gradient,
+        "total_force": total_force,
+        "pressure_gradient": pressure_gradient,
+    }
     return solver.solve(conditions, **options, workers=workers, progress=progress)
+
+
+def _with_drops(rims: list[Rim], bounded: bool) -> list[Rim]:
+    """Return the rims, with a zone for each drop."""
+    drops = [k for k, rim in enumerate(rims) if Kind.SHARED in rim.kinds]
+    if not drops:
+        return rims
+    if bounded and drops[0] == 0:
+        raise ValueError("a Drop must be a hole, but curve 0 is the outer one; give that a wall")
+    media = np.array([0.0, 1.0, *(rims[k].walls[0].beyond for k in drops)])
+    rims = [rim._replace(media=media) for rim in rims]
+    for zone, k in enumerate(drops, 2):
+        rims[k] = rims[k]._replace(sides=Sides.between(1, zone), neutral=True)
+    return rims
+
+
+def _require_periodic(
+    rims: list[Rim], layout: Layout, total: complex | None, push: complex
+) -> None:
+    assert layout.lattice is not None
+    if total is not None:
+        raise ValueError("in a periodic domain pressure_gradient sets total_force; omit that")
+    for index, (rim, path) in enumerate(zip(rims, layout.paths)):
+        if any(kind.is_open for kind in rim.kinds):
+            raise ValueError(
+                f"the Traction or Pressure on curve {index} would let a net flux into each cell, "
+                "which a periodic flow cannot have; for a bubble use Drop(0)"
+            )
+        if (
+            push
+            and Kind.SHARED in rim.kinds
+            and layout.lattice.nearest(path.polygon(1e-4) - path.mean).any()
+        ):
+            raise ValueError(f"the drop of curve {index} does not fit in one cell; enlarge it")
+
+
+def permeability(
+    domain: Any, *, tol: float = 1e-12, workers: int | None = None, progress: bool | None = None
+) -> Array:
+    """Return the 2 by 2 K for which the mean velocity over a cell is -K gradient / viscosity."""
+    solver = Solver(domain, tol=tol)
+    lattice = lattice_of(solver.domain)
+    if lattice is None:
+        raise ValueError("a permeability needs a periodic domain; give it periods=")
+    if not solver.domain.curves:
+        raise ValueError("with no obstacle the permeability is infinite; give the cell a hole")
+    columns = []
+    for gradient in -np.eye(2):
+        options: dict[str, Any] = {"workers": workers, "progress": progress}
+        layers = solved_of(
+            solver.solve(Velocity((0, 0)), pressure_gradient=gradient, **options)
+        ).layers
+        mean = (layers.affine or Affine()).value + layers.cell_mean(KERNELS.value)
+        columns.append(mean - sum(map(_inside, layers.sources)) / lattice.area)
+    return as_pairs(np.array(columns)).T
+
+
+def _inside(source: Source) -> complex:
+    """Return the integral over a fixed hole of the layers' flow, from their jump on its wall."""
+    trace = source.trace
+    if isinstance(trace, Loop):
+        nodes = trace.nodes(2 * trace.modes.size + source.double.size)
+        z, steps, double = (
+            nodes.z,
+            nodes.step * nodes.dz,
+            fourier.sample(source.double, nodes.z.size),
+        )
+    else:
+        grid = ChainGrid([trace], [0])
+        z, steps, double = grid.positions[0][0], grid.h * grid.dz[0], source.double
+    return complex(np.sum((z - trace.mean) * (double * steps.conj()).imag))
 
 
 def _linear_flow(gradient: Any) -> Affine:

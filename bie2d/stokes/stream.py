@@ -11,13 +11,13 @@ from functools import partial
 
 import numpy as np
 
+from ..geometry.inner_points import inner_point
 from ..layers.formula import Affine, Boundary, Densities, Field, Formula, Quantity, Sums
 from ..layers.sources import Source
 from ..mesh.chain_grid import ChainGrid
-from ..mesh.grid import Trace
 from ..paths import fourier
 from ..paths.loop import Loop
-from ..support.inputs import Array, as_pairs
+from ..support.inputs import Array
 
 _NEGLIGIBLE = 1e-14  # an outflow this small, beside the density times the curve's size
 
@@ -26,7 +26,7 @@ def stream_quantity(sources: Sequence[Source], centre: complex, bounded: bool) -
     """Return the stream function of these sources, up to a constant."""
     outflows = np.array([outflow(source, _NEGLIGIBLE) for source in sources])
     spouts = np.array(
-        [_inner_point(s.trace) - centre if q else 0j for s, q in zip(sources, outflows)]
+        [inner_point(s.trace) - centre if q else 0j for s, q in zip(sources, outflows)]
     )
     holes = np.flatnonzero(outflows[int(bounded) :]) + bounded
     densities = partial(_densities, outflows, spouts)
@@ -46,16 +46,6 @@ def outflow(source: Source, noise: float) -> float:
         products = source.double.conj() * grid.dz[0] * (grid.h * grid.size / (2 * np.pi))
     mean = float(np.mean(products).imag)
     return 2 * np.pi * mean if abs(mean) > noise * np.abs(products).max() else 0.0
-
-
-def _inner_point(trace: Trace) -> complex:
-    """Return a point well inside the curve."""
-    import shapely.ops
-
-    path = trace if isinstance(trace, Loop) else trace.path
-    polygon = shapely.Polygon(as_pairs((path.polygon(1e-5) - path.mean) / path.extent))
-    point = shapely.ops.polylabel(polygon, 0.1 * polygon.area / polygon.length)
-    return path.mean + path.extent * complex(point.x, point.y)
 
 
 def _densities(

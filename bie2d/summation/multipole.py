@@ -16,6 +16,7 @@ from ..support.lanes import WIDTH, conjugate, load
 from ..support.threads import run
 from .direct import RUN, add_cauchy, add_logarithms
 from .expansions import TERMS, WORK, add_dipole, add_source, convert, local_value, shift
+from .targets import Chunk
 from .weights import Weights
 
 # A box's series converges at the rate of its radius over the distance to the other box's edge.
@@ -39,9 +40,10 @@ def moments_of(mesh: Mesh, weights: Weights, workers: int) -> Array:
 
 
 def punctured_sums(
-    mesh: Mesh, weights: Weights, targets: Tree, moments: Array | None, accuracy: float
+    mesh: Mesh, weights: Weights, chunk: Chunk, moments: Array | None, accuracy: float
 ) -> Array:
-    """Return the sums at `targets.points`. Without `moments` they are direct."""
+    """Return the sums at a chunk's points. Without `moments` they are direct."""
+    targets = chunk.tree
     sums = np.zeros((len(weights.rows), targets.points.size), complex)
     local = np.zeros(
         (0 if moments is None else targets.child.size, len(weights.rows), TERMS), complex
@@ -50,8 +52,11 @@ def punctured_sums(
     series = local if moments is None else moments
     digits = float(np.log(accuracy))
     slowest, room = float(np.clip(accuracy ** (1 / (TERMS - 2)), *_RATES)), scratch(2, RUN)
-    _interact(mesh, weights, targets, series, digits, slowest, stack, room, work, local, sums)
+    for seen in chunk.views():
+        _interact(mesh, weights, seen, series, digits, slowest, stack, room, work, local, sums)
     if moments is not None:
+        if chunk.far:
+            local[0] += chunk.far.local(moments[0], weights)
         _hand_down(targets, weights.lever, work, local, sums)
     return sums
 

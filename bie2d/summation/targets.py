@@ -1,5 +1,6 @@
 """Targets in chunks, each with its tree, its near nodes and their roots."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from ..mesh.grid import Mesh
 from ..mesh.search import near_pairs
 from ..mesh.tree import Tree, build_tree, with_rests
+from ..paths.lattice import Lattice
 from ..support.errors import place, warn
-from ..support.inputs import Array
+from ..support.inputs import EPS, Array
+from .periodic import FarImages, far_images, moved_targets
 from .roots import Roots, find_roots
 
 CHUNK = 2**15  # targets in one task: its arrays stay in the cache, and Ctrl-C is soon heard
@@ -24,6 +27,15 @@ class Chunk(NamedTuple):
     roots: Roots
     lost: int  # how many near roots were not found
     kept: list[tuple[Array, Array, Array]]  # room for `square_weights`, once they are needed
+    # On a lattice: the targets as they are seen by each image that they are near, and the rest.
+    images: "dict[complex, Chunk] | None" = None
+    far: FarImages | None = None
+
+    def views(self) -> Iterator[Tree]:
+        """Yield the targets as each image that is not far sees them."""
+        for period in [0j] if self.far is None else self.far.periods.tolist():
+            near = (self.images or {}).get(period)
+            yield near.tree if near else moved_targets(self.tree, period, False)
 
     @property
     def labels(self) -> Array:
@@ -60,12 +72,27 @@ def locate(
     leaf_size: int,
     lever: bool,
     rest: Array | None = None,
+    lattice: Lattice | None = None,
 ) -> Chunk:
     """Prepare `points[labels]`, plus their `rest`. See `find_roots` for `sides`."""
     tree = build_tree(points, labels.copy(), leaf_size)
     tree = tree if rest is None else with_rests(tree, rest)
-    pairs = near_pairs(mesh, tree)
-    return Chunk(tree, pairs, *find_roots(mesh, tree, pairs, sides, lever), [])
+
+    def located(tree: Tree) -> Chunk:
+        pairs = near_pairs(mesh, tree)
+        return Chunk(tree, pairs, *find_roots(mesh, tree, pairs, sides, lever), [])
+
+    if lattice is None:
+        return located(tree)
+    # Moving a box rounds its centre, and it must still hold its points.
+    tree = tree._replace(radius=tree.radius + 8 * EPS * lattice.radius)
+    far = far_images(mesh, tree, lattice)
+    reach = tree.radius[0] + mesh.tree.radius[0] + mesh.box_reach[0] + mesh.box_puncture[0]
+    meeting = far.periods[np.abs(tree.centre[0] - far.periods - mesh.tree.centre[0]) <= reach]
+    images = {w: located(moved_targets(tree, w, True)) for w in meeting.tolist() if w}
+    images = {0j: located(tree)} | {w: each for w, each in images.items() if each.pairs.size}
+    lost = sum(each.lost for each in images.values())
+    return images[0j]._replace(lost=lost, images=images, far=far)
 
 
 def leaf_size_for(mesh: Mesh, targets: int) -> int:

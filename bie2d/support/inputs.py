@@ -85,6 +85,14 @@ def as_real(value: Any, name: str, *, positive: bool = False) -> float:
     return float(array)
 
 
+def as_number(value: Any, name: str) -> complex:
+    """Return one finite number: a float, unless it has an imaginary part."""
+    array = numeric(value, name)
+    if array.ndim or not np.isfinite(array):
+        raise ValueError(f"{name} must be one finite number, not {value!r}")
+    return complex(array) if array.imag else float(array.real)
+
+
 def as_count(value: Any, name: str, least: int | None = 1) -> int:
     """Return a whole number that is at least `least`."""
     try:

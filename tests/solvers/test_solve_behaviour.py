@@ -44,7 +44,7 @@ def test_a_solution_is_nan_outside_its_domain_and_its_limit_on_the_boundary():
         (lambda: laplace.solve(DISK, Robin(0, 0, 1)), "both vanish"),
         (lambda: laplace.solve(RING, [Dirichlet(0)]), "1 conditions for 2 curves"),
         (lambda: laplace.solve(DISK, Dirichlet(np.ones(5))), "wrong length"),
-        (lambda: laplace.solve(DISK, Dirichlet(lambda p: p.z)), "must be real"),
+        (lambda: stokes.solve(DISK, stokes.Pressure(lambda p: p.z)), "must be real"),
         (lambda: laplace.solve(DISK, Dirichlet(np.inf)), "must be finite"),
         (lambda: laplace.solve(DISK, Dirichlet(0), tol=0), "tol must be positive"),
         (lambda: laplace.solve(DISK, Dirichlet(0), far_gradient=(1, 0)), "unbounded"),

@@ -3,17 +3,20 @@
 import json
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import shapely
 import shapely.geometry
 
-from ...fitting.outline import Outline, outlines_of_shapely, report_skipped
+from ...fitting.outline import Outline, outlines_of_shapely, report_skipped, simple_parts
+from ...fitting.segments import Segment
 from ...support.errors import GeometryError
+from ...support.inputs import as_points
 from ...support.limits import MAX_NESTING, MAX_TABLE_LINES
 from .curved_wkt import CURVED, draw_curved
-from .strokes import Sketch
+from .strokes import Sketch, Stroke
 
 _TYPES = rf"({CURVED}|GEOMETRYCOLLECTION|LINEARRING|(MULTI)?(POLYGON|LINESTRING|POINT))"
 WKT_START = re.compile(
@@ -72,10 +75,27 @@ def outlines_of_wkt(text: str, sketch: Sketch) -> list[Outline]:
     if not (geometries or curved):
         raise GeometryError("there is no WKT polygon or line string in the file")
     if not curved:
-        return outlines_of_shapely(geometries)
+        return _outlines(geometries, [None] * len(geometries), sketch)
     outlines = sketch.outlines()
     report_skipped(sketch.skipped)
     return outlines
+
+
+def _outlines(geometries: list[Any], names: list[str | None], sketch: Sketch) -> list[Outline]:
+    """Return the rings of the chosen geometries, and give their open lines to the sketch."""
+    chosen = [(each, name) for each, name in zip(geometries, names) if sketch.choice(name)]
+    rings = []
+    for geometry, name in chosen:
+        for part in simple_parts(geometry) if sketch.wants_slits else [geometry]:
+            if sketch.wants_slits and shapely.get_dimensions(part) == 1 and not part.is_closed:
+                z = as_points(shapely.get_coordinates(part)).tolist()
+                sketch.add(Stroke([Segment(a, b, None, name) for a, b in pairwise(z) if a != b]))
+            else:
+                rings.append((part, name))
+    sketch.close_pieces()
+    if not rings and geometries:
+        return sketch.outlines()
+    return outlines_of_shapely([g for g, _ in rings], [name for _, name in rings]) + sketch.closed
 
 
 def _without_heights(text: str) -> str:
@@ -93,7 +113,7 @@ def _not_a_number(point: str) -> GeometryError:
     )
 
 
-def outlines_of_geojson(text: str) -> list[Outline]:
+def outlines_of_geojson(text: str, sketch: Sketch) -> list[Outline]:
     """Return the rings of every geometry in one JSON document, or in a sequence of them."""
     _depths(_JSON_STRING.sub("", text), b"[{", b"]}")
     decoder, position = json.JSONDecoder(strict=False), 0
@@ -109,7 +129,7 @@ def outlines_of_geojson(text: str) -> list[Outline]:
     try:
         with np.errstate(invalid="ignore"):
             shapes = [shapely.geometry.shape(_flat(g)) for g, _ in found if g]
-            return outlines_of_shapely(shapes, [name for g, name in found if g])
+            return _outlines(shapes, [name for g, name in found if g], sketch)
     except GeometryError:
         raise
     except _FAILURES as error:

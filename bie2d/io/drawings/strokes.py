@@ -2,6 +2,7 @@
 
 import importlib
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -74,10 +75,30 @@ class Stroke(NamedTuple):
         return Stroke(segments, self.closed, self.ellipse and frame.around(self.ellipse))
 
 
+class Choice:
+    """Which named parts of a drawing to read: only one, or all but some."""
+
+    def __init__(self, only: str | None = None, without: Collection[str] = ()) -> None:
+        self._only, self._without = only, without
+        self.seen: dict[str | None, None] = {}
+
+    def __call__(self, name: str | None) -> bool:
+        self.seen[name] = None
+        return name not in self._without if self._only is None else name == self._only
+
+
 class Sketch:
     """Collects the strokes of a drawing, and counts what is skipped."""
 
-    def __init__(self, smoothing: float | None, exterior: bool) -> None:
+    def __init__(
+        self,
+        smoothing: float | None,
+        exterior: bool,
+        slits: bool = False,
+        choice: Choice | None = None,
+    ) -> None:
+        self.wants_slits, self.choice = slits, choice or Choice()
+        self.slits: list[list[Segment]] = []
         self.skipped: Counter[str] = Counter()
         self.finest = np.inf if smoothing is None else smoothing / 50
         self.exterior = exterior  # only the outermost outlines will be used
@@ -105,7 +126,7 @@ class Sketch:
     def add(self, stroke: Stroke) -> None:
         """Add an outline, or a piece of one."""
         self.check(stroke)
-        if not stroke.segments:
+        if not (stroke.segments and self.choice(stroke.segments[0].name)):
             return
         if not (stroke.closed or _gap(stroke) <= _JOINED):
             self.open.append(stroke.segments)
@@ -135,8 +156,9 @@ class Sketch:
     def close_pieces(self) -> None:
         """Add the loops that the open strokes form, and leave those that form none."""
         if self.open:
-            found = chained(self.open, self.exterior)
-            self.open = found.loose
+            found = chained(self.open, self.exterior, self.wants_slits)
+            self.open = [] if self.wants_slits else found.loose
+            self.slits += found.strands
             self.skipped["repeated pieces"] += found.repeated
             for segments, repairs, moved in found.loops:
                 if outline := self.enclosed(Stroke(segments, True)):
@@ -147,7 +169,8 @@ class Sketch:
         """Return the closed outlines, with those that the open strokes form."""
         self.close_pieces()
         self.skipped["open pieces"] += len(self.open)
-        if not self.closed:
+        left_out = not all(map(self.choice, list(self.choice.seen)))
+        if not (self.closed or (self.exterior and (self.slits or left_out))):
             found = ", ".join(f"{what} ({count})" for what, count in self.skipped.items() if count)
             raise GeometryError(f"the drawing has no closed outline; it has: {found or 'nothing'}")
         return self.closed

@@ -49,6 +49,11 @@ class _Fill:
 
 def paint(marks: list[Mark], page: Region, sketch: Sketch) -> None:
     """Add the outlines and the open pieces of marks to a sketch."""
+    marks = [
+        mark
+        for mark in marks
+        if sketch.choice(next((s.segments[0].name for s in mark.strokes), None))
+    ]
     # A drawing in which nothing has any paint is a bare geometry.
     shown = [m for m in marks if m.fill or m.line] or [m for m in marks if not m.transparent]
     sketch.skipped["hidden shapes"] += len(marks) - len(shown)

@@ -1,0 +1,96 @@
+"""The effective conductivity of a periodic cell."""
+
+from typing import Any
+
+import numpy as np
+
+from ..geometry.materials import Materials
+from ..mesh.chain_grid import ChainGrid
+from ..mesh.knots import GradedChain
+from ..solvers.finishing import Solved
+from ..solvers.problem import Kind
+from ..solvers.solution import faces_of, solved_of
+from ..support.inputs import Array, as_pairs
+from ..support.threads import worker_count
+from .conditions import Neumann
+from .posing import checked_materials
+from .solutions import Solver
+
+_INSULATED = Neumann(0)
+_SAMPLES = 400  # of a cell: enough to find an area to a quarter of it
+
+
+def effective_conductivity(
+    domain: Any,
+    conditions: Any = _INSULATED,
+    *,
+    materials: Any = (),
+    tol: float = 1e-12,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Array:
+    """Return the 2 by 2 matrix from the mean gradient to the mean of k grad u over a cell."""
+    solver, materials = Solver(domain, tol=tol), list(zip(*checked_materials(materials)))
+    if not solver.domain.periods:
+        raise ValueError("an effective conductivity needs a periodic domain; give it periods=")
+    columns = []
+    for gradient in np.eye(2):
+        options: dict[str, Any] = {"workers": workers, "progress": progress, "materials": materials}
+        solved = solved_of(solver.solve(conditions, far_gradient=gradient, **options))
+        for index, (rim, samples) in enumerate(solved.records):
+            if rim.kinds & {Kind.FIXED} or len(samples) > 2 or samples.any() or rim.load.net:
+                raise ValueError(
+                    "an effective conductivity needs Neumann(0) or Conductor() on every hole; the "
+                    f"condition on curve {index} is neither"
+                )
+        regions = solver._arranged[1][0] if solver._arranged else None
+        if regions and regions.wraps:
+            columns.append(_mean_current(solved, regions, gradient, worker_count(workers)))
+        else:  # the polarisation is twice what makes the sum over a disk of cells periodic
+            _, along, across, *_ = solved.layers.periodising(solved.kernels.value)
+            columns.append(gradient + 2 * np.array([along + across, 1j * (along - across)]))
+    found = np.column_stack(columns)
+    return found if solved.kernels.is_complex else found.real.copy()
+
+
+def _mean_current(solved: Solved, regions: Materials, gradient: Array, workers: int) -> Array:
+    """Integrate k grad u over each zone, by its boundary. A conductor carries what enters it."""
+    lattice, kernels = solved.layout.lattice, solved.kernels
+    assert lattice is not None
+    total = gradient * (solved.layout.media @ _areas(solved, regions)) + 0j
+    for index, record in enumerate(solved.records):
+        faces = faces_of(solved, index)
+        x, step = as_pairs(faces.nodes.z), faces.nodes.step
+        periodic = faces.values(kernels.value, workers) - x @ gradient
+        total += step * faces.net(periodic) @ as_pairs(faces.normal)
+        if Kind.FLOATING in record.rim.kinds:
+            total -= step * faces.net(faces.values(kernels.flux, workers)) @ (x - x.mean(axis=0))
+    return total / lattice.area
+
+
+def _areas(solved: Solved, regions: Materials) -> Array:
+    """Return the area of each zone in one cell.
+
+    Green's formula over a boundary that closes only through periods gives it up to half cells.
+    """
+    layout, lattice = solved.layout, solved.layout.lattice
+    assert lattice is not None
+    areas = np.zeros(layout.media.size)
+    for source, path, sides, sense in zip(
+        solved.layers.sources, layout.paths, layout.sides, layout.senses
+    ):
+        own = np.array([path.orientation * path.area])
+        if isinstance(source.trace, GradedChain):
+            grid, ends = ChainGrid([source.trace], [0]), source.trace.path.anchors
+            swept = grid.h * (grid.positions[0][0].conj() * grid.dz[0]).imag / 2
+            own = (
+                np.bincount(grid.edge, swept)
+                - np.diff((lattice.nearest(ends).conj() * ends).imag) / 2
+            )
+        near, far = sides.on(path)
+        np.add.at(areas, near, sense * own)
+        np.add.at(areas, far, -sense * own)
+    k = np.arange(_SAMPLES) + 0.5
+    z = lattice.a * k / _SAMPLES + lattice.b * (0.6180339887498949 * k % 1)
+    rough = np.bincount(regions.zones_at(z)[0], minlength=areas.size) * lattice.area / _SAMPLES
+    return areas + np.round(2 * (rough - areas) / lattice.area) * lattice.area / 2

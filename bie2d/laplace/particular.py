@@ -1,0 +1,127 @@
+"""A solution of -laplacian(u) = f on a box, by Fourier extension.
+
+f is fitted by a Fourier series of twice the box's period. That fit is ill-conditioned, but the
+least-squares solution with small singular values left out has small coefficients, and is as
+accurate as f is smooth. The equation is then a division, mode by mode.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..layers.data import points_at, values_from
+from ..support.errors import place, warn
+from ..support.inputs import EPS, Array
+
+_TOPS = 24, 40, 64, 104, 168, 272  # the highest wavenumbers that are tried
+_RESOLVED = 2e-13
+_BLOCK = 2**12
+
+
+class Particular(NamedTuple):
+    """The series of `modes`, less `mean` times half the square of the box's shorter coordinate."""
+
+    centre: complex
+    half: complex  # of the width and the height
+    mean: complex
+    modes: Array
+
+    def _waves(self, x: Array, axis: int, order: int) -> Array:
+        half, top = (self.half.real, self.half.imag)[axis], self.modes.shape[axis] // 2
+        k = 0.5j * np.pi / half * np.arange(-top, top + 1)
+        return np.exp(np.outer(x, k)) * k**order
+
+    def at(self, z: Array, by_x: int = 0, by_y: int = 0) -> Array:
+        """Return a partial derivative."""
+        x, flat = z - self.centre, self.half.real > self.half.imag
+        short, (along, across) = (x.imag, (by_x, by_y)) if flat else (x.real, (by_y, by_x))
+        values = -self.mean * (along == 0) * [short**2 / 2, short, 1 + 0 * short][across] + 0j
+        for start in range(0, z.size if self.modes.any() else 0, _BLOCK):
+            part = x[start : start + _BLOCK]
+            rows = self._waves(part.real, 0, by_x) @ self.modes
+            values[start : start + _BLOCK] += np.sum(rows * self._waves(part.imag, 1, by_y), axis=1)
+        return values
+
+    def antiderivative(self, weight: Callable[[Array], Array] | None, z: Array) -> Array:
+        """Return the integral along x of f times a polynomial `weight`, or else times conj(u)."""
+        from scipy.fft import dctn
+
+        count = 2 * len(self.modes) + 24
+        nodes = np.cos(np.pi * (np.arange(count) + 0.5) / count)
+        x, y = self.half.real * nodes, self.half.imag * nodes
+        grid = self.centre + x[:, None] + 1j * y
+
+        def on_grid(by_x: int, by_y: int) -> Array:
+            plain = self._replace(modes=np.zeros((1, 1))).at(grid.ravel(), by_x, by_y)
+            series = self._waves(x, 0, by_x) @ self.modes @ self._waves(y, 1, by_y).T
+            return plain.reshape(grid.shape) + series
+
+        values = -(on_grid(2, 0) + on_grid(0, 2)) * (
+            weight(grid) if weight else on_grid(0, 0).conj()
+        )
+        series = dctn(values) / count**2
+        series[0] /= 2
+        series[:, 0] /= 2
+        series, w = self.half.real * chebyshev.chebint(series), z - self.centre
+        rows = chebyshev.chebvander(w.real / self.half.real, count) @ series
+        return np.sum(rows * chebyshev.chebvander(w.imag / self.half.imag, count - 1), axis=1)
+
+
+@lru_cache(len(_TOPS))
+def _extension(top: int) -> tuple[Array, Array, Array, Array]:
+    """Return sample points on [-1, 1], and the singular value decomposition of the waves there."""
+    x = np.cos(np.pi * (np.arange(4 * top) + 0.5) / (4 * top))
+    waves = np.exp(0.5j * np.pi * np.outer(x, np.arange(-top, top + 1)))
+    return (x, *np.linalg.svd(waves, full_matrices=False))
+
+
+def particular_of(source: Any, ring: Array, tol: float) -> Particular:
+    """Return the solution on the box about a ring of points, for a constant or a function."""
+    low, high = (complex(pick(ring.real), pick(ring.imag)) for pick in (np.min, np.max))
+    centre, half = (low + high) / 2, (high - low) / 2
+
+    def sample(z: Array) -> Array:
+        given = source(points_at(z.ravel())) if callable(source) else source
+        values = np.broadcast_to(values_from(given, z.size, 1, "the source"), z.size)
+        for bad in z.ravel()[~np.isfinite(values)][:1]:
+            raise ValueError(
+                f"the source is NaN or infinite at {place(bad)}; it must be finite and smooth on "
+                "the whole box about the domain, holes included. For a point source use charges="
+            )
+        return values.reshape(z.shape)
+
+    if not callable(source):
+        return Particular(centre, half, sample(np.array([centre]))[0], np.zeros((1, 1), complex))
+    probes = np.random.default_rng(0).uniform(-1, 1, (2, 4000))
+    probes = centre + half.real * probes[0] + 1j * half.imag * probes[1]
+    probed, best = sample(probes), None
+    enough = max(_RESOLVED, tol / 100, 100 * EPS * abs(centre) / abs(half))
+    for top in _TOPS:
+        x, left, strengths, right = _extension(top)
+        values = sample(centre + half.real * x[:, None] + 1j * half.imag * x)
+        mean, both = values.mean(), np.outer(strengths, strengths)
+        weights = left.conj().T @ (values - mean) @ left.conj()
+        modes = right.conj().T @ (weights * (both > 2 * EPS * both[0, 0]) / both) @ right.conj()
+        if not np.iscomplexobj(values):
+            modes = (modes + modes[::-1, ::-1].conj()) / 2
+        k = 0.5 * np.pi * np.arange(-top, top + 1)
+        squares = (k[:, None] / half.real) ** 2 + (k / half.imag) ** 2
+        mean, squares[top, top] = mean + modes[top, top], np.inf
+        found = Particular(
+            centre, half, mean if np.iscomplexobj(values) else mean.real, modes / squares
+        )
+        missed = np.abs(found.at(probes, 2, 0) + found.at(probes, 0, 2) + probed).max()
+        error = float(missed / (max(np.abs(values).max(), np.abs(probed).max()) or 1))
+        best = min(best or (error, found), (error, found), key=lambda entry: entry[0])
+        if error <= enough:
+            break
+    assert best is not None
+    if best[0] > max(10 * tol, enough):
+        warn(
+            f"the source is resolved only to {best[0]:.0e} of its size on the box about the "
+            "domain, and the solution may be off by as much; it must be smooth on all of that box"
+        )
+    return best[1]

@@ -1,0 +1,174 @@
+"""From the arguments of a solve to a problem: materials, charges, sources and circulation."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..geometry.curve import Curve, path_of
+from ..geometry.domain import Domain, as_domain, senses
+from ..geometry.inner_points import inner_point
+from ..geometry.layout import Layout
+from ..geometry.materials import Materials, needs_arranging
+from ..mesh.images import images_of
+from ..paths.chain import STRAIGHT, Chain
+from ..paths.loop import Loop
+from ..solvers.assigning import edges_meant
+from ..solvers.kutta import opening
+from ..solvers.problem import Kind, Rim, Wall
+from ..support.errors import place
+from ..support.inputs import Array, as_number, as_point, as_real
+
+
+class Contents(NamedTuple):
+    """What a domain holds, as far as that decides where the nodes go."""
+
+    regions: tuple[Curve | Domain, ...]
+    conductivities: tuple[complex, ...]
+    points: tuple[complex, ...]  # of charges, and then of vortices
+
+    def arranged(self, domain: Domain, charged: int) -> tuple[Materials | None, Layout, Array]:
+        """Return the materials, the layout, and the conductivity at each of the first points."""
+        points = np.array(self.points, complex)
+        if not (self.regions or charged or needs_arranging(domain)):
+            return None, Layout(domain, points=points), np.zeros(0)
+        materials = Materials(domain, list(map(as_domain, self.regions)), self.conductivities)
+        zones, on_boundary = materials.zones_at(points[:charged])
+        for k in np.flatnonzero(on_boundary | (zones == 0))[:1]:
+            where = "on a boundary or an interface" if on_boundary[k] else "outside the domain"
+            raise ValueError(
+                f"charge {k} at {place(points[k])} is {where}; move it into the domain"
+            )
+        return materials, materials.layout(points), materials.media[zones]
+
+
+def _pairs(given: Any, name: str, form: str) -> list[tuple[Any, Any]]:
+    listed = list(given.items() if isinstance(given, Mapping) else () if given is None else given)
+    if not all(isinstance(pair, Sequence | np.ndarray) and len(pair) == 2 for pair in listed):
+        raise TypeError(f"{name} must be a list of pairs {form}")
+    return listed
+
+
+def checked_materials(given: Any) -> tuple[tuple[Curve | Domain, ...], tuple[complex, ...]]:
+    pairs, values = _pairs(given, "materials", "(region, k)"), []
+    for index, (region, k) in enumerate(pairs):
+        if not isinstance(region, Curve | Domain):
+            raise TypeError(f"the region of material {index} must be a Curve or a Domain")
+        values.append(as_number(k, f"the k of material {index}"))
+        if not values[-1]:
+            raise ValueError(
+                f"the k of material {index} is zero; for an insulator make a hole with Neumann(0)"
+            )
+    return tuple(region for region, _ in pairs), tuple(values)
+
+
+def checked_charges(given: Any) -> tuple[list[complex], Array]:
+    pairs = _pairs(given, "charges", "(point, q)")
+    points = [as_point(point, "a charge's point") for point, _ in pairs]
+    return points, np.array([as_number(q, "a charge's q") for _, q in pairs])
+
+
+def with_circulation(rims: list[Rim], given: Any, domain: Domain, stream: complex) -> list[Rim]:
+    """Return the rims with a circulation, or a corner for the Kutta condition."""
+    if given is None:
+        return rims
+    count = len(rims)
+    if isinstance(given, Mapping):
+        by_curve = {k: value for key, value in given.items() for k in edges_meant(key, domain)}
+        given = [by_curve.get(k) for k in range(count)]
+    elif isinstance(given, str) or not np.iterable(given):
+        given = [None] * domain.bounded + [given] * len(domain.holes)
+    if len(given) != count:
+        raise ValueError(
+            f"there are {len(given)} circulations for {count} curves; give one for each"
+        )
+    found = []
+    for index, (rim, value) in enumerate(zip(rims, given)):
+        if isinstance(value, str) and value != "kutta":
+            raise ValueError(f'a circulation must be a number or "kutta", not {value!r}')
+        if isinstance(value, str):
+            found.append(rim._replace(kutta=_trailing_edge(domain, index, stream)))
+        else:
+            found.append(rim._replace(circulation=as_real(value or 0, "a circulation")))
+    if domain.bounded:
+        outer, total = found[0].circulation, sum(rim.circulation for rim in found[1:])
+        if outer and (abs(outer - total) > 1e-12 * abs(outer) or any(r.kutta for r in found)):
+            raise ValueError(
+                "the outer curve's circulation is the sum of the others; give 0 for it"
+            )
+        found[0] = rims[0]
+    if any(rim.circulation or rim.kutta is not None for rim in found):
+        if domain.periods:
+            raise ValueError("a periodic field has no circulation about a hole; leave it out")
+        for index, rim in enumerate(found):
+            if rim.kinds != {Kind.LOADED} or rim.has_robin:
+                raise ValueError(
+                    "with a circulation u has several values, so every condition must be Neumann; "
+                    f"that on curve {index} is not"
+                )
+    return found
+
+
+def _trailing_edge(domain: Domain, index: int, stream: complex) -> complex:
+    """Return a curve's sharpest corner; of equal ones, the farthest downstream."""
+    path, sense = path_of(domain.curves[index]), int(senses(domain)[index])
+    if isinstance(path, Chain) and (index or not domain.bounded):
+        z = path.vertices if path.closed else path.anchors[[-1, 0]]
+        angles = np.array([opening(path, corner, sense) for corner in z])
+        if angles.max() > np.pi + STRAIGHT:
+            sharpest = z[angles > angles.max() - STRAIGHT]
+            return complex(sharpest[(sharpest * np.conj(stream)).real.argmax()])
+    raise ValueError(
+        f'"kutta" needs a hole with a corner that juts into the flow, and curve {index} has none; '
+        'read it with corners="keep", or give a number'
+    )
+
+
+def vortex_points(rims: Sequence[Rim], domain: Domain) -> list[complex]:
+    paths = [path_of(curve) for curve, rim in zip(domain.curves, rims) if rim.circulation]
+    return [inner_point(path) for path in paths if isinstance(path, Loop)]
+
+
+def in_layout(rims: list[Rim], layout: Layout, forced: bool) -> list[Rim]:
+    """Return the rims among their materials, and those of the interfaces.
+
+    `forced` says that there are sources or charges.
+    """
+    if not (forced or layout.interfaces or layout.media.size > 2):
+        return rims
+    anchored, found = any(wall.anchors for rim in rims for wall in rim.walls), []
+    for index, (rim, sides) in enumerate(zip(rims, layout.sides)):
+        rim = rim._replace(sides=sides, media=layout.media)
+        outer = index == 0 and layout.domain.bounded
+        found.append(
+            rim._replace(
+                measured=anchored if outer else rim.measured or forced or rim.medium is None
+            )
+        )
+    holding = _holding(layout)
+    for index in range(len(rims), len(layout.curves)):
+        path, sides = layout.paths[index], layout.sides[index]
+        near, far = layout.media[sides.near[0]], layout.media[sides.far[0]]
+        if abs(near + far) < 1e-12 * abs(near):
+            raise ValueError(
+                f"there is no solution where k = {near:g} meets k = {far:g}, near "
+                f"{place(path.at(np.ones(1))[0])}; give one an imaginary part"
+            )
+        edges = np.zeros(len(path.drawn) if isinstance(path, Chain) else 1, int)
+        neutral = path.closed and index not in holding
+        found.append(Rim((Wall(Kind.SHARED),), edges, sides, layout.media, neutral=neutral))
+    return found
+
+
+def _holding(layout: Layout) -> set[int]:
+    """Return the interfaces that may have a hole or a charge inside them."""
+    lattice, count = layout.lattice, len(layout.domain.curves)
+    walls = layout.paths[int(layout.domain.bounded) : count]
+    z = np.concatenate([layout.points, *(path.at(np.ones(1)) for path in walls)])
+    z = z - lattice.nearest(z) if lattice else z
+    found = set()
+    for path, owner, shift in zip(*images_of(layout.paths[count:], lattice)) if z.size else ():
+        near = z[np.abs(z - path.mean) <= 1.01 * path.extent]
+        if near.size and path.closed and layout.interfaces[owner].contains(near - shift).any():
+            found.add(count + int(owner))
+    return found
