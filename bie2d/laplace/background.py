@@ -8,7 +8,7 @@ import numpy as np
 from ..geometry.inner_points import inner_point
 from ..layers.formula import Kernels, Setting, Site
 from ..layers.sources import Source
-from ..mesh.chain_grid import ChainGrid
+from ..mesh.chain_grid import chain_grid
 from ..mesh.grid import Trace
 from ..mesh.knots import GradedChain
 from ..paths import fourier
@@ -87,7 +87,7 @@ class Background(NamedTuple):
         if self.particular is None:
             return 0j
         if isinstance(trace, GradedChain):
-            grid = ChainGrid([trace], [0])
+            grid = chain_grid(trace)
             z, steps = grid.positions[0][0], grid.h * grid.dz[0]
         else:
             nodes = trace.nodes(2 * trace.size + 4 * len(self.particular.modes))
@@ -113,7 +113,7 @@ class Background(NamedTuple):
                 lambda t: typed(factor * particular.at(trace.at(t))), trace.size, 30
             )
             return Source(trace, double=modes[0])
-        grid = ChainGrid([trace], [0])
+        grid = chain_grid(trace)
         z, dz, factor = grid.positions[0][0], grid.dz[0], jump(*rim.beside(trace.path, grid.edge))
         source = Source(trace, double=typed(sense * factor * particular.at(z)))
         if not rim.is_slit:

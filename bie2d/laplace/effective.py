@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..geometry.materials import Materials
-from ..mesh.chain_grid import ChainGrid
+from ..mesh.chain_grid import chain_grid
 from ..mesh.knots import GradedChain
 from ..solvers.finishing import Solved
 from ..solvers.problem import Kind
@@ -81,7 +81,7 @@ def _areas(solved: Solved, regions: Materials) -> Array:
     ):
         own = np.array([path.orientation * path.area])
         if isinstance(source.trace, GradedChain):
-            grid, ends = ChainGrid([source.trace], [0]), source.trace.path.anchors
+            grid, ends = chain_grid(source.trace), source.trace.path.anchors
             swept = grid.h * (grid.positions[0][0].conj() * grid.dz[0]).imag / 2
             own = (
                 np.bincount(grid.edge, swept)

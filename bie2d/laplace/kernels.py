@@ -130,7 +130,10 @@ def _with_hessian(setting: Setting, values: Array, site: Site) -> Array:
 
 
 def _plain_value(r: Array, single: Any, double: Any, n: Array) -> Array:
-    return _FACTOR * (-np.log(np.abs(r)) * single if double is None else (n / r).real * double)
+    if double is None:
+        return -_FACTOR * np.log(np.abs(r)) * single
+    x, y = r.real, r.imag
+    return (n.real * x + n.imag * y) / (x * x + y * y) * (_FACTOR * double)
 
 
 def _plain_gradient(r: Array, single: Any, double: Any, n: Array) -> Array:

@@ -13,6 +13,7 @@ from ..layers.formula import Affine
 from ..solvers.assigning import rims_of
 from ..solvers.problem import Problem
 from ..solvers.refinement import Refiner
+from ..solvers.solution import solved_of
 from ..support.inputs import Array, as_number, as_point, numeric
 from .background import Background
 from .conditions import Dirichlet, wall_of
@@ -160,16 +161,19 @@ def capacitance_matrix(
     In an unbounded domain u stays bounded. Either way each column sums to 0.
     """
     solver, materials = Solver(domain, tol=tol), list(zip(*checked_materials(materials)))
-    columns = [
-        solver.solve(
-            [Dirichlet(value) for value in values],
-            materials=materials,
-            workers=workers,
-            progress=progress,
-        ).flux
-        for values in np.eye(len(solver.domain.curves))
-    ]
-    return np.column_stack(columns)
+    count = len(solver._for_one_solve().domain.curves)
+    if not count:
+        raise ValueError("a capacitance needs at least one curve")
+    # Nodes that serve for random voltages serve for each conductor alone.
+    random = np.random.default_rng(0)
+    for _ in range(1 + (count > 2)):
+        voltages = random.permutation(np.linspace(-1, 1, count)) if count > 1 else np.ones(1)
+        u = solver.solve(
+            list(map(Dirichlet, voltages)), materials=materials, workers=workers, progress=progress
+        )
+    kind = u.flux.dtype  # this warns if fluxes are less accurate than tol implies
+    found = solver._unit_loads(solved_of(u), workers, progress)
+    return found if kind.kind == "c" else found.real.copy()
 
 
 def logarithmic_capacity(

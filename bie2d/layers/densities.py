@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..geometry.curve import exact_trace, path_of, trace_of
-from ..mesh.chain_grid import ChainGrid
+from ..mesh.chain_grid import chain_grid
 from ..mesh.following import following
 from ..mesh.knots import GradedChain
 from ..mesh.spacing import FULL_DIGITS, graded_chain
@@ -93,7 +93,7 @@ def _on_chain(datum: Datum, double: bool) -> tuple[GradedChain, Array, float] | 
         error = max(error, 0.0 if double else 4 * float(np.max(change * path.margins)) / size)
     if isinstance(trace, Loop):
         return None
-    grid = ChainGrid([trace], [0])
+    grid = chain_grid(trace)
     values = sample(grid.nodes())
     return trace, values if double else values * np.abs(grid.dz[0]), error
 

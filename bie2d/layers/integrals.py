@@ -1,5 +1,6 @@
 """From a formula's densities on grids to its `Sums` at targets."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -29,7 +30,7 @@ class Integrals:
     ) -> None:
         def row(fields: Sequence[Field], logarithm: bool = False) -> Array:
             return to_slots(
-                np.broadcast_to((grid.log_weights if logarithm else grid.h) * field, grid.dz.shape)
+                (grid.log_weights if logarithm else grid.h) * field + np.zeros(grid.dz.shape)
                 for grid, field in zip(grids, fields)
             )
 
@@ -38,12 +39,12 @@ class Integrals:
         self._cauchy = len(rows)
         # A logarithmic sum is real, so a complex density takes two rows and an absent one none.
         self._parts: list[list[tuple[int, complex]]] = []
-        self._totals = []
+        self.totals = []
         for fields in zip(*(each.logs for each in densities)):
-            self._totals.append(2 * np.pi * sum(np.sum(field) for field in fields))
+            self.totals.append(2 * np.pi * sum(np.sum(field) for field in fields))
             self._parts.append([])
             for part, factor in (np.real, 1), (np.imag, 1j):
-                if any(np.any(part(field)) for field in fields):
+                if any(np.count_nonzero(part(field)) for field in fields):
                     self._parts[-1].append((len(rows), factor))
                     rows.append(row([part(field) for field in fields], logarithm=True))
         weights = Weights(np.array(rows, complex), self._cauchy, lever)
@@ -55,11 +56,12 @@ class Integrals:
         """Return the sums at a chunk. `normals` are indexed by the chunk's labels."""
         sums = self.sum.at(chunk, moments)
         normal = None if normals is None else normals[chunk.labels]
-        return self._sums(chunk.points - self._frame.centre, normal, sums, self._totals)
+        return self.sums(chunk.points - self._frame.centre, normal, sums, self.totals)
 
-    def _sums(self, x: Array, normal: Any, rows: Array, totals: Sequence[Any]) -> Sums:
+    def sums(self, x: Any, normal: Any, rows: Any, totals: Sequence[Any]) -> Sums:
         logs = [
-            sum(factor * rows[row].real for row, factor in parts) - total * np.log(self._frame.unit)
+            sum(factor * rows[row].real for row, factor in parts)
+            - total * math.log(self._frame.unit)
             for parts, total in zip(self._parts, totals)
         ]
         return Sums(x, normal, list(rows[: self._cauchy]), logs, totals)
@@ -80,7 +82,7 @@ class Integrals:
             rows[0] += (second[1] - 2 * x.conj() * first[1] + x.conj() ** 2 * total[1]) / 2
         logs = (square - 2 * x * first + np.abs(x) ** 2 * total) / 2
         rows[self._cauchy :] = logs[self._cauchy :]
-        return self._sums(x, None, -np.pi / lattice.area * rows, [0] * len(self._totals))
+        return self.sums(x, None, -np.pi / lattice.area * rows, [0] * len(self.totals))
 
     def cell_mean(self, lattice: Lattice) -> Sums:
         """Return the means over a cell of those periodic sums."""
@@ -88,7 +90,7 @@ class Integrals:
         logarithm, lever = lattice.means()
         rows = np.where(np.arange(total.size)[:, None] < self._cauchy, 0, logarithm * total)
         rows[0] += lever * total[1] if self.sum.weights.lever else 0
-        return self._sums(np.zeros(1), None, rows, self._totals)
+        return self.sums(np.zeros(1), None, rows, self.totals)
 
 
 def periodising(formula: Formula, bulge: Sums) -> Affine:

@@ -14,8 +14,9 @@ from ..paths import fourier
 from ..support.inputs import Array, as_points, numeric
 from ..support.limits import MAX_GRID, available_memory
 from ..support.threads import progress_bar, worker_count
+from .columns import Panel
 from .formula import Boundary, Field, Formula, Frame, Kernels
-from .operators import Discretisation, LayerMap, Panel
+from .operators import Discretisation, LayerMap
 from .sources import centre_of
 
 # Whether each is of a double layer, and whether it is a normal derivative.
@@ -60,7 +61,9 @@ class NodeMap:
             size = trace.size if isinstance(trace, GradedChain) else size
             if size > 2 * MAX_GRID:
                 raise ValueError(f"a curve of {curve.n:,} nodes needs too fine a grid; use fewer")
-            panels.append(Panel(trace, curve.n, size, _Layer(double), 0))
+            panels.append(
+                Panel(trace, curve.n, size, _Layer(double), 0, double * trace.orientation)
+            )
         traces = [panel.trace for panel in panels]
         frame = Frame(centre_of(traces))
         sources = Discretisation(panels, frame, kernels.components)

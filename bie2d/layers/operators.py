@@ -2,38 +2,24 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ..mesh.grid import AnyGrid, Mesh, Trace, batches_of, build_mesh, grid_of
+from ..mesh.grid import Mesh, batches_of, build_mesh, grid_of
 from ..paths.lattice import Lattice, two_sum
 from ..summation.cauchy import SUM_ACCURACY
-from ..summation.dense import DenseSum
 from ..summation.targets import Chunk, leaf_size_for, locate, report_lost, split_targets
 from ..support.groups import grouped
 from ..support.inputs import Array
 from ..support.objects import Caching
 from ..support.threads import Advance, run
-from .formula import Boundary, Field, Formula, Frame, Sums
+from .columns import Columns, Panel, Targets
+from .formula import Boundary, Formula, Frame
 from .integrals import Integrals, periodising
-from .transposes import Linear
-
-# Takes the unknown density on a grid to its single and double layers.
-Represent = Callable[[Boundary, Field], tuple[Field, Field]]
 
 Weigh = Callable[[Array, Array], Array]  # takes values, with targets last, and their labels
-_ENTRIES = 2**16  # of the rows that one task builds, which keeps them in the cache
-
-
-class Panel(NamedTuple):
-    """The unknowns on one curve: a density at `n` nodes, integrated on a grid of `size`."""
-
-    trace: Trace
-    n: int
-    size: int
-    represent: Represent
-    side: float  # as in `find_roots`
+_THREADED = 2**13  # nodes, from which densities are worth threads
 
 
 class Discretisation(Caching):
@@ -80,7 +66,7 @@ class LayerMap:
         if sources.lattice:
             periods = sources.lattice.nearest(targets)
             targets, rest = two_sum(targets, 0.0 if rest is None else rest, -periods)
-        self._targets, self._normals, self._rest = targets, normals, rest
+        self._targets = Targets(targets, rest, normals)
         self._chunks: list[Chunk] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -98,7 +84,7 @@ class LayerMap:
                 fine = boundary.grid.refined(density[positions])
                 return formula.densities(boundary, *represent(boundary, fine))
 
-            fields = run(densities, sources.batches, workers if density.size > _ENTRIES // 8 else 1)
+            fields = run(densities, sources.batches, workers if density.size > _THREADED else 1)
             options = sources.frame, formula.lever, accuracy, sources.lattice
             return Integrals(sources.mesh, grids, fields, *options)
 
@@ -106,11 +92,11 @@ class LayerMap:
         if sources.lattice:
             base = summed(formula.base) if formula.base else integrals
             periodic = periodising(formula.base or formula, base.bulge(sources.lattice))
-        moments = integrals.sum.for_targets(self._targets.size, workers)
-        values = np.empty(self._targets.size, density.dtype)
+        moments = integrals.sum.for_targets(self._targets.z.size, workers)
+        values = np.empty(self._targets.z.size, density.dtype)
 
         def work(chunk: Chunk) -> None:
-            sums = integrals.at(chunk, moments, self._normals)
+            sums = integrals.at(chunk, moments, self._targets.normals)
             values[chunk.labels] = formula.combine(sums)
             if periodic:
                 values[chunk.labels] += formula.affine(periodic, sums.x, sums.normal)
@@ -120,13 +106,13 @@ class LayerMap:
 
     def _located(self, workers: int) -> list[Chunk]:
         if self._chunks is None:
-            mesh, targets, sides = self._sources.mesh, self._targets, self._sources.sides
+            mesh, targets, sides = self._sources.mesh, self._targets.z, self._sources.sides
             parts = split_targets(mesh, targets, np.arange(targets.size), workers)
             options = (
                 sides,
                 leaf_size_for(mesh, targets.size),
                 self._formula.lever,
-                self._rest,
+                self._targets.rest,
                 self._sources.lattice,
             )
             chunks = run(lambda part: locate(mesh, targets, part, *options), parts, workers)
@@ -138,67 +124,22 @@ class LayerMap:
         self, matrix: Array, rows: Array, weights: Weigh, workers: int, advance: Advance
     ) -> None:
         """Add each target's row, weighted, to the real matrix at node `rows[target]`."""
-        for index in range(len(self._sources.panels)):
-            self._add_columns(index, matrix, rows, weights, workers, advance)
+        sources = self._sources
+        many = len(sources.panels) >= 4 * workers
 
-    def _add_columns(
-        self, index: int, matrix: Array, rows: Array, weights: Weigh, workers: int, advance: Advance
-    ) -> None:
-        sources, components = self._sources, self._sources.components
-        panel, frame, lever = sources.panels[index], sources.frame, self._formula.lever
-        grid = grid_of([panel.trace], [0], panel.size)
-        mesh, boundary = build_mesh([grid]), Boundary(grid, frame, denoise=False)
-        unknown = Linear.unknown(panel.size)
-        fields = self._formula.densities(boundary, *panel.represent(boundary, unknown))
-        columns = slice(components * sources.starts[index], components * sources.starts[index + 1])
-        logarithm = any(isinstance(field, Linear) for field in fields.logs)
+        def fill(index: int) -> None:
+            start, end = sources.components * sources.starts[index : index + 2]
 
-        def pulled(field: Field, by: Array) -> Any:
-            linear = isinstance(field, Linear)
-            return _by_unknown(grid, field, by, panel.n, components) if linear else 0.0
+            def add(labels: Array, block: Array) -> None:
+                block = weights(block.T, labels).T
+                for axis, values in enumerate([block.real, block.imag][: sources.components]):
+                    at = sources.components * rows[labels] + axis
+                    matrix[at, start:end] += values
+                advance(labels.size)
 
-        means = [pulled(field, np.ones((1, 1))) for field in fields.logs]
-        totals = [2 * np.pi * mean for mean in means]
-
-        def work(part: Array) -> tuple[int, complex]:
-            sides = sources.sides[index : index + 1]
-            chunk = locate(mesh, self._targets, part, sides, 32, lever, self._rest)
-            dense = DenseSum(grid, mesh, chunk)
-            plain = dense.cauchy()
-            cauchy: list[Any] = [
-                pulled(field, dense.cauchy(lever) if lever and k == 1 else plain)
-                if isinstance(field, Linear)
-                else 0.0
-                for k, field in enumerate(fields.cauchy)
-            ]
-            if lever:
-                cauchy[0] = cauchy[0] + cauchy[1]
-            if isinstance(fields.squared, Linear):
-                cauchy[0] = cauchy[0] + pulled(fields.squared, dense.squared(lever))
-            logs = dense.logarithm() - 2 * np.pi * np.log(frame.unit) if logarithm else 0.0
-            sums = Sums(
-                x=chunk.points - frame.centre,
-                normal=None if self._normals is None else self._normals[chunk.labels],
-                cauchy=cauchy,
-                logs=[mean * logs for mean in means],
-                totals=totals,
+            panel, frame = sources.panels[index], sources.frame
+            Columns(panel, frame, sources.components, self._formula).fill(
+                self._targets, add, 1 if many else workers
             )
-            block = weights(self._formula.combine(sums), chunk.labels).T
-            for axis, values in enumerate([block.real, block.imag][:components]):
-                matrix[components * rows[chunk.labels] + axis, columns] += values
-            advance(part.size)
-            return chunk.lost, chunk.tree.centre[0]
 
-        count = self._targets.size
-        parts = np.array_split(
-            np.arange(count), min(count, -(-count * panel.size // _ENTRIES)) or 1
-        )
-        report_lost(run(work, parts if count else [], workers))
-
-
-def _by_unknown(grid: AnyGrid, field: Linear, rows: Array, n: int, components: int) -> Array:
-    """Return the derivative of rows @ field by each real unknown, shape (unknowns, rows)."""
-    a, b = (0.0 if part is None else grid.refined_transposed(part, n) for part in field.pull(rows))
-    if components == 1:
-        return np.transpose(a + b)
-    return np.stack([a + b, 1j * (a - b)], axis=-1).reshape(-1, 2 * n).T
+        run(fill, range(len(sources.panels)), workers if many else 1)

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from ..geometry.curve import Curve, curve_list, nodes_of, path_of
 from ..support.inputs import Array, as_points, numeric, points_shape
+from ..support.limits import MAX_COORDINATE
 from ..support.objects import Immutable
 from ..support.threads import Advance, ignore, progress_bar, worker_count
 from .data import Datum, data_for, points_of
@@ -25,6 +26,7 @@ Self = TypeVar("Self", bound="Potential")
 
 _SIDES = {None: 0, "interior": INTERIOR, "exterior": EXTERIOR, "left": LEFT, "right": RIGHT}
 _REVIEWING = ContextVar("reviewing", default=True)
+_REALS = {int, float, np.float64}
 _BLOCK = 2**20  # targets converted and sorted at once, which bounds the memory
 
 
@@ -92,6 +94,20 @@ class Potential(Immutable):
                 passes.append((unit, Layers(sources)))
         return passes or list(self._terms[:1])
 
+    def _at_one(self, quantity: Quantity, point: Any) -> Any:
+        """Return the value at a single point far from the curves; None for anything else."""
+        if type(point) in (list, tuple) and len(point) == 2 and set(map(type, point)) <= _REALS:
+            point = complex(*point)
+        if not isinstance(point, complex) or not abs(point.real) + abs(point.imag) < MAX_COORDINATE:
+            return None
+        if len(self._passes) > 1:
+            return None
+        factor, part = self._passes[0]
+        raw = part.at_one(quantity.formula, point) if isinstance(part, Layers) else None
+        if raw is None or factor.imag:
+            return None
+        return factor.real * quantity.present(cast(Array, np.complex128(raw)))
+
     def _evaluate(
         self,
         quantity: Quantity,
@@ -101,6 +117,10 @@ class Potential(Immutable):
         progress: bool | None,
         scale: float = 1.0,
     ) -> Any:
+        if not quantity.order and side is None and workers is None and not progress:
+            found = self._at_one(quantity, points)
+            if found is not None:
+                return found if scale == 1 else scale * found
         if not isinstance(side, str | None) or side not in _SIDES:
             raise ValueError(
                 f'side must be None, "interior" or "exterior", or on a slit "left" or "right", '

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..geometry.curve import Curve, nodes_of, path_of
-from ..mesh.chain_grid import ChainGrid
+from ..mesh.chain_grid import chain_grid
 from ..mesh.grid import Trace
 from ..paths import fourier
 from ..paths.loop import Loop
@@ -52,7 +52,7 @@ def _at_nodes(trace: Trace, series: Array, curve: Curve, per_length: bool) -> Ar
     if isinstance(trace, Loop):
         values = fourier.sample(series, curve.n)
         return values / np.abs(trace.sample(curve.n, 1)) if per_length else values
-    values = series[ChainGrid([trace], [0]).at_nodes]
+    values = series[chain_grid(trace).at_nodes]
     return trace.values_at(
         values / np.abs(trace.nodes().dz) if per_length else values, nodes_of(curve)
     )
@@ -79,7 +79,7 @@ def _finer(source: Source, factor: int) -> Source:
     if isinstance(trace, Loop) or factor == 1:
         return source
     finer = trace.with_counts(factor * (trace.counts - 1) + 1)
-    old, new = ChainGrid([trace], [0]), ChainGrid([finer], [0])
+    old, new = chain_grid(trace), chain_grid(finer)
     single, double = NO_MODES, NO_MODES
     if source.single.any():
         per_length = source.single / np.where(old.dz[0] == 0, 1, np.abs(old.dz[0]))

@@ -12,14 +12,26 @@ from ..mesh.tips import Placed, Tips
 from ..paths import fourier
 from ..paths.lattice import two_sum
 from ..paths.loop import Loop
-from ..summation.targets import leaf_size_for, locate, report_lost, split_targets
+from ..summation.patches import patches_for
+from ..summation.targets import CHUNK, leaf_size_for, locate, report_lost, split_targets
 from ..support.errors import warn
 from ..support.groups import grouped
 from ..support.inputs import Array
 from ..support.limits import MAX_GRID
 from ..support.objects import Caching
 from ..support.threads import Advance, run
-from .formula import Affine, Boundary, Densities, Field, Formula, Frame, Quantity, Setting, Site
+from .formula import (
+    Affine,
+    Boundary,
+    Densities,
+    Field,
+    Formula,
+    Frame,
+    Quantity,
+    Setting,
+    Site,
+    Sums,
+)
 from .integrals import Integrals, periodising
 from .precision import WeakSpots, near_vertices, weak_spots
 
@@ -34,6 +46,7 @@ NO_MODES = np.zeros(1, complex)
 # A grid that resolves the curve and the density predicts the size that their products need.
 # A second look catches quotients by z'; a third would only chase rounding.
 _REFINEMENTS = 2
+_FEW_NODES = 20_000  # up to here, one far point is summed without the tree
 _AT_ONCE = 1024  # corners, few enough to be one chunk
 
 
@@ -173,31 +186,63 @@ class Layers(Caching):
             with np.errstate(invalid="ignore"):
                 periods = lattice.nearest(points)
                 points, rest = two_sum(points, 0.0 if rest is None else rest, -periods)
+
+        def finish(labels: Array, sums: Sums) -> None:
+            values = formula.combine(sums._replace(cauchy=sums.cauchy[:-1]) if setting else sums)
+            if periodic:
+                values = values + formula.affine(periodic, sums.x, sums.normal)
+            if self.affine is not None:
+                x = given[labels] - self.frame.centre if lattice else sums.x
+                values = values + formula.affine(self.affine, x, sums.normal)
+            if setting:
+                zone = np.rint(sums.cauchy[-1].imag / (2 * np.pi)) + setting.beyond
+                if setting.background and formula.adjust:
+                    left = 0 * sums.x if placed_rest is None else placed_rest[labels]
+                    known = np.nan_to_num(zone).clip(0, setting.media.size - 1).astype(int)
+                    site = Site(placed_at[labels], left, sums.normal, known)
+                    values = formula.adjust(setting, values, site)
+                values = np.where(zone > 0, values, np.nan * values)
+            deliver(labels, values)
+            advance(labels.size)
+
+        def from_patches(part: Array) -> Array:
+            assert patches is not None
+            covered, rows = patches.at(points[part])
+            x = points[part[covered]] - self.frame.centre
+            finish(part[covered], integrals.sums(x, None, rows, integrals.totals))
+            return part[~covered]
+
+        patches = patches_for(integrals.sum, points, labels, workers) if rest is None else None
+        if patches:
+            parts = np.array_split(labels, workers * (labels.size // (workers * CHUNK) + 1))
+            labels = np.concatenate(run(from_patches, parts, workers))
         moments = integrals.sum.for_targets(labels.size, workers)
         leaf_size = leaf_size_for(mesh, labels.size)
 
         def work(part: Array) -> tuple[int, complex]:
             chunk = locate(mesh, points, part, sides, leaf_size, formula.lever, rest, lattice)
-            sums = integrals.at(chunk, moments, normals)
-            values = formula.combine(sums._replace(cauchy=sums.cauchy[:-1]) if setting else sums)
-            if periodic:
-                values = values + formula.affine(periodic, sums.x, sums.normal)
-            if self.affine is not None:
-                x = given[chunk.labels] - self.frame.centre if lattice else sums.x
-                values = values + formula.affine(self.affine, x, sums.normal)
-            if setting:
-                zone = np.rint(sums.cauchy[-1].imag / (2 * np.pi)) + setting.beyond
-                if setting.background and formula.adjust:
-                    left = 0 * chunk.rest if placed_rest is None else chunk.rest
-                    known = np.nan_to_num(zone).clip(0, setting.media.size - 1).astype(int)
-                    site = Site(placed_at[chunk.labels], left, sums.normal, known)
-                    values = formula.adjust(setting, values, site)
-                values = np.where(zone > 0, values, np.nan * values)
-            deliver(chunk.labels, values)
-            advance(part.size)
+            finish(chunk.labels, integrals.at(chunk, moments, normals))
             return chunk.lost, chunk.tree.centre[0]
 
         report_lost(run(work, split_targets(mesh, points, labels, workers), workers))
+
+    def at_one(self, formula: Formula, x: complex) -> Any:
+        """Return a potential at one point, by the plain sum; None where that will not do."""
+        integrals, setting = self._prepared(formula), self.setting
+        if integrals.sum.mesh.z.size > _FEW_NODES or (
+            setting and (setting.lattice or setting.background)
+        ):
+            return None
+        rows = integrals.sum.at_one(x)
+        if rows is None:
+            return None
+        sums = integrals.sums(x - self.frame.centre, None, rows, integrals.totals)
+        if setting:
+            if sums.cauchy[-1].imag / (2 * np.pi) + setting.beyond < 0.5:
+                return None
+            sums = sums._replace(cauchy=sums.cauchy[:-1])
+        value = formula.combine(sums)
+        return value + formula.affine(self.affine, sums.x, None) if self.affine else value
 
     def _sides(self, side: int) -> Array:
         """Return for each curve 1 for the limit from its left, -1 from its right, or 0."""

@@ -4,9 +4,11 @@ The slots of each edge are: its start, guards, twice its nodes, guards, and its 
 vertices have no length. They carry what integration by parts leaves at the ends of an edge.
 """
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -24,6 +26,7 @@ _ABOUT = 2 * HALF_STENCIL + 4  # slots from which a value on the grid is interpo
 _CLOSING = 4  # the last guards, whose weights stand in for all the nodes beyond them
 _LIVE_GUARDS = 0.25  # of the guards' slots: a target beside the last node may be nearest to these
 _REACH = 1.25 * (BAND + 0.5)  # steps
+_IN_USE: "WeakValueDictionary[int, ChainGrid]" = WeakValueDictionary()  # each keeps its key alive
 
 
 class ChainGrid:
@@ -32,10 +35,8 @@ class ChainGrid:
     h = STEP / 2
     squares = True  # second derivatives take their own kernel, since by parts they diverge
 
-    def __init__(self, traces: Sequence[Any], members: Sequence[int], size: int = 0) -> None:
-        self.members, self.traces = list(members), [traces[members[0]]]
-        self.trace: GradedChain = self.traces[0]
-        trace = self.trace
+    def __init__(self, trace: GradedChain, member: int) -> None:
+        self.members, self.traces, self.trace = [member], [trace], trace
         self.size = trace.size
         self.last = np.cumsum(trace.slots) - 1
         self.first = self.last - trace.slots + 1
@@ -181,6 +182,17 @@ class ChainGrid:
         if transposed:
             return self.h * (_running(f[..., ::-1])[..., ::-1] + _filtered(f, -taps) * inner)
         return self.h * (_running(f) + _filtered(f * inner, taps))
+
+
+def chain_grid(trace: GradedChain, member: int = 0) -> ChainGrid:
+    """Return a chain's grid, as that member of a mesh. It is shared for as long as it is in use."""
+    grid = _IN_USE.get(id(trace))
+    if grid is None:
+        grid = _IN_USE[id(trace)] = ChainGrid(trace, member)
+    if grid.members != [member]:
+        grid = copy.copy(grid)
+        grid.members = [member]
+    return grid
 
 
 def _running(f: Array) -> Array:

@@ -1,7 +1,7 @@
 """Curves on their internal grids: in batches for NumPy, and laid end to end for compiled loops."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..paths.lattice import Lattice, two_sum
 from ..paths.loop import BAND, Loop
 from ..support.groups import grouped
 from ..support.inputs import Array
-from .chain_grid import ChainGrid
+from .chain_grid import ChainGrid, chain_grid
 from .knots import GradedChain
 from .tree import Tree, box_maxima, build_tree
 
@@ -27,6 +27,24 @@ _BATCH_NODES = 2**16  # keeps NumPy's temporaries in the cache
 
 
 Trace = Loop | GradedChain  # a curve in a parameter that suits the trapezoidal rule
+
+
+class _Samples(NamedTuple):
+    """Loops on a grid. Differences are accurate relative to themselves."""
+
+    dz: Array
+    relative: Array  # z less the mean
+    steps: Array  # z(t + h) - z(t)
+    above: Array  # z(t + i BAND h) - z(t)
+    below: Array
+
+
+@lru_cache(64)
+def _symbols(top: int, size: int, real: Any) -> Array:
+    """Return the factors on modes up to `top` that give each of `_Samples`."""
+    k = np.arange(-top, top + 1)
+    angles = k.astype(real) * (8 * np.arctan(real(1)) / size)
+    return np.array([1j * k, k**0, *(np.expm1(s * angles) for s in (1j, -BAND, BAND))])
 
 
 class Grid:
@@ -44,32 +62,23 @@ class Grid:
         self.traces = [traces[member] for member in members]
         self.h = self.log_weights = 2 * np.pi / size
         self._k = fourier.wavenumbers(size)
-        self._real: Any = float
-        self.dz = self._values(1j * self._k)
-        speed = np.abs(self.dz)
-        if np.any(speed.max(axis=1) > _UNEVEN * speed.min(axis=1)):
-            self._real = np.longdouble
-            self.dz = self._values(1j * self._k)
+        found = self._sampled(float)
+        speed = np.abs(found.dz)
+        if (speed.max(axis=1) > _UNEVEN * speed.min(axis=1)).any():
+            found = self._sampled(np.longdouble)
+        self.dz, self._samples = found.dz, found
 
-    def _values(self, symbol: Array | float) -> Array:
-        """Return the loops' series, with each mode multiplied by the symbol."""
-        spectrum = np.stack([fourier.spectrum_of(loop.modes, self.size) for loop in self.traces])
-        if self._real is float:
-            return fourier.values_of(spectrum * symbol)
+    def _sampled(self, real: Any) -> _Samples:
+        top = max(loop.modes.size for loop in self.traces) // 2
+        modes = np.zeros((len(self.traces), 2 * top + 1), complex)
+        for row, loop in zip(modes, self.traces):
+            row[top - loop.modes.size // 2 : top + loop.modes.size // 2 + 1] = loop.modes
+        spectrum = fourier.spectrum_of(_symbols(top, self.size, real)[:, None] * modes, self.size)
+        if real is float:
+            return _Samples(*fourier.values_of(spectrum))
         import scipy.fft  # before version 2, NumPy's own has no extended precision
 
-        return scipy.fft.ifft(spectrum.astype(np.clongdouble) * symbol, norm="forward").astype(
-            complex
-        )
-
-    def _differences(self, steps: complex, real: Any = float) -> Array:
-        """Return z(t + steps h) - z(t), accurate relative to itself."""
-        top = max(loop.modes.size for loop in self.traces) // 2
-        k = np.arange(-top, top + 1)
-        symbol = np.zeros(self.size, np.result_type(real, complex))
-        angles = k.astype(real) * (8 * np.arctan(real(1)) / self.size)
-        symbol[k] = np.expm1(1j * steps * angles)
-        return self._values(symbol)
+        return _Samples(*scipy.fft.ifft(spectrum, norm="forward").astype(complex))
 
     @cached_property
     def positions(self) -> tuple[Array, Array]:
@@ -78,23 +87,23 @@ class Grid:
         Kernels divide by differences of nearby points. With the second part those keep their
         relative accuracy however fine the grid, or far from the origin the curve.
         """
-        mean, relative = np.array([[loop.mean] for loop in self.traces]), self._values(1.0)
-        z, steps = mean + relative, self._differences(1, self._real)
-        lost, lengths = steps - (np.roll(z, -1, axis=1) - z), np.abs(steps)
+        mean, relative = np.array([[loop.mean] for loop in self.traces]), self._samples.relative
+        z, steps = mean + relative, self._samples.steps
+        lost, lengths = steps - (np.concatenate([z[:, 1:], z[:, :1]], axis=1) - z), np.abs(steps)
         lost -= lengths * (lost.sum(axis=1) / lengths.sum(axis=1))[:, None]
         rest = np.cumsum(lost, axis=1) - lost
-        return z, rest + np.mean((mean - z) + relative - rest, axis=1, keepdims=True)
+        return z, rest + ((mean - z) + relative - rest).sum(axis=1, keepdims=True) / self.size
 
     def reach(self) -> Array:
         """Return how far from each node a target can be and have a root within the band."""
-        above, below = (np.abs(self._differences(sign * 1j * BAND)) for sign in (1, -1))
+        above, below = np.abs(self._samples.above), np.abs(self._samples.below)
         return np.maximum(above, below) + 0.5 * self.h * np.abs(self.dz)
 
     def gauge(self) -> Array:
         return np.ones(self.dz.shape)
 
     def slack(self) -> Array:
-        return np.broadcast_to([[loop.rounding] for loop in self.traces], self.dz.shape)
+        return np.array([[loop.rounding] for loop in self.traces]).repeat(self.size, axis=1)
 
     @property
     def tangent(self) -> Array:
@@ -111,7 +120,7 @@ class Grid:
         return fourier.resample_transposed(rows, n)
 
     def values(self, series: Sequence[Array]) -> Array:
-        return fourier.values_of(np.stack([fourier.spectrum_of(m, self.size) for m in series]))
+        return fourier.values_of(np.array([fourier.spectrum_of(m, self.size) for m in series]))
 
     def series(self, values: Array) -> Array:
         return fourier.clean_modes(values)
@@ -146,8 +155,8 @@ def _filtered(f: Array, symbol: Array) -> Array:
 
 def grid_of(traces: Sequence[Trace], members: Sequence[int], size: int) -> AnyGrid:
     """Return the grid of a batch. A chain is alone in its batch, and has one size only."""
-    kind = Grid if isinstance(traces[members[0]], Loop) else ChainGrid
-    return kind(traces, members, size)
+    first = traces[members[0]]
+    return Grid(traces, members, size) if isinstance(first, Loop) else chain_grid(first, members[0])
 
 
 def batches_of(
@@ -193,7 +202,7 @@ def to_slots(batches: Iterable[Array]) -> Array:
     wrapped = [
         np.concatenate([rows[:, -ends:], rows, rows[:, :ends]], 1).ravel() for rows in batches
     ]
-    return np.concatenate(wrapped)
+    return wrapped[0] if len(wrapped) == 1 else np.concatenate(wrapped)
 
 
 def build_mesh(grids: Sequence[AnyGrid], lattice: Lattice | None = None) -> Mesh:
@@ -215,7 +224,7 @@ def build_mesh(grids: Sequence[AnyGrid], lattice: Lattice | None = None) -> Mesh
     puncture, reach = _PUNCTURE * np.abs(step), to_slots(grid.reach() for grid in grids)
     puncture *= reach > 0
     curve = np.repeat(members, lengths)
-    weighted = to_slots(np.broadcast_to(grid.log_weights, grid.dz.shape) for grid in grids) > 0
+    weighted = to_slots(grid.log_weights + np.zeros(grid.dz.shape) for grid in grids) > 0
     tree = build_tree(z, slots, _LEAF_SIZE)
     # The nodes of a deep tail differ in their rests alone, and a box must hold them all.
     held = np.where(np.abs(rest) > 1e-3 * puncture, puncture + np.abs(rest), puncture)

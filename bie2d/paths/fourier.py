@@ -5,11 +5,13 @@ the order of `numpy.fft`. Samples lie along the last axis.
 """
 
 from collections.abc import Callable
-from math import comb
+from functools import lru_cache
+from math import ceil, comb
 
 import numpy as np
 
-from ..support.inputs import EPS, Array
+from ..support.inputs import EPS, Array, frozen
+from ..support.jit import kernel
 from ..support.limits import MAX_SAMPLES
 
 HALF_STENCIL = 10  # finite differences use this many nodes on each side
@@ -35,13 +37,14 @@ def parameters(n: int, shift: float = 0.0) -> Array:
 
 def fast_size(n: float) -> int:
     """Return the first of 4, 5, 6, 7 times a power of two that is at least n."""
-    unit = 2 ** max(int(np.ceil(n)).bit_length() - 3, 0)
-    return unit * int(np.ceil(n / unit))
+    unit = 2 ** max(ceil(n).bit_length() - 3, 0)
+    return unit * ceil(n / unit)
 
 
+@lru_cache(16)
 def wavenumbers(n: int) -> Array:
     """Return k for each entry of a spectrum."""
-    return (np.arange(n) + n // 2) % n - n // 2
+    return frozen((np.arange(n) + n // 2) % n - n // 2)
 
 
 def orders(modes: Array) -> Array:
@@ -51,8 +54,11 @@ def orders(modes: Array) -> Array:
 
 def modes_of(samples: Array) -> Array:
     """Return the modes of the interpolant. For even n the top frequency is a cosine."""
-    n = samples.shape[-1]
-    spectrum = np.fft.fft(samples, norm="forward")
+    return _centred(np.fft.fft(samples, norm="forward"))
+
+
+def _centred(spectrum: Array) -> Array:
+    n = spectrum.shape[-1]
     modes = np.concatenate([spectrum[..., n - n // 2 :], spectrum[..., : n // 2 + 1]], axis=-1)
     if n % 2 == 0:
         modes[..., ::n] /= 2  # the first and the last
@@ -62,7 +68,7 @@ def modes_of(samples: Array) -> Array:
 def spectrum_of(modes: Array, n: int) -> Array:
     """Return the spectrum of the series' values on n nodes."""
     top = modes.shape[-1] // 2
-    spectrum = np.zeros((*modes.shape[:-1], n), complex)
+    spectrum = np.zeros((*modes.shape[:-1], n), np.promote_types(modes.dtype, complex))
     if 2 * top <= n:
         spectrum[..., : top + 1] = modes[..., top:]
         spectrum[..., n - top :] += modes[..., :top]
@@ -145,18 +151,30 @@ def _amplitudes(spectrum: Array) -> Array:
 
 def _bandwidth(amplitudes: Array, scale: Array | float) -> Array:
     """Return the highest k that holds more than the rounding of numbers of size `scale`."""
-    tail = amplitudes[..., 3 * amplitudes.shape[-1] // 4 :]
-    middle = tail.shape[-1] // 2
-    median = np.partition(tail, middle, axis=-1)[..., middle : middle + 1]
-    plateau = np.minimum(3.5 * median, _NOISE * scale)  # noise stays under 3.5 medians
-    unit = np.where(scale > 0, scale, 1)
-    backwards = amplitudes[..., :0:-1] / unit
-    excess = np.maximum(backwards - plateau / unit, 0)
-    above_plateau = (excess.cumsum(axis=-1) > _DROPPED).sum(axis=-1, keepdims=True)
-    # The rounding of t itself is not flat: it leaves spikes, far beyond the signal's last mode.
-    signal = (backwards > _SPIKE) | ((backwards**2).cumsum(axis=-1) > _NOISE**2)
-    last = np.logical_or.accumulate(signal, axis=-1).sum(axis=-1, keepdims=True)
-    return np.minimum(above_plateau, last + last // 3 + 2)
+    rows = amplitudes.reshape(-1, amplitudes.shape[-1])
+    tail = rows[:, 3 * rows.shape[1] // 4 :]
+    medians = np.partition(tail, tail.shape[1] // 2, axis=1)[:, tail.shape[1] // 2].copy()
+    found = np.empty(len(rows), np.int64)
+    _last_modes(np.ascontiguousarray(rows), medians, np.ravel(scale) + 0 * medians, found)
+    return found.reshape(*amplitudes.shape[:-1], 1)
+
+
+@kernel
+def _last_modes(rows: Array, medians: Array, scales: Array, found: Array) -> None:
+    for row in range(len(rows)):
+        unit = scales[row] if scales[row] > 0 else 1.0
+        plateau = min(3.5 * medians[row], _NOISE * scales[row]) / unit  # noise stays under that
+        excess = squares = 0.0
+        above_plateau = last = 0
+        for k in range(rows.shape[1] - 1, 0, -1):
+            size = rows[row, k] / unit
+            excess, squares = excess + max(size - plateau, 0.0), squares + size * size
+            if excess > _DROPPED and not above_plateau:
+                above_plateau = k
+            # The rounding of t itself is not flat: it leaves spikes, far beyond the last mode.
+            if (size > _SPIKE or squares > _NOISE**2) and not last:
+                last = k
+        found[row] = min(above_plateau, last + last // 3 + 2)
 
 
 def _largest(samples: Array) -> Array:
@@ -165,9 +183,9 @@ def _largest(samples: Array) -> Array:
 
 def clean_modes(samples: Array, scale: float | None = None) -> Array:
     """Return the modes of one row of samples, less the tail that is rounding at `scale`."""
-    mean = samples.mean()
-    modes = modes_of(samples - mean)
-    amplitudes = _amplitudes(spectrum_of(modes, samples.size))
+    mean = samples.sum() / samples.size
+    spectrum = np.fft.fft(samples - mean, norm="forward")
+    modes, amplitudes = _centred(spectrum), _amplitudes(spectrum)
     modes[modes.size // 2] += mean
     return truncated(modes, _bandwidth(amplitudes, scale or _largest(samples)).item()).copy()
 
@@ -186,9 +204,10 @@ def needed_size(samples: Array, accuracy: float) -> Array:
     """
     amplitudes = _amplitudes(np.fft.fft(samples, norm="forward"))
     scale = _largest(samples)
-    k = np.arange(amplitudes.shape[-1], dtype=float)
-    relative = amplitudes * (k <= _bandwidth(amplitudes, scale)) / np.where(scale > 0, scale, 1)
-    return np.pi * (np.sum(relative * k**STENCIL, axis=-1) / (5 * accuracy)) ** (1 / STENCIL)
+    tops = _bandwidth(amplitudes, scale)
+    k = np.arange(tops.max() + 1.0)
+    relative = amplitudes[..., : k.size] * (k <= tops) / (scale + (scale == 0))
+    return np.pi * ((relative * k**STENCIL).sum(axis=-1) / (5 * accuracy)) ** (1 / STENCIL)
 
 
 def resolve(

@@ -1,12 +1,14 @@
 """A closed curve as a Fourier series, apart from any choice of nodes."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..support.errors import GeometryError, place
 from ..support.inputs import EPS, Array
 from ..support.limits import MAX_COORDINATE, MAX_GRID, MIN_EXTENT
+from ..support.objects import Caching
 from . import fourier
 from .nodes import Nodes
 
@@ -36,7 +38,7 @@ class CuspError(GeometryError):
 
 
 @dataclass(frozen=True, eq=False)
-class Loop:
+class Loop(Caching):
     """z(t) = mean + the series of `modes`, whose own constant term is zero."""
 
     mean: complex
@@ -81,7 +83,7 @@ class Loop:
         """Return z(-t)."""
         return replace(self, modes=self.modes[::-1].copy(), orientation=-self.orientation)
 
-    @property
+    @cached_property
     def centroid(self) -> complex:
         z, dz = fourier.sample(self.modes, 2 * self.size), self.sample(2 * self.size, 1)
         moment = np.pi * np.mean(np.abs(z) ** 2 * dz) / 1j

@@ -9,6 +9,7 @@ from ..support.inputs import Array
 from .estimate import FLOOR
 from .finishing import Solved, finished, recorded_problem
 from .formulation import pieces_of
+from .gaps import Gaps
 from .inverse import DENSE, DENSE_REUSED, Inverse
 from .kutta import with_kutta
 from .system import system_of
@@ -19,8 +20,8 @@ _ABOUT = 16  # a field's size at a node is its largest over one part in this man
 _FLAT = 1e-4  # a solution that varies by less than this share is taken to vary by that much
 
 
-def finer(solved: Solved, slow: bool, workers: int) -> Solved:
-    """Return that solution. `slow` says that an iteration would be."""
+def finer(solved: Solved, workers: int) -> Solved:
+    """Return that solution."""
     problem, layers = recorded_problem(solved), solved.layers
     traces = [source.trace for source in layers.sources]
     gradings = [
@@ -29,7 +30,8 @@ def finer(solved: Solved, slow: bool, workers: int) -> Solved:
     pieces = pieces_of(problem, gradings)
     sizes = [getattr(g, "n", 2 * curve.n) for g, curve in zip(gradings, solved.layout.curves)]
     system, tol = system_of(problem, pieces, sizes), max(solved.error_estimate / 1000, FLOOR)
-    inverse = Inverse(system, DENSE_REUSED if slow or problem.mixed else DENSE)
+    gaps = Gaps(problem.layout)
+    inverse = Inverse(system, DENSE_REUSED if gaps.slow or problem.mixed else DENSE, gaps)
 
     def solve(known: Array) -> Array:
         return inverse.solve(known, None, tol, workers, None).vector

@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..layers.breaks import nodes_at
+from ..layers.columns import Panel
 from ..layers.formula import Affine, Boundary, Field, Frame, Kernels
 from ..layers.sources import Source, merged
-from ..mesh.chain_grid import ChainGrid
+from ..mesh.chain_grid import chain_grid
 from ..mesh.grading import Graded
 from ..mesh.grid import Trace
 from ..mesh.knots import GradedChain
@@ -89,6 +90,9 @@ class Rows(NamedTuple):
     jump_weight: Array
     data: Array
 
+    def only(self, chosen: slice) -> "Rows":
+        return Rows(*(field[chosen] for field in self))
+
     def of_value(self, values: Array, at: Any = slice(None)) -> Array:
         return self._mixed(self.value_weight[at], values, self.mirror[at])
 
@@ -126,6 +130,13 @@ class Piece(NamedTuple):
     @property
     def path(self) -> Path:
         return self.graded.loop if isinstance(self.graded, Graded) else self.graded.path
+
+    def panel(self, n: int) -> Panel:
+        """Return the unknowns of n nodes, with the grid on which they are integrated."""
+        trace, layers = self.trace, self.representation
+        size = max(2 * n, fourier.fast_size(trace.size)) if isinstance(trace, Loop) else trace.size
+        double = layers.sense * (set(layers.shares) == {1} and not layers.coupling)
+        return Panel(trace, n, size, layers, layers.sense, double)
 
     def is_like(self, other: "Piece") -> bool:
         """Return whether the two have one matrix, Robin's weights apart."""
@@ -222,14 +233,15 @@ class Piece(NamedTuple):
             modes = 1j * trace.modes * (twist / np.sum(np.abs(trace.modes) ** 2))
             modes[modes.size // 2] = net
             return Source(trace, modes / (2 * np.pi))
-        grid = ChainGrid([trace], [0])
+        grid = chain_grid(trace)
         arm, weights = grid.positions[0][0] - trace.mean, grid.measure[0] / grid.measure.sum()
         return Source(
             trace, (net + 1j * arm * twist / (weights @ np.abs(arm) ** 2)) * weights / grid.h
         )
 
     def _between_faces(self, kernels: Kernels) -> Source:
-        grid, kinds = ChainGrid([self.trace], [0]), self.representation.kinds
+        assert isinstance(self.trace, GradedChain)
+        grid, kinds = chain_grid(self.trace), self.representation.kinds
         nodes = grid.nodes()
         front, back = (self.rim.sample(nodes, 1, kernels, row) + 0j for row in (0, 1))
         near, far = self.rim.beside(self.path, nodes.edge)
@@ -340,12 +352,6 @@ def frame_of(curves: Sequence[Any], lattice: Lattice | None = None) -> Frame:
 def joined(rows: Sequence[Rows]) -> Rows:
     """Return the rows of several curves, end to end."""
     return Rows(*(np.concatenate(field) for field in zip(*rows)))
-
-
-def grid_size(piece: Piece, n: int) -> int:
-    """Return the grid on which a density of n nodes is integrated."""
-    trace = piece.trace
-    return max(2 * n, fourier.fast_size(trace.size)) if isinstance(trace, Loop) else trace.size
 
 
 def exponents(piece: Piece, kernels: Kernels) -> Array:

@@ -1,6 +1,7 @@
 """Where a domain is narrow: that slows an iteration, and amplifies errors in a flow."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -13,8 +14,18 @@ from ..support.inputs import Array, as_pairs, as_points
 from ..support.objects import Caching
 
 # Gaps, beside the smaller curve's size.
+_CLOSE = 0.12  # the two curves are preconditioned together
 _NARROW = 0.02  # it slows GMRES
 _THROTTLING = 1e-3  # the flow through it may amplify a residual tenfold or more
+
+
+class Pair(NamedTuple):
+    """Two curves that come close, when the second is moved by a period."""
+
+    first: int
+    second: int
+    shift: complex
+    gap: float  # beside the smaller one's size
 
 
 class Gaps(Caching):
@@ -31,6 +42,27 @@ class Gaps(Caching):
     def slow(self) -> bool:
         """Whether two curves come close."""
         return bool(np.diff(self._within(_NARROW).curve).any())
+
+    def _ends(self, contacts: Contacts) -> Array:
+        t, ends = contacts.t.ravel(), np.empty(contacts.t.size, complex)
+        for index, own in grouped(contacts.curve.ravel().tolist()).items():
+            ends[own] = self._paths[index].at(t[own])
+        return ends.reshape(-1, 2)
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        """Return each pair of close curves once."""
+        contacts, lattice, found = self._within(_CLOSE), self._layout.lattice, {}
+        shifts = (
+            lattice.nearest(-np.diff(self._ends(contacts))[:, 0]) if lattice else 0j * contacts.gap
+        )
+        gaps = contacts.gap / self._extents[contacts.curve].min(axis=1)
+        for k in np.argsort(-gaps).tolist():
+            (i, j), shift = contacts.curve[k].tolist(), complex(shifts[k])
+            if i != j or shift:
+                swapped = (i, shift.real, shift.imag) > (j, 0, 0)
+                found[(j, i, -shift) if swapped else (i, j, shift)] = float(gaps[k])
+        return [Pair(*key, gap) for key, gap in found.items()]
 
     @cached_property
     def _between_lines(self) -> tuple[Array, Array]:
@@ -53,14 +85,11 @@ class Gaps(Caching):
     @cached_property
     def throttles(self) -> Array:
         """Return points midway across the narrowest gaps."""
-        contacts = self._within(_THROTTLING)
-        t, ends = contacts.t.ravel(), np.empty(contacts.t.size, complex)
-        for index, own in grouped(contacts.curve.ravel().tolist()).items():
-            ends[own] = self._paths[index].at(t[own])
+        ends = self._ends(self._within(_THROTTLING))
         if self._layout.lattice:
-            ends[1::2] -= self._layout.lattice.nearest(ends[1::2] - ends[::2])
+            ends[:, 1] -= self._layout.lattice.nearest(ends[:, 1] - ends[:, 0])
         middles, widths = self._between_lines
-        middles = np.append(ends.reshape(-1, 2).mean(axis=1), middles[widths < _THROTTLING])
+        middles = np.append(ends.mean(axis=1), middles[widths < _THROTTLING])
         return middles[self._domain.contains(middles)] if middles.size else middles
 
     @cached_property

@@ -8,7 +8,9 @@ from ..summation.cauchy import SUM_ACCURACY
 from ..support.inputs import Array
 from ..support.limits import available_memory
 from ..support.threads import progress_bar, quiet_blas
+from .blocks import LARGEST_PAIRED
 from .factors import Factors
+from .gaps import Gaps
 from .preconditioner import Preconditioner
 from .system import System
 
@@ -16,6 +18,7 @@ DENSE = 1200  # unknowns up to which LU beats setting up the iteration
 DENSE_REUSED = 5000  # the same where gaps or junctions slow the iteration, or factors are reused
 DENSE_RESCUE = 12_000  # the same after the iteration has failed
 
+_WORTH_FACTORS = 10**6  # entries of a matrix whose factors cost as much as one iterative solve
 _RESTART = 300
 _BASIS_BYTES = 2**30
 _CYCLES = 8
@@ -32,14 +35,20 @@ class Outcome(NamedTuple):
 class Inverse:
     """A system with its factors or its preconditioner, made on first use and kept."""
 
-    def __init__(self, system: System, dense_limit: int) -> None:
-        self.system = system
+    def __init__(self, system: System, dense_limit: int, gaps: Gaps) -> None:
+        self.system, self._gaps = system, gaps
+        large = system.components * system.sizes > LARGEST_PAIRED
+        if large.any() and gaps.slow and any(large[[p.first, p.second]].any() for p in gaps.pairs):
+            dense_limit = DENSE_RESCUE  # no preconditioner would see that gap
         self.dense = system.unknowns <= dense_limit and not system.lattice and self._fits()
         self._factors: Factors | None = None
         self._preconditioner: Preconditioner | None = None
 
     def _fits(self) -> bool:
-        return 8.0 * self.system.unknowns**2 < 0.4 * available_memory()
+        return (
+            self.system.unknowns <= DENSE
+            or 8.0 * self.system.unknowns**2 < 0.4 * available_memory()
+        )
 
     def solve(
         self,
@@ -67,6 +76,12 @@ class Inverse:
             self._factors = self._factor(workers, progress)
         return Outcome(self._factors.solve(known))
 
+    def expect(self, count: int) -> None:
+        """Factor the system after all, if that beats iterating for so many right sides."""
+        size = self.system.unknowns
+        cheaper = size**2 < _WORTH_FACTORS * count and size <= DENSE_RESCUE
+        self.dense = self.dense or (cheaper and not self.system.lattice and self._fits())
+
     def forget(self) -> None:
         """Free the preconditioner, whose charges take memory as the square of the curves."""
         self._preconditioner = None
@@ -93,7 +108,7 @@ class Inverse:
 
         system, count = self.system, 0
         self._preconditioner = precondition = self._preconditioner or Preconditioner(
-            system, workers
+            system, self._gaps.pairs, workers
         )
         size = np.abs(known).max()
         known = known / size
@@ -107,7 +122,12 @@ class Inverse:
         operator = LinearOperator((known.size,) * 2, matvec=product, dtype=float)
         restart = min(max(_BASIS_BYTES // known.nbytes, 30), _RESTART)
         vector = np.zeros_like(known) if guess is None else guess / size
-        residual = known if guess is None else known - system.apply(vector, workers, accuracy)
+
+        def left_by(vector: Array) -> Array:  # the sums err in proportion to the density
+            share = accuracy / max(1.0, np.abs(vector).max())
+            return known - system.apply(vector, workers, max(share, SUM_ACCURACY))
+
+        residual = known if guess is None else left_by(vector)
         with quiet_blas, progress_bar(progress, None, "iterations") as advance:
             for _ in range(_CYCLES):
                 worst, before = float(np.abs(residual).max()), count
@@ -116,7 +136,7 @@ class Inverse:
                 reduction = max(0.3 * goal / worst, 1e-13)  # one cycle cannot do better
                 step = gmres(operator, residual, rtol=reduction, restart=restart, maxiter=1)[0]
                 vector = vector + precondition(step)
-                residual = known - system.apply(vector, workers, accuracy)
+                residual = left_by(vector)
                 left = float(np.abs(residual).max())
                 if left > worst / 2:
                     if count - before < restart and left < _STALLED:  # at rounding

@@ -28,6 +28,9 @@ from .sizing import Limit, first_sizes, with_aligned_tails
 
 _TAIL_SHARE = 0.1  # of the tolerance: what the first tails aim to leave out
 
+_CROWD = 12  # curves, from which a second solve costs more than spare nodes in the first
+_LUBRICATED = 0.3  # the width of a contact, in the parameter, below which that sets in
+
 
 class Start(NamedTuple):
     pieces: list[Piece]
@@ -68,6 +71,13 @@ class Placer(Caching):
         loops = {k: path for k, path in enumerate(self._paths) if isinstance(path, Loop)}
         return {k: graded(loop, *self._contacts[k]) for k, loop in loops.items()}
 
+    def _lubrication(self, kernels: Kernels) -> Array:
+        """Return the logarithm of how much a crowd's gaps enlarge each density in a flow."""
+        if not kernels.incompressible or len(self._paths) < _CROWD:
+            return np.zeros(len(self._paths))
+        least = np.array([lengths.min(initial=_LUBRICATED) for _, lengths in self._contacts])
+        return 3.3 * np.log(_LUBRICATED / np.maximum(least, _LUBRICATED / 10))
+
     def start(self, problem: Problem, tol: float, limit: Limit, earlier: Sequence[Piece]) -> Start:
         """Return the first pieces. Chains of `earlier` ones are kept where they fit."""
         kernels = problem.kernels
@@ -75,7 +85,9 @@ class Placer(Caching):
         pieces = pieces_of(problem, stubs)
         smooth = list(self._smooth)
         sizes, rough = np.zeros(len(pieces), int), np.ones(len(pieces), bool)
-        sizes[smooth], rough[smooth], size = first_sizes([pieces[k] for k in smooth], kernels, tol)
+        sizes[smooth], rough[smooth], size = first_sizes(
+            [pieces[k] for k in smooth], kernels, tol, self._lubrication(kernels)[smooth]
+        )
         accuracy, paths = max(1e-2 * tol, fourier.FULL_ACCURACY), list(self._paths)
         breaks = {k: self._breaks(problem, k, accuracy) for k in np.flatnonzero(rough).tolist()}
         for k, found in breaks.items():

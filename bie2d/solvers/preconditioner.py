@@ -1,102 +1,34 @@
-"""An approximate inverse: each curve's own block, and the far field of every curve's charge.
+"""An approximate inverse: `blocks`, `clusters`, and the far field of every curve's charge.
 
-High modes of a density see only the jump, so a block is inverted on fewer nodes than the curve
-has. Net charges interact at any distance, which alone would make iterations grow with the
-number of holes; Woodbury's identity takes that interaction in, between the curves' centres.
+Net charges interact at any distance, which alone would make iterations grow with the number of
+holes; Woodbury's identity takes that interaction in, between the curves' centres.
 """
 
-from collections.abc import Hashable
-from contextlib import nullcontext
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
-from ..layers.formula import Affine
-from ..paths import fourier
+from ..layers.formula import Setting
+from ..layers.sources import Layers, Source
 from ..paths.loop import Loop
-from ..support.groups import grouped
 from ..support.inputs import Array
-from ..support.threads import interruptibly, quiet_blas, run
+from .blocks import Blocks
+from .clusters import Clusters
 from .factors import Factors
-from .formulation import Piece
-from .problem import Kind, Wall
+from .gaps import Pair
 from .system import System
+from .trial import values_on
 
-_SMALLEST_BLOCK, _LARGEST_BLOCK = 32, 1536  # nodes
-_BLOCK_WORK = 2**23  # entries of all distinct blocks together, if each can have the smallest
 _MOST_CHARGES = 8192
-_ALIKE = 3  # curves whose modes agree to this many digits share a block
+_TABLE = 48  # steps across a cell, between which the images' field is interpolated
 
 
 class Preconditioner:
-    def __init__(self, system: System, workers: int) -> None:
-        self._system = system
-        loops = [
-            k
-            for k, p in enumerate(system.pieces)
-            if isinstance(p.trace, Loop) or not p.trace.closed
-        ]
-        shapes = grouped(self._shape(system.pieces[k], system.sizes[k]) for k in loops)
-        groups = [[loops[position] for position in group] for group in shapes.values()]
-        spent = sum(int(system.sizes[group[0]]) ** 2 for group in groups) * system.components**2
-        share = min(1.0, np.sqrt(_BLOCK_WORK / max(spent, 1)))
-        threads = workers if len(groups) < 2 * workers else 1
-
-        def block(group: list[int]) -> tuple[Array, Array]:
-            n, piece = int(system.sizes[group[0]]), system.pieces[group[0]]
-            size = int(np.clip(share * n, _SMALLEST_BLOCK, _LARGEST_BLOCK // system.components))
-            size = min(n, fourier.fast_size(size)) if isinstance(piece.trace, Loop) else n
-            inverse = self._inverse(piece, group[0], size, threads)
-            return system.starts[group, None] + np.arange(n), inverse
-
-        with quiet_blas if threads == 1 else nullcontext():
-            self._blocks = run(block, groups, workers // threads)
+    def __init__(self, system: System, pairs: Sequence[Pair], workers: int) -> None:
+        self._system, self._blocks = system, Blocks(system, pairs, workers)
+        self._clusters = Clusters(system, self._blocks, self._blocks.pairs, workers)
         self._prepare_charges()
-
-    def _shape(self, piece: Piece, n: int) -> Hashable:
-        if piece.rim.has_robin or not isinstance(piece.trace, Loop):
-            return id(piece)
-        loop = piece.trace
-        modes = np.round(loop.modes / loop.extent, _ALIKE) + 0j
-        modes = fourier.truncated(modes, int(np.abs(fourier.orders(modes)[modes != 0]).max()))
-        size = round(float(np.log(loop.extent / self._system.frame.unit)), 1)
-        media = np.ravel(piece.rim.beside(loop, np.zeros(1, int))).tobytes()
-        return n, piece.representation, piece.completion, media, size, modes.tobytes()
-
-    def _inverse(self, piece: Piece, index: int, n: int, workers: int) -> Array:
-        """Return the inverse of a curve's block, less that of its jump."""
-        system = self._system
-        if index == 0 and system.outer:  # alone, it may have a null space that holes remove
-            if piece.rim.kinds == {Kind.LOADED}:
-                piece = piece._replace(completion=() if piece.rim.has_robin else ("rigid",))
-            elif system.kernels.incompressible:
-                sealed = Kind.PRESSED not in piece.rim.kinds
-                turn = (
-                    Affine(-1j * piece.trace.mean, 1j) if Kind.SLIDING in piece.rim.kinds else None
-                )
-                piece = piece._replace(
-                    completion=("normal",) * sealed, free=(turn,) if turn else ()
-                )
-        if piece.bodies(n):  # their motions are unknowns of the whole system
-            walls = [Wall(Kind.FIXED) if w.kind is Kind.FLOATING else w for w in piece.rim.walls]
-            piece = piece._replace(rim=piece.rim._replace(walls=tuple(walls)))
-        alone = System(system.kernels, [piece], [n], system.frame)
-        matrix = alone.matrix(workers, lambda _: None)
-        units = np.eye(len(matrix)).view(alone.rows.data.dtype)
-        return interruptibly(lambda: np.linalg.inv(matrix)) - 2 * alone.rows.jumped(units).view(
-            float
-        )
-
-    def _own(self, values: Array) -> Array:
-        """Apply the inverse of the blocks."""
-        result = 2 * self._system.rows.jumped(values)
-        for positions, inverse in self._blocks:
-            rows = values[positions]
-            low = np.ascontiguousarray(
-                fourier.resample(rows, len(inverse) // self._system.components)
-            )
-            change = (low.view(float) @ inverse.T).view(values.dtype)
-            result[positions] += fourier.resample(change, rows.shape[1])
-        return result
 
     def _prepare_charges(self) -> None:
         """Factor the balance of fields at the centres: own + all the others' + border = wanted."""
@@ -109,7 +41,7 @@ class Preconditioner:
         if not 0 < size <= _MOST_CHARGES:
             return
         self._responses = [
-            self._own(system.typed(system.rows.of_value(np.array(unit))))
+            self._blocks.alone(system.typed(system.rows.of_value(np.array(unit))))
             for unit in [1 + 0j, 1j][:c]
         ]
         capacities = np.stack([self._charges(response) for response in self._responses], axis=-1)
@@ -132,19 +64,58 @@ class Preconditioner:
 
     def _fields(self, centres: Array, extents: Array, index: int) -> Array:
         """Return the field at each centre of unit charges at one, no nearer than a curve's size."""
-        system, c = self._system, self._system.components
-        kernel = system.kernels.value.plain
-        assert kernel is not None
+        system = self._system
         r, least = centres - centres[index], np.maximum(extents, extents[index])
+        r = r - system.lattice.nearest(r) if system.lattice else r
+        of_images = self._of_images(r) if system.lattice else 0.0
         near = np.abs(r) < least
         r[near] = least[near] * np.exp(1j * np.angle(r[near]))
-        fields = [kernel(r / system.frame.unit, unit, None, r) for unit in [1, 1j][:c]]
-        return np.column_stack([field.view(float) for field in fields])
+        return np.column_stack([field.view(float) for field in self._free(r) + of_images])
+
+    def _free(self, r: Array) -> Array:
+        system, kernel = self._system, self._system.kernels.value.plain
+        assert kernel is not None
+        fields = [
+            kernel(r / system.frame.unit, unit, None, r) for unit in [1, 1j][: system.components]
+        ]
+        return np.array(fields)
+
+    @cached_property
+    def _table(self) -> Array:
+        """Return, over a cell, the field of all other images of unit charges."""
+        system, lattice = self._system, self._system.lattice
+        assert lattice is not None
+        counts = _TABLE, 2 * round(_TABLE / 2 * abs(lattice.b / lattice.a))
+        along_a, along_b = (np.linspace(-0.5, 0.5, count) for count in counts)
+        z, radius = (
+            (lattice.a * along_a[:, None] + lattice.b * along_b).ravel(),
+            1e-5 * abs(lattice.a),
+        )
+        dot = Loop.of_modes(np.array([0, 0, radius + 0j]), radius * np.array([1, 1j, -1, -1j]))
+        setting = Setting(np.ones(1), [np.zeros(1)], 1, np.arange(2.0), lattice)
+        fields = []
+        for unit in [1 + 0j, 1j][: system.components]:
+            layers = Layers(
+                [Source(dot, np.array([unit / (2 * np.pi)]))], system.frame, None, setting
+            )
+            fields.append(system.typed(values_on(layers, system.kernels.value, z, 0 * z, z, 1)))
+        return (fields - self._free(z)).reshape(-1, *counts)
+
+    def _of_images(self, r: Array) -> Array:
+        from scipy.ndimage import map_coordinates
+
+        assert self._system.lattice is not None
+        at = (np.array(self._system.lattice.coordinates(r)) + 0.5).T * np.subtract(
+            self._table.shape[1:], 1
+        )
+        return np.array(
+            [map_coordinates(own, at.T, order=1, mode="nearest") for own in self._table]
+        )
 
     def __call__(self, vector: Array) -> Array:
         system = self._system
         values, border = system.split(np.ascontiguousarray(vector))
-        density = self._own(values)
+        density = self._blocks.alone(values)
         if self._factors is not None:
             wanted = np.einsum("kij,kj->ki", self._elastances, self._charges(density))
             found = self._factors.solve(np.append(wanted, border[: self._bordered]))
@@ -153,4 +124,4 @@ class Preconditioner:
             for response, field in zip(self._responses, others.T):
                 density -= response * system.repeated(field)
             border = np.append(found[wanted.size :], border[self._bordered :])
-        return system.vector(density, border)
+        return system.vector(self._clusters.corrected(density), border)

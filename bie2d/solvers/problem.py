@@ -16,7 +16,7 @@ from ..geometry.layout import ONE_MEDIUM, WALL, Layout, Sides
 from ..layers.data import Datum, points_of
 from ..layers.formula import Affine, Kernels
 from ..layers.sources import Source
-from ..mesh.chain_grid import ChainGrid
+from ..mesh.chain_grid import chain_grid
 from ..mesh.grid import Trace
 from ..paths import fourier
 from ..paths.chain import Chain, Path
@@ -231,7 +231,7 @@ def load_of(source: Source, centre: complex) -> Load:
         moment = np.sum(fourier.truncated(trace.modes, top).conj() * fourier.truncated(flux, top))
         load = Load(2 * np.pi * flux[flux.size // 2], 2 * np.pi * moment.imag)
     else:
-        grid = ChainGrid([trace], [0])
+        grid = chain_grid(trace)
         arm = grid.positions[0][0] - trace.mean
         load = Load(grid.h * flux.sum(), grid.h * np.sum(arm.conj() * flux).imag)
     return load.about(trace.mean - centre)

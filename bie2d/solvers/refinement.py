@@ -14,15 +14,16 @@ from ..support.errors import place, warn
 from ..support.inputs import Array, as_count, as_real
 from ..support.limits import MAX_NODES, MAX_SOLVE_TOTAL, MIN_NODES
 from ..support.objects import Immutable
-from ..support.threads import worker_count
+from ..support.threads import progress_bar, worker_count
 from .balance import require_solvable
 from .estimate import FLOOR, Estimator
 from .finer import finer, slope_errors
-from .finishing import Solved, finished
+from .finishing import Solved, finished, recorded_problem
 from .formulation import Piece, border_size
 from .gaps import Gaps
 from .inverse import DENSE, DENSE_REUSED, Inverse, Outcome
 from .kutta import with_kutta
+from .loads import curve_loads
 from .placing import Placer
 from .problem import Problem
 from .review import allowed_error
@@ -106,7 +107,7 @@ class Refiner(Immutable):
         """Lower the tolerance of the values, until the derivatives meet the one given."""
         best, least, tol = solved, (np.inf, np.inf), self._tol
         for remaining in range(_TIGHTENINGS, -1, -1):
-            errors = slope_errors(solved, finer(solved, self._gaps.slow, workers), workers)
+            errors = slope_errors(solved, finer(solved, workers), workers)
             stalled = errors[1] > least[1] / 2
             if errors[0] < max(least[0], tol):
                 best, least = solved, errors
@@ -161,6 +162,37 @@ class Refiner(Immutable):
         shortfall = self._shortfall(best, kept, outcome, stuck, floor) if missed else None
         return finished(problem, kept, best, tol, threads), shortfall
 
+    def _unit_loads(self, solved: Solved, workers: int | None, progress: bool | None) -> Array:
+        """Return the loads when each curve in turn has the value 1, on the last system."""
+        assert self._last is not None
+        inverse, threads, count = self._last.inverse, worker_count(workers), len(solved.net)
+        system, problem = inverse.system, recorded_problem(solved)
+        walls = system.pieces[:count]
+        plain = all(isinstance(p.trace, Loop) and p.rim.medium == 1 for p in walls)
+        trial = None if plain else Trial(problem, system.pieces, system, self._tol, threads)
+        inverse.expect(count)
+        columns = []
+        with progress_bar(progress, count, "solves") as advance:
+            for values in np.eye(count, len(system.pieces), dtype=system.rows.data.dtype):
+                known = system.vector(system.repeated(values), np.zeros(system.extra))
+                outcome = inverse.solve(known, None, self._last.goal(self._tol) / 5, threads, False)
+                if outcome.unconverged:
+                    warn(f"GMRES stopped at {outcome.residual:.0e}, not at tol={self._tol:g}")
+                if trial:
+                    loads = curve_loads(
+                        problem, system.pieces, trial.layers(outcome.vector), threads
+                    )
+                    columns.append(np.array([load.net for load in loads]))
+                else:
+                    net = (
+                        2
+                        * np.pi
+                        * system.summed(system.charges(system.split(outcome.vector)[0]))[:count]
+                    )
+                    columns.append(np.append(-net[1:].sum(), net[1:]) if system.outer else net)
+                advance(1)
+        return np.column_stack(columns)
+
     def _estimator(
         self,
         problem: Problem,
@@ -171,7 +203,7 @@ class Refiner(Immutable):
     ) -> Estimator:
         system = system_of(problem, pieces, sizes.tolist())
         slow = self._gaps.slow or problem.mixed or any(r.kutta is not None for r in problem.rims)
-        inverse = Inverse(system, DENSE_REUSED if self._reused or slow else DENSE)
+        inverse = Inverse(system, DENSE_REUSED if self._reused or slow else DENSE, self._gaps)
         gaps = self._gaps.throttles if problem.kernels.incompressible else np.zeros(0, complex)
         return Estimator(inverse, setting_of(problem, pieces), gaps, workers, progress)
 

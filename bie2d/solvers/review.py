@@ -56,7 +56,7 @@ class Review(Caching):
     @cached_property
     def finer(self) -> Solved:
         """The solution on twice the nodes."""
-        return finer(self._solved, self._gaps.slow, worker_count(None))
+        return finer(self._solved, worker_count(None))
 
     @cached_property
     def _finer_parts(self) -> list[Layers]:

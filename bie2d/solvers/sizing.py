@@ -35,13 +35,16 @@ class Limit(NamedTuple):
         return trace.thinned(self.on_edge, self.on_curve)
 
 
-def first_sizes(pieces: Sequence[Any], kernels: Kernels, tol: float) -> tuple[Array, Array, float]:
+def first_sizes(
+    pieces: Sequence[Any], kernels: Kernels, tol: float, spare: Array
+) -> tuple[Array, Array, float]:
     """Return nodes enough for each loop's bends, gaps and data.
 
-    Also return which loops have data that the probes do not resolve, and the data's size.
+    Densities may be exp(`spare`) times the data. Also return which loops have
+    data that the probes do not resolve, and the data's size.
     """
     digits = -np.log(max(tol, FLOOR))
-    sizes = np.array([max(_FEWEST, (digits + 2) / piece.graded.width) for piece in pieces])
+    sizes = np.maximum(_FEWEST, (digits + 2 + spare) / [piece.graded.width for piece in pieces])
     probes, rough = {}, np.zeros(len(pieces), bool)
     for index, piece in enumerate(pieces):
         datums = piece.rim.datums

@@ -11,16 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..layers.columns import Columns, Targets
 from ..layers.formula import Formula, Frame, Kernels
-from ..layers.operators import Discretisation, LayerMap, Panel, Weigh
+from ..layers.operators import Discretisation, LayerMap, Weigh
 from ..layers.sources import NO_MODES, Source
 from ..paths import fourier
-from ..paths.lattice import Lattice
+from ..paths.lattice import Lattice, two_sum
 from ..paths.loop import Loop
 from ..summation.cauchy import SUM_ACCURACY
 from ..support.inputs import Array
 from ..support.threads import Advance
-from .formulation import Piece, border_size, frame_of, grid_size, joined, rigid_modes
+from .formulation import Piece, border_size, frame_of, joined, rigid_modes
 from .problem import Problem
 
 
@@ -50,10 +51,7 @@ class System:
         self.kernels, self.pieces, self.frame = kernels, list(pieces), frame
         self.sizes, self.border, self.outer = np.array(sizes), border, outer
         self.components = components = kernels.components
-        panels = [
-            Panel(p.trace, n, grid_size(p, n), p.representation, p.representation.sense)
-            for p, n in zip(pieces, map(int, sizes))
-        ]
+        panels = [piece.panel(n) for piece, n in zip(pieces, map(int, sizes))]
         self._sources = Discretisation(panels, frame, components, lattice)
         self.lattice = lattice
         self.starts = self._sources.starts
@@ -204,6 +202,24 @@ class System:
             matrix[last:, positions] += far.view(float)
             matrix[positions, last:] = -modes.view(float).T
         return matrix
+
+    def block(self, target: int, source: int, shift: complex) -> Array:
+        """Return the rows of one curve by the unknowns of another, or of its image."""
+        c, own = self.components, np.arange(*self.starts[target : target + 2])
+        block = np.zeros((own.size, c * self.sizes[source]), self.rows.data.dtype)
+        z, rest = two_sum(self.rows.z[own], self.rows.rest[own], -shift)
+        for formula, weights, weigh in [
+            (self.kernels.value, self.rows.value_weight, self.rows.of_value),
+            (self.kernels.flux, self.rows.flux_weight, self.rows.of_flux),
+        ]:
+
+            def add(labels: Array, rows: Array, weigh: Weigh = weigh) -> None:
+                block[labels] += weigh(rows.T, own[labels]).T
+
+            if weights[own].any():
+                columns = Columns(self._sources.panels[source], self.frame, c, formula)
+                columns.fill(Targets(z, rest, self.rows.normal[own]), add, 1)
+        return np.ascontiguousarray(block.T).view(float).T
 
     def sources(self, density: Array) -> list[Source]:
         """Return the layers that the densities stand for."""

@@ -194,7 +194,7 @@ class Trial:
         inner = np.zeros(len(self.pieces))
         for k, (piece, start, end) in enumerate(zip(self.pieces, system.starts, system.starts[1:])):
             if piece.rim.neutral:
-                own_rows = Rows(*(field[start:end] for field in system.rows))
+                own_rows = system.rows.only(slice(start, end))
                 inner[k] = piece.inner_pressure(own_rows, density[start:end])
                 residual[start:end] -= system.typed(inner[k] * rows.normal[start:end])
             if isinstance(piece.graded, GradedChain):

@@ -10,7 +10,7 @@ from ..geometry.layout import Layout, Sides
 from ..geometry.materials import layout_of
 from ..layers.formula import Affine
 from ..layers.sources import Source
-from ..mesh.chain_grid import ChainGrid
+from ..mesh.chain_grid import chain_grid
 from ..paths import fourier
 from ..paths.loop import Loop
 from ..solvers.assigning import rims_of
@@ -170,7 +170,7 @@ def _inside(source: Source) -> complex:
             fourier.sample(source.double, nodes.z.size),
         )
     else:
-        grid = ChainGrid([trace], [0])
+        grid = chain_grid(trace)
         z, steps, double = grid.positions[0][0], grid.h * grid.dz[0], source.double
     return complex(np.sum((z - trace.mean) * (double * steps.conj()).imag))
 

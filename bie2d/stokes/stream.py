@@ -14,7 +14,7 @@ import numpy as np
 from ..geometry.inner_points import inner_point
 from ..layers.formula import Affine, Boundary, Densities, Field, Formula, Quantity, Sums
 from ..layers.sources import Source
-from ..mesh.chain_grid import ChainGrid
+from ..mesh.chain_grid import chain_grid
 from ..paths import fourier
 from ..paths.loop import Loop
 from ..support.inputs import Array
@@ -42,7 +42,7 @@ def outflow(source: Source, noise: float) -> float:
         n = trace.modes.size + source.double.size
         products = fourier.sample(source.double, n).conj() * trace.sample(n, 1)
     else:
-        grid = ChainGrid([trace], [0])
+        grid = chain_grid(trace)
         products = source.double.conj() * grid.dz[0] * (grid.h * grid.size / (2 * np.pi))
     mean = float(np.mean(products).imag)
     return 2 * np.pi * mean if abs(mean) > noise * np.abs(products).max() else 0.0

@@ -1,5 +1,7 @@
 """Corrected sums of several densities over one mesh."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..mesh.grid import Mesh
@@ -13,6 +15,7 @@ from .weights import Weights
 SUM_ACCURACY = 2e-15
 # The series pay for themselves once both the targets and the nodes number more than this.
 DIRECT_LIMIT = 150
+_CLEAR = 0.02  # of the size and of the coordinates: this far from a node, its rest does not show
 
 
 class CauchySum:
@@ -39,6 +42,30 @@ class CauchySum:
             if near.pairs.size:
                 self._correct(near, sums)
         return sums[:, : chunk.labels.size]
+
+    @cached_property
+    def _nodes(self) -> tuple[Array, Array, Array]:
+        """Return the nodes, the distance beyond which each needs no care, and their weights."""
+        mesh, slots = self.mesh, self.mesh.tree.order
+        least = _CLEAR * np.maximum(mesh.tree.radius[0], np.abs(mesh.z[slots]))
+        return (
+            mesh.z[slots],
+            np.maximum(mesh.reach[slots], least),
+            self.weights.rows[:, slots].copy(),
+        )
+
+    def at_one(self, x: complex) -> list[complex] | None:
+        """Return the sums at a point that is far from all nodes; None if it is not."""
+        z, reach, rows = self._nodes
+        away = z - x
+        distance, split = np.abs(away), self.weights.cauchy
+        if np.count_nonzero(distance < reach):
+            return None
+        inverse = np.reciprocal(away)
+        sums = rows[:split].dot(inverse).tolist()
+        if self.weights.lever:
+            sums[0] += rows[1].dot(inverse * away.conj())
+        return sums + rows[split:].dot(np.log(distance)).tolist() if len(rows) > split else sums
 
     def _correct(self, chunk: Chunk, sums: Array) -> None:
         correct(self.weights, chunk.pairs, chunk.roots, sums)

@@ -20,7 +20,7 @@ import numba
 import numpy
 
 _PACKAGE = Path(__file__).parents[1]
-# Kernels live in the last two. Imports run one way, so they draw on no other folder.
+# Kernels live in the last three. Imports run one way, so they draw on no other folder.
 _FOLDERS = "support", "quadrature", "paths", "mesh", "summation"
 _CHECKSUM_BYTES = 32
 

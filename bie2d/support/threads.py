@@ -47,6 +47,8 @@ class _Helper(threading.Thread):
 
 def run(task: Callable[[Item], Result], items: Sequence[Item], workers: int) -> list[Result]:
     """Return `task` of each item. The calling thread works too, and takes any interrupt."""
+    if workers == 1 or len(items) < 2:
+        return [task(item) for item in items]
     results: list[Any] = [None] * len(items)
     pending = list(reversed(range(len(items))))
     failures: list[BaseException] = []

@@ -8,7 +8,7 @@ from exact import Flow, eccentric_flow, relative
 
 import bie2d
 from bie2d import AccuracyWarning, Curve, Domain, laplace, shapes, stokes
-from bie2d.solvers import refinement
+from bie2d.solvers import inverse, refinement
 
 STILL, TURNING = stokes.Velocity((0, 0)), stokes.Velocity(lambda p: (p.ny, -p.nx))
 
@@ -58,6 +58,7 @@ def test_ordinary_problems_stay_quiet(tol):
 
 def test_a_gap_is_probed_in_a_system_too_large_to_factor(monkeypatch):
     monkeypatch.setattr(refinement, "DENSE_REUSED", 0)
+    monkeypatch.setattr(inverse, "DENSE_RESCUE", 0)
     u, x = bearing(1e-4, tol=1e-6)
     assert relative(u(x), eccentric_flow(0.5, 1e-4, x)) < 3 * u.error_estimate < 3e-6
 

@@ -157,3 +157,14 @@ def test_iterations_do_not_grow_with_the_number_of_holes(monkeypatch, random):
     )
     assert len(counts) < 35
     assert abs(u.flux.sum()) < 1e-4
+
+
+@pytest.mark.parametrize("angle", [np.pi / 3, np.pi / 2], ids=["hexagonal", "square"])
+def test_crowded_disks_take_few_iterations(monkeypatch, angle):
+    counts, apply = [], system.System.apply
+    monkeypatch.setattr(system.System, "apply", lambda *given: counts.append(1) or apply(*given))
+    places = 2.01 * (np.arange(5) + np.arange(5)[:, None] * np.exp(1j * angle)).ravel()
+    domain = Domain(holes=[circle(1, z - places.mean()) for z in places])
+    u = stokes.solve(domain, stokes.RigidBody(), far_gradient=[[0, 1], [0, 0]], tol=1e-6)
+    assert len(counts) < 80
+    assert np.abs(u.body_velocity + u.body_velocity[::-1]).max() < 1e-5
