@@ -17,7 +17,6 @@ from ..support.limits import MAX_NODES, MIN_NODES
 
 RESOLVED = 1e-10  # the top fifth of the modes may hold this much of a curve's size
 _OPEN = 3.0  # a closing step this many times both its neighbours is a gap
-_STEADY = 0.25  # radians; neither z nor z' turns this much within half a step of a node
 
 
 def node_count(n: Any) -> int:
@@ -88,7 +87,7 @@ def simple_loop(modes: Array, nodes: Array, advice: str = "") -> Loop:
         loop = Loop.of_modes(modes, nodes)
     except CuspError as cusp:
         raise GeometryError(f"{cusp}{advice}") from None
-    if _is_star_shaped(loop):
+    if loop.star_shaped:
         return loop
     contacts = find_contacts(coarsest_mesh([loop]))
     clash = first_clash(contacts)
@@ -98,16 +97,6 @@ def simple_loop(modes: Array, nodes: Array, advice: str = "") -> Loop:
             f"a boundary must not self-intersect{advice}"
         )
     return loop
-
-
-def _is_star_shaped(loop: Loop) -> bool:
-    """Return whether the curve plainly goes once round its mean, never turning back."""
-    z = fourier.sample(loop.modes, loop.size)
-    step = loop.sample(loop.size, 1) * (2 * np.pi / loop.size)
-    if (np.abs(step) >= _STEADY * np.abs(z)).any():
-        return False
-    turning = loop.orientation * step / z
-    return bool(np.all(turning.imag > _STEADY * np.abs(turning)) and turning.imag.sum() < 3 * np.pi)
 
 
 def _require_closed(nodes: Array) -> None:

@@ -136,6 +136,10 @@ def _plain_value(r: Array, single: Any, double: Any, n: Array) -> Array:
     return (n.real * x + n.imag * y) / (x * x + y * y) * (_FACTOR * double)
 
 
+def _dipole(reciprocal: Array, double: Array, n: Array) -> Array:
+    return (reciprocal * n).real * (-_FACTOR * double)
+
+
 def _plain_gradient(r: Array, single: Any, double: Any, n: Array) -> Array:
     return -_FACTOR * np.conj(single / r if double is None else n * double / r / r)
 
@@ -153,7 +157,9 @@ def _symmetric(second: Array) -> Array:
 
 
 # An affine field is real: along = conj(across), and its gradient is 2 across.
-VALUE = Formula(_value, _combine_value, _affine_value, _plain_value, adjust=_with_value)
+VALUE = Formula(
+    _value, _combine_value, _affine_value, _plain_value, adjust=_with_value, dipole=_dipole
+)
 GRADIENT = Formula(
     _gradient,
     _combine_gradient,
@@ -174,7 +180,12 @@ FLUX = Formula(_gradient, _combine_flux, _affine_flux, base=VALUE, adjust=_with_
 
 KERNELS = Kernels(VALUE, FLUX, GRADIENT, components=1, motions=1)
 _COMPLEX = Formula(
-    _complex_value, _combine_complex, _affine_complex, _plain_value, adjust=_with_complex_value
+    _complex_value,
+    _combine_complex,
+    _affine_complex,
+    _plain_value,
+    adjust=_with_complex_value,
+    dipole=_dipole,
 )
 _COMPLEX_FLUX = Formula(
     _complex_gradient,

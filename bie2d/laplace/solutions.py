@@ -165,14 +165,15 @@ def capacitance_matrix(
     if not count:
         raise ValueError("a capacitance needs at least one curve")
     # Nodes that serve for random voltages serve for each conductor alone.
-    random = np.random.default_rng(0)
+    random, used, found = np.random.default_rng(0), None, np.zeros(0)
     for _ in range(1 + (count > 2)):
         voltages = random.permutation(np.linspace(-1, 1, count)) if count > 1 else np.ones(1)
         u = solver.solve(
             list(map(Dirichlet, voltages)), materials=materials, workers=workers, progress=progress
         )
+        if solver._last is not used:
+            used, found = solver._last, solver._unit_loads(solved_of(u), workers, progress)
     kind = u.flux.dtype  # this warns if fluxes are less accurate than tol implies
-    found = solver._unit_loads(solved_of(u), workers, progress)
     return found if kind.kind == "c" else found.real.copy()
 
 

@@ -151,6 +151,8 @@ class Formula:
     base: "Formula | None" = None  # that of the potential which this one differentiates
     # Takes the layers' values to the solution's, where the setting has a background.
     adjust: Callable[[Setting, Array, Site], Array] | None = None
+    # A double layer's kernel, from 1 / (y - x), the weighted density and the unit normal.
+    dipole: Callable[[Array, Array, Array], Array] | None = None
 
 
 class Quantity(NamedTuple):

@@ -14,9 +14,9 @@ from ..paths import fourier
 from ..support.inputs import Array, as_points, numeric
 from ..support.limits import MAX_GRID, available_memory
 from ..support.threads import progress_bar, worker_count
-from .columns import Panel
 from .formula import Boundary, Field, Formula, Frame, Kernels
 from .operators import Discretisation, LayerMap
+from .panels import Panel
 from .sources import centre_of
 
 # Whether each is of a double layer, and whether it is a normal derivative.

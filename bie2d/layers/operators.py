@@ -14,9 +14,10 @@ from ..support.groups import grouped
 from ..support.inputs import Array
 from ..support.objects import Caching
 from ..support.threads import Advance, run
-from .columns import Columns, Panel, Targets
+from .columns import Columns, Targets
 from .formula import Boundary, Formula, Frame
 from .integrals import Integrals, periodising
+from .panels import Panel
 
 Weigh = Callable[[Array, Array], Array]  # takes values, with targets last, and their labels
 _THREADED = 2**13  # nodes, from which densities are worth threads

@@ -39,7 +39,7 @@ def contacts_among(paths: Sequence[Path]) -> Contacts:
     """Return the narrow places of any curves."""
     loops = np.flatnonzero([isinstance(path, Loop) for path in paths])
     found = [Contacts(np.zeros((0, 2), int), np.zeros((0, 2)), np.zeros(0), np.zeros(0, complex))]
-    if loops.size:
+    if loops.size and not (loops.size == 1 and getattr(paths[loops[0]], "star_shaped", False)):
         smooth = find_contacts(coarsest_mesh([p for p in paths if isinstance(p, Loop)]))
         found.append(smooth._replace(curve=loops[smooth.curve]))
     if loops.size < len(paths):

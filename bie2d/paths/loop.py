@@ -20,6 +20,7 @@ _CLEAR = 6.0
 # With fewer nodes the band would cover most of a circle, where Newton's method crawls.
 _SMALLEST_GRID = 64
 _ORDINARY_GRID = 4096  # only a curve that asks for more is searched for a cusp
+_STEADY = 0.25  # radians; neither z nor z' turns this much within half a step of a node
 # A point this many roundings of a coordinate from a curve is on it.
 ON_CURVE = 12 * EPS
 
@@ -88,6 +89,17 @@ class Loop(Caching):
         z, dz = fourier.sample(self.modes, 2 * self.size), self.sample(2 * self.size, 1)
         moment = np.pi * np.mean(np.abs(z) ** 2 * dz) / 1j
         return complex(self.mean + self.orientation * moment / self.area)
+
+    @cached_property
+    def star_shaped(self) -> bool:
+        """Whether the curve plainly goes once round its mean, so that it nowhere nears itself."""
+        z, dz = fourier.sample(np.array([self.modes, _derivative(self.modes, 1)]), self.size)
+        step = dz * (2 * np.pi / self.size)
+        if (np.abs(step) >= _STEADY * np.abs(z)).any():
+            return False
+        turning = self.orientation * step / z
+        steady = (turning.imag > _STEADY * np.abs(turning)).all()
+        return bool(steady and turning.imag.sum() < 3 * np.pi)
 
     @property
     def offset(self) -> float:

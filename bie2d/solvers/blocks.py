@@ -23,7 +23,9 @@ from .system import System
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 32, 1536  # nodes; unknowns
 LARGEST_PAIRED = 3000  # unknowns of a curve in a pair, whose block must be whole
 _BLOCK_WORK = 2**23  # entries of all distinct blocks together, if each can have the smallest
-_ALIKE, _PAIRED_ALIKE = 3, 6  # curves whose modes agree to so many digits share a block
+# Curves share a block if the modes of their tangents agree so well.
+_ALIKE, _PAIRED_ALIKE, _MANY_ALIKE = 1e-3, 1e-6, 0.1
+_MANY = 128
 
 
 class Blocks:
@@ -66,12 +68,15 @@ class Blocks:
 
     def _shape(self, index: int) -> Hashable:
         piece, paired = self._system.pieces[index], index in self._paired
-        loop, digits = piece.trace, _PAIRED_ALIKE if paired else _ALIKE
+        many = len(self._system.pieces) > _MANY
+        loop, step = piece.trace, _PAIRED_ALIKE if paired else _MANY_ALIKE if many else _ALIKE
         if piece.rim.has_robin or not isinstance(loop, Loop):
             return index
-        modes = np.round(loop.modes / loop.extent, digits) + 0j
-        modes = fourier.truncated(modes, int(np.abs(fourier.orders(modes)[modes != 0]).max()))
-        size = round(float(np.log(loop.extent / self._system.frame.unit)), digits - 2)
+        modes = np.round(loop.modes * fourier.orders(loop.modes) / (step * loop.extent)) + 0j
+        modes = fourier.truncated(
+            modes, int(np.abs(fourier.orders(modes)[modes != 0]).max(initial=0))
+        )
+        size = round(float(np.log(loop.extent / self._system.frame.unit)) / min(100 * step, 0.3))
         media = np.ravel(piece.rim.beside(loop, np.zeros(1, int))).tobytes()
         layers = piece.representation, piece.completion
         return self._system.sizes[index], paired, layers, media, size, modes.tobytes()

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..layers.breaks import nodes_at
-from ..layers.columns import Panel
 from ..layers.formula import Affine, Boundary, Field, Frame, Kernels
+from ..layers.panels import Panel
 from ..layers.sources import Source, merged
 from ..mesh.chain_grid import chain_grid
 from ..mesh.grading import Graded
@@ -136,7 +136,7 @@ class Piece(NamedTuple):
         trace, layers = self.trace, self.representation
         size = max(2 * n, fourier.fast_size(trace.size)) if isinstance(trace, Loop) else trace.size
         double = layers.sense * (set(layers.shares) == {1} and not layers.coupling)
-        return Panel(trace, n, size, layers, layers.sense, double)
+        return Panel(trace, n, size, layers, layers.sense, double, resolved=True)
 
     def is_like(self, other: "Piece") -> bool:
         """Return whether the two have one matrix, Robin's weights apart."""

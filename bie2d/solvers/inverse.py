@@ -72,15 +72,25 @@ class Inverse:
             if not (outcome.unconverged and self.system.unknowns <= rescued and self._fits()):
                 return outcome
             self.dense = True
-        if self._factors is None:
-            self._factors = self._factor(workers, progress)
+        self._factors = self._factors or self._factor(workers, progress)
         return Outcome(self._factors.solve(known))
 
-    def expect(self, count: int) -> None:
-        """Factor the system after all, if that beats iterating for so many right sides."""
+    def solve_all(
+        self, known: Array, goal: float, workers: int, progress: bool | None
+    ) -> list[Outcome]:
+        """Solve for each row. The system is factored after all, if that beats iterating."""
         size = self.system.unknowns
-        cheaper = size**2 < _WORTH_FACTORS * count and size <= DENSE_RESCUE
+        cheaper = size**2 < _WORTH_FACTORS * len(known) and size <= DENSE_RESCUE
         self.dense = self.dense or (cheaper and not self.system.lattice and self._fits())
+        if self.dense:
+            self._factors = self._factors or self._factor(workers, progress)
+            return [Outcome(vector) for vector in self._factors.solve(known.T).T.copy()]
+        outcomes = []
+        with progress_bar(progress, len(known), "solves") as advance:
+            for row in known:
+                outcomes.append(self.solve(row, None, goal, workers, False))
+                advance(1)
+        return outcomes
 
     def forget(self) -> None:
         """Free the preconditioner, whose charges take memory as the square of the curves."""

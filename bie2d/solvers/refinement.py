@@ -14,7 +14,7 @@ from ..support.errors import place, warn
 from ..support.inputs import Array, as_count, as_real
 from ..support.limits import MAX_NODES, MAX_SOLVE_TOTAL, MIN_NODES
 from ..support.objects import Immutable
-from ..support.threads import progress_bar, worker_count
+from ..support.threads import worker_count
 from .balance import require_solvable
 from .estimate import FLOOR, Estimator
 from .finer import finer, slope_errors
@@ -35,6 +35,7 @@ _KEPT = "_last", "_layout", "_placer", "_gaps", "_arranged"  # between solves, b
 _TIGHTEST = 1e-14  # for the sake of derivatives
 _TIGHTENINGS = 4
 _SLOPE_LOSS = 2000  # on ordinary smooth curves, derivatives err by less than this times values
+_BATCH = 2**24  # entries of the right sides that are solved together
 _CHEAP = 2000  # nodes that the shapes themselves need
 
 
@@ -170,27 +171,21 @@ class Refiner(Immutable):
         walls = system.pieces[:count]
         plain = all(isinstance(p.trace, Loop) and p.rim.medium == 1 for p in walls)
         trial = None if plain else Trial(problem, system.pieces, system, self._tol, threads)
-        inverse.expect(count)
-        columns = []
-        with progress_bar(progress, count, "solves") as advance:
-            for values in np.eye(count, len(system.pieces), dtype=system.rows.data.dtype):
-                known = system.vector(system.repeated(values), np.zeros(system.extra))
-                outcome = inverse.solve(known, None, self._last.goal(self._tol) / 5, threads, False)
+        units = np.eye(count, len(system.pieces), dtype=system.rows.data.dtype)
+        goal, columns = self._last.goal(self._tol) / 5, []
+        for batch in np.array_split(units, -(-count * system.unknowns // _BATCH)):
+            known = [system.vector(system.repeated(row), np.zeros(system.extra)) for row in batch]
+            for outcome in inverse.solve_all(np.array(known), goal, threads, progress):
                 if outcome.unconverged:
                     warn(f"GMRES stopped at {outcome.residual:.0e}, not at tol={self._tol:g}")
                 if trial:
-                    loads = curve_loads(
-                        problem, system.pieces, trial.layers(outcome.vector), threads
-                    )
+                    layers = trial.layers(outcome.vector)
+                    loads = curve_loads(problem, system.pieces, layers, threads)
                     columns.append(np.array([load.net for load in loads]))
-                else:
-                    net = (
-                        2
-                        * np.pi
-                        * system.summed(system.charges(system.split(outcome.vector)[0]))[:count]
-                    )
-                    columns.append(np.append(-net[1:].sum(), net[1:]) if system.outer else net)
-                advance(1)
+                    continue
+                charges = system.charges(system.split(outcome.vector)[0])
+                net = 2 * np.pi * system.summed(charges)[:count]
+                columns.append(np.append(-net[1:].sum(), net[1:]) if system.outer else net)
         return np.column_stack(columns)
 
     def _estimator(

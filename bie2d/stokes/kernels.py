@@ -114,6 +114,10 @@ def _plain_velocity(r: Array, single: Any, double: Any, n: Array) -> Array:
     return (n / r).real * (double / r).real * r / np.pi
 
 
+def _dipole(reciprocal: Array, double: Array, n: Array) -> Array:
+    return (n * reciprocal).real * (double * reciprocal).real / (-np.pi * reciprocal)
+
+
 def _plain_spin(r: Array, single: Any, double: Any, n: Array) -> Array:
     return single / (2 * np.pi * r) if double is None else n * double / r / r / np.pi
 
@@ -149,7 +153,9 @@ def _stress(rates: Array) -> Array:
     return np.stack([as_pairs(_traction(rates, np.array(n))) for n in (1, 1j)], axis=-1)
 
 
-VELOCITY = Formula(_velocity, _combine_velocity, _affine_velocity, _plain_velocity, lever=True)
+VELOCITY = Formula(
+    _velocity, _combine_velocity, _affine_velocity, _plain_velocity, lever=True, dipole=_dipole
+)
 SPIN = Formula(_spin, _combine_spin, _affine_spin, _plain_spin, base=VELOCITY)
 RATES = Formula(_rates, _combine_rates, _affine_rates, _plain_rates, lever=True, base=VELOCITY)
 TRACTION = Formula(_rates, _combine_traction, _affine_traction, lever=True, base=VELOCITY)

@@ -23,8 +23,7 @@ class DenseSum:
         self._target, node = chunk.pairs[:, 0], chunk.pairs[:, 1] - HALF_STENCIL
         self._stencil = (node[:, None] + np.arange(-HALF_STENCIL, HALF_STENCIL + 1)) % size
         punctured = chunk.roots.punctured[: self._count] > 0
-        self._reciprocal = np.empty((chunk.labels.size, size), complex)
-        _reciprocals(mesh.z[nodes], mesh.rest[nodes], chunk.points, chunk.rest, self._reciprocal)
+        self._reciprocal = reciprocals(mesh.z[nodes], mesh.rest[nodes], chunk.points, chunk.rest)
         self._reciprocal[self._target[punctured], node[punctured]] = 0
 
     @cached_property
@@ -60,6 +59,13 @@ class DenseSum:
         logs = -0.5 * np.log(self._inverse_square).sum(axis=1)
         np.add.at(logs, self._target, self._roots.log_factor[: self._count])
         return self._h * logs
+
+
+def reciprocals(z: Array, rest: Array, x: Array, x_rest: Array) -> Array:
+    """Return 1 / (z - x), with a row for each x. Each point is the sum of two parts."""
+    found = np.empty((x.size, z.size), complex)
+    _reciprocals(z, rest, x, x_rest, found)
+    return found
 
 
 @kernel
