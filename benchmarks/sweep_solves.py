@@ -9,11 +9,12 @@ import warnings
 
 import numpy as np
 from cases import report
+from media_problems import MEDIA_FAMILIES
 from problems import FAMILIES
 
 from bie2d import AccuracyWarning
 
-PROBLEMS = 360
+PLAIN, PROBLEMS = 320, 440  # those after the plain ones have materials, slits and the like
 
 
 def watched(task):
@@ -25,9 +26,9 @@ def watched(task):
 def outcomes(number):
     """Yield the name of each quantity, its error over its bound, and the warnings about it."""
     random = np.random.default_rng(number)
-    family = FAMILIES[number % len(FAMILIES)]
+    families = FAMILIES if number < PLAIN else MEDIA_FAMILIES
     tol = 10.0 ** -random.integers(4, 13)
-    problem = family(random, number // len(FAMILIES))
+    problem = families[number % len(families)](random, number // len(families))
     u, of_solve = watched(lambda: problem.solve(tol=tol))
     for name, (ours, exact) in problem.quantities.items():
         found, said = watched(lambda ours=ours: ours(u))

@@ -28,6 +28,7 @@ from .sizing import Limit, first_sizes, with_aligned_tails
 
 _TAIL_SHARE = 0.1  # of the tolerance: what the first tails aim to leave out
 
+_TWO_FACED = 21.0  # natural digits, for which the grid tells the two faces apart to rounding
 _CROWD = 12  # curves, from which a second solve costs more than spare nodes in the first
 _LUBRICATED = 0.3  # the width of a contact, in the parameter, below which that sets in
 
@@ -114,9 +115,8 @@ class Placer(Caching):
                 vertex = np.abs(chain.anchors - corner).argmin() % radii.size
                 radii[vertex] = min(radii[vertex], chain.extent * TAIL ** (1 / powers[vertex]))
             features = map(np.append, self._contacts[k], (breaks[k].places, breaks[k].lengths))
-            gradings[k] = limit.on(
-                graded_chain(chain, -np.log(max(tol, FLOOR)), radii, neighbours, *features)
-            )
+            digits = max(-np.log(max(tol, FLOOR)), _TWO_FACED * problem.rims[k].two_faced)
+            gradings[k] = limit.on(graded_chain(chain, digits, radii, neighbours, *features))
         pieces = pieces_of(problem, gradings)
         size = max(size, *(np.abs(pieces[k].rows(0, kernels).data).max() for k in chains))
         for k in chains:

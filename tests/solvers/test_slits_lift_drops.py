@@ -155,3 +155,15 @@ def test_an_elliptical_drop_relaxes_and_keeps_its_area(ratio):
     outside, inside = (u.stress(drop.nodes, side) for side in (None, "interior"))
     jump = np.einsum("nij,nj->ni", outside - inside, drop.normals)
     assert relative(jump, drop.curvature[:, None] * drop.normals) < 1e-9
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_loose_tolerance_still_tells_the_faces_of_a_slit_or_an_interface_apart(side):
+    x = np.linspace(-0.9, 0.9, 41) + side * 1e-12j
+    strip = Domain(holes=[Slit(edges.line(-1, 1))])
+    u = laplace.solve(strip, laplace.Dirichlet(0), far_gradient=(1, 0), tol=1e-3)
+    assert np.abs(u.gradient(x)[:, 1] - side * x.real / np.sqrt(1 - x.real**2)).max() < 1e-2
+    sides = {"bottom": laplace.Dirichlet(0), "top": laplace.Dirichlet(4), ...: laplace.Neumann(0)}
+    upper = [(shapes.rectangle(2, 1, 0.5j), 3)]
+    u = laplace.solve(shapes.rectangle(2, 2), sides, materials=upper, tol=1e-3)
+    assert np.abs(u.gradient(x)[:, 1] - (2 - side)).max() < 1e-2
