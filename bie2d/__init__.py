@@ -1,9 +1,10 @@
-"""Laplace and Stokes boundary integral equations on closed curves in the plane."""
+"""Laplace and Stokes problems in the plane, by boundary integral equations."""
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
-from . import edges, laplace, quadrature, shapes, stokes
+from . import edges, laplace, quadrature, shapes, stokes, typing
 from .geometry.curve import Curve, Slit
 from .geometry.domain import Domain
 from .io.archive import load, save
@@ -35,10 +36,11 @@ __all__ = [
     "save",
     "shapes",
     "stokes",
+    "typing",
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> ModuleType:
     if name == "plot":  # on first use, since Matplotlib is slow to import
         return importlib.import_module(".plot", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

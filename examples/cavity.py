@@ -1,8 +1,7 @@
 """The lid-driven cavity, and Moffatt's eddies in one of its bottom corners."""
 
 import matplotlib.pyplot as plt
-import numpy as np
-from scipy.optimize import brentq
+from scipy.optimize import brentq  # type: ignore[import-untyped, unused-ignore]
 
 from bie2d import plot, shapes, stokes
 
@@ -11,17 +10,17 @@ u = stokes.solve(shapes.rectangle(2, 2), walls)
 assert abs(u.stream_function(0j) + 0.11790231118443) < 1e-11  # Brubeck and Trefethen's value
 
 
-def diagonal(r):
+def diagonal(r: float) -> complex:
     return (1 + 1j) * (r - 1)
 
 
-def crossing(r):
+def crossing(r: float) -> float:
     """Return the flow across the diagonal, which vanishes at the centre of each eddy."""
-    return u(diagonal(r)) @ [1, -1]
+    return float(u(diagonal(r)) @ [1, -1])
 
 
 first, second = brentq(crossing, 0.04, 0.15), brentq(crossing, 0.002, 0.009)
-psi = u.stream_function(diagonal(np.array([first, second])))
+psi = u.stream_function([diagonal(first), diagonal(second)])
 print(
     f"the second eddy is {first / second:.2f} times smaller and {-psi[0] / psi[1]:.0f} times weaker"
 )

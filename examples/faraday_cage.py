@@ -1,5 +1,6 @@
 """A ring of connected wires shields a uniform field, but only in proportion to their number."""
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 import bie2d
@@ -13,4 +14,5 @@ for count in (24, 12):
     spacing = 2 / count * np.log(1 / (count * radius))
     print(f"{count} wires: field {inside:.6f} at the centre")
     assert abs(inside - spacing / (1 + spacing)) < 0.01  # the law for many thin wires
-bie2d.plot.field(u, quantity="gradient", cmap="magma").figure.savefig("faraday_cage.png", dpi=110)
+bie2d.plot.field(u, quantity="gradient", cmap="magma")
+plt.savefig("faraday_cage.png", dpi=110)

@@ -1,5 +1,7 @@
 """A shaft turns off centre in a fixed sleeve. The load is across the line of centres."""
 
+import matplotlib.pyplot as plt
+
 import bie2d
 from bie2d import Domain, shapes, stokes
 
@@ -11,4 +13,5 @@ u = stokes.solve(domain, [stokes.Velocity((0, 0)), turning])
 sideways, upwards = u.force[1]
 print(f"force on the shaft ({sideways:.8f}, {upwards:.1e}), torque {u.torque[1]:.8f}")
 assert abs(upwards) < 1e-10 * abs(sideways)  # Stokes flow is reversible
-bie2d.plot.streamlines(u).figure.savefig("journal_bearing.png", dpi=110)
+bie2d.plot.streamlines(u)
+plt.savefig("journal_bearing.png", dpi=110)

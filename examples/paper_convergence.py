@@ -4,7 +4,7 @@ import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy.special import expi
+from scipy.special import expi  # type: ignore[import-untyped, unused-ignore]
 
 from bie2d import AccuracyWarning, quadrature
 
@@ -17,7 +17,7 @@ for ax, (c, xs) in zip(axes, [(1, 0), (1.21, 0.1)]):
         pole = xs + 1j * d / c
         exact = (np.exp(pole) * (expi(1 - pole) - expi(-1 - pole))).imag / c
         plain, corrected = [], []
-        for n in steps:
+        for n in steps.tolist():
             x = np.linspace(-1, 1, n + 1)
             f = d * np.exp(x) / (d**2 + c**2 * (x - xs) ** 2)
             plain.append(2 / n * quadrature.gregory_weights(n) @ f)

@@ -2,7 +2,8 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy.integrate import solve_ivp
+from numpy.typing import NDArray
+from scipy.integrate import solve_ivp  # type: ignore[import-untyped, unused-ignore]
 
 import bie2d
 from bie2d import Domain, shapes, stokes
@@ -10,22 +11,24 @@ from bie2d import Domain, shapes, stokes
 disk = shapes.circle()
 
 
-def flow(centres):
+def flow(centres: NDArray[np.float64]) -> stokes.StokesSolution:
     domain = Domain(holes=[disk.translated(centre) for centre in centres.reshape(2, 2)])
     return stokes.solve(domain, stokes.RigidBody(), far_gradient=[[0, 1], [0, 0]], tol=1e-8)
 
 
-def passed(time, centres):
-    return centres[0] - 3
+class Passed:
+    terminal = True
+
+    def __call__(self, time: float, centres: NDArray[np.float64]) -> float:
+        return float(centres[0] - 3)
 
 
-passed.terminal = True
 start = np.array([-3, 0.9, 3, -0.9])
 motion = solve_ivp(
     lambda time, centres: flow(centres).body_velocity.ravel(),
     (0, 50),
     start,
-    events=passed,
+    events=Passed(),
     dense_output=True,
     rtol=1e-6,
     atol=1e-7,

@@ -1,5 +1,6 @@
 """Ideal flow past bodies: the velocity is the gradient of a potential with no normal flow."""
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 import bie2d
@@ -18,4 +19,5 @@ for body in bodies:
     velocity = u.gradient(body.nodes)
     print(f"greatest speed {np.linalg.norm(velocity, axis=1).max():.6f}")
     assert np.abs(np.sum(velocity * body.normals, axis=1)).max() < 1e-10
-bie2d.plot.streamlines(u).figure.savefig("potential_flow.png", dpi=110)
+bie2d.plot.streamlines(u)
+plt.savefig("potential_flow.png", dpi=110)

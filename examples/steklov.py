@@ -1,19 +1,19 @@
 """Steklov eigenvalues: harmonic functions with du/dn = eigenvalue * u on the boundary."""
 
 import numpy as np
-import scipy.linalg
+from numpy.typing import NDArray
 
-from bie2d import laplace, shapes
+from bie2d import Curve, laplace, shapes
 
 
-def steklov_eigenvalues(curve, count):
+def steklov_eigenvalues(curve: Curve, count: int) -> NDArray[np.float64]:
     """Green's identity on the boundary gives (1/2 + D) u = eigenvalue * S u."""
     single, double = laplace.matrix("single", curve), laplace.matrix("double", curve)
     # Adding a constant to the kernel changes no eigenfunction with du/dn of zero mean, and keeps
     # S invertible on curves of capacity 1, such as the unit circle.
     single += np.log(curve.length) / (2 * np.pi) * curve.weights
-    values = scipy.linalg.eigvals(np.eye(curve.n) / 2 + double, single)
-    return np.sort(values.real)[:count]
+    values = np.linalg.eigvals(np.linalg.solve(single, np.eye(curve.n) / 2 + double))
+    return np.sort(values.real.astype(float))[:count]
 
 
 disk = steklov_eigenvalues(shapes.circle(n=64), 21)

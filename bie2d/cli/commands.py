@@ -15,8 +15,10 @@ from ..geometry.window import Window, window_of
 from ..io.archive import save
 from ..io.formulas import parse
 from ..io.reading import read_points
+from ..laplace.solution import LaplaceSolution
 from ..layers.potential import unreviewed
 from ..solvers.assigning import edges_meant
+from ..stokes.solution import StokesSolution
 from ..support.errors import AccuracyWarning, place
 from ..support.inputs import Array
 from .arguments import LAPLACE_CONDITIONS, STOKES_CONDITIONS
@@ -32,7 +34,7 @@ from .output import (
     write_picture,
 )
 from .prefixes import Where, described, places_of
-from .shape import Materials, shape_of
+from .shape import Regions, shape_of
 
 _LISTED = 20  # curves or edges
 
@@ -107,10 +109,10 @@ def solve(options: Namespace) -> None:
         "charges": [(each[:2], each[2]) for each in charges if each],
     }
 
-    def far(domain: Domain, materials: Materials) -> dict[str, Any]:
+    def far(domain: Domain, materials: Regions) -> dict[str, Any]:
         return given | {"materials": materials, "circulation": _circulations(options, domain)}
 
-    def fields(u: Any, z: Array) -> dict[str, Array]:
+    def fields(u: LaplaceSolution, z: Array) -> dict[str, Array]:
         gradient = u.gradient(z, workers=options.workers)
         return {
             "u": u(z, workers=options.workers),
@@ -118,14 +120,14 @@ def solve(options: Namespace) -> None:
             "dudy": gradient[..., 1],
         }
 
-    def result(u: Any, k: int) -> str:
+    def result(u: LaplaceSolution, k: int) -> str:
         value = u.conductor_value[k]
         turning = f", circulation {u.circulation[k]:.12g}" if options.circulation else ""
         return (
             f"flux {u.flux[k]:.12g}" + f", value {value:.12g}" * bool(np.isfinite(value)) + turning
         )
 
-    def through(u: Any, where: Where) -> str:
+    def through(u: LaplaceSolution, where: Where) -> str:
         return f"flux {u.flux_through(where):.12g}"
 
     _run(options, laplace, LAPLACE_CONDITIONS, far, _Report(fields, result, through, "field"))
@@ -173,17 +175,17 @@ def flow(options: Namespace) -> None:
         "viscosity": options.viscosity,
     }
 
-    def fields(u: Any, z: Array) -> dict[str, Array]:
+    def fields(u: StokesSolution, z: Array) -> dict[str, Array]:
         velocity, pressure = u(z, workers=options.workers), u.pressure(z, workers=options.workers)
         return {"ux": velocity[..., 0], "uy": velocity[..., 1], "p": pressure}
 
-    def result(u: Any, k: int) -> str:
+    def result(u: StokesSolution, k: int) -> str:
         load = "force ({:.12g}, {:.12g}), torque {:.12g}".format(*u.force[k], u.torque[k])
         motion = ", velocity ({:.12g}, {:.12g}), angular velocity {:.12g}"
         moving = np.isfinite(u.angular_velocity[k])
         return load + motion.format(*u.body_velocity[k], u.angular_velocity[k]) * bool(moving)
 
-    def on(u: Any, where: Where) -> str:
+    def on(u: StokesSolution, where: Where) -> str:
         return "force ({:.12g}, {:.12g})".format(*u.force_on(where))
 
     _run(
@@ -199,7 +201,7 @@ def _run(
     options: Namespace,
     equation: Any,
     kinds: dict[str, Any],
-    far: Callable[[Domain, Materials], dict[str, Any]],
+    far: Callable[[Domain, Regions], dict[str, Any]],
     report: _Report,
 ) -> None:
     """Check every input, solve, and write. Standard output comes last, since it may close."""

@@ -6,7 +6,6 @@ import sys
 import threading
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 from numba.core import event
 
@@ -24,20 +23,22 @@ class _CompileNotice(event.Listener):
     def __init__(self) -> None:
         self._unsaid = threading.Lock()
 
-    def on_start(self, _: Any) -> None:
+    def on_start(self, _: object) -> None:
         if self._unsaid.acquire(blocking=False):
             say("bie2d: compiling the numerical kernels; later runs load them from a cache")
 
-    def on_end(self, _: Any) -> None:
+    def on_end(self, _: object) -> None:
         return None
 
 
-def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+def _show_warning(
+    message: Warning | str, category: type[Warning], *_: object, **__: object
+) -> None:
     text = str(message).replace("derivatives=True", "derivatives=True (--derivatives)")
     say(f"bie2d: {'notice' if category.__name__ == 'GeometryNotice' else 'warning'}: {text}")
 
 
-def _terminate(number: int, _: Any) -> None:
+def _terminate(number: int, _: object) -> None:
     raise SystemExit(_SIGNALLED + number)  # unwinds, so that partial files are removed
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from .. import laplace, stokes
 from ..geometry.domain import Domain
 from ..geometry.window import Window
+from ..layers.data import BoundaryPoints
 from ..support.inputs import Array
 
 
@@ -24,7 +25,7 @@ def green_identity(domain: Domain, kernel: str) -> tuple[Any, Callable[[Array, s
     def value(z: Array) -> Array:
         return analytic(z).real if kernel == "laplace" else analytic(z).conj()
 
-    def flux(p: Any) -> Array:
+    def flux(p: BoundaryPoints) -> Array:
         along = analytic(p.z) / size * (p.nx + 1j * p.ny)
         return along.real if kernel == "laplace" else 2 * along.conj()
 

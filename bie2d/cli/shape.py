@@ -12,10 +12,10 @@ from ..io.reading import read, read_regions
 from .conditions import constants
 from .prefixes import is_numbers, places_of
 
-Materials = list[tuple[Curve | Domain, complex]]
+Regions = list[tuple[Curve | Domain, complex]]  # each with its conductivity
 
 
-def shape_of(options: Namespace) -> tuple[Domain, Materials]:
+def shape_of(options: Namespace) -> tuple[Domain, Regions]:
     """Return the domain, without the shapes and the holes that are given a material."""
     typed = [text.rpartition(":") for text in getattr(options, "material", [])]
     for name, colon, k in typed:
@@ -24,7 +24,7 @@ def shape_of(options: Namespace) -> tuple[Domain, Materials]:
     names = [name.strip('"') for name, _, _ in typed if not is_numbers(name)]
     corners = options.corners or ("keep" if options.smoothing is None else "round")
     regions = {name: read_regions(options.shape, name, corners=corners) for name in names}
-    domain, materials, filled = _domain(options, corners, names), Materials(), set()
+    domain, materials, filled = _domain(options, corners, names), Regions(), set()
     for name, _, text in typed:
         k = parse(text, real=False)[0].constant()
         if not is_numbers(name):

@@ -1,6 +1,6 @@
 """Chain open runs of segments into loops, across gaps of a hair."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -62,7 +62,7 @@ def chained(runs: list[list[Segment]], exterior: bool, slits: bool) -> Chained:
     starts = {(*paths[k][:2],): (k, False) for k in lines}
     starts |= {(*paths[k][:-3:-1],): (k, True) for k in lines}
 
-    def followed(line: Any) -> Circuit:
+    def followed(line: shapely.Geometry) -> Circuit:
         z, at, pieces = as_points(shapely.get_coordinates(line)), 0, []
         while at < z.size - 1:
             k, backwards = starts[z[at], z[at + 1]]
@@ -113,7 +113,7 @@ def _bridged(joints: Array, runs: list[list[Segment]], hair: float) -> Array:
     return z.reshape(-1, 2)
 
 
-def _merged(lines: list[Any]) -> Array:
+def _merged(lines: list[shapely.Geometry]) -> Array:
     return shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines)))
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import shapely
@@ -12,6 +11,7 @@ from ..paths import fourier
 from ..paths.chain import Chain
 from ..paths.edge import Edge
 from ..paths.loop import Loop, check_range
+from ..support.aliases import Points
 from ..support.errors import GeometryError, GeometryNotice, warn
 from ..support.inputs import EPS, Array, as_pairs, as_points, point_list
 from ..support.limits import MAX_EDGES, MAX_NESTING, MAX_OUTLINE_POINTS
@@ -43,7 +43,7 @@ class Outline:
     crossing: complex | None = None  # where a fill was parted from the next, which it touches
 
     @classmethod
-    def of_points(cls, points: Any, drawn: bool = False, flatness: float = 0.0) -> "Outline":
+    def of_points(cls, points: Points, drawn: bool = False, flatness: float = 0.0) -> "Outline":
         """Return the outline without its repeated points."""
         z = point_list(points, "points")
         if z.size > MAX_OUTLINE_POINTS:
@@ -114,7 +114,7 @@ class Outline:
         return Outline.of_ellipse(modes[1], *axes, self.name)
 
     @cached_property
-    def polygon(self) -> Any:
+    def polygon(self) -> shapely.Geometry:
         return shapely.Polygon(as_pairs(self.points))
 
     @cached_property
@@ -178,7 +178,7 @@ class Outline:
         return Outline(ring_points(shape.exterior), drawn=True, flaw=why)
 
 
-def ring_points(ring: Any) -> Array:
+def ring_points(ring: shapely.Geometry) -> Array:
     """Return the points of a Shapely ring, without the repeat of the first."""
     return as_points(shapely.get_coordinates(ring))[:-1]
 
@@ -190,7 +190,7 @@ def report_skipped(skipped: dict[str, int]) -> None:
         warn(f"skipped: {listed}", GeometryNotice)
 
 
-def simple_parts(geometry: Any) -> Array:
+def simple_parts(geometry: shapely.Geometry) -> Array:
     """Return the points, lines and polygons in a geometry or a list of them."""
     parts = np.atleast_1d(np.array(geometry, dtype=object))
     if not shapely.is_geometry(parts).all():
@@ -207,7 +207,9 @@ def simple_parts(geometry: Any) -> Array:
     return parts
 
 
-def outlines_of_shapely(geometry: Any, names: Sequence[str | None] = ()) -> list[Outline]:
+def outlines_of_shapely(
+    geometry: shapely.Geometry, names: Sequence[str | None] = ()
+) -> list[Outline]:
     """Return the rings of polygons and closed lines. Open lines are chained where they meet.
 
     `names` has one for each of a list of geometries.

@@ -29,7 +29,7 @@ class _Run(NamedTuple):
     last: float
 
 
-def areas_of(geometry: Any) -> Array:
+def areas_of(geometry: shapely.Geometry) -> Array:
     """Return the polygons in a result of Shapely's."""
     parts = shapely.get_parts(shapely.get_parts(geometry))
     return parts[(shapely.get_dimensions(parts) == 2) & ~shapely.is_empty(parts)]
@@ -78,7 +78,7 @@ def faces_of(outlines: Sequence[Outline]) -> tuple[Array, Array]:
     return faces, winding
 
 
-def fused(shapes: Sequence[Any], crack: float) -> Any:
+def fused(shapes: Sequence[shapely.Geometry], crack: float) -> shapely.Geometry:
     """Return the union, without cracks of this width where two shapes abut."""
     union, array = shapely.union_all(shapes), np.array(shapes, object)
     first, second = shapely.STRtree(array).query(array, "dwithin", crack)
@@ -92,7 +92,9 @@ def fused(shapes: Sequence[Any], crack: float) -> Any:
     return shapely.union_all([union, *areas_of(shapely.intersection(closed, between))])
 
 
-def retraced(geometry: Any, sources: Sequence[Outline], finest: float) -> list[Outline]:
+def retraced(
+    geometry: shapely.Geometry, sources: Sequence[Outline], finest: float
+) -> list[Outline]:
     """Return the outlines of a region that was made of the sources, in the order of those."""
     known = {np.sort(o.points).tobytes(): k for k, o in reversed(list(enumerate(sources)))}
     found, changed = [], []
@@ -129,7 +131,7 @@ class _Tracer:
             self._segment = whole + (np.cumsum(counts) - counts)[self._owner]
             self._u = np.column_stack([stations - whole, following - whole])
 
-    def outlines(self, polygon: Any) -> list[tuple[int, Outline]]:
+    def outlines(self, polygon: shapely.Geometry) -> list[tuple[int, Outline]]:
         """Return each ring that is more than a sliver, with the number of its main source."""
         if self._drawn:
             polygon = shapely.set_precision(polygon, self._grid)

@@ -64,14 +64,14 @@ class Region:
         return Region(_areas(self.shape & clip.shape), sources)
 
     @cached_property
-    def _lenient(self) -> Any:
+    def _lenient(self) -> shapely.Geometry:
         """The shape, widened by its rounding."""
         shape = self.shape.buffer(1e-12 * self.size, join_style="mitre")
         shapely.prepare(shape)
         return shape
 
     @cached_property
-    def boundary(self) -> Any:
+    def boundary(self) -> shapely.Geometry:
         boundary = self.shape.boundary
         shapely.prepare(boundary)
         return boundary
@@ -100,7 +100,7 @@ def _hair(outline: Outline) -> float:
     return HAIR * outline.diameter
 
 
-def _areas(geometry: Any) -> Any:
+def _areas(geometry: shapely.Geometry) -> shapely.Geometry:
     return shapely.MultiPolygon(list(areas_of(geometry)))
 
 

@@ -86,7 +86,7 @@ def without_stubs(outline: Outline, hair: float, finest: float) -> Outline | Non
     return None
 
 
-def _thin(polygons: Any, hair: float) -> Any:
+def _thin(polygons: Any, hair: float) -> Array:
     return shapely.is_empty(shapely.buffer(polygons, -hair / 2))
 
 
@@ -155,16 +155,16 @@ def _repairs(outline: Outline, places: list[complex], hair: float) -> dict[str, 
     return {"repairs": tuple(near), "moved": hair} if near else {}
 
 
-def _point(z: complex) -> Any:
+def _point(z: complex) -> shapely.Geometry:
     return shapely.Point(z.real, z.imag)
 
 
-def _on_hole(region: Any, where: complex, slack: float) -> bool:
+def _on_hole(region: shapely.Geometry, where: complex, slack: float) -> bool:
     holes = [ring for polygon in areas_of(region) for ring in polygon.interiors]
     return any(shapely.dwithin(ring, _point(where), slack) for ring in holes)
 
 
-def _without_slivers(region: Any, hair: float) -> Any:
+def _without_slivers(region: shapely.Geometry, hair: float) -> shapely.Geometry:
     """Drop the thin parts and holes that hang on another ring, as the loops of a flaw do."""
     polygons = areas_of(region)
     rings, owner = shapely.get_rings(polygons, return_index=True)
@@ -181,13 +181,13 @@ def _without_slivers(region: Any, hair: float) -> Any:
     return shapely.union_all(parts) if len(parts) > 1 else shapely.MultiPolygon(parts)
 
 
-def _shared_points(region: Any) -> list[complex]:
+def _shared_points(region: shapely.Geometry) -> list[complex]:
     rings = shapely.get_rings(areas_of(region))
     z, counts = np.unique(np.concatenate([[], *map(ring_points, rings)]), return_counts=True)
     return z[counts > 1].tolist()
 
 
-def _patch(region: Any, where: complex, hair: float) -> tuple[Any, float]:
+def _patch(region: shapely.Geometry, where: complex, hair: float) -> tuple[shapely.Geometry, float]:
     """Return a polygon over a contact, long enough for the sides to have drawn apart."""
     boundary = shapely.boundary(region)
     for doubling in range(_LONGEST_PATCH + 1):

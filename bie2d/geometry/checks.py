@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ..mesh.grid import coarsest_mesh
 from ..paths import fourier
 from ..paths.edge import Edge
 from ..paths.loop import CuspError, Loop, check_range
+from ..support.aliases import Values
 from ..support.errors import GeometryError, place, warn
 from ..support.inputs import EPS, Array, as_count, as_point, numeric, point_list
 from ..support.limits import MAX_NODES, MIN_NODES
@@ -19,7 +19,7 @@ RESOLVED = 1e-10  # the top fifth of the modes may hold this much of a curve's s
 _OPEN = 3.0  # a closing step this many times both its neighbours is a gap
 
 
-def node_count(n: Any) -> int:
+def node_count(n: object) -> int:
     """Return a number of nodes that is within the limits."""
     count = as_count(n, "n", None)
     if count < MIN_NODES:
@@ -32,7 +32,7 @@ def node_count(n: Any) -> int:
     return count
 
 
-def function_points(z: Callable[[Array], Any], t: Array) -> Array:
+def function_points(z: Callable[[Array], Values], t: Array) -> Array:
     """Return a user's z(t) as complex points."""
     values = z(t)
     if isinstance(values, tuple) and len(values) == 2:
@@ -42,7 +42,7 @@ def function_points(z: Callable[[Array], Any], t: Array) -> Array:
     return point_list(values, "the points z(t)")
 
 
-def vertex_list(points: Any, name: str) -> Array:
+def vertex_list(points: object, name: str) -> Array:
     """Return a list of points, in which real numbers, complex ones and pairs may be mixed."""
     if isinstance(points, list | tuple):
         return np.array([as_point(point, f"each of {name}") for point in points], complex)
@@ -57,7 +57,7 @@ def named(edge: Edge, name: str | None) -> Edge:
     return edge if name == edge.name else replace(edge, name=name)
 
 
-def checked_loop(given: Any) -> tuple[Array, Loop]:
+def checked_loop(given: object) -> tuple[Array, Loop]:
     """Return the nodes and their interpolant, if that is a simple, smooth, closed curve."""
     given = numeric(given, "nodes")
     nodes = point_list(given, "nodes")

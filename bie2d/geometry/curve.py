@@ -1,5 +1,7 @@
 """A closed curve with its nodes."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -21,6 +23,7 @@ from ..paths.chain import Chain, Path, cut, loop_part
 from ..paths.edge import Edge
 from ..paths.loop import Loop
 from ..paths.nodes import Nodes
+from ..support.aliases import Names, Point, Points, Values
 from ..support.errors import GeometryError, place, warn
 from ..support.inputs import Array, as_pairs, as_point, as_real, frozen
 from ..support.limits import MAX_SAMPLES
@@ -36,12 +39,25 @@ _CORNER = 1e-7  # a function still this far from its series at the sample limit 
 class Curve(Immutable):
     """A closed run of smooth edges. For corners, see `polygon` and `from_edges`.
 
-    `Curve(nodes)` is the trigonometric interpolant of nodes that sit at t = 2 pi j / n.
-    Nodes are complex, or real pairs, and may run either way round.
+    `Curve(nodes)` is the trigonometric interpolant of its nodes.
 
+    Parameters
+    ----------
+    nodes
+        Samples at t = 2 pi j / n, complex or real pairs. They may run either way round.
+
+    Raises
+    ------
+    GeometryError
+        If the nodes are too few, or their curve is open, has a cusp or meets itself.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bie2d import Curve
     >>> circle = Curve(np.exp(2j * np.pi * np.arange(16) / 16))
-    >>> round(circle.area, 12), round(float(circle.project(0.25j).distance), 12)
-    (3.14159265359, -0.75)
+    >>> circle.n, round(circle.area, 12)
+    (16, 3.14159265359)
     """
 
     _path: Path
@@ -50,22 +66,64 @@ class Curve(Immutable):
     _name: str | None = None  # of a smooth curve's one edge
     _fitted_to = 0  # the number of points of its outline, if those are not its nodes
 
-    def __init__(self, nodes: Any) -> None:
+    def __init__(self, nodes: Points) -> None:
         self._nodes, self._path = checked_loop(nodes)
         self._deviation = 0.0
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({"_path" if key == "_loop" else key: state[key] for key in state})
 
     @classmethod
-    def from_edges(cls, edges: Iterable[Edge]) -> "Curve":
-        """Join edges from `bie2d.edges`, each of which starts where the last one ends."""
+    def from_edges(cls, edges: Iterable[Edge]) -> Curve:
+        """Join edges into a closed curve.
+
+        Parameters
+        ----------
+        edges
+            From `bie2d.edges`. Each starts where the last one ends.
+
+        Returns
+        -------
+        Curve
+            The exact curve.
+
+        Raises
+        ------
+        GeometryError
+            If the edges do not join, or cross.
+
+        Examples
+        --------
+        >>> from bie2d import Curve, edges
+        >>> Curve.from_edges([edges.line(-1, 1), edges.arc(1, 1j, -1)]).corners.tolist()
+        [(-1+0j), (1+0j)]
+        """
         return curve_of(simple_chain([edges] if isinstance(edges, Edge) else list(edges)))
 
     @classmethod
-    def polygon(cls, vertices: Any, names: Any = None) -> "Curve":
-        """Return the exact polygon. Edge k runs from vertex k to k + 1, and has `names[k]`.
+    def polygon(cls, vertices: Points, names: Names | None = None) -> Curve:
+        """Return an exact polygon.
 
+        Parameters
+        ----------
+        vertices
+            Complex numbers or pairs, in order.
+        names
+            A name or None for each edge.
+
+        Returns
+        -------
+        Curve
+            The polygon. Edge k runs from vertex k to k + 1.
+
+        Raises
+        ------
+        GeometryError
+            If there are under three vertices, or edges cross or have no length.
+
+        Examples
+        --------
+        >>> from bie2d import Curve
         >>> Curve.polygon([0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j]).length
         8.0
         """
@@ -78,26 +136,77 @@ class Curve(Immutable):
         return cls.from_edges([Edge(start, end, name=name) for start, end, name in sides])
 
     @classmethod
-    def from_function(cls, z: Callable[[Array], Any], n: int | None = None) -> "Curve":
-        """Sample the complex, 2 pi periodic `z(t)` at n nodes, or as many as resolve it."""
+    def from_function(cls, z: Callable[[Array], Values], n: int | None = None) -> Curve:
+        """Sample a smooth, closed curve.
+
+        Parameters
+        ----------
+        z
+            The points at an array of t, with period 2 pi.
+        n
+            The number of nodes; by default, enough to resolve the curve.
+
+        Returns
+        -------
+        Curve
+            The smooth curve.
+
+        Raises
+        ------
+        GeometryError
+            If the curve is open, has a corner or meets itself.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from bie2d import Curve
+        >>> round(Curve.from_function(lambda t: 2 * np.cos(t) + 1j * np.sin(t)).area / np.pi, 12)
+        2.0
+        """
 
         return curve_of_function(z, n, fourier.SHAPE_SCAN)
 
     @classmethod
     def from_points(
         cls,
-        points: Any,
+        points: Points,
         *,
         smoothing: float | None = None,
         polygon: bool = False,
         corners: str = "round",
-    ) -> "Curve":
-        """Fit a smooth curve to an ordered outline, straying at most `smoothing` from it.
+    ) -> Curve:
+        """Fit a curve to an outline.
 
-        Samples of a smooth curve give that curve, or splines between its corners. Otherwise, or
-        with `polygon=True`, the outline is a polygon. Corners are rounded, unless
-        `corners="keep"`. `smoothing` defaults to 1e-3 of the diameter, or to one pixel for an
-        outline of whole pixels.
+        Samples of a smooth curve give that curve, or splines between its corners. Other points are
+        a polygon.
+
+        Parameters
+        ----------
+        points
+            The outline in order, complex or real pairs.
+        smoothing
+            How far the curve may stray; by default 1e-3 of the diameter, or one pixel for whole
+            pixels.
+        polygon
+            Whether to take the points as a polygon, even if they sample a smooth curve.
+        corners
+            "keep" for the outline as drawn, or "round" for a smooth curve.
+
+        Returns
+        -------
+        Curve
+            The fit. Its `deviation` is how far it strays.
+
+        Raises
+        ------
+        GeometryError
+            If the outline crosses itself, or falls into several loops.
+
+        Examples
+        --------
+        >>> from bie2d import Curve
+        >>> Curve.from_points([[0, 0], [2, 0], [2, 1], [0, 1]], corners="keep").length
+        6.0
         """
         outlines = repaired(Outline.of_points(points, drawn=polygon))
         require_sound(outlines)
@@ -189,26 +298,91 @@ class Curve(Immutable):
     def _locator(self) -> Locator:
         return Locator([exact_trace(self)], np.array([self._path.orientation]))
 
-    def project(self, points: Any, *, workers: int | None = None) -> Projection:
-        """Return the closest parameter `t`, the `distance` (negative inside) and the `metric`.
+    def project(self, points: Points, *, workers: int | None = None) -> Projection:
+        """Find the closest point of the curve.
 
-        Where the closest point is the end of an edge, the metric is NaN.
+        Parameters
+        ----------
+        points
+            Complex numbers of any shape, or real pairs.
+        workers
+            The number of threads; by default, all cores.
+
+        Returns
+        -------
+        Projection
+            The parameter `t`, the `distance`, which is negative inside, and the `metric`, which is
+            NaN at the end of an edge.
+
+        Raises
+        ------
+        ValueError
+            If the points are real without a last axis of 2.
+
+        Examples
+        --------
+        >>> from bie2d import shapes
+        >>> round(float(shapes.circle().project(0.25j).distance), 12)
+        -0.75
         """
         return self._locator.project(points, workers)[1]
 
-    def contains(self, points: Any, *, workers: int | None = None) -> Array:
-        """Return which points are inside the curve or on it."""
+    def contains(self, points: Points, *, workers: int | None = None) -> Array:
+        """Return which points are inside the curve or on it.
+
+        Parameters
+        ----------
+        points
+            Complex numbers of any shape, or real pairs.
+        workers
+            The number of threads; by default, all cores.
+
+        Returns
+        -------
+        ndarray
+            Booleans, in the points' shape.
+
+        Raises
+        ------
+        ValueError
+            If the points are real without a last axis of 2.
+
+        Examples
+        --------
+        >>> from bie2d import shapes
+        >>> shapes.circle().contains([0.5j, 1j, 2j]).tolist()
+        [True, True, False]
+        """
         distance = self.project(points, workers=workers).distance
         return (distance if self._path.closed else np.abs(distance)) <= self._path.rounding
 
-    def split(self, points: Any, names: Any = None) -> "Curve":
+    def split(self, points: Points, names: Names | None = None) -> Curve:
         """Return the same curve, with edges that also end at the points nearest to these.
 
-        On a smooth curve, edge k runs from point k to k + 1, so the points must be in order
-        round it. `names` has one name for each edge of the result; without it, the parts of an
-        edge keep its name.
+        Parameters
+        ----------
+        points
+            Points on or near the curve.
+        names
+            A name for each edge of the result; by default, the parts of an edge keep its name.
+
+        Returns
+        -------
+        Curve
+            On a smooth curve, edge k runs from point k to k + 1.
+
+        Raises
+        ------
+        GeometryError
+            If points coincide, or are not in order round a smooth curve.
+
+        Examples
+        --------
+        >>> from bie2d import shapes
+        >>> [edge.name for edge in shapes.circle().split([1, -1], ["upper", "lower"]).edges]
+        ['upper', 'lower']
         """
-        z, path = vertex_list(points if np.ndim(points) else [points], "points"), self._path
+        z, path = vertex_list([points] if np.isscalar(points) else points, "points"), self._path
         if not z.size:
             raise GeometryError("split needs at least one point")
         t, known = np.atleast_1d(self.project(z).t), names_of(self)
@@ -226,8 +400,30 @@ class Curve(Immutable):
         chain = chain.renamed(kept if names is None else name_list(names, len(kept)))
         return curve_of(chain, deviation=self._deviation)
 
-    def resampled(self, n: int) -> "Curve":
-        """Return the curve on n nodes. Too few to hold its modes give a different smooth curve."""
+    def resampled(self, n: int) -> Curve:
+        """Return the curve on other nodes.
+
+        Parameters
+        ----------
+        n
+            The number of nodes.
+
+        Returns
+        -------
+        Curve
+            The same shape. Too few nodes give another smooth curve, with a warning.
+
+        Raises
+        ------
+        GeometryError
+            If `n` is outside the limits.
+
+        Examples
+        --------
+        >>> from bie2d import shapes
+        >>> shapes.kite().resampled(300).n
+        300
+        """
         loop = self._path
         if isinstance(loop, Chain):
             return curve_on(with_nodes(loop, node_count(n)), n, self)
@@ -240,19 +436,86 @@ class Curve(Immutable):
             warn(f"{n} nodes do not resolve this curve: resampling moves it by {change:.1e}")
         return curve_of(coarse, nodes, self._deviation and self._deviation + change, self._name)
 
-    def translated(self, z: Any) -> "Curve":
-        """Return the curve moved by `z`, a complex number or a pair."""
+    def translated(self, z: Point) -> Curve:
+        """Return the curve moved.
+
+        Parameters
+        ----------
+        z
+            The shift, a complex number or a pair.
+
+        Returns
+        -------
+        Curve
+            The moved curve.
+
+        Raises
+        ------
+        ValueError
+            If `z` is not one finite point.
+
+        Examples
+        --------
+        >>> from bie2d import shapes
+        >>> shapes.rectangle(2, 2).translated(1 + 1j).edges[0].end
+        (2+0j)
+        """
         return self._moved(1, as_point(z, "the translation"))
 
-    def rotated(self, angle: float) -> "Curve":
-        """Return the curve turned anticlockwise about the origin, by `angle` in radians."""
+    def rotated(self, angle: float) -> Curve:
+        """Return the curve turned about the origin.
+
+        Parameters
+        ----------
+        angle
+            In radians, anticlockwise.
+
+        Returns
+        -------
+        Curve
+            The turned curve.
+
+        Raises
+        ------
+        ValueError
+            If the angle is not finite.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from bie2d import shapes
+        >>> round(shapes.circle(center=3).rotated(np.pi / 2).centroid.imag, 12)
+        3.0
+        """
         return self._moved(np.exp(1j * as_real(angle, "angle")), 0)
 
-    def scaled(self, s: float) -> "Curve":
-        """Return the curve scaled about the origin."""
+    def scaled(self, s: float) -> Curve:
+        """Return the curve scaled about the origin.
+
+        Parameters
+        ----------
+        s
+            The factor on lengths.
+
+        Returns
+        -------
+        Curve
+            The scaled curve.
+
+        Raises
+        ------
+        GeometryError
+            If the result is too small or too large for floats.
+
+        Examples
+        --------
+        >>> from bie2d import shapes
+        >>> shapes.rectangle(2, 1).scaled(3).length
+        18.0
+        """
         return self._moved(as_real(s, "the scale"), 0)
 
-    def _moved(self, factor: complex, shift: complex) -> "Curve":
+    def _moved(self, factor: complex, shift: complex) -> Curve:
         path, deviation = self._path, abs(factor) * self._deviation
         if isinstance(path, Loop):
             nodes = factor * self._nodes + shift
@@ -304,7 +567,7 @@ class Slit(Curve):
         return f"Slit({ends}, edges={len(self.edges)}, length={self.length:.6g})"
 
 
-def curve_of_function(z: Callable[[Array], Any], n: int | None, scan: int = 0) -> Curve:
+def curve_of_function(z: Callable[[Array], Values], n: int | None, scan: int = 0) -> Curve:
     """Return the curve of a function, which is searched at `scan` steps for narrow features."""
     points = partial(function_points, z)
     period = points(np.linspace(0, 2 * np.pi, 34))

@@ -1,9 +1,11 @@
 """A connected region of the plane bounded by closed curves."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sized
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
@@ -16,6 +18,7 @@ from ..mesh.images import Images, images_of
 from ..mesh.locator import Locator
 from ..paths.chain import Chain
 from ..paths.lattice import Lattice
+from ..support.aliases import Periods, Points
 from ..support.errors import GeometryError, place
 from ..support.groups import grouped
 from ..support.inputs import EPS, Array, as_pairs, as_point, as_points
@@ -30,14 +33,31 @@ _POLYGON_ERROR = 1e-6  # of a curve's size: how closely `to_shapely` follows it
 
 
 class Domain(Immutable):
-    """The region inside `outer` and outside the `holes`. Without `outer` it is unbounded.
+    """The region inside an outer curve and outside the holes.
 
     Curves are numbered as in `curves`: from 0, the outer one first.
 
-    >>> from bie2d import shapes
+    Parameters
+    ----------
+    outer
+        Without it the domain is unbounded.
+    holes
+        Curves and slits. An empty list alone gives the whole plane.
+    periods
+        Two complex numbers or pairs. The holes repeat on their lattice, with no outer curve.
+
+    Raises
+    ------
+    GeometryError
+        If curves cross or touch, or a hole is outside the outer curve or inside another.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bie2d import Domain, shapes
     >>> ring = Domain(shapes.circle(2), holes=[shapes.circle(1)])
-    >>> ring.contains([0.5j, 1.5j, 2.5j]).tolist()
-    [False, True, False]
+    >>> ring.bounded, round(ring.area / np.pi, 12)
+    (True, 3.0)
     """
 
     _periods: tuple[complex, complex] | None = None
@@ -46,7 +66,7 @@ class Domain(Immutable):
         self,
         outer: Curve | None = None,
         holes: Curve | Iterable[Curve] | None = None,
-        periods: Any = None,
+        periods: Periods | None = None,
     ) -> None:
         if not (outer is None or isinstance(outer, Curve)):
             raise TypeError(
@@ -69,19 +89,49 @@ class Domain(Immutable):
     @classmethod
     def from_shapely(
         cls,
-        geometry: Any,
+        geometry: shapely.Geometry,
         *,
         smoothing: float | None = None,
         exterior: bool = False,
         region: int | None = None,
         polygon: bool = False,
         corners: str = "round",
-    ) -> "Domain":
-        """Fit curves to the rings of Shapely polygons or closed lines.
+    ) -> Domain:
+        """Fit a domain to Shapely polygons or closed lines. Nesting decides what is a hole.
 
-        Nesting decides what is a hole. `exterior` gives the plane outside the outlines.
-        `region` chooses among separate regions, numbered from 0 by falling area.
-        `smoothing`, `polygon` and `corners` are as in `Curve.from_points`.
+        Parameters
+        ----------
+        geometry
+            A Shapely geometry.
+        smoothing
+            How far the curve may stray; by default 1e-3 of the diameter, or one pixel for whole
+            pixels.
+        exterior
+            Whether to take the plane outside the outlines.
+        region
+            Which of several separate regions to take, numbered from 0 by falling area.
+        polygon
+            Whether to take the points as a polygon, even if they sample a smooth curve.
+        corners
+            "keep" for the outline as drawn, or "round" for a smooth curve.
+
+        Returns
+        -------
+        Domain
+            The fitted domain.
+
+        Raises
+        ------
+        GeometryError
+            If outlines cross, or bound several regions and none is chosen.
+
+        Examples
+        --------
+        >>> import shapely
+        >>> from bie2d import Domain
+        >>> plate = shapely.box(0, 0, 4, 3) - shapely.box(1, 1, 2, 2)
+        >>> round(Domain.from_shapely(plate, corners="keep").area, 12)
+        11.0
         """
         return domain_of_outlines(
             outlines_of_shapely(geometry), smoothing, exterior, region, polygon, corners
@@ -128,16 +178,52 @@ class Domain(Immutable):
         """The most that a curve strays from the outline it was fitted to."""
         return max((curve.deviation for curve in self._curves), default=0.0)
 
-    def contains(self, points: Any, *, workers: int | None = None) -> Array:
-        """Return which points are in the domain or on its boundary."""
+    def contains(self, points: Points, *, workers: int | None = None) -> Array:
+        """Return which points are in the domain or on its boundary.
+
+        Parameters
+        ----------
+        points
+            Complex numbers of any shape, or real pairs.
+        workers
+            The number of threads; by default, all cores.
+
+        Returns
+        -------
+        ndarray
+            Booleans, in the points' shape.
+
+        Raises
+        ------
+        ValueError
+            If the points are real without a last axis of 2.
+
+        Examples
+        --------
+        >>> from bie2d import Domain, shapes
+        >>> Domain(shapes.circle(2), [shapes.circle(1)]).contains([0.5j, 1.5j, 2.5j]).tolist()
+        [False, True, False]
+        """
         z = as_points(points)
         if not self._walls:
             return np.isfinite(z)[()]
         found = closest_wall(self, z, workers)
         return found.distance <= found.rounding
 
-    def to_shapely(self) -> Any:
-        """Return a Polygon, or if unbounded the holes' MultiPolygon, to 1e-6 of a curve's size."""
+    def to_shapely(self) -> shapely.Polygon | shapely.MultiPolygon:
+        """Return polygons that follow the curves to 1e-6 of their size.
+
+        Returns
+        -------
+        Polygon or MultiPolygon
+            A bounded domain, or the holes of an unbounded one. Slits are left out.
+
+        Examples
+        --------
+        >>> from bie2d import Domain, shapes
+        >>> Domain(shapes.rectangle(2, 1)).to_shapely().bounds
+        (-1.0, -0.5, 1.0, 0.5)
+        """
         paths = [path_of(curve) for curve in self._curves]
         rings = [as_pairs(path.polygon(_POLYGON_ERROR)) for path in paths if path.closed]
         if self._bounded:
@@ -239,7 +325,11 @@ class Domain(Immutable):
         return f"Domain({kind}, holes={len(self.holes)}, n={self.n})"
 
 
-def _checked_periods(periods: Any, bounded: bool) -> tuple[complex, complex]:
+Region: TypeAlias = Domain | Curve
+Curves: TypeAlias = Curve | Iterable[Curve] | Domain
+
+
+def _checked_periods(periods: Periods | None, bounded: bool) -> tuple[complex, complex]:
     if bounded:
         raise GeometryError(
             "a periodic domain has no outer curve: it is the plane less the holes and their "
@@ -272,7 +362,7 @@ def closest_wall(domain: Domain, z: Array, workers: int | None) -> Closest:
     return Closest(images.owners[image], shift, found.t, found.distance, rounding)
 
 
-def as_domain(domain: Any) -> Domain:
+def as_domain(domain: object) -> Domain:
     """Return a Domain as it is, and a Curve as its interior."""
     if isinstance(domain, Curve):
         return Domain(domain)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ..mesh.contacts import first_clash
 from ..mesh.crossings import contacts_among
 from ..paths.chain import Chain, Path
 from ..paths.edge import Edge
+from ..support.aliases import Names
 from ..support.errors import GeometryError, place
 from ..support.inputs import EPS
 from ..support.limits import MAX_EDGES
@@ -35,7 +35,7 @@ def label_at(path: Path, t: float) -> str:
     return edge_label(path, int(path.owners[path.edge_at(np.array([t]))[0][0]]))
 
 
-def name_list(names: Any, count: int) -> list[str | None]:
+def name_list(names: Names | None, count: int) -> list[str | None]:
     """Return one name for each of `count` edges."""
     if names is None or isinstance(names, str):
         return [names] * count

@@ -27,12 +27,10 @@ def needs_arranging(domain: Domain) -> bool:
 
 def layout_of(domain: Domain) -> Layout:
     """Return the layout of a domain that holds nothing."""
-    return (
-        Materials(domain, [], []).layout(np.zeros(0)) if needs_arranging(domain) else Layout(domain)
-    )
+    return Zones(domain, [], []).layout(np.zeros(0)) if needs_arranging(domain) else Layout(domain)
 
 
-class Materials:
+class Zones:
     """A domain and its regions, of which later ones cover earlier ones."""
 
     def __init__(

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..paths.lattice import Lattice
+from ..support.aliases import Extent
 from ..support.inputs import Array, as_count, as_pairs, numeric
 from ..support.limits import MAX_RESOLUTION
 from .curve import Curve, path_of
@@ -26,7 +27,7 @@ class Window(NamedTuple):
         cls,
         curves: Sequence[Curve],
         bounded: bool,
-        extent: Any = None,
+        extent: Extent | None = None,
         lattice: Lattice | None = None,
     ) -> "Window":
         """Return the given `extent`, several cells, or the curves: with room if unbounded."""
@@ -67,7 +68,7 @@ class Window(NamedTuple):
         return x + 1j * y[:, None]
 
 
-def window_of(u: Any, extent: Any = None) -> Window:
+def window_of(u: Any, extent: Extent | None = None) -> Window:
     """Return the window for a potential, a solution or a domain."""
     domain = getattr(u, "domain", u)
     if not hasattr(domain, "bounded"):

@@ -1,5 +1,7 @@
 """Save and load solutions, as a versioned `.npz` without pickle. See docs/files.md."""
 
+from __future__ import annotations
+
 import json
 import os
 import zipfile
@@ -38,7 +40,34 @@ _RESULTS = ("net", "torque", "translation", "rotation")
 
 
 def save(solution: LaplaceSolution | StokesSolution, path: PathLike) -> None:
-    """Write a solution to exactly `path`. An existing file stays whole if that fails."""
+    """Write a solution to exactly `path`. An existing file stays whole if that fails.
+
+    Parameters
+    ----------
+    solution
+        The result of `laplace.solve` or `stokes.solve`.
+    path
+        The file, which is a NumPy archive whatever its suffix.
+
+    Raises
+    ------
+    TypeError
+        If it is not a solution.
+    OSError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import bie2d
+    >>> from bie2d import laplace, shapes
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name) / "u.npz"
+    >>> bie2d.save(laplace.solve(shapes.circle(), laplace.Dirichlet(lambda p: p.x)), path)
+    >>> round(float(bie2d.load(path)([0.25, 0])), 12)
+    0.25
+    >>> folder.cleanup()
+    """
     if not isinstance(solution, LaplaceSolution | StokesSolution):
         raise TypeError(
             f"save takes the result of laplace.solve or stokes.solve, not {type(solution).__name__}"
@@ -85,7 +114,35 @@ def save(solution: LaplaceSolution | StokesSolution, path: PathLike) -> None:
 
 
 def load(path: PathLike) -> LaplaceSolution | StokesSolution:
-    """Return a saved solution. It gives the values that it gave before, bit for bit."""
+    """Return a saved solution. It gives the values that it gave before, bit for bit.
+
+    Parameters
+    ----------
+    path
+        A file that `save` wrote, in this release or an earlier one.
+
+    Returns
+    -------
+    LaplaceSolution or StokesSolution
+        The solution.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, foreign or from a newer release.
+
+    Examples
+    --------
+    >>> import bie2d
+    >>> from bie2d import laplace, shapes
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name) / "u.npz"
+    >>> bie2d.save(laplace.solve(shapes.circle(), laplace.Dirichlet(lambda p: p.x)), path)
+    >>> round(float(bie2d.load(path)([0.25, 0])), 12)
+    0.25
+    >>> folder.cleanup()
+    """
     with open(os.fspath(path), "rb") as file:
         if file.read(2) != b"PK":
             raise ValueError(f"{path} is not a bie2d solution: it is empty or not an .npz file")

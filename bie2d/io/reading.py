@@ -1,17 +1,19 @@
 """A domain or a list of points from a file, whose format is told from its contents."""
 
+from __future__ import annotations
+
 import re
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from ..fitting.nesting import all_regions
 from ..fitting.outline import Outline
 from ..geometry.curve import Slit, fitted_curves
 from ..geometry.domain import Domain, domain_of_outlines
 from ..layers.samples import Sampled
+from ..support.aliases import Columns, Periods
 from ..support.errors import GeometryError, GeometryNotice
 from ..support.inputs import Array, as_real
 from .drawings.dxf import BINARY_MARK, outlines_of_dxf
@@ -36,18 +38,64 @@ def read(
     region: int | None = None,
     polygon: bool = False,
     corners: str = "round",
-    columns: Any = None,
+    columns: Columns | None = None,
     decimal: str | None = None,
     blank_lines: str | None = None,
     slits: bool = False,
-    periods: Any = None,
+    periods: Periods | None = None,
     without: Collection[str] = (),
 ) -> Domain:
     """Return the domain drawn in a point table, airfoil, WKT, GeoJSON, SVG or DXF file.
 
-    `smoothing`, `exterior`, `region`, `polygon` and `corners` are as in `Domain.from_shapely`.
-    The others settle an ambiguous table: `columns` names x, y and perhaps an id column, or
-    numbers them from 0; `decimal` is "." or ","; `blank_lines` is "split" or "ignore".
+    Parameters
+    ----------
+    path
+        The file.
+    smoothing
+        How far the curve may stray; by default 1e-3 of the diameter, or one pixel for whole pixels.
+    exterior
+        Whether to take the plane outside the outlines.
+    region
+        Which of several separate regions to take, numbered from 0 by falling area.
+    polygon
+        Whether to take the points as a polygon, even if they sample a smooth curve.
+    corners
+        "keep" for the outline as drawn, or "round" for a smooth curve.
+    columns
+        A table's columns of x, y and perhaps an id, by name or by number from 0.
+    decimal
+        A table's decimal mark, "." or ",", where that is ambiguous.
+    blank_lines
+        "split" or "ignore": whether a blank line in a table ends an outline.
+    slits
+        Whether open lines of a drawing become slits.
+    periods
+        Two periods, for a periodic domain. An outline of a cell's area is taken as its frame.
+    without
+        Names of shapes to leave out, such as those of materials.
+
+    Returns
+    -------
+    Domain
+        A `GeometryNotice` reports whatever was skipped, mended or rounded.
+
+    Raises
+    ------
+    GeometryError
+        If the file is damaged or ambiguous, or its outlines cross.
+    OSError
+        If it cannot be read.
+
+    Examples
+    --------
+    >>> import bie2d
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name) / "plate.csv"
+    >>> _ = path.write_text("x,y\\n0,0\\n2,0\\n2,1\\n0,1\\n")
+    >>> bie2d.read(path, corners="keep").curves[0].length
+    6.0
+    >>> folder.cleanup()
     """
     if smoothing is not None:
         smoothing = as_real(smoothing, "smoothing", positive=True)
@@ -73,7 +121,38 @@ def read(
 
 
 def read_regions(path: PathLike, name: str, *, corners: str = "keep") -> list[Domain]:
-    """Return the regions that the shapes of one name bound in a drawing, for `materials=`."""
+    """Return the regions that the shapes of one name bound in a drawing, for `materials=`.
+
+    Parameters
+    ----------
+    path
+        The file.
+    name
+        An SVG id, a DXF layer or a GeoJSON name.
+    corners
+        "keep" for the outline as drawn, or "round" for a smooth curve.
+
+    Returns
+    -------
+    list of Domain
+        One for each separate region.
+
+    Raises
+    ------
+    GeometryError
+        If no shape has that name. The message lists the names.
+
+    Examples
+    --------
+    >>> import bie2d
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name) / "core.svg"
+    >>> _ = path.write_text('<svg><rect id="core" width="2" height="3"/></svg>')
+    >>> [round(region.area, 12) for region in bie2d.read_regions(path, "core")]
+    [6.0]
+    >>> folder.cleanup()
+    """
     choice = Choice(only=name)
     with _naming(path):
         with warnings.catch_warnings():
@@ -92,8 +171,41 @@ def read_regions(path: PathLike, name: str, *, corners: str = "keep") -> list[Do
         return [Domain(curves[0], curves[1:]) for curves in found]
 
 
-def read_points(path: PathLike, *, columns: Any = None, decimal: str | None = None) -> Array:
-    """Return the points of a table, complex and in order. The options are those of `read`."""
+def read_points(
+    path: PathLike, *, columns: Columns | None = None, decimal: str | None = None
+) -> Array:
+    """Return the points of a table.
+
+    Parameters
+    ----------
+    path
+        The file.
+    columns
+        A table's columns of x, y and perhaps an id, by name or by number from 0.
+    decimal
+        A table's decimal mark, "." or ",", where that is ambiguous.
+
+    Returns
+    -------
+    ndarray
+        Complex points, in order.
+
+    Raises
+    ------
+    GeometryError
+        If the table is damaged or ambiguous.
+
+    Examples
+    --------
+    >>> import bie2d
+    >>> import pathlib, tempfile
+    >>> folder = tempfile.TemporaryDirectory()
+    >>> path = pathlib.Path(folder.name) / "probes.csv"
+    >>> _ = path.write_text("y;x\\n0,5;1\\n2;3,5\\n")
+    >>> bie2d.read_points(path).tolist()
+    [(1+0.5j), (3.5+2j)]
+    >>> folder.cleanup()
+    """
     with _naming(path):
         return read_table(decode(read_bytes(path)), columns, decimal, outline=False).z
 

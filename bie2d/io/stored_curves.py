@@ -73,7 +73,7 @@ def stored_curves(stored: dict[str, Array]) -> list[Curve]:
     return curves
 
 
-def require(sound: Any) -> None:
+def require(sound: object) -> None:
     if not sound:
         raise ValueError("its arrays are inconsistent")
 
@@ -89,7 +89,9 @@ def _loops(stored: dict[str, Array], count: int) -> list[Loop]:
     ]
 
 
-def _chains(stored: dict[str, Array], counts: list[int], names: list[Any]) -> list[GradedChain]:
+def _chains(
+    stored: dict[str, Array], counts: list[int], names: list[list[str | None]]
+) -> list[GradedChain]:
     numbers = "edge_ends", "bulge", "knots", "breaks", "margins", "inherited"
     require(all(np.isfinite(stored[name]).all() for name in numbers))
     require(np.isin(stored["edge_orders"], [1, 2, 3]).all() and np.all(stored["margins"] > 0))

@@ -1,12 +1,13 @@
 """Laplace's equation: layer potentials, matrices and boundary value problems."""
 
-from .conditions import Conductor, Dirichlet, Neumann, Robin
+from .conditions import Condition, Conductor, Dirichlet, Neumann, Robin
 from .effective import effective_conductivity
 from .potentials import LaplacePotential, double_layer, matrix, operator, single_layer
 from .solution import LaplaceSolution
-from .solutions import Solver, capacitance_matrix, logarithmic_capacity, solve
+from .solving import Solver, capacitance_matrix, logarithmic_capacity, solve
 
 __all__ = [
+    "Condition",
     "Conductor",
     "Dirichlet",
     "LaplacePotential",

@@ -1,83 +1,146 @@
-"""Boundary conditions for Laplace's equation. The normal points out of the domain.
+"""Boundary conditions for Laplace's equation. The normal points out of the domain."""
 
-A value is a constant, an array at the curve's nodes, or a function of `p`.
-"""
+from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from ..geometry.curve import Curve, path_of
-from ..layers.data import Condition, Datum, points_of
-from ..paths.nodes import Nodes
+from ..geometry.curve import path_of
+from ..layers.data import Data, points_of
+from ..solvers import conditions
+from ..solvers.conditions import Seat
 from ..solvers.problem import Kind, Load, Wall
 from ..support.groups import grouped
 from ..support.inputs import Array, as_number
 
 
+class Condition(conditions.Condition):
+    """The base of Laplace conditions. Your own derive from it, and define `wall`.
+
+    Examples
+    --------
+    >>> from bie2d import laplace
+    >>> isinstance(laplace.Neumann(0), laplace.Condition)
+    True
+    """
+
+
 @dataclass(frozen=True, eq=False)
 class Dirichlet(Condition):
-    """u = value."""
+    """u = value.
 
-    value: Any
+    Parameters
+    ----------
+    value
+        A constant, a function of `p`, values at the nodes, or `bie2d.sampled` ones.
+
+    Examples
+    --------
+    >>> from bie2d import laplace, shapes
+    >>> u = laplace.solve(shapes.kite(), laplace.Dirichlet(lambda p: p.x * p.y))
+    >>> round(float(u([0.5, 0.2])), 11)
+    0.1
+    """
+
+    value: Data
+
+    def wall(self, seat: Seat) -> Wall:
+        return Wall(Kind.FIXED, seat.datum(self.value, "the Dirichlet value"))
 
 
 @dataclass(frozen=True, eq=False)
 class Neumann(Condition):
-    """du/dn = value."""
+    """k du/dn = value, with the normal out of the domain.
 
-    value: Any
+    Parameters
+    ----------
+    value
+        A constant, a function of `p`, values at the nodes, or `bie2d.sampled` ones.
+
+    Examples
+    --------
+    >>> from bie2d import laplace, shapes
+    >>> u = laplace.solve(shapes.circle(), laplace.Neumann(lambda p: p.nx))
+    >>> round(float(u([0.5, 0.2])), 11)
+    0.5
+    """
+
+    value: Data
+
+    def wall(self, seat: Seat) -> Wall:
+        return Wall(Kind.LOADED, seat.datum(self.value, "the Neumann value"))
 
 
 @dataclass(frozen=True, eq=False)
 class Robin(Condition):
-    """a u + b du/dn = value. `a` and `b` may vary along the curve too."""
+    """a u + b k du/dn = value, with the normal out of the domain.
 
-    a: Any
-    b: Any
-    value: Any
+    Parameters
+    ----------
+    a
+        The weight of u, in any form that `value` may have.
+    b
+        The weight of the flux. It is zero on all of its edges, or nowhere on them.
+    value
+        A constant, a function of `p`, values at the nodes, or `bie2d.sampled` ones.
+
+    Examples
+    --------
+    >>> from bie2d import laplace, shapes
+    >>> u = laplace.solve(shapes.circle(), laplace.Robin(1, 1, lambda p: p.x))
+    >>> round(float(u([0.5, 0.2])), 11)
+    0.25
+    """
+
+    a: Data
+    b: Data
+    value: Data
+
+    def wall(self, seat: Seat) -> Wall:
+        data, where = seat.datum(self.value, "the Robin value"), seat.label
+        if seat.is_slit:
+            raise ValueError(f"{where} is a slit, which takes Dirichlet, Neumann or Conductor only")
+        a, b = seat.datum(self.a, "Robin's a"), seat.datum(self.b, "Robin's b")
+        p = points_of(seat.points(), path_of(seat.curve).orientation)
+        of_value, of_flux = a.at(p), b.at(p)
+        if not of_flux.any():
+            if not _keeps_clear(of_value):
+                raise ValueError(f"Robin's a and b both vanish on {where}; make one nonzero")
+            return Wall(Kind.FIXED, data.over(a))
+        if not all(_keeps_clear(of_flux[own]) for own in grouped(p.edge.tolist()).values()):
+            raise ValueError(
+                f"Robin's b must be zero on all of {where}, or nowhere on it; give the edges on "
+                "which it is zero a Dirichlet condition"
+            )
+        if not of_value.any():
+            return Wall(Kind.LOADED, data.over(b))
+        return Wall(Kind.LOADED, data, robin=(a, b))
 
 
 @dataclass(frozen=True, eq=False)
 class Conductor(Condition):
-    """u is an unknown constant, and the integral of du/dn is `flux`."""
+    """u is an unknown constant, and the integral of k du/dn is `flux`.
+
+    Parameters
+    ----------
+    flux
+        The net flux, or charge. Edges that share this object are one conductor.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bie2d import Domain, laplace, shapes
+    >>> ring = Domain(shapes.circle(np.e), [shapes.circle()])
+    >>> u = laplace.solve(ring, [laplace.Dirichlet(0), laplace.Conductor(2 * np.pi)])
+    >>> round(float(u.conductor_value[1]), 11)
+    1.0
+    """
 
     flux: complex = 0.0
 
-
-def wall_of(condition: Any, curve: Curve, where: str, points: Callable[[], Nodes]) -> Wall:
-    """Return a condition in the solver's terms."""
-    if isinstance(condition, Conductor):
-        return Wall(Kind.FLOATING, load=Load(as_number(condition.flux, "a conductor's flux")))
-    if not isinstance(condition, Dirichlet | Neumann | Robin):
-        raise TypeError(
-            f"the condition on {where} must be laplace.Dirichlet, Neumann, Robin or "
-            f"Conductor, not {type(condition).__name__}"
-        )
-    name = type(condition).__name__
-    data = Datum(condition.value, curve, 1, f"the {name} value on {where}")
-    if not isinstance(condition, Robin):
-        return Wall(Kind.FIXED if isinstance(condition, Dirichlet) else Kind.LOADED, data)
-    if not path_of(curve).closed:
-        raise ValueError(f"{where} is a slit, which takes Dirichlet, Neumann or Conductor only")
-    a, b = (Datum(getattr(condition, w), curve, 1, f"Robin's {w} on {where}") for w in "ab")
-    p = points_of(points(), path_of(curve).orientation)
-    of_value, of_flux = a.at(p), b.at(p)
-    if not of_flux.any():
-        if not _keeps_clear(of_value):
-            raise ValueError(f"Robin's a and b both vanish on {where}; make one nonzero")
-        return Wall(Kind.FIXED, data.over(a))
-    sides = grouped(p.edge.tolist()).values()
-    if not all(_keeps_clear(of_flux[own]) for own in sides):
-        raise ValueError(
-            f"Robin's b must be zero on all of {where}, or nowhere on it; give the edges on which "
-            "it is zero a Dirichlet condition"
-        )
-    return (
-        Wall(Kind.LOADED, data, robin=(a, b)) if of_value.any() else Wall(Kind.LOADED, data.over(b))
-    )
+    def wall(self, seat: Seat) -> Wall:
+        return Wall(Kind.FLOATING, load=Load(as_number(self.flux, "a conductor's flux")))
 
 
 def _keeps_clear(weights: Array) -> bool:

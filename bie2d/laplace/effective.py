@@ -1,42 +1,85 @@
 """The effective conductivity of a periodic cell."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 
-from ..geometry.materials import Materials
+from ..geometry.domain import Region
+from ..geometry.materials import Zones
+from ..laplace.posing import Materials
 from ..mesh.chain_grid import chain_grid
 from ..mesh.knots import GradedChain
+from ..solvers.conditions import Conditions
 from ..solvers.finishing import Solved
 from ..solvers.problem import Kind
 from ..solvers.solution import faces_of, solved_of
 from ..support.inputs import Array, as_pairs
 from ..support.threads import worker_count
-from .conditions import Neumann
+from .conditions import Condition, Neumann
 from .posing import checked_materials
-from .solutions import Solver
+from .solving import Solver
 
 _INSULATED = Neumann(0)
 _SAMPLES = 400  # of a cell: enough to find an area to a quarter of it
 
 
 def effective_conductivity(
-    domain: Any,
-    conditions: Any = _INSULATED,
+    domain: Region,
+    conditions: Conditions[Condition] = _INSULATED,
     *,
-    materials: Any = (),
+    materials: Materials = (),
     tol: float = 1e-12,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Array:
-    """Return the 2 by 2 matrix from the mean gradient to the mean of k grad u over a cell."""
+    """Return the 2 by 2 matrix from the mean gradient to the mean of k grad u over a cell.
+
+    Parameters
+    ----------
+    domain
+        A periodic domain.
+    conditions
+        `Neumann(0)` for insulating holes, or `Conductor()`; or a list or dict of those.
+    materials
+        Pairs (region, k) of a Curve or Domain and its conductivity, which may be complex. Later
+        ones cover earlier ones, and k is 1 elsewhere.
+    tol
+        The largest error, relative to the solution's size.
+    workers
+        The number of threads; by default, all cores.
+    progress
+        Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+    Returns
+    -------
+    ndarray
+        Shape (2, 2).
+
+    Raises
+    ------
+    ValueError
+        If the domain has no periods, or a condition is another one.
+
+    Examples
+    --------
+    >>> from bie2d import Domain, laplace, shapes
+    >>> cell = Domain(holes=[shapes.circle(0.25)], periods=(1, 1j))
+    >>> round(float(laplace.effective_conductivity(cell)[0, 0]), 4)
+    0.6716
+    """
     solver, materials = Solver(domain, tol=tol), list(zip(*checked_materials(materials)))
     if not solver.domain.periods:
         raise ValueError("an effective conductivity needs a periodic domain; give it periods=")
     columns = []
     for gradient in np.eye(2):
-        options: dict[str, Any] = {"workers": workers, "progress": progress, "materials": materials}
-        solved = solved_of(solver.solve(conditions, far_gradient=gradient, **options))
+        u = solver.solve(
+            conditions,
+            far_gradient=gradient,
+            materials=materials,
+            workers=workers,
+            progress=progress,
+        )
+        solved = solved_of(u)
         for index, (rim, samples) in enumerate(solved.records):
             if rim.kinds & {Kind.FIXED} or len(samples) > 2 or samples.any() or rim.load.net:
                 raise ValueError(
@@ -53,7 +96,7 @@ def effective_conductivity(
     return found if solved.kernels.is_complex else found.real.copy()
 
 
-def _mean_current(solved: Solved, regions: Materials, gradient: Array, workers: int) -> Array:
+def _mean_current(solved: Solved, regions: Zones, gradient: Array, workers: int) -> Array:
     """Integrate k grad u over each zone, by its boundary. A conductor carries what enters it."""
     lattice, kernels = solved.layout.lattice, solved.kernels
     assert lattice is not None
@@ -68,7 +111,7 @@ def _mean_current(solved: Solved, regions: Materials, gradient: Array, workers: 
     return total / lattice.area
 
 
-def _areas(solved: Solved, regions: Materials) -> Array:
+def _areas(solved: Solved, regions: Zones) -> Array:
     """Return the area of each zone in one cell.
 
     Green's formula over a boundary that closes only through periods gives it up to half cells.

@@ -59,7 +59,7 @@ def _hessian(b: Boundary, single: Field, double: Field) -> Densities:
     return Densities([b.derivative(slope / b.dz)])
 
 
-def _affine_value(a: Affine, x: Array, normal: Any) -> Array:
+def _affine_value(a: Affine, x: Array, normal: Array | None) -> Array:
     return a.at(x).real
 
 
@@ -76,7 +76,7 @@ def _affine_complex_flux(a: Affine, x: Array, normal: Array) -> Array:
     return along * normal + across * np.conj(normal)
 
 
-def _affine_complex(a: Affine, x: Array, normal: Any) -> Array:
+def _affine_complex(a: Affine, x: Array, normal: Array | None) -> Array:
     return a.at(x)
 
 
@@ -140,11 +140,11 @@ def _dipole(reciprocal: Array, double: Array, n: Array) -> Array:
     return (reciprocal * n).real * (-_FACTOR * double)
 
 
-def _plain_gradient(r: Array, single: Any, double: Any, n: Array) -> Array:
+def _plain_gradient(r: Array, single: Array | None, double: Array | None, n: Array) -> Array:
     return -_FACTOR * np.conj(single / r if double is None else n * double / r / r)
 
 
-def _plain_hessian(r: Array, single: Any, double: Any, n: Array) -> Array:
+def _plain_hessian(r: Array, single: Array | None, double: Array | None, n: Array) -> Array:
     return _FACTOR * (single / r / r if double is None else 2 * n * double / r / r / r)
 
 

@@ -7,12 +7,12 @@ accurate as f is smooth. The equation is then a division, mode by mode.
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..layers.data import points_at, values_from
+from ..layers.data import Function, points_at, values_from
 from ..support.errors import place, warn
 from ..support.inputs import EPS, Array
 
@@ -78,7 +78,7 @@ def _extension(top: int) -> tuple[Array, Array, Array, Array]:
     return (x, *np.linalg.svd(waves, full_matrices=False))
 
 
-def particular_of(source: Any, ring: Array, tol: float) -> Particular:
+def particular_of(source: Function, ring: Array, tol: float) -> Particular:
     """Return the solution on the box about a ring of points, for a constant or a function."""
     low, high = (complex(pick(ring.real), pick(ring.imag)) for pick in (np.min, np.max))
     centre, half = (low + high) / 2, (high - low) / 2

@@ -1,23 +1,29 @@
 """From the arguments of a solve to a problem: materials, charges, sources and circulation."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..geometry.curve import Curve, path_of
-from ..geometry.domain import Domain, as_domain, senses
+from ..geometry.domain import Domain, Region, as_domain, senses
 from ..geometry.inner_points import inner_point
 from ..geometry.layout import Layout
-from ..geometry.materials import Materials, needs_arranging
+from ..geometry.materials import Zones, needs_arranging
 from ..mesh.images import images_of
 from ..paths.chain import STRAIGHT, Chain
 from ..paths.loop import Loop
 from ..solvers.assigning import edges_meant
+from ..solvers.conditions import ByPlace
 from ..solvers.kutta import opening
 from ..solvers.problem import Kind, Rim, Wall
+from ..support.aliases import Point
 from ..support.errors import place
 from ..support.inputs import Array, as_number, as_point, as_real
+
+Materials: TypeAlias = Iterable[tuple[Region, complex]]
+Charges: TypeAlias = Iterable[tuple[Point, complex]]
+Circulation: TypeAlias = float | str | Sequence[float | str | None] | Array | ByPlace[float | str]
 
 
 class Contents(NamedTuple):
@@ -27,12 +33,12 @@ class Contents(NamedTuple):
     conductivities: tuple[complex, ...]
     points: tuple[complex, ...]  # of charges, and then of vortices
 
-    def arranged(self, domain: Domain, charged: int) -> tuple[Materials | None, Layout, Array]:
+    def arranged(self, domain: Domain, charged: int) -> tuple[Zones | None, Layout, Array]:
         """Return the materials, the layout, and the conductivity at each of the first points."""
         points = np.array(self.points, complex)
         if not (self.regions or charged or needs_arranging(domain)):
             return None, Layout(domain, points=points), np.zeros(0)
-        materials = Materials(domain, list(map(as_domain, self.regions)), self.conductivities)
+        materials = Zones(domain, list(map(as_domain, self.regions)), self.conductivities)
         zones, on_boundary = materials.zones_at(points[:charged])
         for k in np.flatnonzero(on_boundary | (zones == 0))[:1]:
             where = "on a boundary or an interface" if on_boundary[k] else "outside the domain"
@@ -49,7 +55,7 @@ def _pairs(given: Any, name: str, form: str) -> list[tuple[Any, Any]]:
     return listed
 
 
-def checked_materials(given: Any) -> tuple[tuple[Curve | Domain, ...], tuple[complex, ...]]:
+def checked_materials(given: object) -> tuple[tuple[Curve | Domain, ...], tuple[complex, ...]]:
     pairs, values = _pairs(given, "materials", "(region, k)"), []
     for index, (region, k) in enumerate(pairs):
         if not isinstance(region, Curve | Domain):
@@ -62,7 +68,7 @@ def checked_materials(given: Any) -> tuple[tuple[Curve | Domain, ...], tuple[com
     return tuple(region for region, _ in pairs), tuple(values)
 
 
-def checked_charges(given: Any) -> tuple[list[complex], Array]:
+def checked_charges(given: object) -> tuple[list[complex], Array]:
     pairs = _pairs(given, "charges", "(point, q)")
     points = [as_point(point, "a charge's point") for point, _ in pairs]
     return points, np.array([as_number(q, "a charge's q") for _, q in pairs])

@@ -1,5 +1,7 @@
 """The solution of a Laplace problem."""
 
+from __future__ import annotations
+
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +11,7 @@ from ..layers.formula import Quantity
 from ..layers.sources import Layers
 from ..solvers.finishing import Solved
 from ..solvers.solution import Solution
+from ..support.aliases import Place, Points
 from ..support.inputs import Array, frozen
 from . import volumes
 from .conjugate import conjugate_of
@@ -16,7 +19,18 @@ from .potentials import LaplacePotential
 
 
 class LaplaceSolution(LaplacePotential, Solution):
-    """A solution. On the boundary it gives its limit from the domain, and outside it NaN."""
+    """What `laplace.solve` returns.
+
+    On the boundary it gives its limit from the domain, and outside it NaN.
+
+    Examples
+    --------
+    >>> from bie2d import laplace, shapes
+    >>> ends = {"left": laplace.Dirichlet(0), "right": laplace.Dirichlet(1)}
+    >>> u = laplace.solve(shapes.rectangle(2, 1), {**ends, ...: laplace.Neumann(0)})
+    >>> round(float(u([0.5, 0])), 10), round(float(u.energy), 10), u.error_estimate < 1e-12
+    (0.75, 0.5, True)
+    """
 
     def __init__(self, solved: Solved) -> None:
         super().__init__(self._terms_of(solved), solved.layout.curves)
@@ -29,10 +43,31 @@ class LaplaceSolution(LaplacePotential, Solution):
         """The integral of k du/dn over each curve, with the normal out of the domain."""
         return frozen(self._typed(self._load("flux", lambda solved: self._typed(solved.net))))
 
-    def flux_through(self, where: Any) -> float:
-        """Return the same over an edge name, a curve number, or a pair (curve, edge).
+    def flux_through(self, where: Place) -> float:
+        """Return the integral of k du/dn over some edges, with the normal out of the domain.
 
-        Beside a jump in the value it is infinite or NaN, with a warning.
+        Parameters
+        ----------
+        where
+            An edge's name, a curve's number, or a pair (curve, edge).
+
+        Returns
+        -------
+        float
+            Beside a jump in the value it is infinite or NaN, with a warning.
+
+        Raises
+        ------
+        ValueError
+            If there is no such place. The message lists the names.
+
+        Examples
+        --------
+        >>> from bie2d import laplace, shapes
+        >>> ends = {"left": laplace.Dirichlet(0), "right": laplace.Dirichlet(1)}
+        >>> u = laplace.solve(shapes.rectangle(2, 1), {**ends, ...: laplace.Neumann(0)})
+        >>> round(float(u.flux_through("right")), 10)
+        0.5
         """
         return self._typed(self._load_on("flux", where))
 
@@ -71,7 +106,7 @@ class LaplaceSolution(LaplacePotential, Solution):
 
     def conjugate(
         self,
-        points: Any,
+        points: Points,
         side: str | None = None,
         *,
         workers: int | None = None,
@@ -80,6 +115,35 @@ class LaplaceSolution(LaplacePotential, Solution):
         """Return the harmonic conjugate, the stream function of grad u: 0 at the first node.
 
         It jumps by the net flux of a hole or a charge across a ray from there to the right.
+
+        Parameters
+        ----------
+        points
+            Complex numbers of any shape, or real pairs.
+        side
+            On a curve, the limit to take: "interior" or "exterior", or on a slit "left" or "right".
+            By default a layer gives its principal value, and a solution its limit from the domain.
+        workers
+            The number of threads; by default, all cores.
+        progress
+            Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+        Returns
+        -------
+        ndarray
+            In the points' shape.
+
+        Raises
+        ------
+        ValueError
+            If there are sources, materials or periods.
+
+        Examples
+        --------
+        >>> from bie2d import laplace, shapes
+        >>> u = laplace.solve(shapes.circle(), laplace.Dirichlet(lambda p: p.x))
+        >>> round(float(u.conjugate([0.5, 0.2])), 11)
+        0.2
         """
         parts = [
             unit * (part._evaluate(quantity, points, side, workers, progress) - zero)
@@ -107,7 +171,6 @@ class LaplaceSolution(LaplacePotential, Solution):
         return not (forced or layout.lattice or layout.media.size > 2)
 
     def _stream_function(self, z: Array) -> Array | None:
-        """Return a function whose level lines are the streamlines, if one has no cut."""
         solved, noise = self._solved, max(10 * self.error_estimate, 1e-9)
         known, size = (
             solved.layers.setting and solved.layers.setting.background,
@@ -118,7 +181,7 @@ class LaplaceSolution(LaplacePotential, Solution):
             return None
         return self.conjugate(z).real
 
-    def _finer(self) -> "LaplaceSolution":
+    def _finer(self) -> LaplaceSolution:
         return LaplaceSolution(self._review.finer)
 
     def __repr__(self) -> str:

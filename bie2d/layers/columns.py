@@ -1,6 +1,6 @@
 """The columns of a matrix that belong to one curve."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -73,7 +73,7 @@ class Columns:
         count = min(left.size, -(-left.size * panel.size // _ENTRIES))
         report_lost(run(work, np.array_split(left, count), workers))
 
-    def _pulled(self, field: Field, rows: Array) -> Any:
+    def _pulled(self, field: Field, rows: Array) -> Field:
         """Return the derivative of rows @ field by each real unknown on the grid, targets last."""
         if not isinstance(field, Linear):
             return 0.0

@@ -1,8 +1,7 @@
 """Densities and boundary values as users give them: a constant, node values, or a function."""
 
-import copy
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ..mesh.knots import GradedChain
 from ..paths import fourier
 from ..paths.loop import Loop
 from ..paths.nodes import Nodes
+from ..support.aliases import Values
 from ..support.errors import place, warn
 from ..support.inputs import EPS, Array, as_points, frozen, numeric
 from ..support.limits import MAX_SAMPLES
@@ -25,9 +25,18 @@ class ComplexDataError(ValueError):
     """Data that were taken to be real are not."""
 
 
-class Points(NamedTuple):
-    """The argument `p` of a function of position."""
+class Position(Protocol):
+    """The argument `p` of a function of position: arrays `x`, `y` and z = x + iy."""
 
+    @property
+    def x(self) -> Array: ...
+    @property
+    def y(self) -> Array: ...
+    @property
+    def z(self) -> Array: ...
+
+
+class _InPlane(NamedTuple):
     x: Array
     y: Array
     z: Array
@@ -49,26 +58,14 @@ class BoundaryPoints(_OnCurve):
     _nodes: Nodes
 
 
-class Condition:
-    """A base for boundary conditions, which keep their own copies of arrays and lists."""
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            if not (callable(value) or isinstance(value, Sampled)):
-                vars(self)[name] = copy.deepcopy(value)
-
-    def _among(self, curves: Sequence[Curve]) -> "Condition":
-        """Return the condition with its samples shared out among the curves."""
-        found = {k: v.among(curves) for k, v in vars(self).items() if isinstance(v, Sampled)}
-        shared = copy.copy(self) if found else self
-        vars(shared).update(found)
-        return shared
+Data: TypeAlias = Callable[[BoundaryPoints], Values] | Values | Sampled
+Function: TypeAlias = Callable[[Position], Values] | Values
 
 
-def points_at(z: Array) -> Points:
+def points_at(z: Array) -> _InPlane:
     """Return `p` for points of the plane."""
     z = frozen(z)
-    return Points(z.real, z.imag, z)
+    return _InPlane(z.real, z.imag, z)
 
 
 def boundary_points(z: Array, normal: Array, t: Array) -> BoundaryPoints:
@@ -86,7 +83,7 @@ def points_of(nodes: Nodes, sense: int) -> BoundaryPoints:
     return p
 
 
-def values_from(given: Any, count: int, components: int, name: str) -> Array:
+def values_from(given: object, count: int, components: int, name: str) -> Array:
     """Return one value or `count` of them; vectors as complex numbers."""
     if components == 2 and isinstance(given, tuple | list) and len(given) == 2:
         parts = [numeric(part, name) for part in given]
@@ -115,7 +112,7 @@ def values_from(given: Any, count: int, components: int, name: str) -> Array:
 class Datum:
     """Data on one curve. Vectors are complex numbers."""
 
-    def __init__(self, given: Any, curve: Curve, components: int, name: str) -> None:
+    def __init__(self, given: object, curve: Curve, components: int, name: str) -> None:
         self.curve, self.name, self.components = curve, name, components
         if isinstance(given, Sampled):
             given = given.along(curve, components, name)

@@ -104,7 +104,7 @@ class Affine(NamedTuple):
             return linear
         return linear + (self.bowl * np.conj(x) + self.square * x) * x
 
-    def slopes(self, x: Array) -> tuple[Any, Any]:
+    def slopes(self, x: Array) -> tuple[Field, Field]:
         """Return the derivatives by x and by conj(x)."""
         if not (self.bowl or self.square):
             return self.along, self.across

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..geometry.curve import curve_list, nodes_of, trace_of
+from ..geometry.domain import Curves
 from ..mesh.knots import GradedChain
 from ..mesh.projection import usable
 from ..mesh.tips import Tips
 from ..paths import fourier
+from ..support.aliases import Points
 from ..support.inputs import Array, as_points, numeric
 from ..support.limits import MAX_GRID, available_memory
 from ..support.threads import progress_bar, worker_count
@@ -45,7 +47,9 @@ class _Layer:
 class NodeMap:
     """One of the four layers, from node values to the nodes or to targets."""
 
-    def __init__(self, kernels: Kernels, layer: str, curves: Any, targets: Any, viscosity: float):
+    def __init__(
+        self, kernels: Kernels, layer: str, curves: Curves, targets: Points | None, viscosity: float
+    ):
         if not isinstance(layer, str) or layer not in _LAYERS:
             raise ValueError(f"layer must be one of {', '.join(_LAYERS)}, not {layer!r}")
         double, flux = _LAYERS[layer]

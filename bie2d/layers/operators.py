@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ..support.inputs import Array
 from ..support.objects import Caching
 from ..support.threads import Advance, run
 from .columns import Columns, Targets
-from .formula import Boundary, Formula, Frame
+from .formula import Boundary, Densities, Formula, Frame
 from .integrals import Integrals, periodising
 from .panels import Panel
 
@@ -70,7 +69,7 @@ class LayerMap:
         self._targets = Targets(targets, rest, normals)
         self._chunks: list[Chunk] | None = None
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_chunks": None}
 
     def apply(self, density: Array, workers: int, accuracy: float = SUM_ACCURACY) -> Array:
@@ -79,7 +78,7 @@ class LayerMap:
         grids = [boundary.grid for boundary, _ in sources.batches]
 
         def summed(formula: Formula) -> Integrals:
-            def densities(batch: tuple[Boundary, Array]) -> Any:
+            def densities(batch: tuple[Boundary, Array]) -> Densities:
                 boundary, positions = batch
                 represent = sources.panels[boundary.grid.members[0]].represent
                 fine = boundary.grid.refined(density[positions])

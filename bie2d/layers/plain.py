@@ -1,6 +1,6 @@
 """The plain trapezoidal sum on a curve's own nodes, for comparison."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,7 @@ class PlainLayers(NamedTuple):
         labels = np.flatnonzero(usable(points))
         step = max(1, _PAIRS // curve.n)
 
-        def weighted(density: Array | None, kept: Array) -> Any:
+        def weighted(density: Array | None, kept: Array) -> Array | None:
             return None if density is None else kept * (weights * density)
 
         def work(start: int) -> None:

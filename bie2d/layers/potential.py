@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from ..geometry.curve import Curve, curve_list, nodes_of, path_of
+from ..support.aliases import Points
 from ..support.inputs import Array, as_points, numeric, points_shape
 from ..support.limits import MAX_COORDINATE
 from ..support.objects import Immutable
@@ -48,7 +49,7 @@ class Potential(Immutable):
         """Return a potential of this equation, which `other` must be able to join."""
         raise NotImplementedError
 
-    def __add__(self: Self, other: Any) -> Self:
+    def __add__(self: Self, other: "Potential | int") -> Self:
         if isinstance(other, int) and other == 0:  # the start of `sum`
             return self
         if not isinstance(other, Potential):
@@ -58,7 +59,7 @@ class Potential(Immutable):
         curves = {id(curve): curve for curve in self._curves + other._curves}
         return self._like(self._terms + other._terms, list(curves.values()), other)
 
-    def __mul__(self: Self, factor: Any) -> Self:
+    def __mul__(self: Self, factor: complex) -> Self:
         if isinstance(factor, Potential) or np.ndim(factor):
             return NotImplemented
         number = complex(numeric(factor, "the factor"))
@@ -69,13 +70,13 @@ class Potential(Immutable):
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __truediv__(self: Self, divisor: Any) -> Self:
+    def __truediv__(self: Self, divisor: complex) -> Self:
         return self * (1 / divisor)
 
     def __neg__(self: Self) -> Self:
         return self * -1
 
-    def __sub__(self: Self, other: Any) -> Self:
+    def __sub__(self: Self, other: "Potential") -> Self:
         return self + -other if isinstance(other, Potential) else NotImplemented
 
     @cached_property
@@ -111,7 +112,7 @@ class Potential(Immutable):
     def _evaluate(
         self,
         quantity: Quantity,
-        points: Any,
+        points: Points,
         side: str | None,
         workers: int | None,
         progress: bool | None,

@@ -1,5 +1,7 @@
 """Data from values at the user's own points, interpolated along the boundary."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,6 +13,7 @@ from ..geometry.checks import vertex_list
 from ..geometry.curve import Curve, path_of
 from ..paths import fourier
 from ..paths.chain import Chain
+from ..support.aliases import Points
 from ..support.errors import place
 from ..support.inputs import Array, as_points, numeric
 
@@ -28,7 +31,7 @@ class Sampled:
     values: Array
     curves: tuple[Curve, ...] = ()  # all that the points may be on
 
-    def among(self, curves: Sequence[Curve]) -> "Sampled":
+    def among(self, curves: Sequence[Curve]) -> Sampled:
         """Return the samples for a boundary of several curves, each of which takes its own."""
         return replace(self, curves=tuple(curves))
 
@@ -68,7 +71,7 @@ class Sampled:
         return distance == least
 
 
-def sampled(points: ArrayLike, values: ArrayLike) -> Sampled:
+def sampled(points: Points, values: ArrayLike) -> Sampled:
     """Return data from values at your own points on the boundary, interpolated along it.
 
     Parameters

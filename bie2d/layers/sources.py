@@ -112,7 +112,7 @@ class Layers(Caching):
         self._integrals: dict[Any, Integrals] = {}
         self._spots: dict[int, WeakSpots] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {**super().__getstate__(), "_integrals": {}, "_spots": {}}
 
     @cached_property
@@ -145,7 +145,7 @@ class Layers(Caching):
         """Return the same layers, with a step that follows each evaluation by a user."""
         return self._sharing(review=review)
 
-    def _sharing(self, **changes: Any) -> "Layers":
+    def _sharing(self, **changes: object) -> "Layers":
         layers = Layers.__new__(Layers)
         vars(layers).update(vars(self), **changes)
         return layers

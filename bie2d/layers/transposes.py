@@ -58,7 +58,7 @@ class Linear:
 
         return Linear(pull, self._size)
 
-    def __mul__(self, factor: Any) -> "Linear":
+    def __mul__(self, factor: float | Array) -> "Linear":
         return self.mapped(lambda rows: rows * factor)
 
     def __truediv__(self, divisor: Any) -> "Linear":

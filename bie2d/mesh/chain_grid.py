@@ -133,7 +133,7 @@ class ChainGrid:
             / speed[np.clip(slots, (self.first + inset)[self.edge], (self.last - inset)[self.edge])]
         )[None]
 
-    def by_edge(self, values: Sequence[float] | Array) -> Any:
+    def by_edge(self, values: Sequence[float] | Array) -> Array | float:
         """Return a number for each edge at its slots, or that number if all are the same."""
         return values[0] if min(values) == max(values) else np.array(values)[self.edge][None]
 

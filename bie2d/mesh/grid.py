@@ -40,7 +40,7 @@ class _Samples(NamedTuple):
 
 
 @lru_cache(64)
-def _symbols(top: int, size: int, real: Any) -> Array:
+def _symbols(top: int, size: int, real: type) -> Array:
     """Return the factors on modes up to `top` that give each of `_Samples`."""
     k = np.arange(-top, top + 1)
     angles = k.astype(real) * (8 * np.arctan(real(1)) / size)
@@ -68,7 +68,7 @@ class Grid:
             found = self._sampled(np.longdouble)
         self.dz, self._samples = found.dz, found
 
-    def _sampled(self, real: Any) -> _Samples:
+    def _sampled(self, real: type) -> _Samples:
         top = max(loop.modes.size for loop in self.traces) // 2
         modes = np.zeros((len(self.traces), 2 * top + 1), complex)
         for row, loop in zip(modes, self.traces):
@@ -109,7 +109,7 @@ class Grid:
     def tangent(self) -> Array:
         return self.dz / np.abs(self.dz)
 
-    def by_edge(self, values: Sequence[float] | Array) -> Any:
+    def by_edge(self, values: Sequence[float] | Array) -> Array | float:
         return values[0]
 
     def refined(self, values: Array) -> Array:

@@ -1,11 +1,11 @@
 """The closest point of curves that may have corners."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from ..paths.chain import Chain, shares
+from ..support.aliases import Points
 from ..support.groups import grouped
 from ..support.inputs import Array, as_pairs, as_points
 from .grid import Trace, build_mesh, coarsest_grids
@@ -32,7 +32,7 @@ class Locator:
             self._vertices = [np.concatenate(field) for field in zip(*fields)]
             self._tree = KDTree(as_pairs(self._vertices[1]))
 
-    def project(self, points: Any, workers: int | None) -> tuple[Array, Projection]:
+    def project(self, points: Points, workers: int | None) -> tuple[Array, Projection]:
         """Return the closest curve to each point, and the projection onto it."""
         if not self._chains:
             return project(self.mesh, self._senses, points, workers)
@@ -59,7 +59,7 @@ class Locator:
             *(field.reshape(z.shape)[()] for field in fields)
         )
 
-    def _parameter(self, index: int, slots: Array, offsets: Array) -> tuple[Array, Any]:
+    def _parameter(self, index: int, slots: Array, offsets: Array) -> tuple[Array, Array | float]:
         """Return t at offsets from a curve's slots, and its change over one slot."""
         trace = self._traces[index]
         if not isinstance(trace, GradedChain):

@@ -1,11 +1,12 @@
 """The closest point of a set of curves, from local Taylor polynomials."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..paths.fourier import HALF_STENCIL, STENCIL
 from ..quadrature.stencils import taylor_matrix
+from ..support.aliases import Points
 from ..support.inputs import Array, as_points
 from ..support.jit import kernel, piece
 from ..support.limits import MAX_COORDINATE
@@ -35,7 +36,7 @@ def usable(points: Array) -> Array:
 
 
 def project(
-    mesh: Mesh, orientations: Array, points: Any, workers: int | None = None
+    mesh: Mesh, orientations: Array, points: Points, workers: int | None = None
 ) -> tuple[Array, Projection]:
     """Return the closest curve to each point, and the projection onto it."""
     z = as_points(points)

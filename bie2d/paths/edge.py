@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import comb
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
+from numpy.typing import ArrayLike
 
 from ..support.errors import GeometryError, place
 from ..support.inputs import EPS, Array
@@ -135,7 +135,7 @@ class Edge(Caching):
         along = (kind(self.end) - kind(self.start)) * np.where(u <= v, rise, -fall)
         return along if self.is_straight else along + u**p * v**q * _series_at(self.bulge, u, v)
 
-    def at(self, u: Any, derivative: int = 0) -> Array:
+    def at(self, u: ArrayLike, derivative: int = 0) -> Array:
         """Return z(u), or with `derivative=1` z'(u), for u in [0, 1]."""
         shape, u = np.shape(u), np.asarray(u, float).ravel()
         v, (p, q) = 1 - u, self.orders

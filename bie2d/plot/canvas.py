@@ -1,11 +1,14 @@
 """What all pictures share: axes, boundaries, and images cut cleanly to a domain."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
+from matplotlib.image import AxesImage
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from scipy.ndimage import distance_transform_edt
@@ -13,9 +16,13 @@ from scipy.ndimage import distance_transform_edt
 from ..geometry.curve import curve_list, path_of
 from ..geometry.domain import Domain, lattice_of, senses
 from ..geometry.window import Window
+from ..laplace.potentials import LaplacePotential
 from ..layers.potential import Potential
 from ..solvers.solution import Solution, solved_of
+from ..stokes.potentials import StokesPotential
 from ..support.inputs import Array, as_pairs
+
+Plottable: TypeAlias = LaplacePotential | StokesPotential  # their solutions too
 
 INK = "0.1"
 _PEAK_SHARE = 0.02  # of the pixels or points: fewer do not set a scale
@@ -37,7 +44,7 @@ def figure_size(window: Window) -> tuple[float, float]:
     return 6.8, float(np.clip(1 + 5 * window.aspect, 2.6, 7))
 
 
-def require_potential(u: Any) -> None:
+def require_potential(u: object) -> None:
     """Refuse what cannot be plotted as a field."""
     if not isinstance(u, Potential):
         raise TypeError(f"expected a layer potential or a solution, not {type(u).__name__}")
@@ -114,13 +121,13 @@ def extended(values: Array) -> Array:
     ]
 
 
-def clip(ax: Axes, artist: Any, u: Any, window: Window) -> None:
+def clip(ax: Axes, artist: Artist, u: Plottable, window: Window) -> None:
     """Cut a solution's picture to its domain."""
     if hasattr(u, "domain"):
         artist.set_clip_path(domain_patch(ax, u, window))
 
 
-def draw_image(ax: Axes, u: Any, values: Array, window: Window, **style: Any) -> Any:
+def draw_image(ax: Axes, u: Plottable, values: Array, window: Window, **style: Any) -> AxesImage:
     """Draw values at the window's pixels, and return the image."""
     values = extended(values) if hasattr(u, "domain") else values
     image = ax.imshow(values, origin="lower", extent=window, aspect="equal", **style)
@@ -128,7 +135,7 @@ def draw_image(ax: Axes, u: Any, values: Array, window: Window, **style: Any) ->
     return image
 
 
-def colour_bar(image: Any, axes: Any, label: str, **options: Any) -> None:
+def colour_bar(image: ScalarMappable, axes: Any, label: str, **options: Any) -> None:
     """Add a labelled colour bar beside the axes."""
     figure = np.ravel(axes)[0].figure
     figure.colorbar(image, ax=axes, **options).set_label(label, parse_math=False)

@@ -1,5 +1,7 @@
 """Error maps: the plain and the corrected rule side by side, and error against distance."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,13 +13,14 @@ from matplotlib.figure import Figure
 from ..geometry.curve import path_of
 from ..geometry.window import Window, window_of
 from ..laplace.solution import LaplaceSolution
-from ..layers.data import points_at, values_from
-from ..layers.potential import Potential, unreviewed
+from ..layers.data import Function, points_at, values_from
+from ..layers.potential import unreviewed
 from ..layers.rules import corrected, uncorrected
 from ..stokes.potentials import StokesPotential
 from ..stokes.solution import StokesSolution
+from ..support.aliases import Extent
 from ..support.inputs import Array, as_points
-from .canvas import axes_for, colour_bar, draw_curves, draw_image, require_potential
+from .canvas import Plottable, axes_for, colour_bar, draw_curves, draw_image, require_potential
 
 COMPARISON_SIZE = (13.0, 4.0)  # inches
 
@@ -36,13 +39,46 @@ class Reference(NamedTuple):
 
 @unreviewed()
 def error_map(
-    u: Any, exact: Any = None, *, ax: Axes | None = None, extent: Any = None, resolution: int = 400
+    u: Plottable,
+    exact: Function | Plottable | None = None,
+    *,
+    ax: Axes | None = None,
+    extent: Extent | None = None,
+    resolution: int = 400,
 ) -> Axes:
     """Map the error of `u`, relative to its size, on a log scale.
 
-    `exact` is a constant, a function of `p`, or a potential. Without it the error is taken
-    against a finer discretisation. Given `ax`, only the map of `u` is drawn. Otherwise a new
-    figure also shows the plain trapezoidal rule, and the error against distance.
+    Parameters
+    ----------
+    u
+        A solution or a layer potential.
+    exact
+        A constant, a function of `p`, or a potential; by default, a finer discretisation.
+    ax
+        The axes for the map of `u` alone. By default a new figure also shows the plain trapezoidal
+        rule, and the error against distance.
+    extent
+        Left, right, bottom and top; by default, around the curves.
+    resolution
+        Pixels along the longer side.
+
+    Returns
+    -------
+    Axes
+        Those of the map of `u`.
+
+    Raises
+    ------
+    ValueError
+        If the extent or resolution is unusable.
+
+    Examples
+    --------
+    >>> from bie2d import laplace, plot, shapes
+    >>> from matplotlib.figure import Figure
+    >>> u = laplace.solve(shapes.kite(), laplace.Dirichlet(lambda p: p.x**2))
+    >>> plot.error_map(u, ax=Figure().subplots(), resolution=60).get_title()
+    'Error against a finer discretisation'
     """
     require_potential(u)
     reference, window = _reference(u, exact), window_of(u, extent)
@@ -62,7 +98,7 @@ def error_map(
 
 
 def compare(
-    figure: Figure, u: Any, reference: Reference, window: Window, resolution: int
+    figure: Figure, u: Plottable, reference: Reference, window: Window, resolution: int
 ) -> tuple[Axes, list[float]]:
     """Fill a figure. Return the corrected map's axes, and the largest error of each rule."""
     rules = {"Plain trapezoidal rule": uncorrected(u), "Corrected rule": corrected(u)}
@@ -95,28 +131,31 @@ def compare(
     return right, largest
 
 
-def values_of(u: Any, z: Array, side: str | None) -> Array:
+def values_of(u: Plottable, z: Array, side: str | None) -> Array:
     """Return a potential's values, with vectors as complex numbers."""
     return as_points(u(z, side)) if isinstance(u, StokesPotential) else u(z, side)
 
 
-def _two_sided(u: Any) -> bool:
+def _two_sided(u: Plottable) -> bool:
     return not hasattr(u, "domain")
 
 
-def _side(u: Any, side: str) -> str | None:
+def _side(u: Plottable, side: str) -> str | None:
     """A solution takes the side of its domain by itself."""
     return side if _two_sided(u) else None
 
 
-def _reference(u: Any, exact: Any) -> Reference:
+def _reference(u: Plottable, exact: Any) -> Reference:
     if exact is None:
-        solution = isinstance(u, LaplaceSolution | StokesSolution)
-        finer = u._finer() if solution else corrected(u, oversampling=2)
+        finer = (
+            u._finer()
+            if isinstance(u, LaplaceSolution | StokesSolution)
+            else corrected(u, oversampling=2)
+        )
         return Reference(
             lambda z, side: values_of(finer, z, side), "against a finer discretisation"
         )
-    if isinstance(exact, Potential):
+    if isinstance(exact, Plottable):
         return Reference(lambda z, side: values_of(exact, z, side), "against the given potential")
 
     def values(z: Array, side: str | None) -> Array:
@@ -132,16 +171,16 @@ def _reference(u: Any, exact: Any) -> Reference:
     return Reference(values, "against the exact solution", knows_sides=not _two_sided(u))
 
 
-def _size(truth: Array, u: Any, z: Array) -> float:
+def _size(truth: Array, u: Plottable, z: Array) -> float:
     sizes = np.abs(truth[np.isfinite(truth)])
     return float(sizes.max(initial=0) or np.fmax.reduce(np.abs(values_of(u, z, None)), None) or 1)
 
 
-def _errors(rule: Any, z: Array, truth: Array, side: str, u: Any) -> Array:
+def _errors(rule: Plottable, z: Array, truth: Array, side: str, u: Plottable) -> Array:
     return np.abs(values_of(rule, z, _side(u, side)) - truth)
 
 
-def _draw_map(ax: Axes, u: Any, errors: Array, window: Window) -> Any:
+def _draw_map(ax: Axes, u: Plottable, errors: Array, window: Window) -> Any:
     axes_for(ax, window)
     style = {"norm": LogNorm(_SMALLEST, 1), "cmap": "magma_r", "interpolation": "nearest"}
     image = draw_image(ax, u, np.clip(errors, _SMALLEST, 1), window, **style)
@@ -149,7 +188,7 @@ def _draw_map(ax: Axes, u: Any, errors: Array, window: Window) -> Any:
     return image
 
 
-def _near(u: Any, reference: Reference) -> list[tuple[str, Array]]:
+def _near(u: Plottable, reference: Reference) -> list[tuple[str, Array]]:
     """Return points on each side of the curves, one row for each distance."""
     feet, steps, rounding = [], [], []
     for curve in u.curves:

@@ -1,16 +1,24 @@
 """Pictures of potentials, solutions and flows."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Colormap
+from matplotlib.contour import ContourSet
+from numpy.typing import ArrayLike
 
 from ..geometry.window import Window, window_of
 from ..layers.potential import unreviewed
+from ..solvers.solution import Solution
 from ..stokes.potentials import StokesPotential
+from ..support.aliases import Extent
 from ..support.inputs import Array, as_count, as_points
 from .canvas import (
+    Plottable,
     axes_for,
     clip,
     colour_bar,
@@ -27,19 +35,52 @@ _LINE = "#10263b"
 
 @unreviewed()
 def field(
-    u: Any,
+    u: Plottable,
     *,
     ax: Axes | None = None,
     quantity: str | None = None,
-    extent: Any = None,
+    extent: Extent | None = None,
     resolution: int = 500,
-    cmap: Any = "viridis",
-    contours: Any = 0,
+    cmap: str | Colormap = "viridis",
+    contours: int | ArrayLike = 0,
 ) -> Axes:
-    """Colour a potential or a solution, over `extent` = (left, right, bottom, top).
+    """Colour a quantity. A singular point's peak does not set the scale.
 
-    `quantity` is "u" or "gradient" for Laplace, and "speed", "ux", "uy", "pressure" or
-    "vorticity" for Stokes; the first is the default.
+    Parameters
+    ----------
+    u
+        A solution or a layer potential.
+    ax
+        The axes to draw in; by default, those of a new figure.
+    quantity
+        "u" or "gradient"; for a flow "speed", "ux", "uy", "pressure" or "vorticity". The first is
+        the default. Of a complex one, the real part is drawn.
+    extent
+        Left, right, bottom and top; by default, around the curves.
+    resolution
+        Pixels along the longer side.
+    cmap
+        A Matplotlib colour map.
+    contours
+        How many level lines to add, or their levels.
+
+    Returns
+    -------
+    Axes
+        What was drawn in.
+
+    Raises
+    ------
+    ValueError
+        If the quantity is unknown, or the extent or resolution is unusable.
+
+    Examples
+    --------
+    >>> from bie2d import laplace, plot, shapes
+    >>> from matplotlib.figure import Figure
+    >>> u = laplace.solve(shapes.kite(), laplace.Dirichlet(lambda p: p.x**2))
+    >>> len(plot.field(u, ax=Figure().subplots(), contours=10, resolution=60).images)
+    1
     """
     require_potential(u)
     window = window_of(u, extent)
@@ -57,16 +98,53 @@ def field(
 
 @unreviewed()
 def contours(
-    u: Any,
+    u: Plottable,
     *,
     ax: Axes | None = None,
     quantity: str | None = None,
-    levels: Any = 20,
-    extent: Any = None,
+    levels: int | ArrayLike = 20,
+    extent: Extent | None = None,
     resolution: int = 400,
-    cmap: Any = "viridis",
+    cmap: str | Colormap = "viridis",
 ) -> Axes:
-    """Draw level lines, such as equipotentials or isotherms."""
+    """Draw level lines, such as equipotentials or isotherms.
+
+    Parameters
+    ----------
+    u
+        A solution or a layer potential.
+    ax
+        The axes to draw in; by default, those of a new figure.
+    quantity
+        "u" or "gradient"; for a flow "speed", "ux", "uy", "pressure" or "vorticity". The first is
+        the default. Of a complex one, the real part is drawn.
+    levels
+        How many lines, or their levels.
+    extent
+        Left, right, bottom and top; by default, around the curves.
+    resolution
+        Pixels along the longer side.
+    cmap
+        A Matplotlib colour map.
+
+    Returns
+    -------
+    Axes
+        What was drawn in.
+
+    Raises
+    ------
+    ValueError
+        If the quantity is unknown, or the extent or resolution is unusable.
+
+    Examples
+    --------
+    >>> from bie2d import laplace, plot, shapes
+    >>> from matplotlib.figure import Figure
+    >>> u = laplace.solve(shapes.kite(), laplace.Dirichlet(lambda p: p.x**2))
+    >>> plot.contours(u, ax=Figure().subplots(), levels=[0.4, 0.6], resolution=60).get_xlabel()
+    'x'
+    """
     require_potential(u)
     window = window_of(u, extent)
     values, label = _sampled(u, quantity, window.pixels(resolution))
@@ -77,15 +155,15 @@ def contours(
     return axes_for(ax, window)
 
 
-def _sampled(u: Any, name: str | None, z: Array) -> tuple[Array, str]:
+def _sampled(u: Plottable, name: str | None, z: Array) -> tuple[Array, str]:
     quantity, label = in_plane(isinstance(u, StokesPotential), name)
     values = quantity(u, z, None)
     return values.real, f"Re {label}" if np.iscomplexobj(values) else label
 
 
 def _contour_lines(
-    ax: Axes, u: Any, values: Array, window: Window, levels: Any, **style: Any
-) -> Any:
+    ax: Axes, u: Plottable, values: Array, window: Window, levels: ArrayLike, **style: Any
+) -> ContourSet:
     if np.ndim(levels) == 0:
         low, high, _ = limits(values)
         count = as_count(levels, "levels")
@@ -98,9 +176,46 @@ def _contour_lines(
 
 @unreviewed()
 def streamlines(
-    u: Any, *, ax: Axes | None = None, extent: Any = None, resolution: int = 400, lines: int = 28
+    u: Plottable,
+    *,
+    ax: Axes | None = None,
+    extent: Extent | None = None,
+    resolution: int = 400,
+    lines: int = 28,
 ) -> Axes:
-    """Draw a flow's streamlines over its speed. A Laplace potential's flow is its gradient."""
+    """Draw a flow's streamlines over its speed. A Laplace potential's flow is its gradient.
+
+    Parameters
+    ----------
+    u
+        A solution or a layer potential.
+    ax
+        The axes to draw in; by default, those of a new figure.
+    extent
+        Left, right, bottom and top; by default, around the curves.
+    resolution
+        Pixels along the longer side.
+    lines
+        About how many lines to draw.
+
+    Returns
+    -------
+    Axes
+        What was drawn in.
+
+    Raises
+    ------
+    ValueError
+        If the extent or resolution is unusable.
+
+    Examples
+    --------
+    >>> from bie2d import laplace, plot, shapes
+    >>> from matplotlib.figure import Figure
+    >>> u = laplace.solve(shapes.kite(), laplace.Dirichlet(lambda p: p.x**2))
+    >>> len(plot.streamlines(u, ax=Figure().subplots(), resolution=60).images)
+    1
+    """
     require_potential(u)
     flow, window = isinstance(u, StokesPotential), window_of(u, extent)
     z, count = window.pixels(resolution), as_count(lines, "lines")
@@ -115,7 +230,7 @@ def streamlines(
         extend="max" if ends in ("max", "both") else "neither",
     )
     if np.any(np.abs(velocity) > 0):
-        psi = u._stream_function(z) if hasattr(u, "domain") else None
+        psi = u._stream_function(z) if isinstance(u, Solution) else None
         if psi is not None:
             _level_lines(ax, u, z, psi, window, count)
         else:
@@ -128,7 +243,7 @@ def streamlines(
     return axes_for(ax, window)
 
 
-def _level_lines(ax: Axes, u: Any, z: Array, psi: Array, window: Window, count: int) -> None:
+def _level_lines(ax: Axes, u: Plottable, z: Array, psi: Array, window: Window, count: int) -> None:
     """Draw contours of the stream function, at levels that share the area evenly."""
     levels = np.unique(np.nanquantile(psi, (np.arange(count) + 0.5) / count))
     style: dict[str, Any] = {"colors": _LINE, "linewidths": 0.7, "linestyles": "solid"}

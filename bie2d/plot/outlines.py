@@ -1,12 +1,14 @@
 """A picture of a domain."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ..geometry.curve import Curve, Slit, curve_list, names_of, path_of
-from ..geometry.domain import Domain, as_domain
+from ..geometry.domain import Curves, Domain, as_domain
 from ..geometry.window import Window, window_of
 from .canvas import INK, axes_for, domain_patch, draw_curves
 
@@ -15,8 +17,35 @@ _LONGEST_NAME = 24
 _BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": INK, "linewidth": 0.5}
 
 
-def geometry(domain: Any, *, ax: Axes | None = None, nodes: bool = False) -> Axes:
-    """Shade a domain, and label its curves and edges as conditions do. A list is only drawn."""
+def geometry(domain: Curves, *, ax: Axes | None = None, nodes: bool = False) -> Axes:
+    """Shade a domain, and label its curves and edges as conditions do.
+
+    Parameters
+    ----------
+    domain
+        A Domain or a Curve. A list of curves is drawn without shading.
+    ax
+        The axes to draw in; by default, those of a new figure.
+    nodes
+        Whether to mark the nodes.
+
+    Returns
+    -------
+    Axes
+        What was drawn in.
+
+    Raises
+    ------
+    TypeError
+        If it is given anything but curves.
+
+    Examples
+    --------
+    >>> from bie2d import plot, shapes
+    >>> from matplotlib.figure import Figure
+    >>> plot.geometry(shapes.rectangle(), ax=Figure().subplots()).texts[1].get_text()
+    '0.1 right'
+    """
     domain = Domain(holes=domain) if isinstance(domain, Slit) else domain
     region = as_domain(domain) if isinstance(domain, Curve | Domain) else None
     curves = curve_list(domain)

@@ -1,19 +1,22 @@
 """A quantity against the distance along a boundary."""
 
+from __future__ import annotations
+
 import warnings
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from ..geometry.curve import path_of
-from ..layers.data import boundary_points
+from ..layers.data import BoundaryPoints, boundary_points
 from ..layers.potential import unreviewed
-from ..paths.chain import Chain
+from ..paths.chain import Chain, Path
 from ..solvers.assigning import edges_meant
 from ..solvers.solution import Solution, solved_of
 from ..stokes.potentials import StokesPotential
+from ..support.aliases import Place
 from ..support.errors import AccuracyWarning
 from ..support.inputs import Array, as_count
 from .canvas import limits
@@ -25,14 +28,52 @@ _FEWEST = 3  # points on an edge
 
 @unreviewed()
 def along(
-    u: Any, where: Any = 0, quantity: Any = None, *, ax: Axes | None = None, resolution: int = 800
+    u: Solution,
+    where: Place = 0,
+    quantity: str | Callable[[BoundaryPoints], ArrayLike] | None = None,
+    *,
+    ax: Axes | None = None,
+    resolution: int = 800,
 ) -> Axes:
-    """Plot a quantity against the distance along a curve or some edges."""
+    """Plot a quantity against the distance along a curve or some edges.
+
+    Parameters
+    ----------
+    u
+        A solution.
+    where
+        An edge's name, a curve's number, or a pair (curve, edge).
+    quantity
+        "flux", which is k du/dn or the charge density; for a flow "shear" or "normal-stress". The
+        first is the default. Or any quantity of `field`, or a function of `p`.
+    ax
+        The axes to draw in; by default, those of a new figure.
+    resolution
+        How many points to take along each curve.
+
+    Returns
+    -------
+    Axes
+        What was drawn in.
+
+    Raises
+    ------
+    ValueError
+        If the place or the quantity is unknown.
+
+    Examples
+    --------
+    >>> from bie2d import laplace, plot, shapes
+    >>> from matplotlib.figure import Figure
+    >>> u = laplace.solve(shapes.kite(), laplace.Dirichlet(lambda p: p.x**2))
+    >>> plot.along(u, 0, ax=Figure().subplots()).get_ylabel()
+    'flux'
+    """
     if not isinstance(u, Solution):
         raise TypeError(f"expected a solution, not {type(u).__name__}")
-    own, label = (
-        (None, "") if callable(quantity) else on_boundary(isinstance(u, StokesPotential), quantity)
-    )
+    named = None if callable(quantity) else quantity
+    own, label = on_boundary(isinstance(u, StokesPotential), named)
+    label = "" if callable(quantity) else label
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -53,7 +94,11 @@ def along(
             p.edge = path.owners[edge] if isinstance(path, Chain) else edge
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "rounding limits", AccuracyWarning)
-                values = own(u, z, side, sign * normal) if own else np.asarray(quantity(p))
+                values = (
+                    np.asarray(quantity(p))
+                    if callable(quantity)
+                    else own(u, z, side, sign * normal)
+                )
             values = np.real(values * (k if label == "flux" else 1))
             ax.plot(np.insert(s, gaps, np.nan), np.insert(values, gaps, np.nan), label=name)
             shown.append(values)
@@ -73,7 +118,7 @@ def _faces(closed: bool) -> Iterator[tuple[str | None, int, str | None]]:
     )
 
 
-def _samples(path: Any, edges: list[int], count: int) -> tuple[Array, Array, Array]:
+def _samples(path: Path, edges: list[int], count: int) -> tuple[Array, Array, Array]:
     """Return parameters at the middles of equal steps along edges, their edges, and the steps."""
     breaks = path.breaks if isinstance(path, Chain) else np.array([0, 2 * np.pi])
     chosen = np.flatnonzero(np.isin(getattr(path, "owners", [0]), edges))

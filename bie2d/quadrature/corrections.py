@@ -3,6 +3,8 @@
 The integrand is g / (v^2 + lam^2)^p with v = x - s. Its poles are at x = s +- i lam.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from math import factorial
 
@@ -77,10 +79,31 @@ def stencil_weights(s: float, lam: float, p: int, first: int, last: int) -> Arra
 def correction_weights(s: float, lam: float, order: int = 6) -> Array:
     """Return the off-mesh correction as weights w on nodes -order/2 ... order/2.
 
-    The sum of h g / (d^2 + c^2 (x - xs)^2) without node 0, plus (w . g) / (c^2 h), is the
-    integral. Here xs = s h with |s| <= 1/2, and lam = d / (c h). lam = 0 gives the finite part.
+    The sum of h g / (d^2 + c^2 (x - xs)^2) without node 0, plus (w . g) / (c^2 h), is the integral.
 
-    >>> correction_weights(0, 0, order=2).round(4).tolist()  # (1/2, -1 - pi^2/3, 1/2)
+    Parameters
+    ----------
+    s
+        xs / h, the offset from node 0, with |s| <= 1/2.
+    lam
+        d / (c h). Zero gives the finite part.
+    order
+        The highest derivative that is estimated; an even number.
+
+    Returns
+    -------
+    ndarray
+        order + 1 weights.
+
+    Raises
+    ------
+    ValueError
+        If the order is odd or too high, or |s| > 1/2.
+
+    Examples
+    --------
+    >>> from bie2d import quadrature
+    >>> quadrature.correction_weights(0, 0, order=2).round(4).tolist()  # -1 - pi^2/3 in the middle
     [0.5, -4.2899, 0.5]
     """
     s, lam, order = as_real(s, "s"), as_real(lam, "lam"), as_count(order, "order", 0)
@@ -96,8 +119,32 @@ def digamma_correction(
 ) -> complex:
     """Return the paper's closed-form correction for p = 1, times c^2 h.
 
-    `upper`, `lower` and `at_node` are g at s + i lam, s - i lam and 0, with lam > 0.
     The formula cancels as s and lam both vanish; `correction_weights` does not.
+
+    Parameters
+    ----------
+    s
+        xs / h, the offset from node 0, with |s| <= 1/2.
+    lam
+        d / (c h), which must be positive.
+    upper
+        g at s + i lam.
+    lower
+        g at s - i lam.
+    at_node
+        g at 0.
+
+    Returns
+    -------
+    complex
+        The correction.
+
+    Examples
+    --------
+    >>> from bie2d import quadrature
+    >>> closed = quadrature.digamma_correction(0.2, 0.3, 1, 1, 1)
+    >>> bool(abs(closed - quadrature.correction_weights(0.2, 0.3).sum()) < 1e-12)
+    True
     """
     behind, ahead = scipy.special.psi([1 - s - 1j * lam, 1 + s - 1j * lam])
     p0, p1 = -(behind + ahead).imag / lam, -(behind - ahead).real

@@ -1,5 +1,7 @@
 """Gregory's end corrections to the trapezoidal rule."""
 
+from __future__ import annotations
+
 from fractions import Fraction
 from functools import cache
 from math import comb
@@ -26,11 +28,29 @@ def _end_weights(order: int) -> tuple[float, ...]:
 
 
 def gregory_weights(n: int, order: int = HIGHEST_ORDER) -> Array:
-    """Return `n + 1` weights for unit steps, corrected on `order` nodes at each end.
+    """Return trapezoidal weights for unit steps, with corrected ends.
 
-    They integrate polynomials of degree below `order` exactly.
+    Parameters
+    ----------
+    n
+        The number of steps.
+    order
+        How many nodes are corrected at each end.
 
-    >>> gregory_weights(3, order=1).tolist()
+    Returns
+    -------
+    ndarray
+        n + 1 weights, which integrate polynomials of degree below `order` exactly.
+
+    Raises
+    ------
+    ValueError
+        If there are too few steps for the order.
+
+    Examples
+    --------
+    >>> from bie2d import quadrature
+    >>> quadrature.gregory_weights(3, order=1).tolist()
     [0.5, 1.0, 1.0, 0.5]
     """
     n, order = as_count(n, "n"), as_count(order, "order")

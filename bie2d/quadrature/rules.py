@@ -1,10 +1,13 @@
 """The punctured trapezoidal sum with Gregory ends, plus a correction at the singularity."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..support.errors import warn
 from ..support.inputs import Array, as_count, as_real, numeric
@@ -12,6 +15,8 @@ from .corrections import HIGHEST_DERIVATIVE, analytic_correction, stencil_weight
 from .gregory import HIGHEST_ORDER, gregory_weights
 from .stencils import shifted_taylor_matrix
 from .zeta import modified_zeta
+
+Integrand: TypeAlias = Callable[[Array], ArrayLike] | ArrayLike
 
 _DEFAULT_ORDER = 16
 _FEWEST_STEPS = 4
@@ -98,7 +103,7 @@ class _Samples:
         self.worst_error = max(self.worst_error, error / size if size else 0.0)
         return total
 
-    def results(self, rule: Callable[..., Any], **parameters: Any) -> Any:
+    def results(self, rule: Callable[..., Any], **parameters: Any) -> Array:
         """Broadcast a rule over its parameters, and warn of what it could not resolve."""
         arrays = [numeric(value, name) for name, value in parameters.items()]
         for name, array in zip(parameters, arrays):
@@ -119,28 +124,58 @@ class _Samples:
 
 
 def near_singular(
-    g: Any,
+    g: Integrand,
     a: float,
     b: float,
     *,
-    d: Any,
-    c: Any = 1,
-    xs: Any = 0,
+    d: ArrayLike,
+    c: ArrayLike = 1,
+    xs: ArrayLike = 0,
     n: int | None = None,
     p: int = 1,
     order: int | None = None,
     analytic: bool = False,
-) -> Any:
+) -> Array:
     """Integrate g / (d^2 + c^2 (x - xs)^2)^p over [a, b], for p = 1, 2, 3 and any d != 0.
 
     Parameters
     ----------
-    g : function (give `n`, the number of steps) or array of n + 1 equispaced samples
-    d, c, xs : real, and broadcast against each other
-    order : the highest derivative of g that finite differences estimate (default 16)
-    analytic : use the closed form instead, which calls `g` at complex points
+    g
+        A function, which needs `n`, or n + 1 equispaced samples.
+    a
+        The lower end.
+    b
+        The upper end.
+    d
+        The distance, which broadcasts against `c` and `xs`.
+    c
+        The metric.
+    xs
+        The place of the singularity. An array gives an array.
+    n
+        The number of steps.
+    p
+        The power.
+    order
+        The highest derivative of `g` that finite differences estimate; by default 16.
+    analytic
+        Whether to use the closed form instead, which calls `g` at complex points.
 
-    >>> value = near_singular(np.ones(129), -1, 1, d=1e-9, xs=0.1)
+    Returns
+    -------
+    float or ndarray
+        The integral. Near an end, or for an unresolved `g`, it comes with a warning.
+
+    Raises
+    ------
+    ValueError
+        If `g` is not finite, or another argument is outside its range.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bie2d import quadrature
+    >>> value = quadrature.near_singular(np.ones(129), -1, 1, d=1e-9, xs=0.1)
     >>> print(f"{1e-9 * value:.7f}")
     3.1415927
     """
@@ -151,12 +186,12 @@ def near_singular(
     samples, p = _Samples(g, a, b, n, order), int(p)
     h = samples.h
 
-    def rule(d: float, c: float, xs: float) -> Any:
+    def rule(d: float, c: float, xs: float) -> complex:
         if d == 0 or c == 0:
             raise ValueError("d and c must not be 0; for d = 0 use finite_part")
         lam = abs(d / (c * h))
 
-        def correction(node: int, s: float) -> tuple[Any, float]:
+        def correction(node: int, s: float) -> tuple[complex, float]:
             if not analytic:
                 return samples.differenced(partial(stencil_weights, s, lam, p), node)
             return analytic_correction(lambda u: samples.call(xs + (u - s) * h), s, lam, p), 0.0
@@ -168,19 +203,54 @@ def near_singular(
 
 
 def finite_part(
-    g: Any, a: float, b: float, *, xs: Any = 0, n: int | None = None, order: int | None = None
-) -> Any:
+    g: Integrand,
+    a: float,
+    b: float,
+    *,
+    xs: ArrayLike = 0,
+    n: int | None = None,
+    order: int | None = None,
+) -> Array:
     """Return the Hadamard finite part of the integral of g / (x - xs)^2 over [a, b].
 
-    >>> print(f"{finite_part(np.ones(129), -1, 1):.10f}")
+    Parameters
+    ----------
+    g
+        A function, which needs `n`, or n + 1 equispaced samples.
+    a
+        The lower end.
+    b
+        The upper end.
+    xs
+        The place of the singularity. An array gives an array.
+    n
+        The number of steps.
+    order
+        The highest derivative of `g` that finite differences estimate; by default 16.
+
+    Returns
+    -------
+    float or ndarray
+        The integral. Near an end, or for an unresolved `g`, it comes with a warning.
+
+    Raises
+    ------
+    ValueError
+        If `g` is not finite, or another argument is outside its range.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bie2d import quadrature
+    >>> print(f"{quadrature.finite_part(np.ones(129), -1, 1):.10f}")
     -2.0000000000
     """
     samples = _Samples(g, a, b, n, order)
 
-    def correction(node: int, s: float) -> tuple[Any, float]:
+    def correction(node: int, s: float) -> tuple[complex, float]:
         return samples.differenced(partial(stencil_weights, s, 0.0, 1), node)
 
-    def rule(xs: float) -> Any:
+    def rule(xs: float) -> complex:
         samples.require_inside(xs)
         return samples.integrate(xs, lambda v: v**-2.0, correction) / samples.h
 
@@ -188,18 +258,49 @@ def finite_part(
 
 
 def algebraic(
-    g: Any,
+    g: Integrand,
     a: float,
     b: float,
     *,
     power: float,
-    xs: Any = 0,
+    xs: ArrayLike = 0,
     n: int | None = None,
     order: int | None = None,
-) -> Any:
+) -> Array:
     """Integrate g / |x - xs|^power over [a, b], as a finite part from power 1 up.
 
-    >>> print(f"{algebraic(np.ones(129), -1, 1, power=0.5):.10f}")
+    Parameters
+    ----------
+    g
+        A function, which needs `n`, or n + 1 equispaced samples.
+    a
+        The lower end.
+    b
+        The upper end.
+    power
+        The power.
+    xs
+        The place of the singularity. An array gives an array.
+    n
+        The number of steps.
+    order
+        The highest derivative of `g` that finite differences estimate; by default 16.
+
+    Returns
+    -------
+    float or ndarray
+        The integral. Near an end, or for an unresolved `g`, it comes with a warning.
+
+    Raises
+    ------
+    ValueError
+        If `g` is not finite, or another argument is outside its range.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bie2d import quadrature
+    >>> print(f"{quadrature.algebraic(np.ones(129), -1, 1, power=0.5):.10f}")
     4.0000000000
     """
     samples, power = _Samples(g, a, b, n, order), as_real(power, "power")
@@ -212,10 +313,10 @@ def algebraic(
         ]
         return -np.array(moments) @ shifted_taylor_matrix(first, last, s)
 
-    def correction(node: int, s: float) -> tuple[Any, float]:
+    def correction(node: int, s: float) -> tuple[complex, float]:
         return samples.differenced(partial(weights, s), node)
 
-    def rule(xs: float) -> Any:
+    def rule(xs: float) -> complex:
         samples.require_inside(xs)
         return samples.integrate(xs, lambda v: np.abs(v) ** -power, correction) * h ** (1 - power)
 

@@ -11,16 +11,14 @@ from ..geometry.domain import Domain, senses
 from ..geometry.joining import edge_label
 from ..geometry.layout import SLIT, WALL
 from ..layers.breaks import nodes_at
-from ..layers.data import Condition
 from ..paths.chain import Chain
 from ..paths.nodes import Nodes
 from ..support.errors import place
 from ..support.groups import grouped
 from ..support.inputs import Array
+from .conditions import Condition, Seat
 from .problem import Kind, Rim, Wall
 
-# Takes a condition, its curve, words for where it is, and points of its edges.
-WallOf = Callable[[Any, Curve, str, Callable[[], Nodes]], Wall]
 _LISTED_NAMES = 30
 _SAMPLES = 64  # on each edge, at which Robin's weights are looked at
 
@@ -65,8 +63,10 @@ def _named(name: str, known: dict[str, dict[int, list[int]]]) -> dict[int, list[
     raise ValueError(f"no edge is named {name!r}; {advice}")
 
 
-def rims_of(conditions: Any, domain: Domain, wall_of: WallOf) -> list[Rim]:
-    """Return each curve's conditions, from one for all, a list or a dict."""
+def rims_of(
+    conditions: object, domain: Domain, base: type[Condition], viscosity: float = 1.0
+) -> list[Rim]:
+    """Return each curve's conditions, from one for all, a list or a dict of the class `base`."""
     if conditions is None and not domain.curves:
         return []
     if isinstance(conditions, Mapping):
@@ -76,15 +76,20 @@ def rims_of(conditions: Any, domain: Domain, wall_of: WallOf) -> list[Rim]:
             _by_edge(entry, domain, k) for k, entry in enumerate(_by_curve(conditions, domain))
         ]
 
-    def wall(condition: Any, *where: Any) -> Wall:
-        known = isinstance(condition, Condition)
-        return wall_of(condition._among(domain.curves) if known else condition, *where)
+    def wall(condition: object, curve: Curve, label: str, points: Callable[[], Nodes]) -> Wall:
+        if not isinstance(condition, base):
+            own = [k.__name__ for k in base.__subclasses__() if k.__module__ == base.__module__]
+            raise TypeError(
+                f"the condition on {label} must be {base.__module__.split('.')[1]}."
+                f"{', '.join(own[:-1])} or {own[-1]}, not {type(condition).__name__}"
+            )
+        return condition._among(domain.curves).wall(Seat(curve, label, points, viscosity))
 
     sides = senses(domain).tolist()
     return [_rim(own, domain.curves[k], k, sides[k], wall) for k, own in enumerate(by_edge)]
 
 
-def _by_curve(conditions: Any, domain: Domain) -> list[Any]:
+def _by_curve(conditions: object, domain: Domain) -> list[Any]:
     count = len(domain.curves)
     if not isinstance(conditions, list | tuple):
         return [conditions] * count
@@ -98,7 +103,7 @@ def _by_curve(conditions: Any, domain: Domain) -> list[Any]:
     return list(conditions)
 
 
-def _by_edge(entry: Any, domain: Domain, index: int) -> list[Any]:
+def _by_edge(entry: object, domain: Domain, index: int) -> list[Any]:
     count = len(names_of(domain.curves[index]))
     if not isinstance(entry, list | tuple):
         return [entry] * count
@@ -133,7 +138,13 @@ def _from_mapping(conditions: Mapping[Any, Any], domain: Domain) -> list[list[An
     return by_edge
 
 
-def _rim(conditions: list[Any], curve: Curve, index: int, sense: int, wall_of: WallOf) -> Rim:
+def _rim(
+    conditions: list[object],
+    curve: Curve,
+    index: int,
+    sense: int,
+    wall_of: Callable[[object, Curve, str, Callable[[], Nodes]], Wall],
+) -> Rim:
     path, walls, of_edge = path_of(curve), [], np.zeros(len(conditions), int)
     for number, edges in enumerate(grouped(map(id, conditions)).values()):
         where = f"curve {index}"

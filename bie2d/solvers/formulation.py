@@ -24,6 +24,7 @@ from ..paths import fourier
 from ..paths.chain import Chain, Path
 from ..paths.lattice import Lattice
 from ..paths.loop import Loop
+from ..paths.nodes import Nodes
 from ..support.inputs import Array
 from .problem import Kind, Load, Problem, Rim
 
@@ -66,7 +67,7 @@ class Representation:
         return single, double
 
 
-def _scaled(field: Field, factor: Any) -> Field:
+def _scaled(field: Field, factor: float | Array) -> Field:
     """Return the product, as the number 0 if it is absent."""
     if isinstance(field, float) or not np.any(factor):
         return 0.0
@@ -93,10 +94,10 @@ class Rows(NamedTuple):
     def only(self, chosen: slice) -> "Rows":
         return Rows(*(field[chosen] for field in self))
 
-    def of_value(self, values: Array, at: Any = slice(None)) -> Array:
+    def of_value(self, values: Array, at: slice | Array = slice(None)) -> Array:
         return self._mixed(self.value_weight[at], values, self.mirror[at])
 
-    def of_flux(self, values: Array, at: Any = slice(None)) -> Array:
+    def of_flux(self, values: Array, at: slice | Array = slice(None)) -> Array:
         return self._mixed(self.flux_weight[at], values, -self.mirror[at])
 
     def given(self, density: Array) -> Array:
@@ -149,7 +150,9 @@ class Piece(NamedTuple):
             and np.array_equal(self.rim.media, other.rim.media)
         )
 
-    def rows(self, n: int, kernels: Kernels, offset: float = 0.0, nodes: Any = None) -> Rows:
+    def rows(
+        self, n: int, kernels: Kernels, offset: float = 0.0, nodes: Nodes | None = None
+    ) -> Rows:
         """Return the conditions at n nodes shifted by `offset` steps, or at other `nodes`."""
         nodes, sense = nodes or self.graded.nodes(n, offset), self.representation.sense
         normal, kinds = -1j * sense * nodes.dz, self.representation.kinds
@@ -341,7 +344,7 @@ def border_size(problem: Problem) -> int:
     return problem.kernels.motions * problem.rims[0].floats
 
 
-def frame_of(curves: Sequence[Any], lattice: Lattice | None = None) -> Frame:
+def frame_of(curves: Sequence[Path | Trace], lattice: Lattice | None = None) -> Frame:
     """Return the middle of some paths or traces, and a length well beyond their size."""
     if lattice:
         return Frame(0j, _UNIT * (lattice.radius + max(curve.extent for curve in curves)))

@@ -23,7 +23,7 @@ from ..support.objects import Caching
 from .estimate import FLOOR
 from .formulation import Grading, Piece, corner_exponents, kinds_on, pieces_of
 from .kutta import TAIL
-from .problem import Problem
+from .problem import Kind, Problem
 from .sizing import Limit, first_sizes, with_aligned_tails
 
 _TAIL_SHARE = 0.1  # of the tolerance: what the first tails aim to leave out
@@ -177,7 +177,7 @@ def _stub(chain: Any) -> GradedChain:
     return GradedChain(chain, [np.array([-1.0, 1.0])] * len(chain.edges))
 
 
-def _fits(earlier: Piece, chain: Chain, kinds: Any) -> bool:
+def _fits(earlier: Piece, chain: Chain, kinds: tuple[Kind, ...]) -> bool:
     old = earlier.graded
     return (
         isinstance(old, GradedChain)

@@ -1,12 +1,14 @@
 """Solve, judge, and refine curve by curve, until the tolerance is met."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
-from ..geometry.domain import Domain, as_domain
+from ..geometry.domain import Domain, Region, as_domain
 from ..geometry.layout import Layout
 from ..mesh.knots import GradedChain
 from ..paths.loop import Loop
@@ -31,6 +33,8 @@ from .sizing import NOISY, Limit, grown, stagnant
 from .system import system_of
 from .trial import Candidate, Trial, setting_of
 
+Self = TypeVar("Self", bound="Refiner")
+
 _KEPT = "_last", "_layout", "_placer", "_gaps", "_arranged"  # between solves, but not in a pickle
 _TIGHTEST = 1e-14  # for the sake of derivatives
 _TIGHTENINGS = 4
@@ -48,7 +52,7 @@ class Refiner(Immutable):
 
     def __init__(
         self,
-        domain: Any,
+        domain: Region,
         *,
         tol: float = 1e-12,
         max_nodes: int | None = None,
@@ -69,10 +73,10 @@ class Refiner(Immutable):
         """The domain as given."""
         return self._domain
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {k: v for k, v in super().__getstate__().items() if k not in _KEPT}
 
-    def _for_one_solve(self) -> Any:
+    def _for_one_solve(self: Self) -> Self:
         self._reused = False
         return self
 

@@ -8,9 +8,9 @@ nodes, which is made once.
 import warnings
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..geometry.curve import path_of
 from ..geometry.domain import feet_within_deviation
@@ -161,7 +161,7 @@ class Review(Caching):
         found = KDTree(as_pairs(crowded)).query(as_pairs(z), distance_upper_bound=reach)
         return np.isfinite(found[0])
 
-    def load(self, name: str, of: Callable[[Solved], Any], whole: bool = True) -> Array:
+    def load(self, name: str, of: Callable[[Solved], ArrayLike], whole: bool = True) -> Array:
         """Return a flux or force, checked. Those of `whole` curves average the residual out."""
         solved = self._solved
         values = np.asarray(of(solved))

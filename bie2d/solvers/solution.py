@@ -1,11 +1,13 @@
 """What the solutions of all equations have."""
 
 from collections.abc import Callable
-from typing import Any
+
+from numpy.typing import ArrayLike
 
 from ..geometry.curve import names_of
 from ..geometry.domain import Domain
 from ..layers.potential import Term
+from ..support.aliases import Place
 from ..support.inputs import Array
 from ..support.threads import worker_count
 from .assigning import edges_meant
@@ -34,11 +36,15 @@ class Solution:
         """The error relative to the solution's size, from the residual between the nodes."""
         return self._solved.error_estimate
 
-    def _load(self, name: str, of: Callable[[Solved], Any]) -> Array:
+    def _stream_function(self, z: Array) -> Array | None:
+        """Return a function whose level lines are the streamlines, if one has no cut."""
+        raise NotImplementedError
+
+    def _load(self, name: str, of: Callable[[Solved], ArrayLike]) -> Array:
         """Return a flux or force, with a warning if it is less accurate than `tol` implies."""
         return self._review.load(name, of)
 
-    def _load_on(self, name: str, where: Any) -> complex:
+    def _load_on(self, name: str, where: Place) -> complex:
         return complex(
             self._review.load(name, lambda solved: _net_load(solved, where), whole=False)
         )
@@ -48,7 +54,7 @@ def faces_of(solved: Solved, index: int) -> Faces:
     return Faces.of(solved.layers, index, solved.records[index].rim, solved.layout.curves[index].n)
 
 
-def _net_load(solved: Solved, where: Any) -> complex:
+def _net_load(solved: Solved, where: Place) -> complex:
     total, workers = 0j, worker_count(None)
     for index, edges in edges_meant(where, solved.domain).items():
         if len(edges) == len(names_of(solved.domain.curves[index])):

@@ -1,11 +1,12 @@
 """Stokes flow: layer potentials, matrices and boundary value problems."""
 
-from .conditions import Drop, Pressure, RigidBody, Slip, Traction, Velocity
+from .conditions import Condition, Drop, Pressure, RigidBody, Slip, Traction, Velocity
 from .potentials import StokesPotential, double_layer, matrix, operator, single_layer
 from .solution import StokesSolution
-from .solutions import Solver, permeability, solve
+from .solving import Solver, permeability, solve
 
 __all__ = [
+    "Condition",
     "Drop",
     "Pressure",
     "RigidBody",

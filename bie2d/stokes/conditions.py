@@ -1,103 +1,196 @@
-"""Boundary conditions for Stokes flow. The normal points out of the domain.
+"""Boundary conditions for Stokes flow. The normal points out of the domain."""
 
-A value is a pair, an array (n, 2) at the curve's nodes, or a function of `p`.
-"""
+from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from ..geometry.curve import Curve, path_of
-from ..layers.data import Condition, Datum, values_from
+from ..geometry.curve import path_of
+from ..layers.data import BoundaryPoints, Data, values_from
 from ..paths.loop import Loop
+from ..solvers import conditions
+from ..solvers.conditions import Seat
 from ..solvers.problem import Kind, Load, Wall
+from ..support.aliases import Point
 from ..support.inputs import Array, as_point, as_real
+
+
+class Condition(conditions.Condition):
+    """The base of Stokes conditions. Your own derive from it, and define `wall`.
+
+    Examples
+    --------
+    >>> from bie2d import stokes
+    >>> isinstance(stokes.Slip(), stokes.Condition)
+    True
+    """
 
 
 @dataclass(frozen=True, eq=False)
 class Velocity(Condition):
-    """u = value."""
+    """u = value.
 
-    value: Any
+    Parameters
+    ----------
+    value
+        A pair, a function of `p`, an array (n, 2) at the nodes, or `bie2d.sampled` pairs.
+
+    Examples
+    --------
+    >>> from bie2d import shapes, stokes
+    >>> u = stokes.solve(shapes.circle(), stokes.Velocity(lambda p: (-p.y, p.x)))
+    >>> round(float(u.vorticity([0.5, 0.2])), 10)
+    2.0
+    """
+
+    value: Data
+
+    def wall(self, seat: Seat) -> Wall:
+        return Wall(Kind.FIXED, seat.datum(self.value, "the velocity", 2))
 
 
 @dataclass(frozen=True, eq=False)
 class Traction(Condition):
-    """stress @ normal = value."""
+    """stress @ normal = value, with the normal out of the domain.
 
-    value: Any
+    Parameters
+    ----------
+    value
+        A pair, a function of `p`, an array (n, 2) at the nodes, or `bie2d.sampled` pairs.
 
+    Examples
+    --------
+    >>> from bie2d import shapes, stokes
+    >>> u = stokes.solve(shapes.circle(), stokes.Traction(lambda p: (-3 * p.nx, -3 * p.ny)))
+    >>> round(float(u.pressure([0.5, 0.2])), 10)
+    3.0
+    """
 
-@dataclass(frozen=True, eq=False)
-class RigidBody(Condition):
-    """The curve moves freely under this outside force, and torque about its centroid."""
+    value: Data
 
-    force: Any = (0, 0)
-    torque: float = 0.0
+    def wall(self, seat: Seat) -> Wall:
+        _require_closed(seat)
+        return Wall(Kind.LOADED, seat.datum(self.value, "the traction", 2), 1 / seat.viscosity)
 
 
 @dataclass(frozen=True, eq=False)
 class Slip(Condition):
-    """No flow through the edge, and no shear stress on it."""
+    """No flow through the edge, and no shear stress on it.
+
+    Examples
+    --------
+    >>> from bie2d import Domain, shapes, stokes
+    >>> disk = Domain(holes=[shapes.circle()])
+    >>> u = stokes.solve(disk, stokes.Slip(), far_gradient=[[1, 0], [0, -1]])
+    >>> bool(abs(u([1, 0])[0]) < 1e-11)
+    True
+    """
+
+    def wall(self, seat: Seat) -> Wall:
+        _require_closed(seat)
+        return Wall(Kind.SLIDING)
 
 
 @dataclass(frozen=True, eq=False)
 class Pressure(Condition):
-    """The normal stress is minus `value`, a scalar, and there is no flow along the edge."""
+    """The normal stress is minus `value`, and there is no flow along the edge.
 
-    value: Any
+    Parameters
+    ----------
+    value
+        A number, a function of `p`, values at the nodes, or `bie2d.sampled` ones.
+
+    Examples
+    --------
+    >>> from bie2d import shapes, stokes
+    >>> ends = {"left": stokes.Pressure(2), "right": stokes.Pressure(0)}
+    >>> u = stokes.solve(shapes.rectangle(2, 1), {**ends, ...: stokes.Velocity((0, 0))}, tol=1e-8)
+    >>> round(float(u([0, 0])[0]), 6)
+    0.125
+    """
+
+    value: Data
+
+    def wall(self, seat: Seat) -> Wall:
+        _require_closed(seat)
+        return Wall(Kind.PRESSED, seat.datum(self.value, "the pressure"), -1 / seat.viscosity)
 
 
 @dataclass(frozen=True, eq=False)
 class Drop(Condition):
-    """Another fluid fills a smooth hole. The normal stress jumps by `tension` times curvature."""
+    """Another fluid fills a smooth hole. The normal stress jumps by `tension` times curvature.
+
+    Parameters
+    ----------
+    viscosity
+        That of the inner fluid; 0 for a bubble. The solution evaluates inside too.
+    tension
+        The surface tension.
+
+    Examples
+    --------
+    >>> from bie2d import Domain, shapes, stokes
+    >>> u = stokes.solve(Domain(holes=[shapes.circle(2)]), stokes.Drop(5, tension=3))
+    >>> round(float(u.pressure(0j)), 10)
+    1.5
+    """
 
     viscosity: float
     tension: float = 0.0
 
+    def wall(self, seat: Seat) -> Wall:
+        loop, where = path_of(seat.curve), seat.label
+        if not isinstance(loop, Loop):
+            raise ValueError(f"a Drop must be a whole smooth hole, but {where} has edges; round it")
+        inner = as_real(self.viscosity, "a drop's viscosity")
+        tension = as_real(self.tension, "a drop's tension")
+        if inner < 0:
+            raise ValueError(
+                f"a drop's viscosity must not be negative, but on {where} it is {inner:g}"
+            )
 
-def _drop(drop: Drop, curve: Curve, where: str, viscosity: float) -> Wall:
-    loop = path_of(curve)
-    if not isinstance(loop, Loop):
-        raise ValueError(f"a Drop must be a whole smooth hole, but {where} has edges; round it")
-    inner, tension = (as_real(getattr(drop, k), f"a drop's {k}") for k in ("viscosity", "tension"))
-    if inner < 0:
-        raise ValueError(f"a drop's viscosity must not be negative, but on {where} it is {inner:g}")
+        def pull(p: BoundaryPoints) -> Array:
+            dz, ddz = loop.at(p.t, 1), loop.at(p.t, 2)
+            return tension * 1j * dz * (ddz / dz).imag / np.abs(dz) ** 2
 
-    def pull(p: Any) -> Array:
-        dz, ddz = loop.at(p.t, 1), loop.at(p.t, 2)
-        return tension * 1j * dz * (ddz / dz).imag / np.abs(dz) ** 2
-
-    data = Datum(pull, curve, 2, f"the tension on {where}") if tension else None
-    return Wall(Kind.SHARED, data, 1 / viscosity, beyond=inner / viscosity)
+        data = seat.datum(pull, "the tension", 2) if tension else None
+        return Wall(Kind.SHARED, data, 1 / seat.viscosity, beyond=inner / seat.viscosity)
 
 
-def as_vector(value: Any, name: str) -> complex:
+@dataclass(frozen=True, eq=False)
+class RigidBody(Condition):
+    """The curve moves freely and rigidly under an outside force and torque.
+
+    Parameters
+    ----------
+    force
+        The outside force.
+    torque
+        The outside torque, anticlockwise about the curve's centroid.
+
+    Examples
+    --------
+    >>> from bie2d import Domain, shapes, stokes
+    >>> disk = Domain(holes=[shapes.circle()])
+    >>> u = stokes.solve(disk, stokes.RigidBody(), far_gradient=[[0, 1], [0, 0]])
+    >>> u.angular_velocity.round(11).tolist()
+    [-0.5]
+    """
+
+    force: Point = (0, 0)
+    torque: float = 0.0
+
+    def wall(self, seat: Seat) -> Wall:
+        force, torque = as_vector(self.force, "force"), as_real(self.torque, "torque")
+        return Wall(Kind.FLOATING, load=Load(force / seat.viscosity, torque / seat.viscosity))
+
+
+def as_vector(value: Point, name: str) -> complex:
     """Return one finite vector. A bare real number is refused, unless it is 0."""
     return as_point(values_from(value, 1, 2, name).reshape(-1)[0], name)
 
 
-def wall_of(condition: Any, curve: Curve, where: str, points: Any, viscosity: float) -> Wall:
-    """Return a condition in the solver's terms."""
-    if isinstance(condition, RigidBody):
-        force, torque = as_vector(condition.force, "force"), as_real(condition.torque, "torque")
-        return Wall(Kind.FLOATING, load=Load(force / viscosity, torque / viscosity))
-    if isinstance(condition, Velocity):
-        return Wall(Kind.FIXED, Datum(condition.value, curve, 2, f"the velocity on {where}"))
-    if isinstance(condition, Traction | Pressure | Slip) and not path_of(curve).closed:
-        raise ValueError(f"{where} is a slit, which takes Velocity or RigidBody only")
-    if isinstance(condition, Drop):
-        return _drop(condition, curve, where, viscosity)
-    if isinstance(condition, Traction):
-        data = Datum(condition.value, curve, 2, f"the traction on {where}")
-        return Wall(Kind.LOADED, data, 1 / viscosity)
-    if isinstance(condition, Pressure):
-        data = Datum(condition.value, curve, 1, f"the pressure on {where}")
-        return Wall(Kind.PRESSED, data, -1 / viscosity)
-    if isinstance(condition, Slip):
-        return Wall(Kind.SLIDING)
-    raise TypeError(
-        f"the condition on {where} must be stokes.Velocity, Traction, Slip, Pressure, Drop or "
-        f"RigidBody, not {type(condition).__name__}"
-    )
+def _require_closed(seat: Seat) -> None:
+    if seat.is_slit:
+        raise ValueError(f"{seat.label} is a slit, which takes Velocity or RigidBody only")

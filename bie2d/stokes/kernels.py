@@ -68,7 +68,7 @@ def _combine_rates(s: Sums) -> Array:
     return np.stack([-4 * slope, np.conj(mirrored)])
 
 
-def _traction(rates: Any, normal: Array) -> Array:
+def _traction(rates: Array, normal: Array) -> Array:
     return 2 * rates[1] * np.conj(normal) - rates[0].real * normal
 
 
@@ -86,15 +86,15 @@ def _combine_slopes(s: Sums) -> Array:
     return _apart(_combine_rates(s))
 
 
-def _affine_slopes(a: Affine, x: Array, normal: Any) -> Array:
+def _affine_slopes(a: Affine, x: Array, normal: Array | None) -> Array:
     return _apart(_affine_rates(a, x, normal))
 
 
-def _affine_spin(a: Affine, x: Array, normal: Any) -> Array:
+def _affine_spin(a: Affine, x: Array, normal: Array | None) -> Array:
     return _affine_rates(a, x, normal)[0]
 
 
-def _affine_velocity(a: Affine, x: Array, normal: Any) -> Array:
+def _affine_velocity(a: Affine, x: Array, normal: Array | None) -> Array:
     return a.at(x)
 
 
@@ -108,7 +108,7 @@ def _affine_traction(a: Affine, x: Array, normal: Array) -> Array:
     return _traction(_affine_rates(a, x, normal), normal)
 
 
-def _plain_velocity(r: Array, single: Any, double: Any, n: Array) -> Array:
+def _plain_velocity(r: Array, single: Array | None, double: Array | None, n: Array) -> Array:
     if double is None:
         return (-np.log(np.abs(r)) * single + (single / r).real * r) / (4 * np.pi)
     return (n / r).real * (double / r).real * r / np.pi
@@ -122,7 +122,7 @@ def _plain_spin(r: Array, single: Any, double: Any, n: Array) -> Array:
     return single / (2 * np.pi * r) if double is None else n * double / r / r / np.pi
 
 
-def _plain_rates(r: Array, single: Any, double: Any, n: Array) -> Array:
+def _plain_rates(r: Array, single: Array | None, double: Array | None, n: Array) -> Array:
     mirrored = np.conj(r)
     if double is None:
         strain = -(single / r).real * r / mirrored / (4 * np.pi)

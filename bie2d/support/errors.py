@@ -9,15 +9,50 @@ _PACKAGE = str(Path(__file__).parents[1] / "_")[:-1]
 
 
 class GeometryError(ValueError):
-    """A curve, outline or domain that cannot be used."""
+    """A curve, outline or domain that cannot be used.
+
+    Examples
+    --------
+    >>> import bie2d
+    >>> from bie2d import Curve
+    >>> try:
+    ...     Curve.polygon([0, 1 + 1j, 1, 1j])
+    ... except bie2d.GeometryError as error:
+    ...     print("(0.5, 0.5)" in str(error))
+    True
+    """
 
 
 class AccuracyWarning(UserWarning):
-    """The accuracy asked for was not reached. The message states what was."""
+    """The accuracy asked for was not reached. The message states what was.
+
+    Examples
+    --------
+    >>> import bie2d
+    >>> from bie2d import shapes
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", bie2d.AccuracyWarning)
+    ...     coarse = shapes.starfish().resampled(12)
+    >>> "do not resolve" in str(caught[0].message)
+    True
+    """
 
 
 class GeometryNotice(UserWarning):
-    """Corners were rounded, or part of a file was skipped."""
+    """Corners were rounded, a flaw was mended, or part of a file was skipped.
+
+    Examples
+    --------
+    >>> import bie2d
+    >>> from bie2d import Curve
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", bie2d.GeometryNotice)
+    ...     rounded = Curve.from_points([[0, 0], [2, 0], [2, 1], [0, 1]])
+    >>> "keep" in str(caught[0].message)
+    True
+    """
 
 
 def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:

@@ -13,7 +13,7 @@ Array = NDArray[Any]
 EPS = float(np.finfo(float).eps)
 
 
-def numeric(value: Any, name: str) -> Array:
+def numeric(value: object, name: str) -> Array:
     """Return `value` as an array of numbers, without a copy where possible."""
     if np.ma.isMaskedArray(value):
         value = np.ma.filled(value.astype(np.result_type(value.dtype, float)), np.nan)
@@ -40,7 +40,7 @@ def points_shape(points: Any, name: str = "points") -> tuple[int, ...]:
     )
 
 
-def as_points(points: Any, name: str = "points") -> Array:
+def as_points(points: object, name: str = "points") -> Array:
     """Return a new complex array of the points."""
     array = numeric(points, name)
     shape = points_shape(array, name)
@@ -65,7 +65,7 @@ def as_pairs(z: Array) -> Array:
     return np.stack([z.real, z.imag], axis=-1)
 
 
-def as_point(point: Any, name: str) -> complex:
+def as_point(point: object, name: str) -> complex:
     """Return one finite point or vector, given as a number or a pair."""
     array = numeric(point, name)
     if array.shape == (2,) and array.dtype.kind != "c":
@@ -75,7 +75,7 @@ def as_point(point: Any, name: str) -> complex:
     return complex(array)
 
 
-def as_real(value: Any, name: str, *, positive: bool = False) -> float:
+def as_real(value: object, name: str, *, positive: bool = False) -> float:
     """Return one finite real number."""
     array = numeric(value, name)
     if array.ndim or array.dtype.kind == "c" or not np.isfinite(array):
@@ -85,7 +85,7 @@ def as_real(value: Any, name: str, *, positive: bool = False) -> float:
     return float(array)
 
 
-def as_number(value: Any, name: str) -> complex:
+def as_number(value: object, name: str) -> complex:
     """Return one finite number: a float, unless it has an imaginary part."""
     array = numeric(value, name)
     if array.ndim or not np.isfinite(array):

@@ -1,13 +1,12 @@
 """Bases for objects that are shared between threads and sent to other processes."""
 
 from functools import cached_property
-from typing import Any
 
 
 class Caching:
     """A base whose cached properties stay out of pickles, to be found again on first use."""
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         state = vars(self).copy()  # in one step, since another thread may be filling a cache
         return {
             name: value
@@ -19,7 +18,7 @@ class Caching:
 class Immutable(Caching):
     """A base for objects whose public attributes cannot be assigned."""
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         if not name.startswith("_"):
             raise AttributeError(f"a {type(self).__name__} is immutable: cannot set {name}")
         super().__setattr__(name, value)

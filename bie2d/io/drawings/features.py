@@ -13,7 +13,7 @@ import shapely.geometry
 from ...fitting.outline import Outline, outlines_of_shapely, report_skipped, simple_parts
 from ...fitting.segments import Segment
 from ...support.errors import GeometryError
-from ...support.inputs import as_points
+from ...support.inputs import Array, as_points
 from ...support.limits import MAX_NESTING, MAX_TABLE_LINES
 from .curved_wkt import CURVED, draw_curved
 from .strokes import Sketch, Stroke
@@ -34,7 +34,7 @@ _FAILURES = (
 )
 
 
-def _depths(text: str, opening: bytes, closing: bytes) -> Any:
+def _depths(text: str, opening: bytes, closing: bytes) -> Array:
     """Return the depth of brackets after each character; refuse what parsers would choke on."""
     codes = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
     steps = np.isin(codes, list(opening)).view(np.int8) - np.isin(codes, list(closing)).view(
@@ -81,7 +81,9 @@ def outlines_of_wkt(text: str, sketch: Sketch) -> list[Outline]:
     return outlines
 
 
-def _outlines(geometries: list[Any], names: list[str | None], sketch: Sketch) -> list[Outline]:
+def _outlines(
+    geometries: list[shapely.Geometry], names: list[str | None], sketch: Sketch
+) -> list[Outline]:
     """Return the rings of the chosen geometries, and give their open lines to the sketch."""
     chosen = [(each, name) for each, name in zip(geometries, names) if sketch.choice(name)]
     rings = []

@@ -12,6 +12,7 @@ from ...fitting.chaining import chained
 from ...fitting.outline import Outline
 from ...fitting.segments import Segment, elliptic, mapped
 from ...support.errors import GeometryError
+from ...support.inputs import Array
 from ...support.limits import MAX_COORDINATE, MAX_OUTLINE_POINTS, MAX_OUTLINES, MAX_SEGMENTS
 
 _JOINED = 1e-5  # ends this close, beside a stroke's size, are one point
@@ -51,7 +52,7 @@ class Frame(NamedTuple):
     def determinant(self) -> float:
         return (self.across.conjugate() * self.up).imag
 
-    def undone(self, z: Any) -> Any:
+    def undone(self, z: Array) -> Array:
         """Return the points that are placed at z."""
         w = z - self.origin
         cross = (w.conjugate() * self.up).imag + 1j * (self.across.conjugate() * w).imag

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
@@ -70,7 +71,7 @@ def outlines_of_svg(text: str, sketch: Sketch) -> list[Outline]:
     return outlines
 
 
-def _parsed(text: str) -> Any:
+def _parsed(text: str) -> Element:
     if text.count("<") > 2 * MAX_DRAWING_ITEMS:
         raise _too_large()
     try:
@@ -94,15 +95,15 @@ def _too_deep() -> GeometryError:
     return GeometryError(f"elements are nested more than the limit of {MAX_NESTING} deep")
 
 
-def _href(element: Any) -> str:
+def _href(element: Element) -> str:
     return element.get("href", element.get(_HREF, "")).strip()
 
 
-def _by_id(root: Any) -> dict[str, Any]:
+def _by_id(root: Element) -> dict[str, Element]:
     return {f"#{each.get('id')}": each for each in list(root.iter())[::-1] if each.get("id")}
 
 
-def _require_limits(root: Any) -> None:
+def _require_limits(root: Element) -> None:
     """Walk the document as it is drawn, through its <use> references."""
     by_id, pending, seen = _by_id(root), [(root, 0)], 0
     while pending:
@@ -117,7 +118,7 @@ def _require_limits(root: Any) -> None:
 
 
 class _Document:
-    def __init__(self, root: Any, sketch: Sketch) -> None:
+    def __init__(self, root: Element, sketch: Sketch) -> None:
         self._root, self._sketch, self._by_id = root, sketch, _by_id(root)
         self._declared = cascade(root, sketch)
         self._parents = {child: element for element in root.iter() for child in element}
@@ -159,7 +160,7 @@ class _Document:
             which = f"<{tag}>" + (f" {element.get('id')[:40]!r}" if element.get("id") else "")
             raise GeometryError(f"the SVG has a malformed {which}: {error}") from None
 
-    def _entered(self, element: Any, around: _Place) -> _Place:
+    def _entered(self, element: Element, around: _Place) -> _Place:
         declared = self._declared[element]
         style = computed(declared, around.style)
         own = None if around.named_by_use or element is self._root else element.get("id")
@@ -174,7 +175,7 @@ class _Document:
             depth=around.depth + 1,
         )
 
-    def _contents(self, element: Any, here: _Place, user: Style | None) -> list[Mark]:
+    def _contents(self, element: Element, here: _Place, user: Style | None) -> list[Mark]:
         tag = tag_of(element)
         if tag in _NOT_SHAPES:
             self._sketch.skipped[_NOT_SHAPES[tag]] += 1
@@ -194,16 +195,16 @@ class _Document:
             return self._all(chosen[:1], here)
         return self._all(element, here)
 
-    def _all(self, elements: Iterable[Any], here: _Place) -> list[Mark]:
+    def _all(self, elements: Iterable[Element], here: _Place) -> list[Mark]:
         return [mark for element in elements for mark in self.marks(element, here)]
 
-    def _target(self, address: str) -> Any:
+    def _target(self, address: str) -> Element | None:
         if address not in self._by_id:
             what = "the missing element" if address.startswith("#") else "the external reference"
             self._sketch.skipped[f"{what} {address[:80]!r}"] += 1
         return self._by_id.get(address)
 
-    def _viewport(self, element: Any, here: _Place, user: Style) -> list[Mark]:
+    def _viewport(self, element: Element, here: _Place, user: Style) -> list[Mark]:
         sizes = {k: user[k] for k in ("width", "height") if keyword(user, k, "auto") != "auto"}
         style, view = here.style | sizes, view_box(here.style)
         corner, size = here.ruler.point(style, "x", "y"), here.ruler.point(style, *_SIZE, "100%")
@@ -257,7 +258,7 @@ class _Document:
         alpha *= opacity(style, f"{name}-opacity") * (found.alpha if found else 0)
         return found._replace(alpha=alpha) if found and alpha > 0 else None
 
-    def _strongest_stop(self, server: Any) -> float:
+    def _strongest_stop(self, server: Element) -> float:
         stops = [self._declared[stop] for stop in server if stop.tag == "stop"]
         colours = [colour_of(stop.get("stop-color", "black")) or Paint("") for stop in stops]
         return max(
@@ -277,7 +278,7 @@ class _Document:
                 self._sketch.skipped[f"the {name} {text[:40]!r}"] += 1
         return found
 
-    def _stencil(self, element: Any, user: _Place, marks: list[Mark]) -> list[Region]:
+    def _stencil(self, element: Element, user: _Place, marks: list[Mark]) -> list[Region]:
         ancestors = [element]
         while ancestors[-1] in self._parents:
             ancestors.append(self._parents[ancestors[-1]])
@@ -309,7 +310,7 @@ class _Document:
         return found
 
 
-def _conditions_hold(element: Any) -> bool:
+def _conditions_hold(element: Element) -> bool:
     languages = re.split(r"[\s,]+", element.get("systemLanguage", "en").lower())
     english = any(each.partition("-")[0] == "en" for each in languages)
     return english and element.get("requiredExtensions") is None

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
 
 from ....support.errors import GeometryError
 from ....support.limits import MAX_STYLE_LENGTH, MAX_STYLE_USES
@@ -47,7 +48,7 @@ class Paint(NamedTuple):
         return self.lightness >= _WHITE
 
 
-def tag_of(element: Any) -> str:
+def tag_of(element: Element) -> str:
     """Return an element's name, if it is SVG's own; others keep their namespace."""
     return str(element.tag).removeprefix("{http://www.w3.org/2000/svg}")
 
@@ -58,7 +59,7 @@ def link_of(value: str) -> tuple[str, str] | None:
     return (found[1].strip(), found[2].strip()) if found else None
 
 
-def cascade(root: Any, sketch: Sketch) -> dict[Any, Style]:
+def cascade(root: Element, sketch: Sketch) -> dict[Element, Style]:
     """Return what is declared for each element: by attributes, style sheets and `style`."""
     css, select = extra("tinycss2", "SVG"), extra("cssselect2", "SVG")
     matcher, matched, ruled = select.Matcher(), {}, False

@@ -1,0 +1,317 @@
+"""Stokes boundary value problems."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..geometry.domain import Region, lattice_of
+from ..geometry.layout import Layout, Sides
+from ..geometry.materials import layout_of
+from ..layers.formula import Affine
+from ..layers.sources import Source
+from ..mesh.chain_grid import chain_grid
+from ..paths import fourier
+from ..paths.loop import Loop
+from ..solvers.assigning import rims_of
+from ..solvers.conditions import Conditions
+from ..solvers.problem import Kind, Problem, Rim
+from ..solvers.refinement import Refiner
+from ..solvers.solution import solved_of
+from ..support.aliases import Point
+from ..support.inputs import EPS, Array, as_pairs, as_real, numeric
+from .conditions import Condition, Velocity, as_vector
+from .kernels import KERNELS
+from .solution import StokesSolution
+
+
+class Solver(Refiner):
+    """Solves on one domain again and again, keeping the nodes and the factorisation.
+
+    They serve as long as the kinds of condition stay the same and the tolerance is met.
+
+    Parameters
+    ----------
+    domain
+        A Domain, or a Curve for its inside.
+    tol
+        The largest error, relative to the solution's size.
+    max_nodes
+        The most nodes on a curve; by default, 65,536 on each edge.
+    derivatives
+        Whether `tol` also bounds derivatives, away from singular corners.
+
+    Raises
+    ------
+    ValueError
+        If `tol` is not between 0 and 1.
+
+    Examples
+    --------
+    >>> from bie2d import shapes, stokes
+    >>> solver = stokes.Solver(shapes.ellipse(2, 1))
+    >>> [round(float(solver.solve(stokes.Velocity((k, 0)))(0j)[0]), 9) for k in (1, 2)]
+    [1.0, 2.0]
+    """
+
+    def solve(
+        self,
+        conditions: Conditions[Condition],
+        *,
+        viscosity: float = 1,
+        far_gradient: ArrayLike | None = None,
+        total_force: Point | None = None,
+        pressure_gradient: Point | None = None,
+        workers: int | None = None,
+        progress: bool | None = None,
+    ) -> StokesSolution:
+        """Solve for one set of data, as `stokes.solve` does.
+
+        Parameters
+        ----------
+        conditions
+            One condition for all; a list in the order of `domain.curves`, whose entries may be
+            lists by edge; or a dict by edge name, curve number or pair (curve, edge), with `...`
+            for the rest.
+        viscosity
+            The fluid's viscosity.
+        far_gradient
+            The 2 by 2 matrix du_i/dx_j at infinity, with zero trace.
+        total_force
+            In an unbounded domain, the sum of `u.force`; by default 0, or what the conditions fix.
+        pressure_gradient
+            In a periodic domain, the g for which p - g . x is periodic.
+        workers
+            The number of threads; by default, all cores.
+        progress
+            Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+        Returns
+        -------
+        StokesSolution
+            It evaluates at any point. If `tol` is missed, an `AccuracyWarning` says why.
+
+        Raises
+        ------
+        ValueError
+            If an edge has no condition, a name is unknown, or the data have no solution.
+        TypeError
+            If a condition is one of the other equation.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from bie2d import Domain, shapes, stokes
+        >>> solver = stokes.Solver(Domain(holes=[shapes.circle()]))
+        >>> u = solver.solve(stokes.RigidBody(torque=4 * np.pi), viscosity=2)
+        >>> u.angular_velocity.round(11).tolist()
+        [0.5]
+        """
+        domain, mu = self._domain, as_real(viscosity, "viscosity", positive=True)
+        rims = rims_of(conditions, domain, Condition, mu)
+        far = Affine() if far_gradient is None else _linear_flow(far_gradient)
+        total = None if total_force is None else -as_vector(total_force, "total_force") / mu
+        if domain.bounded and (any(far) or total):
+            raise ValueError(
+                "far_gradient and total_force need an unbounded domain; leave them out"
+            )
+        if not domain.curves:
+            raise ValueError("a flow needs an obstacle or a wall; this domain has no curve")
+        push = (
+            0j if pressure_gradient is None else as_vector(pressure_gradient, "pressure_gradient")
+        )
+        layout = self._layout or layout_of(domain)
+        if layout.lattice:
+            _require_periodic(rims, layout, total, push)
+            far, total = far._replace(push=push / mu), push / mu * layout.lattice.area
+        elif push:
+            raise ValueError("pressure_gradient needs a periodic domain; use Pressure on its ends")
+        problem = Problem(layout, KERNELS, _with_drops(rims, domain.bounded), far, total, mu)
+        return StokesSolution(self._solved(problem, workers, progress), mu)
+
+
+def solve(
+    domain: Region,
+    conditions: Conditions[Condition],
+    *,
+    viscosity: float = 1,
+    tol: float = 1e-12,
+    far_gradient: ArrayLike | None = None,
+    total_force: Point | None = None,
+    pressure_gradient: Point | None = None,
+    max_nodes: int | None = None,
+    derivatives: bool = False,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> StokesSolution:
+    """Solve the Stokes equations.
+
+    In an unbounded domain u tends to far_gradient @ x + the flow of a point force + `far_velocity`.
+    A free pressure or rigid motion gets a zero mean over the boundary, or is zero at infinity.
+
+    Parameters
+    ----------
+    domain
+        A Domain, or a Curve for its inside.
+    conditions
+        One condition for all; a list in the order of `domain.curves`, whose entries may be lists by
+        edge; or a dict by edge name, curve number or pair (curve, edge), with `...` for the rest.
+    viscosity
+        The fluid's viscosity.
+    tol
+        The largest error, relative to the solution's size.
+    far_gradient
+        The 2 by 2 matrix du_i/dx_j at infinity, with zero trace.
+    total_force
+        In an unbounded domain, the sum of `u.force`; by default 0, or what the conditions fix.
+    pressure_gradient
+        In a periodic domain, the g for which p - g . x is periodic.
+    max_nodes
+        The most nodes on a curve; by default, 65,536 on each edge.
+    derivatives
+        Whether `tol` also bounds derivatives, away from singular corners.
+    workers
+        The number of threads; by default, all cores.
+    progress
+        Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+    Returns
+    -------
+    StokesSolution
+        It evaluates at any point. If `tol` is missed, an `AccuracyWarning` says why.
+
+    Raises
+    ------
+    ValueError
+        If an edge has no condition, a name is unknown, or the data have no solution.
+    TypeError
+        If a condition is one of the other equation.
+
+    Examples
+    --------
+    >>> from bie2d import Domain, shapes, stokes
+    >>> disk = Domain(holes=[shapes.circle()])
+    >>> u = stokes.solve(disk, stokes.RigidBody(), far_gradient=[[0, 1], [0, 0]])
+    >>> u.angular_velocity.round(11).tolist()
+    [-0.5]
+    """
+    solver = Solver(domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives)._for_one_solve()
+    return solver.solve(
+        conditions,
+        viscosity=viscosity,
+        far_gradient=far_gradient,
+        total_force=total_force,
+        pressure_gradient=pressure_gradient,
+        workers=workers,
+        progress=progress,
+    )
+
+
+def _with_drops(rims: list[Rim], bounded: bool) -> list[Rim]:
+    """Return the rims, with a zone for each drop."""
+    drops = [k for k, rim in enumerate(rims) if Kind.SHARED in rim.kinds]
+    if not drops:
+        return rims
+    if bounded and drops[0] == 0:
+        raise ValueError("a Drop must be a hole, but curve 0 is the outer one; give that a wall")
+    media = np.array([0.0, 1.0, *(rims[k].walls[0].beyond for k in drops)])
+    rims = [rim._replace(media=media) for rim in rims]
+    for zone, k in enumerate(drops, 2):
+        rims[k] = rims[k]._replace(sides=Sides.between(1, zone), neutral=True)
+    return rims
+
+
+def _require_periodic(
+    rims: list[Rim], layout: Layout, total: complex | None, push: complex
+) -> None:
+    assert layout.lattice is not None
+    if total is not None:
+        raise ValueError("in a periodic domain pressure_gradient sets total_force; omit that")
+    for index, (rim, path) in enumerate(zip(rims, layout.paths)):
+        if any(kind.is_open for kind in rim.kinds):
+            raise ValueError(
+                f"the Traction or Pressure on curve {index} would let a net flux into each cell, "
+                "which a periodic flow cannot have; for a bubble use Drop(0)"
+            )
+        if (
+            push
+            and Kind.SHARED in rim.kinds
+            and layout.lattice.nearest(path.polygon(1e-4) - path.mean).any()
+        ):
+            raise ValueError(f"the drop of curve {index} does not fit in one cell; enlarge it")
+
+
+def permeability(
+    domain: Region, *, tol: float = 1e-12, workers: int | None = None, progress: bool | None = None
+) -> Array:
+    """Return the K for which the mean velocity over a cell is -K gradient / viscosity.
+
+    Parameters
+    ----------
+    domain
+        A periodic domain, whose holes are fixed.
+    tol
+        The largest error, relative to the solution's size.
+    workers
+        The number of threads; by default, all cores.
+    progress
+        Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+    Returns
+    -------
+    ndarray
+        Shape (2, 2).
+
+    Raises
+    ------
+    ValueError
+        If the domain has no periods or no obstacle.
+
+    Examples
+    --------
+    >>> from bie2d import Domain, shapes, stokes
+    >>> cell = Domain(holes=[shapes.circle(0.25)], periods=(1, 1j))
+    >>> round(float(stokes.permeability(cell)[0, 0]), 4)
+    0.0199
+    """
+    solver = Solver(domain, tol=tol)
+    lattice = lattice_of(solver.domain)
+    if lattice is None:
+        raise ValueError("a permeability needs a periodic domain; give it periods=")
+    if not solver.domain.curves:
+        raise ValueError("with no obstacle the permeability is infinite; give the cell a hole")
+    columns = []
+    for gradient in -np.eye(2):
+        u = solver.solve(
+            Velocity((0, 0)), pressure_gradient=gradient, workers=workers, progress=progress
+        )
+        layers = solved_of(u).layers
+        mean = (layers.affine or Affine()).value + layers.cell_mean(KERNELS.value)
+        columns.append(mean - sum(map(_inside, layers.sources)) / lattice.area)
+    return as_pairs(np.array(columns)).T
+
+
+def _inside(source: Source) -> complex:
+    """Return the integral over a fixed hole of the layers' flow, from their jump on its wall."""
+    trace = source.trace
+    if isinstance(trace, Loop):
+        nodes = trace.nodes(2 * trace.modes.size + source.double.size)
+        z, steps, double = (
+            nodes.z,
+            nodes.step * nodes.dz,
+            fourier.sample(source.double, nodes.z.size),
+        )
+    else:
+        grid = chain_grid(trace)
+        z, steps, double = grid.positions[0][0], grid.h * grid.dz[0], source.double
+    return complex(np.sum((z - trace.mean) * (double * steps.conj()).imag))
+
+
+def _linear_flow(gradient: ArrayLike | None) -> Affine:
+    matrix = numeric(gradient, "far_gradient")
+    if matrix.shape != (2, 2) or matrix.dtype.kind == "c" or not np.isfinite(matrix).all():
+        raise ValueError("far_gradient must be a finite real 2 by 2 matrix, of du_i/dx_j")
+    (a, b), (c, d) = matrix.astype(float)
+    if abs(a + d) > 100 * EPS * np.abs(matrix).max():
+        raise ValueError(f"far_gradient has trace {a + d:.6g}; an incompressible flow needs 0")
+    return Affine(0j, 0.5j * (c - b), complex(a - d, b + c) / 2)
