@@ -15,18 +15,24 @@ ROOT = Path(__file__).resolve().parents[1]
 COMMANDS = [
     "error-map starfish -n 256 -o error_map.png",
     "error-map peanut --kernel stokes -o error_map_stokes.png",
-    "solve ../../geometries/bracket.svg --dirichlet 1:1 --dirichlet 2-3:0 --neumann 0 --tol 1e-8"
-    " --plot bracket.png",
+    "show ../../geometries/heat_sink.svg -o heat_sink_edges.png",
+    "solve ../../geometries/heat_sink.svg --neumann chip:0.1 --robin air:1e-4,0.2,0 --neumann 0"
+    " --tol 1e-9 --plot heat_sink.png --contours",
 ]
+OPTIONS = {
+    "plates": {"exterior": True},
+    "microstrip": {"slits": True, "without": ["substrate"]},
+    "composite": {"periods": (1, 1j)},
+}
 
 
 def draw_geometries():
     files = sorted(path for path in (ROOT / "geometries").iterdir() if path.suffix != ".md")
-    figure, axes = plt.subplots(3, 4, figsize=(12, 7.5), layout="constrained")
+    figure, axes = plt.subplots(4, 4, figsize=(12, 10), layout="constrained")
     for ax in axes.flat[len(files) :]:
         ax.remove()
     for ax, path in zip(axes.flat, files):
-        bie2d.plot.geometry(bie2d.read(path, exterior=path.stem == "plates"), ax=ax)
+        bie2d.plot.geometry(bie2d.read(path, **OPTIONS.get(path.stem, {})), ax=ax)
         ax.set(title=path.name, xlabel="", ylabel="")
     figure.savefig("geometries.png", dpi=100)
 
