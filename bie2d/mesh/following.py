@@ -13,6 +13,7 @@ from .spacing import regraded, tail_radii
 # where they peak.
 BETWEEN = 0.3819660112501051
 _GROWTH = 1.3, 3.0  # the least and the most by which steps shorten at once
+_OVERSHOOT = 50  # aiming this far below the tolerance usually saves a further solve
 _SPREAD = 21  # nodes that are refined about an error; a sudden change of step would cause its own
 _TAIL_NODES = 14  # the end of a tail disturbs the interpolation this far in
 _ROUNDS = 12
@@ -62,8 +63,8 @@ def refined(
     nearer = np.where(numbers < from_end, tails[edge], np.roll(tails, -1)[edge])
     disturbed = (np.minimum(numbers, from_end) < _TAIL_NODES) & (errors <= nearer)
     errors = maximum_filter1d(np.where(disturbed, 0, errors), _SPREAD)
-    ratio = np.log(aim / 10) / np.log(np.clip(errors, aim / 10, 0.5))
-    factors = np.where(errors > aim / 3, np.clip(ratio**1.5, *_GROWTH), 1.0)
+    ratio = np.log(aim / _OVERSHOOT) / np.log(np.clip(errors, aim / _OVERSHOOT, 0.5))
+    factors = np.where(errors > aim / 10, np.clip(ratio**1.5, *_GROWTH), 1.0)
     factors = np.round(uniform_filter1d(factors, _SPREAD // 2), 9)
     deeper = np.where(tails > aim / 3, np.log(np.maximum(10 * tails / aim, 1)) / exponents, 0)
     radii = tail_radii(trace) * np.exp(-deeper)

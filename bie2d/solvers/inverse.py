@@ -41,6 +41,7 @@ class Inverse:
         if large.any() and gaps.slow and any(large[[p.first, p.second]].any() for p in gaps.pairs):
             dense_limit = DENSE_RESCUE  # no preconditioner would see that gap
         self.dense = system.unknowns <= dense_limit and not system.lattice and self._fits()
+        self.rescued = False  # whether it was factored because an iteration failed
         self._factors: Factors | None = None
         self._preconditioner: Preconditioner | None = None
 
@@ -71,7 +72,7 @@ class Inverse:
             rescued = DENSE_REUSED if self.system.lattice else DENSE_RESCUE
             if not (outcome.unconverged and self.system.unknowns <= rescued and self._fits()):
                 return outcome
-            self.dense = True
+            self.dense = self.rescued = True
         self._factors = self._factors or self._factor(workers, progress)
         return Outcome(self._factors.solve(known))
 

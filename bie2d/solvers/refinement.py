@@ -23,7 +23,7 @@ from .finer import finer, slope_errors
 from .finishing import Solved, finished, recorded_problem
 from .formulation import Piece, border_size
 from .gaps import Gaps
-from .inverse import DENSE, DENSE_REUSED, Inverse, Outcome
+from .inverse import DENSE, DENSE_RESCUE, DENSE_REUSED, Inverse, Outcome
 from .kutta import with_kutta
 from .loads import curve_loads
 from .placing import Placer
@@ -47,6 +47,7 @@ class Refiner(Immutable):
     """A domain with the discretisation and factors of its last solve, which the next one tries."""
 
     _reused = True
+    _stalls = False  # whether an iteration has failed on this domain
     _last: Estimator | None = None
     _layout: Layout | None = None
 
@@ -202,7 +203,9 @@ class Refiner(Immutable):
     ) -> Estimator:
         system = system_of(problem, pieces, sizes.tolist())
         slow = self._gaps.slow or problem.mixed or any(r.kutta is not None for r in problem.rims)
-        inverse = Inverse(system, DENSE_REUSED if self._reused or slow else DENSE, self._gaps)
+        self._stalls |= bool(self._last and self._last.inverse.rescued)
+        limit = DENSE_RESCUE if self._stalls else DENSE_REUSED if self._reused or slow else DENSE
+        inverse = Inverse(system, limit, self._gaps)
         gaps = self._gaps.throttles if problem.kernels.incompressible else np.zeros(0, complex)
         return Estimator(inverse, setting_of(problem, pieces), gaps, workers, progress)
 
