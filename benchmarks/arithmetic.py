@@ -9,8 +9,8 @@ from cases import near_targets, parameters, race, report
 from bie2d import laplace, shapes
 from bie2d.geometry.curve import path_of
 from bie2d.mesh.grid import Grid, build_mesh
-from bie2d.mesh.tree import build_tree
 from bie2d.summation import correction, multipole, roots
+from bie2d.summation.targets import locate
 from bie2d.summation.weights import Weights
 from bie2d.support.jit import kernel
 from bie2d.support.lanes import WIDTH, load, store
@@ -43,7 +43,8 @@ def packed_share(compiled):
 
 def main():
     mesh = build_mesh([Grid([path_of(shapes.starfish())], [0], NODES)])
-    targets = build_tree(0.5 * np.exp(1j * parameters(TARGETS)), np.arange(TARGETS), 128)
+    z = 0.5 * np.exp(1j * parameters(TARGETS))
+    targets = locate(mesh, z, np.arange(TARGETS), np.zeros(1), 128, False)
     weights, state = Weights(mesh.step[None].copy(), 1, False), np.linspace(0.1, 0.5, 32)
     tasks = [
         lambda: multiply_add(state, STEPS),

@@ -45,6 +45,12 @@ def main():
         times, results = race([ours, baseline], 7)
         what = f"Import, solve, 100 values, {times[0]:.2f} s: time over bare imports"
         report(what, f"{times[0] / times[1]:.2f}", "at most 2", results[0])
+    with tempfile.TemporaryDirectory() as folder:
+        readme = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
+        command = [sys.executable, "-c", readme.split("```python")[1].split("```")[0]]
+        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+        seconds, _ = timed(lambda: subprocess.check_output(command, cwd=folder, env=environment))
+        report("The README's example with an empty cache: seconds", f"{seconds:.1f}", "under 25")
 
 
 if __name__ == "__main__":

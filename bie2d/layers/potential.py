@@ -12,7 +12,7 @@ import numpy as np
 
 from ..geometry.curve import Curve, curve_list, nodes_of, path_of
 from ..support.aliases import Points
-from ..support.inputs import Array, as_points, numeric, points_shape
+from ..support.inputs import Array, as_pairs, as_points, numeric, points_shape
 from ..support.limits import MAX_COORDINATE
 from ..support.objects import Immutable
 from ..support.threads import Advance, ignore, progress_bar, worker_count
@@ -166,7 +166,10 @@ def values_of(
     values = np.zeros((z.size, *quantity.shape))
 
     def deliver(labels: Array, raw: Array) -> None:
-        values[labels] = quantity.present(raw)
+        if quantity.present is as_pairs:  # NumPy scatters whole numbers much faster than rows
+            values.view(complex)[:, 0][labels] = raw
+        else:
+            values[labels] = quantity.present(raw)
 
     part.evaluate(quantity.formula, z, side, deliver, workers, advance)
     return values
