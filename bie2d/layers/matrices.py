@@ -14,7 +14,7 @@ from ..mesh.tips import Tips
 from ..paths import fourier
 from ..support.aliases import Points
 from ..support.inputs import Array, as_points, numeric
-from ..support.limits import MAX_GRID, available_memory
+from ..support.limits import MAX_GRID, fits_in_memory
 from ..support.threads import progress_bar, worker_count
 from .formula import Boundary, Field, Formula, Frame, Kernels
 from .operators import Discretisation, LayerMap
@@ -96,7 +96,7 @@ class NodeMap:
     def matrix(self, workers: int | None, progress: bool | None) -> Array:
         """Return the dense matrix."""
         threads, needed = worker_count(workers), 8.0 * self.shape[0] * self.shape[1]
-        if needed > 0.8 * available_memory():
+        if not fits_in_memory(needed, 0.8):
             raise ValueError(
                 f"a dense {self.shape[0]:,} by {self.shape[1]:,} matrix needs {needed / 1e9:.1f} "
                 "GB of memory, more than there is; use `operator`, which is matrix-free"

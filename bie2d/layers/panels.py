@@ -19,7 +19,7 @@ from .formula import Boundary, Field, Formula
 Represent = Callable[[Boundary, Field], tuple[Field, Field]]
 Deliver = Callable[[Array, Array], None]  # takes labels of targets, and a row for each
 
-_ENTRIES = 2**14  # of the rows that are built at once, which keeps them in the cache
+_ENTRIES = 2**15  # of the rows that are built at once, which keeps them in the cache
 _ALIASED = 3e-10  # a kernel's top modes may hold this much; those that alias are its 3/2 power
 _UNEVEN = 8  # where steps differ more, the rounding of normals shows in the plain rule
 

@@ -207,10 +207,11 @@ class Layers(Caching):
 
         def from_patches(part: Array) -> Array:
             assert patches is not None
-            covered, rows = patches.at(points[part])
-            x = points[part[covered]] - self.frame.centre
+            z = points[part]
+            covered, rows, others = patches.at(z)
+            x = z[covered] - self.frame.centre
             finish(part[covered], integrals.sums(x, None, rows, integrals.totals))
-            return part[~covered]
+            return part[others]
 
         patches = patches_for(integrals.sum, points, labels, workers) if rest is None else None
         if patches:

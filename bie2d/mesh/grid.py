@@ -66,7 +66,8 @@ class Grid:
         speed = np.abs(found.dz)
         if (speed.max(axis=1) > _UNEVEN * speed.min(axis=1)).any():
             found = self._sampled(np.longdouble)
-        self.dz, self._samples = found.dz, found
+        self.dz, self.positions = found.dz.copy(), self._positions(found)
+        self._reach = np.maximum(np.abs(found.above), np.abs(found.below)) + 0.5 * self.h * speed
 
     def _sampled(self, real: type) -> _Samples:
         top = max(loop.modes.size for loop in self.traces) // 2
@@ -80,15 +81,14 @@ class Grid:
 
         return _Samples(*scipy.fft.ifft(spectrum, norm="forward").astype(complex))
 
-    @cached_property
-    def positions(self) -> tuple[Array, Array]:
+    def _positions(self, samples: _Samples) -> tuple[Array, Array]:
         """Return the nodes, and what rounding took from them.
 
         Kernels divide by differences of nearby points. With the second part those keep their
         relative accuracy however fine the grid, or far from the origin the curve.
         """
-        mean, relative = np.array([[loop.mean] for loop in self.traces]), self._samples.relative
-        z, steps = mean + relative, self._samples.steps
+        mean, relative = np.array([[loop.mean] for loop in self.traces]), samples.relative
+        z, steps = mean + relative, samples.steps
         lost, lengths = steps - (np.concatenate([z[:, 1:], z[:, :1]], axis=1) - z), np.abs(steps)
         lost -= lengths * (lost.sum(axis=1) / lengths.sum(axis=1))[:, None]
         rest = np.cumsum(lost, axis=1) - lost
@@ -96,8 +96,7 @@ class Grid:
 
     def reach(self) -> Array:
         """Return how far from each node a target can be and have a root within the band."""
-        above, below = np.abs(self._samples.above), np.abs(self._samples.below)
-        return np.maximum(above, below) + 0.5 * self.h * np.abs(self.dz)
+        return self._reach
 
     def gauge(self) -> Array:
         return np.ones(self.dz.shape)

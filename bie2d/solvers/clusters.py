@@ -43,7 +43,7 @@ class Link(NamedTuple):
 
 class Clusters:
     def __init__(self, system: System, blocks: Blocks, pairs: Sequence[Pair], workers: int) -> None:
-        self._system, self._blocks = system, blocks
+        self._system, self._blocks, self._workers = system, blocks, workers
         clusters = [Cluster((Member(i, 0j), Member(j, shift)), gap) for i, j, shift, gap in pairs]
         if system.kernels.incompressible:
             clusters += _rings([pair for pair in pairs if pair.gap < _POCKET])
@@ -55,7 +55,7 @@ class Clusters:
             self._links = dict(zip(wanted, run(self._link, list(wanted.values()), workers)))
             found = run(self._correction, [clusters[own[0]] for own in alike.values()], workers)
         self._corrections = [
-            (np.array([self._positions(clusters[k]) for k in own], np.int32), link)
+            (np.array([self._positions(clusters[k]) for k in own], np.intp), link)
             for own, link in zip(alike.values(), found)
         ]
         self._links.clear()
@@ -106,10 +106,19 @@ class Clusters:
 
     def corrected(self, density: Array) -> Array:
         """Return the result of the curves' own inverses, corrected."""
+        if not self._corrections:
+            return density
         flat = np.ascontiguousarray(density).view(float)
+
+        def change(correction: tuple[Array, Link]) -> Array:
+            positions, (left, right) = correction
+            return (flat.take(positions) @ right.T @ left.T).ravel()
+
         result = flat.copy()
-        for positions, (left, right) in self._corrections:
-            np.subtract.at(result, positions.ravel(), (flat[positions] @ right.T @ left.T).ravel())
+        for (positions, _), own in zip(
+            self._corrections, run(change, self._corrections, self._workers)
+        ):
+            np.subtract.at(result, positions.ravel(), own)
         return result.view(density.dtype)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..summation.cauchy import SUM_ACCURACY
 from ..support.inputs import Array
-from ..support.limits import available_memory
+from ..support.limits import fits_in_memory
 from ..support.threads import progress_bar, quiet_blas
 from .blocks import LARGEST_PAIRED
 from .factors import Factors
@@ -46,10 +46,7 @@ class Inverse:
         self._preconditioner: Preconditioner | None = None
 
     def _fits(self) -> bool:
-        return (
-            self.system.unknowns <= DENSE
-            or 8.0 * self.system.unknowns**2 < 0.4 * available_memory()
-        )
+        return fits_in_memory(8.0 * self.system.unknowns**2, 0.4)
 
     def solve(
         self,

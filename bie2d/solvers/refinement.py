@@ -35,7 +35,8 @@ from .trial import Candidate, Trial, setting_of
 
 Self = TypeVar("Self", bound="Refiner")
 
-_KEPT = "_last", "_layout", "_placer", "_gaps", "_arranged"  # between solves, but not in a pickle
+# Kept between solves, but not in a pickle.
+_KEPT = "_last", "_layout", "_placer", "_gaps", "_arranged", "_stalls"
 _TIGHTEST = 1e-14  # for the sake of derivatives
 _TIGHTENINGS = 4
 _SLOPE_LOSS = 2000  # on ordinary smooth curves, derivatives err by less than this times values

@@ -8,6 +8,7 @@ from ..mesh.grid import Mesh
 from ..support.inputs import Array
 from .correction import correct
 from .multipole import moments_of, punctured_sums
+from .roots import Roots
 from .squares import square_weights
 from .targets import Chunk
 from .weights import Weights
@@ -42,6 +43,14 @@ class CauchySum:
             if near.pairs.size:
                 self._correct(near, sums)
         return sums[:, : chunk.labels.size]
+
+    def from_both_sides(self, chunk: Chunk, other: Roots, moments: Array | None) -> Array:
+        """Return those rows, and then the same with the `other` roots of the chunk's pairs."""
+        sums = punctured_sums(self.mesh, self.weights, chunk, moments, self._accuracy)
+        both = np.array([sums, sums])
+        for roots, own in zip((chunk.roots, other), both):
+            correct(self.weights, chunk.pairs, roots, own)
+        return both.reshape(2 * len(sums), -1)[:, : chunk.labels.size]
 
     @cached_property
     def _nodes(self) -> tuple[Array, Array, Array]:

@@ -33,6 +33,13 @@ MAX_RESOLUTION = 5000  # pixels along a side
 MAX_COORDINATE = 1e100
 MIN_EXTENT = 1e-100
 
+_ALWAYS_THERE = 2**24  # bytes
+
+
+def fits_in_memory(size: float, share: float) -> bool:
+    """Return whether bytes fit in a share of the memory. Asking is slow, so a few always do."""
+    return size < _ALWAYS_THERE or size <= share * available_memory()
+
 
 def available_memory() -> float:
     """Return the bytes this process may still allocate, as far as the system tells."""

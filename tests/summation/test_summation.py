@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from exact import STARFISH, ellipse, parameters, relative
 
-from bie2d import Curve, laplace, quadrature, shapes, stokes
+from bie2d import Curve, Domain, laplace, quadrature, shapes, stokes
 from bie2d.geometry.curve import path_of
 from bie2d.mesh.grid import Grid, build_mesh, to_slots
-from bie2d.summation import cauchy
+from bie2d.summation import cauchy, patches
 from bie2d.summation.correction import correct
 from bie2d.summation.targets import locate
 from bie2d.summation.weights import Weights
@@ -104,3 +104,24 @@ def test_gauss_law_holds_on_a_lattice_of_curves(random):
     local = (x - 3 * np.rint(x / 3)) @ [1, 1j]
     inside = np.abs(local) < 1 + 0.3 * np.cos(5 * np.angle(local))
     assert np.abs(laplace.double_layer(curves, 1)(x) + inside).max() < 5e-14
+
+
+@pytest.mark.parametrize("field", ["__call__", "gradient"])
+@pytest.mark.parametrize("solved", [False, True])
+def test_patches_agree_with_the_sum_on_both_sides_and_on_the_curves(
+    field, solved, random, monkeypatch
+):
+    curves = [shapes.starfish(), shapes.circle(0.3, 0.3j)]
+    u = laplace.double_layer(curves, lambda p: np.exp(p.x))
+    if solved:
+        u = laplace.solve(Domain(curves[0], curves[1:]), laplace.Neumann(lambda p: p.nx))
+    turn = np.exp(1j * random.uniform(0, 7, 400_000))
+    away = 10 ** random.uniform(-17, -2, turn.size) * random.choice([-1, 1], turn.size)
+    x = turn * (1 + 0.3 * (turn**5).real + away)
+    x[::5] = 0.3j + turn[::5] * (0.3 + away[::5])
+    monkeypatch.setattr(patches, "_OUTNUMBER", 10)
+    covered, at = [], patches.Patches.at
+    monkeypatch.setattr(patches.Patches, "at", lambda *a: covered.append(at(*a)) or covered[-1])
+    many, few = getattr(u, field)(x)[:5000], getattr(u, field)(x[:5000])
+    assert sum(each[0].size for each in covered) > x.size / 2 or (solved and field == "__call__")
+    assert np.allclose(many, few, rtol=0, atol=2e-13, equal_nan=True)
