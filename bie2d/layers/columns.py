@@ -15,6 +15,7 @@ from .transposes import Linear
 
 _ENTRIES = 2**16  # of the rows that one task builds, which keeps them in the cache
 _LEAF = 32
+_SMALL_GRID = 384  # beyond it, a product with a dense map costs more than the transforms
 
 
 class Targets(NamedTuple):
@@ -45,8 +46,16 @@ class Columns:
         mesh, boundary = build_mesh([grid]), Boundary(grid, self._frame, denoise=False)
         layers = panel.represent(boundary, Linear.unknown(panel.size))
         fields = self._formula.densities(boundary, *layers)
+        # With many targets, it pays to pull the identity back to the nodes, once for all of them.
+        ahead = panel.size <= min(_SMALL_GRID, left.size / 3)
+        linear = [f for f in (*fields.cauchy, fields.squared) if ahead and isinstance(f, Linear)]
+        maps = {id(f): self._at_nodes(grid, self._pulled(f, np.eye(panel.size))) for f in linear}
         means = [self._pulled(field, np.ones((1, 1))) for field in fields.logs]
+        means = [self._at_nodes(grid, m) if ahead and np.ndim(m) else m for m in means]
         logarithm = any(isinstance(field, Linear) for field in fields.logs)
+
+        def pulled(field: Field, rows: Array) -> Field:
+            return maps[id(field)] @ rows.T if id(field) in maps else self._pulled(field, rows)
 
         def work(part: Array) -> tuple[int, complex]:
             sides = np.array([float(panel.side)])
@@ -54,20 +63,22 @@ class Columns:
             dense = DenseSum(grid, mesh, chunk)
             plain = dense.cauchy()
             cauchy = [
-                self._pulled(field, dense.cauchy(lever) if lever and k == 1 else plain)
+                pulled(field, dense.cauchy(lever) if lever and k == 1 else plain)
                 for k, field in enumerate(fields.cauchy)
             ]
             if lever:
                 cauchy[0] = cauchy[0] + cauchy[1]
             if isinstance(fields.squared, Linear):
-                cauchy[0] = cauchy[0] + self._pulled(fields.squared, dense.squared(lever))
+                cauchy[0] = cauchy[0] + pulled(fields.squared, dense.squared(lever))
             logs = dense.logarithm() - 2 * np.pi * np.log(self._frame.unit) if logarithm else 0.0
             normal = None if targets.normals is None else targets.normals[chunk.labels]
             totals = [2 * np.pi * mean for mean in means]
             sums = Sums(
                 chunk.points - self._frame.centre, normal, cauchy, [m * logs for m in means], totals
             )
-            deliver(chunk.labels, self._at_nodes(grid, self._formula.combine(sums)))
+            values = self._formula.combine(sums)
+            values = values if ahead else self._at_nodes(grid, values)
+            deliver(chunk.labels, values.T.reshape(part.size, -1))
             return chunk.lost, chunk.tree.centre[0]
 
         count = min(left.size, -(-left.size * panel.size // _ENTRIES))
@@ -85,8 +96,7 @@ class Columns:
         return np.stack([total, 1j * difference]).swapaxes(1, 2)
 
     def _at_nodes(self, grid: AnyGrid, values: Array) -> Array:
-        """Return rows by the unknowns at the nodes, from `_pulled` ones."""
+        """Return `_pulled` values by the unknowns at the nodes."""
         if self._components == 1:
-            return grid.refined_transposed(values.T, self._panel.n)
-        parts = [grid.refined_transposed(part.T, self._panel.n) for part in values]
-        return np.stack(parts, axis=-1).reshape(len(parts[0]), -1)
+            return grid.refined_transposed(values.T, self._panel.n).T
+        return np.stack([grid.refined_transposed(part.T, self._panel.n) for part in values], -1).T

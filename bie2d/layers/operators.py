@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..mesh.chain_grid import ChainGrid, chain_grid
 from ..mesh.grid import Mesh, batches_of, build_mesh, grid_of
+from ..mesh.knots import GradedChain
 from ..paths.lattice import Lattice, two_sum
 from ..summation.cauchy import SUM_ACCURACY
 from ..summation.targets import Chunk, leaf_size_for, locate, report_lost, split_targets
@@ -47,6 +49,11 @@ class Discretisation(Caching):
         return batches
 
     @cached_property
+    def chain_grids(self) -> list[ChainGrid]:
+        """Holding them lets matrices and sums share each chain's grid."""
+        return [chain_grid(p.trace) for p in self.panels if isinstance(p.trace, GradedChain)]
+
+    @cached_property
     def mesh(self) -> Mesh:
         return build_mesh([boundary.grid for boundary, _ in self.batches], self.lattice)
 
@@ -71,6 +78,11 @@ class LayerMap:
 
     def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_chunks": None}
+
+    def forget(self) -> None:
+        """Free the trees and roots, which the next product finds again."""
+        self._chunks = None
+        vars(self._sources).pop("mesh", None)
 
     def apply(self, density: Array, workers: int, accuracy: float = SUM_ACCURACY) -> Array:
         """Return the values of a density. Trees and roots are found once, and kept."""
@@ -125,7 +137,7 @@ class LayerMap:
     ) -> None:
         """Add each target's row, weighted, to the real matrix at node `rows[target]`."""
         sources = self._sources
-        many = len(sources.panels) >= 4 * workers
+        many, _ = len(sources.panels) >= 4 * workers, sources.chain_grids
 
         def fill(index: int) -> None:
             start, end = sources.components * sources.starts[index : index + 2]

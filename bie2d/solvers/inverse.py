@@ -91,7 +91,8 @@ class Inverse:
         return outcomes
 
     def forget(self) -> None:
-        """Free the preconditioner, whose charges take memory as the square of the curves."""
+        """Free the trees and the preconditioner, which grows as the square of the curves."""
+        self.system.forget()
         self._preconditioner = None
 
     def _factor(self, workers: int, progress: bool | None) -> Factors:

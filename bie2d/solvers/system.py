@@ -120,6 +120,11 @@ class System:
             modes[: len(block), start : start + block.shape[1]] = block
         return self.typed(modes)
 
+    def forget(self) -> None:
+        """Free what products have kept."""
+        for layer, _, _ in self._maps:
+            layer.forget()
+
     def typed(self, values: Array) -> Array:
         """Return complex values as densities: real for a scalar equation."""
         return values if self.components == 2 else values.real.copy()
