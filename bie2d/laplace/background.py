@@ -37,6 +37,10 @@ class Background(NamedTuple):
     factor: complex = 1
 
     @property
+    def is_singular(self) -> bool:
+        return bool(self.points.size)
+
+    @property
     def supply(self) -> complex:
         return complex(self.charges.sum())
 

@@ -175,6 +175,10 @@ class Background(Protocol):
         """Return it with what the circulation about each curve adds."""
 
     @property
+    def is_singular(self) -> bool:
+        """Whether it has charges."""
+
+    @property
     def supply(self) -> complex:
         """The sum of its charges."""
 

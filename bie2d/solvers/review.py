@@ -24,12 +24,13 @@ from ..support.threads import worker_count
 from .finer import finer, real_parts, variation
 from .finishing import Solved
 from .gaps import Gaps
-from .trial import values_on
+from .trial import values_inside, values_on
 
 _LEAST = 1e-8  # a derived quantity that is this accurate never gets a warning
 _STEEP = 10.0  # a residual's slope, times the distance from its nodes, over its size
 _MARGIN = 1.5  # the finer solve has an error of its own
 _MOST_NODES = 300_000  # beyond these the bound alone decides
+_HIDDEN = 0.1  # boundary values below this share of those inside do not show the size
 _SAMPLES = 128  # of the boundary, which show the solution's size
 
 
@@ -78,7 +79,21 @@ class Review(Caching):
         chosen = (count * (0.6180339887498949 * np.arange(_SAMPLES) % 1)).astype(int)
         z, rest, _ = (field[chosen] for field in self._nodes)
         values = values_on(solved.layers, solved.kernels.value, z, rest, z, 1)
+        if np.abs(values).max() < _HIDDEN * np.abs(self._inside).max(initial=0):
+            values = np.append(values, self._inside)
         return solved.error_estimate * float(np.abs(values).max()), variation(values)
+
+    @cached_property
+    def _inside(self) -> Array:
+        """Return values in the domain, if a source or a pressure may drive a field there."""
+        solved = self._solved
+        setting, kinds = solved.layers.setting, [record.rim.kinds for record in solved.records]
+        driven = solved.far.push or (setting and setting.background)
+        if not (driven or any(kind.is_open for own in kinds for kind in own)):
+            return np.zeros(0)
+        pairs = zip(solved.layers.sources, solved.layout.curves)
+        normals = np.concatenate([1j * source.trace.nodes(curve.n).dz for source, curve in pairs])
+        return values_inside(solved.layers, solved.kernels.value, self._nodes[0], normals, 1)
 
     @cached_property
     def _extent(self) -> float:

@@ -20,6 +20,10 @@ from .system import System
 _UNREACHABLE = 1e-24
 # A solution counts as at least this large beside its data, and beside the fields that cancel in it.
 _DATA_SHARE, _KNOWN_SHARE = 0.05, 1e-4
+# If it is smaller everywhere, it counts as down to this share of that; but the tolerance never
+# asks for less than the rounding of the right side, since the solution may be zero.
+_LEAST_SHARE, _ROUNDING, _ZERO = 1e-6, 1e-12, 1e-10
+_FEET, _DEPTHS = 48, np.array([1e-4, 1e-3, 1e-2, 0.05, 0.2])  # of probes; beside the domain's size
 
 
 def values_on(
@@ -38,6 +42,16 @@ def values_on(
     for labels, part in parts:
         values[..., labels] = part
     return values
+
+
+def values_inside(layers: Layers, formula: Formula, z: Array, step: Array, workers: int) -> Array:
+    """Return a formula at some points of the domain, given nodes and their weighted normals."""
+    lengths = np.cumsum(np.abs(step))
+    feet = np.searchsorted(lengths, lengths[-1] * (np.arange(_FEET) + 0.5) / _FEET)
+    depths = np.abs(z - z.mean()).max() * np.append(_DEPTHS, -_DEPTHS)
+    x = (z[feet] + np.outer(depths, step[feet] / np.abs(step[feet]))).ravel()
+    values = values_on(layers, formula, x, 0 * x, x, workers)
+    return values[np.isfinite(values)]
 
 
 def flux_on(
@@ -104,7 +118,7 @@ class Trial:
         self, problem: Problem, pieces: Sequence[Piece], system: System, tol: float, workers: int
     ) -> None:
         self.problem, self.pieces, self.system, self._workers = problem, pieces, system, workers
-        self._accuracy = max(fourier.FULL_ACCURACY, min(1e-3 * tol, 1e-9))
+        self._tol, self._accuracy = tol, max(fourier.FULL_ACCURACY, min(1e-3 * tol, 1e-9))
         self._setting = setting_of(problem, pieces)
         self._charges = [piece.known_layers(problem) for piece in pieces]
         self._far = problem.far._replace(value=0j)
@@ -199,20 +213,35 @@ class Trial:
                 residual[start:end] -= system.typed(inner[k] * rows.normal[start:end])
             if isinstance(piece.graded, GradedChain):
                 residual[start:end] = self._felt(piece, residual[start:end], rows.data[start:end])
-        size = self._size(values, rows)
+        size = self._size(values, rows, layers)
         local = np.abs(residual) / size
         worst = np.maximum.reduceat(local, system.starts[:-1])
         share = size / max(size, float(np.abs(self.known).max()))
         found = Candidate(layers, system.sizes, motions, worst, worst, local, inner, share=share)
         return found, residual, size
 
-    def _size(self, values: Array, rows: Rows) -> float:
-        """Return the solution's size. It may vanish on the boundary and still not be zero."""
+    def _size(self, values: Array, rows: Rows, layers: Layers) -> float:
+        """Return the solution's size. It may vanish on the boundary and still not be zero.
+
+        Nor do its data show that size: little flows through a tight passage, whatever the pressure.
+        """
+        problem, known = self.problem, np.abs(self.known).max()
+        load = abs(problem.total or 0) / (2 * np.pi)
         far = np.abs(self._far.at(rows.z - rows.z.mean())).max()
-        sizes = np.abs(values).max(), far, abs(self.problem.total or 0) / (2 * np.pi)
-        share = 1 if self.problem.background else _KNOWN_SHARE  # a source's field is inside
-        least = _DATA_SHARE * np.abs(rows.data).max(), share * np.abs(self.known).max()
-        return float(max(*sizes, *least)) or 1.0
+        seen = max(np.abs(values).max(), far, 0 if problem.layout.lattice else load)
+        share = 1 if problem.background else _KNOWN_SHARE  # a source's field is inside
+        usual = max(_DATA_SHARE * np.abs(rows.data).max(), share * known, load)
+        least = max(seen, _LEAST_SHARE * usual, _ROUNDING * known / self._tol)
+        singular = problem.background and problem.background.is_singular
+        if singular or (usual <= 2 * least and seen >= _ZERO * usual):
+            return float(max(seen, usual)) or 1.0
+        inside = values_inside(
+            layers, self.system.kernels.value, rows.z, rows.normal, self._workers
+        )
+        found = np.abs(inside).max(initial=seen)
+        if found < _ZERO * usual:  # as in a fluid at rest, which has no digits to get right
+            return float(usual / _DATA_SHARE)
+        return float(min(max(found, least), usual))
 
     def _felt(self, piece: Piece, residual: Array, data: Array) -> Array:
         """Return a chain's residual without the rounding of its data, and with all of its tails."""

@@ -17,12 +17,17 @@ from ..solvers.assigning import rims_of
 from ..solvers.conditions import Conditions
 from ..solvers.problem import Kind, Problem, Rim
 from ..solvers.refinement import Refiner
+from ..solvers.review import allowed_error
 from ..solvers.solution import solved_of
 from ..support.aliases import Point
+from ..support.errors import warn
 from ..support.inputs import EPS, Array, as_pairs, as_real, numeric
 from .conditions import Condition, Velocity, as_vector
 from .kernels import KERNELS
 from .solution import StokesSolution
+
+_OPEN = 1e-3  # of a cell's area: below this permeability, the gaps' width goes as its cube root
+_TIGHTEST, _ROUNDING = 1e-12, 2e-15  # a tolerance; a permeability's error over the cell's area
 
 
 class Solver(Refiner):
@@ -280,15 +285,30 @@ def permeability(
         raise ValueError("a permeability needs a periodic domain; give it periods=")
     if not solver.domain.curves:
         raise ValueError("with no obstacle the permeability is infinite; give the cell a hole")
-    columns = []
+    found, estimate = _mean_flows(solver, lattice.area, workers, progress)
+    size = max(float(np.abs(found).max()), EPS * lattice.area)
+    tighter = max(tol * (size / (_OPEN * lattice.area)) ** (1 / 3), _TIGHTEST)
+    if tighter < min(estimate, tol / 3):  # the flow in the gaps is much faster than its mean
+        found, _ = _mean_flows(Solver(domain, tol=tighter), lattice.area, workers, progress)
+    rounding = _ROUNDING * lattice.area / max(float(np.abs(found).max()), EPS * lattice.area)
+    if rounding > allowed_error(tol):
+        warn(f"the gaps are so narrow that rounding may change the permeability by {rounding:.0e}")
+    return found
+
+
+def _mean_flows(
+    solver: Solver, area: float, workers: int | None, progress: bool | None
+) -> tuple[Array, float]:
+    """Return the mean velocities under unit pressure gradients, and the larger error estimate."""
+    columns, estimate = [], 0.0
     for gradient in -np.eye(2):
         u = solver.solve(
             Velocity((0, 0)), pressure_gradient=gradient, workers=workers, progress=progress
         )
-        layers = solved_of(u).layers
+        layers, estimate = solved_of(u).layers, max(estimate, u.error_estimate)
         mean = (layers.affine or Affine()).value + layers.cell_mean(KERNELS.value)
-        columns.append(mean - sum(map(_inside, layers.sources)) / lattice.area)
-    return as_pairs(np.array(columns)).T
+        columns.append(mean - sum(map(_inside, layers.sources)) / area)
+    return as_pairs(np.array(columns)).T, estimate
 
 
 def _inside(source: Source) -> complex:

@@ -148,3 +148,13 @@ def test_charges_and_drops_repeat():
 def test_bad_input_names_its_cause(task, words):
     with pytest.raises((ValueError, GeometryError), match=words):
         task()
+
+
+def test_a_tight_cell_has_its_permeability_or_a_warning():
+    cell = Domain(holes=[shapes.circle(0.4995)], periods=(1, 1j))
+    with pytest.warns(bie2d.AccuracyWarning, match="rounding may change the permeability"):
+        tight = stokes.permeability(cell, tol=1e-9)
+    assert relative(stokes.permeability(cell, tol=1e-4), tight) < 1e-4
+    assert tight[0, 0] / (2 * 1e-3**2.5 / (9 * np.pi * 0.4995**0.5)) == pytest.approx(
+        1, 1e-3
+    )  # lubrication
