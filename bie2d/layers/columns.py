@@ -38,9 +38,9 @@ class Columns:
     def fill(self, targets: Targets, deliver: Deliver, workers: int) -> None:
         """Deliver every target's row, once."""
         done = own_rows(self._panel, self._formula, self._components, targets.z, deliver)
-        left = np.setdiff1d(np.arange(targets.z.size), done, True)
-        if not left.size:
+        if done.size == targets.z.size:
             return
+        left = np.delete(np.arange(targets.z.size), done)
         panel, lever = self._panel, self._formula.lever
         grid = grid_of([panel.trace], [0], panel.size)
         mesh, boundary = build_mesh([grid]), Boundary(grid, self._frame, denoise=False)

@@ -80,7 +80,12 @@ class NodeMap:
         formula = kernels.flux if flux else kernels.value
         rows = np.flatnonzero(self._finite)
         if targets is None:
-            rest = np.concatenate([nodes_of(curve).rest for curve in listed])
+            rest = np.concatenate(
+                [
+                    nodes_of(curve).rest if isinstance(trace, GradedChain) else 0 * curve.nodes
+                    for curve, trace in zip(listed, traces)
+                ]
+            )
             self._maps = [
                 (LayerMap(sources, formula, points, normals, rest), rows, np.ones(rows.size))
             ]
@@ -130,7 +135,8 @@ class NodeMap:
 
 
 def _weighted(weights: Array, values: Array, labels: Array) -> Array:
-    return values * weights[labels]
+    own = weights[labels]
+    return values if (own == 1).all() else values * own
 
 
 def _at_targets(

@@ -145,8 +145,7 @@ class LayerMap:
             def add(labels: Array, block: Array) -> None:
                 block = weights(block.T, labels).T
                 for axis, values in enumerate([block.real, block.imag][: sources.components]):
-                    at = sources.components * rows[labels] + axis
-                    matrix[at, start:end] += values
+                    matrix[_in_steps(sources.components * rows[labels] + axis), start:end] += values
                 advance(labels.size)
 
             panel, frame = sources.panels[index], sources.frame
@@ -155,3 +154,11 @@ class LayerMap:
             )
 
         run(fill, range(len(sources.panels)), workers if many else 1)
+
+
+def _in_steps(indices: Array) -> Array | slice:
+    """Return evenly rising indices as a slice, which NumPy updates in place; others unchanged."""
+    steps = indices[1:] - indices[:-1]
+    if not steps.size or steps[0] <= 0 or np.count_nonzero(steps != steps[0]):
+        return indices
+    return slice(indices[0], indices[-1] + 1, steps[0])

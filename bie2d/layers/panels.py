@@ -4,15 +4,15 @@ There its kernel is smooth, unless parts of the curve nearly touch, so the plain
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..mesh.grid import Grid, Trace
-from ..paths import fourier
 from ..paths.loop import Loop
 from ..summation.dense import reciprocals
-from ..support.inputs import Array
+from ..support.inputs import Array, frozen
 from .formula import Boundary, Field, Formula
 
 # Takes the unknown density on a grid to its single and double layers.
@@ -60,33 +60,45 @@ def own_rows(panel: Panel, formula: Formula, c: int, targets: Array, deliver: De
     normals, weights = -1j * grid.dz[0, by] / speed, panel.double * 2 * np.pi / speed.size * speed
     sources, units = (z[by].copy(), rest[by].copy()), np.array([1, 1j] if c == 2 else [1.0])
     total = -panel.double * loop.orientation / 2
-    for part in np.array_split(np.arange(n), -(-n * speed.size // _ENTRIES)):
+    count = -(-n // -(-n * speed.size // _ENTRIES))
+    for start in range(0, n, count):
+        part = np.arange(start, min(start + count, n))
         inverse = reciprocals(*sources, z[on][part], rest[on][part])
-        diagonal = slice(None), np.arange(part.size), part
+        diagonal = part - start, part
         if at_nodes:
-            inverse[diagonal[1:]] = 1
-        rows, good = np.array([dipole(inverse, u * weights, normals) for u in units]), part >= 0
-        if at_nodes:
-            rows[diagonal] = 0
-            rows[diagonal] = total * units[:, None] - rows.sum(axis=2)
-        else:
+            inverse[diagonal] = 1
+        rows, good = [dipole(inverse, u * weights, normals) for u in units], part >= 0
+        if not at_nodes:
             good = np.abs(rows[0].sum(axis=1) - total) < 1e-14 * loop.offset
-            rows, tails = _on_half(rows)
-            good &= tails < _ALIASED
+            rows = [_on_half(by_unit, good) for by_unit in rows]
         if not good.any():
             break
-        rows[diagonal] -= panel.side * panel.double / 2 * units[:, None]
-        block = rows.transpose(1, 2, 0).reshape(part.size, -1)
+        for by_unit, unit in zip(rows, units):
+            if at_nodes:
+                by_unit[diagonal] = 0
+                by_unit[diagonal] = total * unit - by_unit.sum(axis=1)
+            if panel.side:
+                by_unit[diagonal] -= panel.side * panel.double / 2 * unit
+        block = rows[0] if c == 1 else np.stack(rows, -1).reshape(part.size, -1)
         done.append(first + part[good])
         deliver(done[-1], block if good.all() else block[good])
     return np.concatenate(done)
 
 
-def _on_half(rows: Array) -> tuple[Array, Array]:
-    """Return rows by the n nodes, from rows by 2 n points between them; and their top modes."""
-    n, parts = rows.shape[-1] // 2, [rows.real, rows.imag] if len(rows) == 2 else [rows]
-    shift = np.exp(-0.5j * np.pi / n * fourier.wavenumbers(2 * n)[: n // 2 + 1])
-    spectra = [np.fft.rfft(part) for part in parts]
-    tails = np.max([np.abs(s[..., -max(n // 16, 6) :]).max(axis=(0, 2)) for s in spectra], axis=0)
-    found = [np.fft.irfft(s[..., : shift.size] * shift, n) for s in spectra]
-    return found[0] + 1j * found[1] if len(found) == 2 else found[0], tails
+def _on_half(rows: Array, good: Array) -> Array:
+    """Return rows by the n nodes, from rows by 2 n points between them.
+
+    Rows whose top modes are not small are struck from `good`.
+    """
+    if np.iscomplexobj(rows):
+        return _on_half(rows.real, good) + 1j * _on_half(rows.imag, good)
+    n, spectra = rows.shape[1] // 2, np.fft.rfft(rows)
+    tails = np.abs(spectra[:, -max(n // 16, 6) :])
+    if not tails.max() < _ALIASED:
+        good &= tails.max(axis=1) < _ALIASED
+    return np.fft.irfft(spectra[:, : n // 2 + 1] * _quarter_step(n), n)
+
+
+@lru_cache(8)
+def _quarter_step(n: int) -> Array:
+    return frozen(np.exp(-0.5j * np.pi / n * np.arange(n // 2 + 1)))
