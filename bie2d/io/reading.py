@@ -19,7 +19,6 @@ from ..support.inputs import Array, as_real
 from .drawings.dxf import BINARY_MARK, outlines_of_dxf
 from .drawings.features import WKT_START, outlines_of_geojson, outlines_of_wkt
 from .drawings.strokes import Choice, Sketch
-from .drawings.svg import outlines_of_svg
 from .files import PathLike, decode, read_bytes
 from .tables.point_lists import outlines_of_table
 from .tables.samples import samples_of_table
@@ -227,6 +226,8 @@ def _drawing(data: bytes, suffix: str, sketch: Sketch) -> list[Outline] | None:
     if suffix == ".dxf" or _DXF_START.search(head):
         return outlines_of_dxf(data, sketch)
     if suffix == ".svg" or re.match(r"<(\?xml|!|(\w+:)?svg)", head):
+        from .drawings.svg import outlines_of_svg  # a tenth of the package's time to import
+
         return outlines_of_svg(text, sketch)
     if suffix in (".geojson", ".json") or re.match(r'[\x1e\[\s]*\{\s*"', head):
         return outlines_of_geojson(text, sketch)

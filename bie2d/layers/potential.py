@@ -150,6 +150,7 @@ class Potential(Immutable):
                             part.review(quantity, z, _SIDES[side], values, threads)
                         values[part.lost_digits(quantity, z)] = np.nan
                     out += scale * (factor if factor.imag else factor.real) * values
+                    del values  # before the next block's are made
                 out[~np.isfinite(z)] = np.nan
         return result.reshape(shape + quantity.shape)[()]
 
