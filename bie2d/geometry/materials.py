@@ -111,9 +111,8 @@ class Zones:
         kept, sides, wall_senses = [], [], senses(domain)
         for k, (path, left, right, repeated) in enumerate(by_path):
             if k < count:
-                starts = path.breaks[:-1] if isinstance(path, Chain) else np.zeros(1)
                 kept.append(path)
-                sides.append(Sides(starts, *(left, right)[:: wall_senses[k]]))
+                sides.append(Sides(path.breaks[:-1], *(left, right)[:: wall_senses[k]]))
                 continue
             for piece, zones in _runs(path, left, right, (left != right) & ~repeated):
                 kept.append(piece)
@@ -130,7 +129,7 @@ class Zones:
     def _stand_in(self, points: Array) -> Loop:
         lattice = lattice_of(self._domain)
         radius = abs(lattice.a) / 4.321 if lattice else 2 * np.abs(points).max(initial=0.5)
-        return Loop.of_modes(np.array([0, 0, radius + 0j]), radius * np.array([1, 1j, -1, -1j]))
+        return Loop.circle(radius)
 
     @property
     def wraps(self) -> bool:
@@ -151,8 +150,7 @@ class Zones:
 
 def _probes(path: Path) -> tuple[Array, Array]:
     """Return a point of each edge, and the direction there."""
-    breaks = path.breaks if isinstance(path, Chain) else np.array([0, 2 * np.pi])
-    t = breaks[:-1] + _PROBE * np.diff(breaks)
+    t = path.breaks[:-1] + _PROBE * np.diff(path.breaks)
     return path.at(t), path.at(t, 1)
 
 

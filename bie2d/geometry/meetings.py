@@ -11,7 +11,7 @@ from ..mesh.locator import Locator
 from ..mesh.projection import Projection
 from ..mesh.spacing import for_accuracy
 from ..paths.chain import Chain, Path, cut
-from ..paths.lattice import Lattice
+from ..paths.lattice import Lattice, in_cell
 from ..paths.loop import Loop
 from ..support.groups import grouped
 from ..support.inputs import Array, as_pairs
@@ -188,7 +188,7 @@ def _welded(
     if not chains:
         return chains, lattice
     z = np.concatenate([chain.anchors for chain in chains])
-    places = as_pairs(z - lattice.nearest(z) if lattice else z)
+    places = as_pairs(in_cell(z, lattice))
     first = np.array([min(near) for near in KDTree(places).query_ball_point(places, reach)])
     if lattice:
         # On a common grid, adding a period to a vertex rounds nothing. The nodes of a tail
@@ -212,7 +212,7 @@ def with_junctions(paths: Sequence[Path], lattice: Lattice | None) -> list[Path]
             count = len(path.edges)
             edge, u = np.tile(np.arange(count), 2), np.repeat([0.0, 1.0], count)
             z = np.append(path.anchors[:-1], path.anchors[1:])
-            places = z - lattice.nearest(z) if lattice else z
+            places = in_cell(z, lattice)
             away = path.tangents(edge, u, 1 - u) * (1 - 2 * u)
             for key, point, direction in zip(places.tolist(), z.tolist(), away.tolist()):
                 arms.setdefault(key, []).append((index, point, direction))

@@ -7,11 +7,12 @@ import numpy as np
 
 from ..geometry.curve import Curve, curve_on, trace_of
 from ..geometry.domain import domain_of
-from ..geometry.layout import Layout, Sides
+from ..geometry.layout import ONE_MEDIUM, Layout, Sides
 from ..geometry.meetings import with_junctions
 from ..laplace.background import Background
 from ..laplace.particular import Particular
 from ..layers.formula import Setting
+from ..mesh.grid import path_under
 from ..mesh.knots import GradedChain
 from ..paths.chain import Chain
 from ..paths.lattice import Lattice
@@ -50,7 +51,7 @@ def plain_setting(stored: dict[str, Array]) -> dict[str, Array]:
     ones, senses = np.ones(len(stored["n"]), int), -stored["orientation"].astype(int)
     senses[: int(stored["bounded"])] *= -1
     values = {"jumps": senses, "side_starts": 0.0 * ones, "side_near": ones, "side_far": 0 * ones}
-    plain = {"boundaries": np.array(ones.size), "periods": np.zeros(0), "media": np.arange(2.0)}
+    plain = {"boundaries": np.array(ones.size), "periods": np.zeros(0), "media": ONE_MEDIUM}
     return plain | values | {f"{name}_lengths": ones for name in values}
 
 
@@ -80,7 +81,7 @@ def stored_layout(stored: dict[str, Array], curves: Sequence[Curve]) -> tuple[La
 
 def _with_junctions(curves: Sequence[Curve], lattice: Lattice | None) -> list[Curve]:
     traces = [trace_of(curve) for curve in curves]
-    paths = with_junctions([t.path if isinstance(t, GradedChain) else t for t in traces], lattice)
+    paths = with_junctions(list(map(path_under, traces)), lattice)
     return [
         curve_on(GradedChain(path, trace.knots), trace.n, curve)
         if isinstance(trace, GradedChain) and isinstance(path, Chain)

@@ -9,7 +9,7 @@ from ..geometry.inner_points import inner_point
 from ..layers.formula import Kernels, Setting, Site
 from ..layers.sources import Source
 from ..mesh.chain_grid import chain_grid
-from ..mesh.grid import Trace
+from ..mesh.grid import Trace, points_and_steps
 from ..mesh.knots import GradedChain
 from ..paths import fourier
 from ..solvers.formulation import kinds_on
@@ -90,12 +90,7 @@ class Background(NamedTuple):
     def outflow(self, trace: Trace, sense: int) -> complex:
         if self.particular is None:
             return 0j
-        if isinstance(trace, GradedChain):
-            grid = chain_grid(trace)
-            z, steps = grid.positions[0][0], grid.h * grid.dz[0]
-        else:
-            nodes = trace.nodes(2 * trace.size + 4 * len(self.particular.modes))
-            z, steps = nodes.z, nodes.step * nodes.dz
+        z, steps = points_and_steps(trace, 2 * trace.size + 4 * len(self.particular.modes))
         by_x, by_y = self.particular.at(z, 1, 0), self.particular.at(z, 0, 1)
         return complex(sense * (by_x @ steps.imag - by_y @ steps.real))
 

@@ -12,6 +12,7 @@ from ..geometry.layout import Layout
 from ..geometry.materials import Zones, needs_arranging
 from ..mesh.images import images_of
 from ..paths.chain import STRAIGHT, Chain
+from ..paths.lattice import in_cell
 from ..paths.loop import Loop
 from ..solvers.assigning import edges_meant
 from ..solvers.conditions import ByPlace
@@ -171,7 +172,7 @@ def _holding(layout: Layout) -> set[int]:
     lattice, count = layout.lattice, len(layout.domain.curves)
     walls = layout.paths[int(layout.domain.bounded) : count]
     z = np.concatenate([layout.points, *(path.at(np.ones(1)) for path in walls)])
-    z = z - lattice.nearest(z) if lattice else z
+    z = in_cell(z, lattice)
     found = set()
     for path, owner, shift in zip(*images_of(layout.paths[count:], lattice)) if z.size else ():
         near = z[np.abs(z - path.mean) <= 1.01 * path.extent]

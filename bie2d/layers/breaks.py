@@ -45,7 +45,7 @@ def nodes_at(path: Path, t: Array) -> Nodes:
 
 def find_breaks(path: Path, sample: Callable[[Nodes], Array], accuracy: float) -> Breaks:
     """Halve the windows in which a polynomial does not fit, and see where that ends."""
-    ends = path.breaks if isinstance(path, Chain) else np.array([0, 2 * np.pi])
+    ends = path.breaks
     counts = np.ceil(np.diff(ends) * _WINDOWS / (2 * np.pi) - 1e-9).astype(int).clip(1)
     edge = np.repeat(np.arange(counts.size), counts)
     half = (np.diff(ends) / counts / 2)[edge]

@@ -108,9 +108,8 @@ class Affine(NamedTuple):
         """Return the derivatives by x and by conj(x)."""
         if not (self.bowl or self.square):
             return self.along, self.across
-        return self.along + self.bowl * np.conj(
-            x
-        ) + 2 * self.square * x, self.across + self.bowl * x
+        along = self.along + self.bowl * np.conj(x) + 2 * self.square * x
+        return along, self.across + self.bowl * x
 
 
 class Setting(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from ..mesh.chain_grid import ChainGrid, chain_grid
 from ..mesh.grid import Mesh, batches_of, build_mesh, grid_of
 from ..mesh.knots import GradedChain
-from ..paths.lattice import Lattice, two_sum
+from ..paths.lattice import Lattice
 from ..summation.cauchy import SUM_ACCURACY
 from ..summation.targets import Chunk, leaf_size_for, locate, report_lost, split_targets
 from ..support.groups import grouped
@@ -71,8 +71,7 @@ class LayerMap:
     ) -> None:
         self._sources, self._formula = sources, formula
         if sources.lattice:
-            periods = sources.lattice.nearest(targets)
-            targets, rest = two_sum(targets, 0.0 if rest is None else rest, -periods)
+            targets, rest = sources.lattice.folded(targets, rest)
         self._targets = Targets(targets, rest, normals)
         self._chunks: list[Chunk] | None = None
 
@@ -137,7 +136,8 @@ class LayerMap:
     ) -> None:
         """Add each target's row, weighted, to the real matrix at node `rows[target]`."""
         sources = self._sources
-        many, _ = len(sources.panels) >= 4 * workers, sources.chain_grids
+        sources.chain_grids  # noqa: B018 (makes them once, for this matrix and later sums)
+        many = len(sources.panels) >= 4 * workers
 
         def fill(index: int) -> None:
             start, end = sources.components * sources.starts[index : index + 2]

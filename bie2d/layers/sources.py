@@ -10,10 +10,9 @@ from ..mesh.grid import AnyGrid, Trace, batches_of, build_mesh, grid_of
 from ..mesh.projection import usable
 from ..mesh.tips import Placed, Tips
 from ..paths import fourier
-from ..paths.lattice import two_sum
 from ..paths.loop import Loop
 from ..summation.patches import patches_for
-from ..summation.targets import CHUNK, leaf_size_for, locate, report_lost, split_targets
+from ..summation.targets import leaf_size_for, locate, report_lost, split_targets, task_count
 from ..support.errors import warn
 from ..support.groups import grouped
 from ..support.inputs import Array
@@ -184,8 +183,7 @@ class Layers(Caching):
         periodic = self.periodising(formula.base or formula) if lattice else None
         if lattice:
             with np.errstate(invalid="ignore"):
-                periods = lattice.nearest(points)
-                points, rest = two_sum(points, 0.0 if rest is None else rest, -periods)
+                points, rest = lattice.folded(points, rest)
 
         def finish(labels: Array, sums: Sums) -> None:
             values = formula.combine(sums._replace(cauchy=sums.cauchy[:-1]) if setting else sums)
@@ -215,7 +213,7 @@ class Layers(Caching):
 
         patches = patches_for(integrals.sum, points, labels, workers) if rest is None else None
         if patches:
-            parts = np.array_split(labels, workers * (labels.size // (workers * CHUNK) + 1))
+            parts = np.array_split(labels, task_count(labels.size, workers))
             labels = np.concatenate(run(from_patches, parts, workers))
         moments = integrals.sum.for_targets(labels.size, workers)
         leaf_size = leaf_size_for(mesh, labels.size)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..paths import fourier
+from ..paths.chain import Path
 from ..paths.fourier import HALF_STENCIL
 from ..paths.lattice import Lattice, two_sum
 from ..paths.loop import BAND, Loop
@@ -27,6 +28,19 @@ _BATCH_NODES = 2**16  # keeps NumPy's temporaries in the cache
 
 
 Trace = Loop | GradedChain  # a curve in a parameter that suits the trapezoidal rule
+
+
+def path_under(trace: Trace) -> Path:
+    return trace if isinstance(trace, Loop) else trace.path
+
+
+def points_and_steps(trace: Trace, n: int) -> tuple[Array, Array]:
+    """Return z and h z' for an integral: on a chain's grid, or at n nodes of a loop."""
+    if isinstance(trace, Loop):
+        nodes = trace.nodes(n)
+        return nodes.z, nodes.step * nodes.dz
+    grid = chain_grid(trace)
+    return grid.positions[0][0], grid.h * grid.dz[0]
 
 
 class _Samples(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..paths.lattice import Lattice
+from ..paths.lattice import Lattice, in_cell
 from ..support.groups import grouped
 from ..support.inputs import Array, as_pairs
 from .grid import Trace
@@ -49,7 +49,7 @@ class Tips:
         # are layers on one curve, and the shallowest does.
         joined = any(trace.path.junctions for trace in self._chains.values())
         order = np.lexsort([curve if joined else -radii, loose])
-        places = self._in_cell(vertices)
+        places = in_cell(vertices, lattice)
         kept = order[np.unique(places[order], return_index=True)[1]]
         places = places[kept]
         if lattice:
@@ -62,12 +62,11 @@ class Tips:
         self.reach = np.maximum(0.9 * radii[kept], self._rounding)
         self._tree = KDTree(as_pairs(places))
 
-    def _in_cell(self, z: Array) -> Array:
-        return z - self._lattice.nearest(z) if self._lattice else z
-
     def nearest(self, points: Array, bound: float) -> tuple[Array, Array]:
         """Return the distance to the nearest tip, and which it is; infinite beyond the bound."""
-        return self._tree.query(as_pairs(self._in_cell(points)), distance_upper_bound=bound)
+        return self._tree.query(
+            as_pairs(in_cell(points, self._lattice)), distance_upper_bound=bound
+        )
 
     def placed(self, points: Array, labels: Array, sides: Array) -> Placed:
         """Return `points` with those of the `labels` moved that need it."""
@@ -87,7 +86,7 @@ class Tips:
                 self._anchor[tip[own]],
                 self.vertices[tip[own]],
             )
-            offset, chosen = self._in_cell(points[labels[own]] - vertex), labels[own]
+            offset, chosen = in_cell(points[labels[own]] - vertex, self._lattice), labels[own]
             found = _moved_out(trace, anchor % trace.counts.size, offset, sides[index])
             if not trace.closed:
                 found = _past_ends(trace, anchor, offset, found)

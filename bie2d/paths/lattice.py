@@ -70,6 +70,10 @@ class Lattice(NamedTuple):
         m, n = (np.floor(each + _OFF_CENTRE) for each in self.coordinates(np.asarray(z)))
         return m * self.a + n * self.b
 
+    def folded(self, z: Array, rest: Array | None) -> tuple[Array, Array]:
+        """Return points moved into that cell, and their rests with what the move rounded away."""
+        return two_sum(z, 0.0 if rest is None else rest, -self.nearest(z))
+
     def within(self, radius: float) -> Array:
         """Return all periods up to this length."""
         m, n = (int(radius * abs(z) / self.area) + 1 for z in (self.b, self.a))
@@ -133,6 +137,11 @@ def _far_sums(lattice: Lattice, radius: float) -> FarSums:
         -np.log(np.abs(others)).sum(), radius * cauchy[:-1] / np.arange(1, DEGREE)
     )
     return FarSums(near[np.argsort(np.abs(near))], radius, cauchy, logarithm, lever)
+
+
+def in_cell(z: Array, lattice: Lattice | None) -> Array:
+    """Return points moved into the cell about the origin, if there is a lattice."""
+    return z - lattice.nearest(z) if lattice else z
 
 
 def two_sum(z: Array, rest: Array | float, shift: Array | complex) -> tuple[Array, Array]:

@@ -63,6 +63,16 @@ class Loop(Caching):
         size = _grid_size(mean, modes)
         return cls(mean, modes, size, rounding, extent, 1 if anticlockwise else -1)
 
+    @classmethod
+    def circle(cls, radius: float) -> "Loop":
+        """Return the anticlockwise circle about the origin."""
+        return cls.of_modes(np.array([0, 0, radius + 0j]), radius * np.array([1, 1j, -1, -1j]))
+
+    @property
+    def breaks(self) -> Array:
+        """The parameters at the ends of its one edge, as a chain has them."""
+        return np.array([0, 2 * np.pi])
+
     @property
     def area(self) -> float:
         return float(np.pi * abs(fourier.orders(self.modes) @ np.abs(self.modes) ** 2))

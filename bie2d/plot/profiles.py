@@ -120,7 +120,7 @@ def _faces(closed: bool) -> Iterator[tuple[str | None, int, str | None]]:
 
 def _samples(path: Path, edges: list[int], count: int) -> tuple[Array, Array, Array]:
     """Return parameters at the middles of equal steps along edges, their edges, and the steps."""
-    breaks = path.breaks if isinstance(path, Chain) else np.array([0, 2 * np.pi])
+    breaks = path.breaks
     chosen = np.flatnonzero(np.isin(getattr(path, "owners", [0]), edges))
     widths = np.diff(breaks)[chosen]
     counts = np.maximum(count * widths / widths.sum(), _FEWEST).astype(int)

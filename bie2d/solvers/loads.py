@@ -7,6 +7,7 @@ import numpy as np
 
 from ..layers.formula import Formula, Kernels
 from ..layers.sources import FAR_SIDE, Layers
+from ..mesh.grid import path_under
 from ..mesh.knots import GradedChain
 from ..paths.nodes import Nodes
 from ..support.errors import place, warn
@@ -34,9 +35,8 @@ class Faces(NamedTuple):
         assert layers.setting is not None
         trace = layers.sources[index].trace
         nodes = trace.nodes(2 * max(n, trace.size))
-        path = trace.path if isinstance(trace, GradedChain) else trace
         normal = -1j * layers.setting.senses[index] * nodes.dz
-        return cls(layers, nodes, normal, *rim.beside(path, nodes.edge))
+        return cls(layers, nodes, normal, *rim.beside(path_under(trace), nodes.edge))
 
     def values(self, formula: Formula, workers: int, layers: Layers | None = None) -> Array:
         """Return a row for each face, of these layers or of others; zeros outside the domain."""

@@ -9,8 +9,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ..geometry.layout import ONE_MEDIUM
 from ..layers.formula import Setting
 from ..layers.sources import Layers, Source
+from ..paths.lattice import in_cell
 from ..paths.loop import Loop
 from ..support.inputs import Array
 from .blocks import Blocks
@@ -66,7 +68,7 @@ class Preconditioner:
         """Return the field at each centre of unit charges at one, no nearer than a curve's size."""
         system = self._system
         r, least = centres - centres[index], np.maximum(extents, extents[index])
-        r = r - system.lattice.nearest(r) if system.lattice else r
+        r = in_cell(r, system.lattice)
         of_images = self._of_images(r) if system.lattice else 0.0
         near = np.abs(r) < least
         r[near] = least[near] * np.exp(1j * np.angle(r[near]))
@@ -91,8 +93,8 @@ class Preconditioner:
             (lattice.a * along_a[:, None] + lattice.b * along_b).ravel(),
             1e-5 * abs(lattice.a),
         )
-        dot = Loop.of_modes(np.array([0, 0, radius + 0j]), radius * np.array([1, 1j, -1, -1j]))
-        setting = Setting(np.ones(1), [np.zeros(1)], 1, np.arange(2.0), lattice)
+        dot = Loop.circle(radius)
+        setting = Setting(np.ones(1), [np.zeros(1)], 1, ONE_MEDIUM, lattice)
         fields = []
         for unit in [1 + 0j, 1j][: system.components]:
             layers = Layers(

@@ -10,7 +10,7 @@ from ..geometry.layout import Layout, Sides
 from ..geometry.materials import layout_of
 from ..layers.formula import Affine
 from ..layers.sources import Source
-from ..mesh.chain_grid import chain_grid
+from ..mesh.grid import points_and_steps
 from ..paths import fourier
 from ..paths.loop import Loop
 from ..solvers.assigning import rims_of
@@ -313,17 +313,11 @@ def _mean_flows(
 
 def _inside(source: Source) -> complex:
     """Return the integral over a fixed hole of the layers' flow, from their jump on its wall."""
-    trace = source.trace
+    trace, double, n = source.trace, source.double, 0
     if isinstance(trace, Loop):
-        nodes = trace.nodes(2 * trace.modes.size + source.double.size)
-        z, steps, double = (
-            nodes.z,
-            nodes.step * nodes.dz,
-            fourier.sample(source.double, nodes.z.size),
-        )
-    else:
-        grid = chain_grid(trace)
-        z, steps, double = grid.positions[0][0], grid.h * grid.dz[0], source.double
+        n = 2 * trace.modes.size + double.size
+        double = fourier.sample(double, n)
+    z, steps = points_and_steps(trace, n)
     return complex(np.sum((z - trace.mean) * (double * steps.conj()).imag))
 
 

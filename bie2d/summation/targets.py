@@ -51,10 +51,14 @@ class Chunk(NamedTuple):
         return self.tree.rest[:count] if self.tree.rest.size else np.zeros(count, complex)
 
 
+def task_count(targets: int, workers: int) -> int:
+    """Return how many chunks hold the targets, with as many for each thread."""
+    return workers * (targets // (workers * CHUNK) + 1)
+
+
 def split_targets(mesh: Mesh, points: Array, labels: Array, workers: int) -> list[Array]:
     """Split the labels of finite points into chunks; into compact ones if there are many nodes."""
-    tasks = workers * (labels.size // (workers * CHUNK) + 1)  # as many for each thread
-    size = max(-(-labels.size // tasks), _SMALLEST_CHUNK)
+    size = max(-(-labels.size // task_count(labels.size, workers)), _SMALLEST_CHUNK)
     if labels.size > size and mesh.tree.order.size > _FEW_NODES:
         tree = build_tree(points, labels.copy(), size)
         leaves = tree.child == 0
