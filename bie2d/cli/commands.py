@@ -230,13 +230,7 @@ def _run(
         say(f"wrote {options.save}")
     if options.grid is not None:
         pixels = window_of(u, extent).pixels(options.resolution)
-        with unreviewed():  # a grid ends at the curves, as a picture does
-            inside = (
-                np.isfinite(next(iter(report.fields(u, pixels).values())))
-                if domain.deviation
-                else True
-            )
-        write_grid(pixels, report.fields(u, np.where(inside, pixels, np.nan)), options.grid)
+        write_grid(pixels, report.fields(u, _inside(u, pixels, options.workers)), options.grid)
     if options.plot is not None:
         view |= {} if picture == "along" else {"extent": extent, "resolution": options.resolution}
         _draw(picture, u, window_of(u, extent), options, options.plot, **view)
@@ -246,6 +240,15 @@ def _run(
         if outside:
             say(f"bie2d: notice: {outside} of {points.size} points are outside the domain: nan")
         write_csv(points, values)
+
+
+def _inside(u: LaplaceSolution | StokesSolution, z: Array, workers: int | None) -> Array:
+    """Return points, with NaN just outside a fitted curve: a grid ends there, as a picture does."""
+    if not u.domain.deviation:
+        return z
+    with unreviewed():
+        values = u(z, workers=workers)
+    return np.where(np.isfinite(values.reshape(*z.shape, -1)[..., 0]), z, np.nan)
 
 
 def _picture(

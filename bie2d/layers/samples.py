@@ -43,14 +43,15 @@ class Sampled:
         elif values.ndim == 2 or (components == 2 and not np.iscomplexobj(values)):
             kind = "a pair (fx, fy)" if components == 2 else "one number"
             raise ValueError(f"{name} needs {kind} at each point, not shape {values.shape}")
-        own = self._on(curve, name)
-        t, values = np.atleast_1d(curve.project(self.points[own]).t), values[own]
+        feet = curve.project(self.points)
+        own = self._on(curve, np.abs(feet.distance), name)
+        t, values = feet.t[own], values[own]
         path = path_of(curve)
         at = _on_edges(path, t, values) if isinstance(path, Chain) else _on_loop(t, values)
         return lambda p: at(p.t) if np.iscomplexobj(values) else at(p.t).real
 
-    def _on(self, curve: Curve, name: str) -> Array:
-        distance = np.abs(curve.project(self.points).distance)
+    def _on(self, curve: Curve, distance: Array, name: str) -> Array:
+        """Return which samples are the curve's own, given their distances from it."""
         least, allowed = distance.copy(), np.full(distance.size, _reach(curve))
         for other in self.curves:
             path = path_of(other)

@@ -65,12 +65,12 @@ class Review(Caching):
 
     @cached_property
     def _nodes(self) -> tuple[Array, Array, Array]:
-        """Return all nodes, their rests and their spacing."""
+        """Return all nodes, their rests and their steps h z'."""
         pairs = zip(self._solved.layers.sources, self._solved.layout.curves)
         each = [source.trace.nodes(curve.n) for source, curve in pairs]
-        fields = [(nodes.z, nodes.rest, nodes.step * np.abs(nodes.dz)) for nodes in each]
-        z, rest, spacing = map(np.concatenate, zip(*fields))
-        return z, rest, spacing
+        fields = [(nodes.z, nodes.rest, nodes.step * nodes.dz) for nodes in each]
+        z, rest, steps = map(np.concatenate, zip(*fields))
+        return z, rest, steps
 
     @cached_property
     def _sizes(self) -> tuple[float, float]:
@@ -91,9 +91,8 @@ class Review(Caching):
         driven = solved.far.push or (setting and setting.background)
         if not (driven or any(kind.is_open for own in kinds for kind in own)):
             return np.zeros(0)
-        pairs = zip(solved.layers.sources, solved.layout.curves)
-        normals = np.concatenate([1j * source.trace.nodes(curve.n).dz for source, curve in pairs])
-        return values_inside(solved.layers, solved.kernels.value, self._nodes[0], normals, 1)
+        z, _, steps = self._nodes
+        return values_inside(solved.layers, solved.kernels.value, z, 1j * steps, 1)
 
     @cached_property
     def _extent(self) -> float:
@@ -152,7 +151,7 @@ class Review(Caching):
             return
         if self._nodes[0].size > _MOST_NODES:
             worst = suspects[0]
-            nearest = max(np.abs(self._nodes[0] - z[worst]).min(), self._nodes[2].min())
+            nearest = max(np.abs(self._nodes[0] - z[worst]).min(), np.abs(self._nodes[2]).min())
             error = error * max(1 / nearest, squeezed / self._extent) ** order
         else:
             other = values_of(self._finer_parts[part], quantity, z[suspects], side, workers)
@@ -165,8 +164,8 @@ class Review(Caching):
         """Return which points are within reach of a node whose spacing is less than that."""
         from scipy.spatial import KDTree
 
-        nodes, _, spacing = self._nodes
-        crowded = nodes[spacing < reach]
+        nodes, _, steps = self._nodes
+        crowded = nodes[np.abs(steps) < reach]
         if not crowded.size:
             return np.zeros(z.size, bool)
         lattice = self._solved.layout.lattice
