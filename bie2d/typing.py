@@ -29,12 +29,12 @@
 0.25
 """
 
+from .conditions.base import Conditions
 from .geometry.domain import Curves, Region
 from .laplace.posing import Charges, Circulation, Materials
 from .layers.data import BoundaryPoints, Data, Function, Position
 from .layers.samples import Sampled
 from .paths.edge import Edge
-from .solvers.conditions import Conditions
 from .support.aliases import Columns, Extent, Names, Periods, Place, Point, Points, Values
 
 __all__ = [

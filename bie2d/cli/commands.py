@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import laplace, stokes
+from ..conditions.assigning import edges_meant
 from ..geometry.curve import Curve, names_of
 from ..geometry.domain import Domain
 from ..geometry.window import Window, window_of
@@ -17,7 +18,6 @@ from ..io.formulas import parse
 from ..io.reading import read_points
 from ..laplace.solution import LaplaceSolution
 from ..layers.potential import unreviewed
-from ..solvers.assigning import edges_meant
 from ..stokes.solution import StokesSolution
 from ..support.errors import AccuracyWarning, place
 from ..support.inputs import Array

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from .. import laplace, stokes
+from ..conditions.assigning import edges_meant
 from ..geometry.curve import names_of
 from ..geometry.domain import Domain
 from ..io.formulas import Expression, parse
 from ..io.reading import read_samples
-from ..solvers.assigning import edges_meant
 from ..support.errors import place
 from .prefixes import Where, described, places_of
 

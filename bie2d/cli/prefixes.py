@@ -2,9 +2,9 @@
 
 import re
 
+from ..conditions.assigning import edges_meant
 from ..geometry.curve import names_of
 from ..geometry.domain import Domain
-from ..solvers.assigning import edges_meant
 
 Where = str | int | tuple[int, int]
 

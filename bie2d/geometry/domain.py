@@ -60,7 +60,12 @@ class Domain(Immutable):
     (True, 3.0)
     """
 
-    _periods: tuple[complex, complex] | None = None
+    _periods: tuple[complex, ...] | None = None
+    floor = ceiling = None
+
+    @property
+    def _outers(self):
+        return range(self._bounded)
 
     def __init__(
         self,
@@ -410,6 +415,15 @@ def lattice_of(domain: Domain) -> Lattice | None:
 def contacts_of(domain: Domain) -> Contacts:
     """Return the places where the boundary comes close to itself."""
     return domain._contacts._replace(curve=domain._images.owners[domain._contacts.curve])
+
+
+def outer_signs(domain: Domain) -> list[int]:
+    """Return 1 for each outer curve, -1 for a hole, 0 for a slit, 2 for a floor, -2 for a ceiling."""
+    signs = [-int(path_of(curve).closed) for curve in domain.curves]
+    for index in domain._outers:
+        signs[index] = 1
+    walls = [sign for sign, wall in ((2, domain.floor), (-2, domain.ceiling)) if wall]
+    return walls + signs[len(walls) :]
 
 
 def senses(domain: Domain) -> Array:

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ..conditions.walls import Kind, Load, Rim, Wall
+from ..formulations.second_kind.finishing import Record, Solved
 from ..geometry.curve import names_of, trace_of
 from ..geometry.layout import Layout
 from ..laplace import kernels as laplace_kernels
@@ -16,8 +18,6 @@ from ..laplace.solution import LaplaceSolution
 from ..layers.formula import Affine, Frame
 from ..layers.sources import Layers, Source
 from ..mesh.knots import GradedChain
-from ..solvers.finishing import Record, Solved
-from ..solvers.problem import Kind, Load, Rim, Wall
 from ..solvers.solution import solved_of
 from ..stokes import kernels as stokes_kernels
 from ..stokes.solution import StokesSolution

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..conditions.walls import Kind, Rim
+from ..formulations.second_kind.formulation import kinds_on
 from ..geometry.inner_points import inner_point
 from ..layers.formula import Kernels, Setting, Site
 from ..layers.sources import Source
@@ -12,8 +14,6 @@ from ..mesh.chain_grid import chain_grid
 from ..mesh.grid import Trace, points_and_steps
 from ..mesh.knots import GradedChain
 from ..paths import fourier
-from ..solvers.formulation import kinds_on
-from ..solvers.problem import Kind, Rim
 from ..support.inputs import Array
 from .particular import Particular
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..conditions import base
+from ..conditions.base import Seat
+from ..conditions.walls import Kind, Load, Wall
 from ..geometry.curve import path_of
 from ..layers.data import Data, points_of
-from ..solvers import conditions
-from ..solvers.conditions import Seat
-from ..solvers.problem import Kind, Load, Wall
 from ..support.groups import grouped
 from ..support.inputs import Array, as_number
 
 
-class Condition(conditions.Condition):
+class Condition(base.Condition):
     """The base of Laplace conditions. Your own derive from it, and define `wall`.
 
     Examples

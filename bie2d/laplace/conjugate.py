@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 import shapely
 
+from ..formulations.second_kind.problem import load_of
 from ..geometry.inner_points import inner_point
 from ..layers.formula import (
     Affine,
@@ -26,7 +27,6 @@ from ..layers.sources import Layers
 from ..mesh.chain_grid import ChainGrid
 from ..mesh.knots import GradedChain
 from ..paths.chain import Chain
-from ..solvers.problem import load_of
 from ..support.errors import warn
 from ..support.inputs import Array, as_pairs
 from .background import Background

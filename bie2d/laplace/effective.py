@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..conditions.base import Conditions
+from ..conditions.walls import Kind
+from ..formulations.second_kind.finishing import Solved
 from ..geometry.domain import Region
 from ..geometry.materials import Zones
 from ..laplace.posing import Materials
 from ..mesh.chain_grid import chain_grid
 from ..mesh.knots import GradedChain
-from ..solvers.conditions import Conditions
-from ..solvers.finishing import Solved
-from ..solvers.problem import Kind
 from ..solvers.solution import faces_of, solved_of
 from ..support.inputs import Array, as_pairs
 from ..support.threads import worker_count

@@ -5,6 +5,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ..conditions.assigning import edges_meant
+from ..conditions.base import ByPlace
+from ..conditions.walls import Kind, Rim, Wall
+from ..formulations.second_kind.kutta import opening
 from ..geometry.curve import Curve, path_of
 from ..geometry.domain import Domain, Region, as_domain, senses
 from ..geometry.inner_points import inner_point
@@ -14,10 +18,6 @@ from ..mesh.images import images_of
 from ..paths.chain import STRAIGHT, Chain
 from ..paths.lattice import in_cell
 from ..paths.loop import Loop
-from ..solvers.assigning import edges_meant
-from ..solvers.conditions import ByPlace
-from ..solvers.kutta import opening
-from ..solvers.problem import Kind, Rim, Wall
 from ..support.aliases import Point
 from ..support.errors import place
 from ..support.inputs import Array, as_number, as_point, as_real

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..formulations.second_kind.finishing import Solved
 from ..layers.formula import Quantity
 from ..layers.sources import Layers
-from ..solvers.finishing import Solved
 from ..solvers.solution import Solution
 from ..support.aliases import Place, Points
 from ..support.inputs import Array, frozen

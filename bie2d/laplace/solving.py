@@ -7,6 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..conditions.assigning import rims_of
+from ..conditions.base import Conditions
+from ..formulations.second_kind.problem import Problem
+from ..formulations.second_kind.refinement import Refiner
 from ..geometry.curve import curve_list, path_of
 from ..geometry.domain import Curves, Domain, Region
 from ..geometry.layout import Layout
@@ -14,10 +18,6 @@ from ..geometry.materials import Zones
 from ..laplace.posing import Charges, Circulation, Materials
 from ..layers.data import ComplexDataError, Function
 from ..layers.formula import Affine
-from ..solvers.assigning import rims_of
-from ..solvers.conditions import Conditions
-from ..solvers.problem import Problem
-from ..solvers.refinement import Refiner
 from ..solvers.solution import solved_of
 from ..support.inputs import Array, as_number, as_point, numeric
 from .background import Background

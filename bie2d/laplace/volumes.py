@@ -8,14 +8,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..formulations.second_kind.finer import real_parts
+from ..formulations.second_kind.finishing import Solved
+from ..formulations.second_kind.loads import integral_over
+from ..formulations.second_kind.problem import load_of
 from ..layers.formula import Formula, Sums
 from ..layers.sources import NO_MODES, Layers, Source
 from ..mesh.chain_grid import ChainGrid
 from ..mesh.knots import GradedChain
-from ..solvers.finer import real_parts
-from ..solvers.finishing import Solved
-from ..solvers.loads import integral_over
-from ..solvers.problem import load_of
 from ..solvers.solution import faces_of
 from ..support.errors import warn
 from ..support.inputs import Array

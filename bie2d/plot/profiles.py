@@ -9,11 +9,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from ..conditions.assigning import edges_meant
 from ..geometry.curve import path_of
 from ..layers.data import BoundaryPoints, boundary_points
 from ..layers.potential import unreviewed
 from ..paths.chain import Chain, Path
-from ..solvers.assigning import edges_meant
 from ..solvers.solution import Solution, solved_of
 from ..stokes.potentials import StokesPotential
 from ..support.aliases import Place

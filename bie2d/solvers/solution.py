@@ -4,16 +4,16 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
+from ..conditions.assigning import edges_meant
+from ..formulations.second_kind.finishing import Solved
+from ..formulations.second_kind.loads import Faces, edge_load
+from ..formulations.second_kind.review import Review
 from ..geometry.curve import names_of
 from ..geometry.domain import Domain
 from ..layers.potential import Term
 from ..support.aliases import Place
 from ..support.inputs import Array
 from ..support.threads import worker_count
-from .assigning import edges_meant
-from .finishing import Solved
-from .loads import Faces, edge_load
-from .review import Review
 
 
 class Solution:

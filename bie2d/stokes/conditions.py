@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..conditions import base
+from ..conditions.base import Seat
+from ..conditions.walls import Kind, Load, Wall
 from ..geometry.curve import path_of
 from ..layers.data import BoundaryPoints, Data, values_from
 from ..paths.loop import Loop
-from ..solvers import conditions
-from ..solvers.conditions import Seat
-from ..solvers.problem import Kind, Load, Wall
 from ..support.aliases import Point
 from ..support.inputs import Array, as_point, as_real
 
 
-class Condition(conditions.Condition):
+class Condition(base.Condition):
     """The base of Stokes conditions. Your own derive from it, and define `wall`.
 
     Examples

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ..formulations.second_kind.finishing import Solved
 from ..geometry.curve import path_of
 from ..layers.formula import Quantity
-from ..solvers.finishing import Solved
 from ..solvers.solution import Solution
 from ..support.aliases import Place, Points
 from ..support.inputs import Array, as_pairs, frozen

@@ -5,6 +5,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..conditions.assigning import rims_of
+from ..conditions.base import Conditions
+from ..conditions.walls import Kind, Rim
+from ..formulations.second_kind.problem import Problem
+from ..formulations.second_kind.refinement import Refiner
+from ..formulations.second_kind.review import allowed_error
 from ..geometry.domain import Region, lattice_of
 from ..geometry.layout import Layout, Sides
 from ..geometry.materials import layout_of
@@ -13,11 +19,6 @@ from ..layers.sources import Source
 from ..mesh.grid import points_and_steps
 from ..paths import fourier
 from ..paths.loop import Loop
-from ..solvers.assigning import rims_of
-from ..solvers.conditions import Conditions
-from ..solvers.problem import Kind, Problem, Rim
-from ..solvers.refinement import Refiner
-from ..solvers.review import allowed_error
 from ..solvers.solution import solved_of
 from ..support.aliases import Point
 from ..support.errors import warn

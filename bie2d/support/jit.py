@@ -45,3 +45,8 @@ def piece(function: Callable[..., Any]) -> Any:
     """Compile a part of a kernel, to be inlined into it."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
     return numba.njit(**options, **_OPTIONS)(function)
+
+
+def routine(function: Callable[..., Any]) -> Any:
+    """Compile a part of a kernel that is called from several places, and not inlined."""
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)

@@ -8,7 +8,7 @@ from exact import Flow, eccentric_flow, relative
 
 import bie2d
 from bie2d import AccuracyWarning, Curve, Domain, laplace, shapes, stokes
-from bie2d.solvers import inverse, refinement
+from bie2d.formulations.second_kind import inverse, refinement
 
 STILL, TURNING = stokes.Velocity((0, 0)), stokes.Velocity(lambda p: (p.ny, -p.nx))
 

@@ -7,7 +7,7 @@ import pytest
 from exact import relative
 
 from bie2d import AccuracyWarning, Curve, Domain, laplace, shapes, stokes
-from bie2d.solvers import inverse, refinement
+from bie2d.formulations.second_kind import inverse, refinement
 
 RATE = 0.8 + 0.3j
 VELOCITY = stokes.Velocity(lambda p: flow(p.z))

@@ -1,0 +1,1 @@
+"""Formulations: the unknowns, the equations, and the way back to layers."""

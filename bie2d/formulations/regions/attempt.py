@@ -1,0 +1,293 @@
+"""One solve at given nodes, with the evidence for its accuracy.
+
+The densities are kept less the known fields, and less each region's own constant, rigid motion
+and pressure. So no digit goes to what the equation does not feel, whatever the contrast.
+
+The identities are checked at the midpoints, which the solve did not use. Solving once more for
+that residual's part on the nodes gives a companion of the solution, which is about its error.
+Any quantity of the companion is about the error of that quantity.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...linalg.frontal import Frontal
+from ...linalg.solving import factorised, minimised
+from ...linalg.system import Factorisation
+from ...mesh.discretisation import INTERPOLATE, PROFILE, SLOPE, S, U, V
+from ...support.inputs import EPS, Array
+from .border import Border, null_fields
+from .corners import Fan
+from .equation import Problem
+from .faces import Faces
+from .field import Field
+from .placing import Plan
+from .system import Identities, System
+from .unknowns import Cauchy, Unknowns
+
+_BAND_SPARE = 0.9  # steps, beyond those at which a root's correction is as small as the tolerance
+_WIDEST_BAND = 6.0  # there it is rounding
+_SUM_SHARE = 1e-5  # of the tolerance: the accuracy of the multipole sums
+_COMPRESSION_SHARE = 1e-2
+_LOOSEST_COMPRESSION, _TIGHTEST_COMPRESSION = 1e-7, 1e-11
+_REFINEMENTS = 6
+_PEAK = 1.2  # the residual's peak between two nodes may exceed its one sample there by this much
+_NOISE = 30 * EPS  # of the data: an error below this is their own rounding
+_ZERO = 1e-11  # of the data: a solution that is smaller is zero, and has no digits to get right
+_DEPTHS = np.array([1e-3, 1e-2, 0.05, 0.2])  # of the size of all: where a source's field is sought
+
+
+class Factored:
+    """A system with its factors. It serves any problem that has the same unknowns and border."""
+
+    def __init__(
+        self, faces: Faces, unknowns: Unknowns, border: Border, tol: float, workers: int, progress: bool | None
+    ) -> None:  # fmt: skip
+        self.faces, self._unknowns, self._border, self._workers = faces, unknowns, border, workers
+        self._accuracy = max(_SUM_SHARE * tol, 2e-15)
+        compression = np.clip(_COMPRESSION_SHARE * tol, _TIGHTEST_COMPRESSION, _LOOSEST_COMPRESSION)
+        self.system = System(faces, unknowns, border, workers, self._accuracy, float(compression))
+        self.factors: Factorisation = factorised(self.system, float(compression), workers, progress)
+
+    @cached_property
+    def between(self) -> Identities:
+        return Identities(self.faces, True, self._workers, self._accuracy)
+
+    def serves(self, unknowns: Unknowns, border: Border) -> bool:
+        old, before = self._unknowns, self._border
+        return (
+            old.is_complex == unknowns.is_complex
+            and np.array_equal(old.of_value, unknowns.of_value)
+            and np.array_equal(old.of_density, unknowns.of_density)
+            and [body.faces for body in before.bodies] == [body.faces for body in border.bodies]
+            and (before.far, before.size) == (border.far, border.size)
+        )
+
+
+def faces_for(problem: Problem, plans: list[Plan], tol: float) -> Faces:
+    band = min(-np.log(tol) / (2 * np.pi) + _BAND_SPARE, _WIDEST_BAND)
+    return Faces(problem.partition, problem.equations, [plan.nodes for plan in plans], band)
+
+
+def known_on(problem: Problem, faces: Faces, between: bool) -> Cauchy:
+    """Return the known fields at the nodes or the midpoints."""
+    at = faces.points[between].at
+    found = Cauchy(*np.zeros((2, at.z.size), complex))
+    for region, known in enumerate(problem.known):
+        if known:
+            span = faces.span(region, between)
+            found.value[span] = known.field("value", at.only(span))
+            found.density[span] = known.field("flux", at.only(span))
+    return found
+
+
+class Attempt:
+    """`error` is relative to the solution's size, and so are `local` and `tails`, by link."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        plans: list[Plan],
+        unknowns: Unknowns,
+        fans: list[Fan],
+        jumps: dict[int, float],
+        tol: float,
+    ) -> None:
+        self.problem, self.plans, self.faces, self.unknowns = problem, plans, unknowns.faces, unknowns
+        self._fans, self._jumps, self._tol = fans, jumps, tol
+        unknowns.blend(fans, jumps)
+        self.border = border = Border(problem, self.faces, unknowns)
+        self._known = known_on(problem, self.faces, False)
+        self.data = unknowns.data.plus(self._known, -1)
+        self._offset = border.offset(unknowns.data)
+        self._amplitudes = np.tile(self._offset, (len(problem.equations), 1)) + 0j
+        self._cauchy = unknowns.misfit(self._less_offset(unknowns.data, border.resisted).plus(self._known, -1))
+
+    def _less_offset(self, cauchy: Cauchy, modes: Cauchy) -> Cauchy:
+        return cauchy.plus(Cauchy(self._offset @ modes.value, self._offset @ modes.density), -1)
+
+    def _null_part(self, amplitudes: Array, modes: Cauchy, between: bool) -> Cauchy:
+        own = amplitudes[self.faces.region[self.faces.points[between].at.face]].T
+        return Cauchy((own * modes.value).sum(axis=0), (own * modes.density).sum(axis=0))
+
+    def _total(self) -> Cauchy:
+        null = self._null_part(self._amplitudes, self.border.modes, False)
+        return self._cauchy.plus(self._known).plus(null)
+
+    def solve(self, factored: Factored) -> None:
+        """Solve, refining iteratively for as long as that helps, and judge the result."""
+        self._factored, system = factored, factored.system
+        self._extra = np.zeros(system.size, complex)  # only the border's entries are kept
+        self._step(factored.factors.solve(self._residual()))
+        self.size = self._size()
+        if isinstance(factored.factors, Frontal) and self._tol >= 1e-8:
+            self._judge()
+            if self.error <= self._tol or self._smooth_share < 1:
+                return
+        before = np.inf
+        for turn in range(_REFINEMENTS):
+            residual = self._residual()
+            step = factored.factors.solve(residual)
+            change = max(self._change(system.cauchy(step)))
+            if turn and self._tol / 10 < change < before / 2:
+                step = minimised(factored.factors, system.product, residual, max(self._tol / 30 / change, 1e-7))
+            self._step(step)
+            if not change > (self._tol / 10 if turn else np.sqrt(self._tol) / 30) or change > before / 2:
+                break
+            before = change
+        self.size = self._size()
+        self._judge()
+
+    def _far_constant(self, between: bool) -> Array:
+        """Return what the border adds to the identities, beside the null fields that are taken out."""
+        found, faces = self._factored.system.beside(self._extra, between), self.faces
+        if faces.unbounded >= 0:
+            taken = self._amplitudes[faces.unbounded] - self._offset
+            found[faces.span(faces.unbounded, between)] -= taken @ [1, 1j][: taken.size]
+        return found
+
+    def _residual(self) -> Array:
+        system, border, total = self._factored.system, self.border, self._total()
+        at_nodes = system.identities.of(self._cauchy) + self._far_constant(False)
+        loads, far = len(border.motions), border.far
+        missed = [each.wanted - each.of(total) for each in border.functionals[:loads]]
+        missed += [each.wanted - each.of(self._cauchy) for each in border.functionals[loads : loads + far]]
+        return system.vector(-at_nodes, missed + [0] * (border.size - loads - far))
+
+    def _step(self, step: Array) -> None:
+        """Add a correction, and take each region's own null fields out again."""
+        if not np.isfinite(step).all():
+            raise SingularError
+        self._extra += step
+        self._cauchy = cauchy = self._cauchy.plus(self._factored.system.cauchy(step))
+        modes, faces = self.border.modes, self.faces
+        if not len(modes.value):
+            return
+        lengths = np.abs(faces.points[0].at.normal) / faces.extent
+        for region in range(len(faces.equations)):
+            span = faces.span(region)
+            value, density = modes.value[:, span], modes.density[:, span]
+            weighted = value.conj() * lengths[span]
+            gram = weighted @ value.T + density.conj() @ density.T
+            found = weighted @ cauchy.value[span] + density.conj() @ cauchy.density[span]
+            found = np.linalg.solve(gram.real, found.real if self.border.is_vector else found)
+            cauchy.value[span] -= found @ value
+            cauchy.density[span] -= found @ density
+            self._amplitudes[region] += found
+
+    def _size(self) -> float:
+        """Return the size of what the equation feels. This is the one rule of scale."""
+        total, faces = self._total(), self.faces
+        felt = self._cauchy.plus(self._known)
+        felt = felt.plus(self._null_part(self._amplitudes - self._offset, self.border.modes, False))
+        values = felt.value
+        if len(self._offset):
+            values = values - complex(np.ptp(values.real) / 2 + values.real.min(), np.ptp(values.imag) / 2 + values.imag.min())
+        size = min(2 * np.abs(values).max(), max(np.abs(total.value).max(), np.abs(felt.value).max()))
+        if faces.unbounded >= 0:  # a net flux shows only farther out
+            size = max(size, abs(self._cauchy.density[faces.span(faces.unbounded)].sum()) / (2 * np.pi))
+        steps = np.minimum(faces.all.at_grid(SLOPE) + (faces.all.at_grid(SLOPE) == 0), 1.0)
+        own = max(np.abs(self._cauchy.value).max(), np.abs(self._cauchy.density * steps).max())
+        data = max(own, np.abs(total.value).max(), np.abs(total.density * steps).max())
+        if size < own / 4:
+            size = max(size, self._size_inside(total.value.mean()))
+        if size < _ZERO * data:
+            return float(data) or 1.0
+        return float(max(size, min(_NOISE * own / self._tol, 10 * size), _NOISE * data / self._tol * (data > 2 * own)))
+
+    def _size_inside(self, level: complex) -> float:
+        """Return the largest change from the boundary's level at some points of the domain."""
+        points, field = self.faces.points[0], self._field(None, 0.0)
+        lengths = np.cumsum(np.abs(points.at.normal))
+        feet = np.searchsorted(lengths, lengths[-1] * (np.arange(12) + 0.4687) / 12)
+        z = (points.at.z[feet] - np.outer(_DEPTHS * self.faces.extent, points.unit[feet])).ravel()
+        for known in set(self.problem.known):
+            for point in known.points if known else ():
+                z = z[np.abs(z - point) > 0.01 * self.faces.extent]
+        return float(np.nanmax(np.abs(field.at("value", z) - level), initial=0))
+
+    def _change(self, cauchy: Cauchy) -> tuple[float, float]:
+        """Return the relative change that a correction makes in the values, and in the fluxes."""
+        faces, moduli = self.faces, self.border.moduli
+        flux = np.add.reduceat(np.abs(self._total().density * moduli), faces.all.first[:-1])
+        change = np.abs(np.add.reduceat(cauchy.density * moduli, faces.all.first[:-1]))
+        on_wall = np.array([wall is not None for wall in self.unknowns.walls])
+        least = max(0.03 * flux.max(), 1e-3 * self.size * np.abs(faces.moduli).min())
+        return float(np.abs(cauchy.value).max() / self.size), float(
+            np.max(change / np.maximum(flux, least), where=on_wall, initial=0)
+        )
+
+    def _judge(self) -> None:
+        faces, factored, first = self.faces, self._factored, self.faces.points[1].first
+        residual = factored.between.of(self._cauchy) + self._far_constant(True)
+        projected = np.empty(faces.all.size, complex)
+        for face, own in enumerate(faces.all.faces):
+            part = residual[first[face] : first[face + 1] - own.nodes.is_loop]
+            table = own.nodes.table(INTERPOLATE)[own.nodes.n :]
+            projected[faces.all.span(face)] = _PEAK / 2 * (part @ table[: part.size])
+        step = factored.factors.solve(factored.system.vector(-projected, 0))
+        self._companion = factored.system.cauchy(step)
+        local = (_PEAK * np.abs(residual) + self._misfit_between()) / self.size
+        worst, (of_values, of_fluxes) = float(local.max()), self._change(self._companion)
+        self.local = [np.zeros(plan.nodes.n + 1) for plan in self.plans]
+        for face, link in enumerate(faces.link.tolist()):
+            np.maximum(self.local[link], local[first[face] : first[face + 1]], out=self.local[link])
+        self.tails = self._tails()
+        self.error = max(worst, of_values, of_fluxes / 3, float(self.tails.max()), 2 * EPS)
+        self._smooth_share = max(of_values, of_fluxes / 3) / (2 * worst or 1.0)
+        if self._smooth_share > 0.5:
+            self.local = [own * 2 * self._smooth_share for own in self.local]
+
+    def _tails(self) -> Array:
+        """Return, for each end of each link, the flux that its tail leaves out."""
+        boundary, density = self.faces.all, self._cauchy.density
+        found = np.zeros((len(self.plans), 2))
+        totals = np.add.reduceat(density, boundary.first[:-1])
+        remainder = np.abs(density - totals[boundary.face] * boundary.at_grid(PROFILE))
+        s, slope = np.abs(boundary.at_grid(S)), boundary.at_grid(SLOPE)
+        for end, at in enumerate((boundary.first[:-1], boundary.first[1:] - 1)):
+            # The remainder fell from the solution's size to this over s, which gives its power.
+            own = remainder[at] / self.size
+            folds = -np.log(np.clip(own, 1e-300, 0.1)) / np.maximum(s[at] * slope[at], 1e-300)
+            np.maximum.at(found[:, end], self.faces.link, own / np.expm1(np.minimum(folds, 1.5)) * (s[at] > 0))
+        return found
+
+    def _misfit_between(self) -> Array | float:
+        """Return by how much the conditions fail at the midpoints, where data vary."""
+        walls, faces = self.unknowns.walls, self.faces
+        varies = any(not datum.is_constant for wall in walls if wall for datum in wall.datums)
+        if not (varies or self._jumps or any(self.problem.known) or faces.all.table.arcs.series.size):
+            return 0.0
+        unknowns = Unknowns(self.problem, faces, self.plans, True)
+        unknowns.blend(self._fans, self._jumps)
+        modes, found = null_fields(faces, True), Cauchy(*np.zeros((2, unknowns.points.unit.size), complex))
+        for face, own in enumerate(faces.all.faces):
+            nodes, n = own.nodes, own.nodes.n
+            table, grid = nodes.table(INTERPOLATE)[n:], nodes.grid
+            value, density = (each[faces.all.span(face)] for each in self._cauchy)
+            start, end = (0, 0) if nodes.is_loop else nodes.ends(value)
+            linear, uniform = start * grid[:, V] + end * grid[:, U], density.sum() * grid[:, PROFILE] * (not nodes.is_loop)
+            there = slice(*unknowns.points.first[face : face + 2])
+            found.value[there] = linear[n:] + table @ (value - linear[:n])
+            found.density[there] = uniform[n:] + table @ (density - uniform[:n])
+        found = found.plus(self._null_part(self._amplitudes - self._offset, modes, True))
+        motions = [each for body in self.border.bodies for each in self.border.motions_of(body, True)]
+        for (own_points, motion), amplitude in zip(motions, self._extra[self.unknowns.size :]):
+            found.value[own_points] -= amplitude * motion
+        data = self._less_offset(unknowns.data, self.border.resisted_part(modes, unknowns))
+        misfit = unknowns.misfit(found.plus(data.plus(known_on(self.problem, faces, True), -1), -1))
+        return np.abs(misfit.value) + np.abs(misfit.density) / np.pi
+
+    def _field(self, companion: Cauchy | None, error: float) -> Field:
+        far = self._far_constant(False)[self.faces.span(self.faces.unbounded)][0] if self.faces.unbounded >= 0 else 0j
+        parts = self._cauchy, companion or self._cauchy, self._amplitudes.copy(), complex(far)
+        return Field(self.faces, list(self.problem.known), *parts, error, getattr(self, "size", 1.0))
+
+    def field(self) -> Field:
+        """Return the solution."""
+        return self._field(self._companion, self.error)
+
+
+class SingularError(ArithmeticError):
+    """The matrix is singular to rounding."""

@@ -1,0 +1,239 @@
+"""The few unknowns and equations that belong to no point: bodies, infinity and free fields.
+
+A conductor or rigid body adds its motion, and its load fixes that. An unbounded region adds the
+constant at infinity, and the total flux fixes that. A field that the conditions leave free adds a
+multiplier, which is 0 if the data balance, and an equation that chooses one of the solutions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...conditions.walls import Kind, Load, total_load
+from ...support.errors import place
+from ...support.groups import components, grouped
+from ...support.inputs import Array
+from .equation import Problem
+from .faces import Faces
+from .unknowns import Cauchy, Unknowns
+
+_FREE = 1e-11  # a unit field that the conditions resist less than this is free
+
+
+class Body(NamedTuple):
+    faces: list[int]
+    curves: list[int]
+    load: Load  # about the first curve's centroid
+
+
+class Functional(NamedTuple):
+    """The sum over some points of weights times the value and the density, and what it must be."""
+
+    points: Array
+    weights: Cauchy
+    wanted: complex = 0j
+
+    def of(self, cauchy: Cauchy) -> complex:
+        terms = self.weights.value * cauchy.value[self.points]
+        return complex(np.sum(terms + self.weights.density * cauchy.density[self.points]))
+
+
+class ImbalanceError(ValueError):
+    """The data do work on a field that the conditions leave free."""
+
+    def __init__(self, work: Array, mode: Array, by_link: Array) -> None:
+        self.work = work  # on each of the equation's null fields, as they are scaled
+        self.mode = mode  # the free one among their combinations
+        self.by_link = by_link
+
+
+class Border:
+    """The null fields of a problem, and the unknowns that those bring."""
+
+    def __init__(self, problem: Problem, faces: Faces, unknowns: Unknowns) -> None:
+        self._problem, self._faces, self._unknowns = problem, faces, unknowns
+        equation, points = problem.equations[0], unknowns.points
+        self.is_vector = equation.components == 2
+        self.bodies = _bodies(problem, faces, unknowns)
+        self.translations = min(equation.components, equation.motions)
+        self.modes = null_fields(faces, False)
+        self.moduli = points.by_face(faces.moduli)
+        self.resisted = self.resisted_part(self.modes, unknowns)
+        self._misfits = [unknowns.misfit(Cauchy(*mode)) for mode in zip(*self.resisted)]
+        self._weights = np.sqrt(np.abs(points.at.normal) / faces.extent)
+        self.free = self._free_combinations()
+        self.far = self.translations * (faces.unbounded >= 0 and not len(self.free))
+        self.motions = [motion for body in self.bodies for motion in self.motions_of(body, False)]
+        self.functionals = [*self._loads(), *self._far_rows(), *self._gauges()]
+        self.size = len(self.functionals)
+
+    def resisted_part(self, modes: Cauchy, unknowns: Unknowns) -> Cauchy:
+        """Return null fields without their values on bodies, which follow any rigid motion."""
+        floats = [bool(wall and wall.kind is Kind.FLOATING) for wall in unknowns.walls]
+        return modes._replace(value=modes.value * ~unknowns.points.by_face(floats))
+
+    def _stacked(self, cauchy: Cauchy, chosen: Array | slice = slice(None)) -> Array:
+        rows = np.append((cauchy.value * self._weights)[chosen], cauchy.density[chosen])
+        return rows.view(float) if self.is_vector else rows
+
+    def _free_combinations(self) -> Array:
+        """Return the combinations of null fields that no condition resists, one in each row."""
+        if not self._misfits:
+            return np.zeros((0, 0))
+        faces, links = self._faces, self._problem.partition.links
+        joined = [faces.region[faces.of_side[list(link.sides)]] for link in links if not link.origin]
+        joined += [faces.region[[body.faces[0], face]] for body in self.bodies for face in body.faces]
+        part = components(len(faces.equations), joined)[faces.region][self._unknowns.points.at.face]
+        parts, free = np.unique(part), np.zeros((0, len(self._misfits)))
+        for own in parts.tolist():
+            matrix = np.array([self._stacked(misfit, part == own) for misfit in self._misfits])
+            if not self.is_vector:
+                free = np.ones((int(not matrix.any()), 1))
+            else:
+                scale = np.maximum(np.linalg.norm(matrix, axis=1), 1.0)
+                scale[3:] = np.linalg.norm(self.modes.density[3:, part == own], axis=1)
+                _, strengths, rows = np.linalg.svd(np.linalg.qr(matrix.T / scale, mode="r"))
+                free = rows[strengths < _FREE * (1 + abs(faces.centre) / faces.extent)] / scale
+            if len(free) and parts.size > 1:
+                z = self._unknowns.points.at.z[part == own]
+                raise ValueError(
+                    f"there is no unique solution: the separate part at {place(z[z.size // 2])} has "
+                    "nothing to fix it; give one of its edges a value, or leave that part out"
+                )
+        if faces.unbounded >= 0 and 0 < len(free) < self.translations:
+            raise ValueError(
+                "there is no unique solution: the conditions leave a motion along the edges free; "
+                "give one edge a value"
+            )
+        return free
+
+    def offset(self, data: Cauchy) -> Array:
+        """Return the amplitudes of the null fields that come closest to meeting the conditions."""
+        if not self._misfits:
+            return np.zeros(0)
+        matrix = np.array([self._stacked(misfit) for misfit in self._misfits]).T
+        sizes = np.linalg.norm(matrix, axis=0)
+        sizes[sizes < 1e-3 * _FREE] = np.inf
+        found = np.linalg.lstsq(matrix / sizes, self._stacked(data), rcond=1e-6)[0] / sizes
+        return found if found.imag.any() else found.real
+
+    def _on(self, faces: list[int], between: bool) -> Array:
+        first = self._faces.points[between].first
+        return np.concatenate([np.arange(*first[face : face + 2]) for face in faces])
+
+    def motions_of(self, body: Body, between: bool) -> list[tuple[Array, Array]]:
+        """Return a body's points, with each of its rigid motions there."""
+        faces, problem, own = self._faces, self._problem, self._on(body.faces, between)
+        at, links = faces.points[between].at.only(own), problem.partition.links
+        shifts = np.array([getattr(links[k].origin, "shift", 0j) for k in faces.link[at.face].tolist()])
+        path = problem.paths[body.curves[0]]
+        arm = ((at.z - shifts) - path.centroid + at.rest) / path.extent
+        fields = problem.equations[0].null_field("value", at._replace(z=arm))
+        return [(own, field) for field in fields[: problem.equations[0].motions]]
+
+    def _loads(self) -> list[Functional]:
+        wanted: list[complex] = []
+        for body in self.bodies:
+            net, extent = body.load.net, self._problem.paths[body.curves[0]].extent
+            wanted += [net.real, net.imag, body.load.torque / extent] if self.is_vector else [net]
+        found = []
+        for (own, motion), load in zip(self.motions, wanted):
+            scale = np.abs(self.moduli[own]).max()
+            weights = Cauchy(0 * motion, self.moduli[own] * motion.conj() / scale)
+            found.append(Functional(own, weights, load / scale - self._from_periods(own, weights)))
+        return found
+
+    def _from_periods(self, own: Array, weights: Cauchy) -> complex:
+        """Return what the images of a body's parts add to a load, beside the parts themselves."""
+        if not self._problem.jump:
+            return 0j
+        at, links = self._unknowns.points.at.only(own), self._problem.partition.links
+        shifts = [getattr(links[k].origin, "shift", 0j) for k in self._faces.link[at.face].tolist()]
+        flux = self._problem.jump(np.array(shifts), at.normal)[1]
+        return -complex(np.sum(weights.density * flux / self.moduli[own]))
+
+    def _far_rows(self) -> list[Functional]:
+        if not self.far:
+            return []
+        span, problem = self._faces.span(self._faces.unbounded), self._problem
+        own = np.arange(span.start, span.stop)
+        total = ((problem.total or 0j) - problem.supply) / self.moduli[span.start]
+        wanted = [total.real, total.imag] if self.is_vector else [total]
+        ones = np.ones(own.size)
+        return [Functional(own, Cauchy(0 * ones, ones / 1j**k), wanted[k]) for k in range(self.far)]
+
+    def _gauges(self) -> list[Functional]:
+        if self._faces.unbounded >= 0:
+            return []
+        everywhere, found = np.arange(self.moduli.size), []
+        for mode in self.free:
+            value, density = mode @ self.modes.value * self._weights**2, mode @ self.modes.density
+            size = np.abs(value).sum() + np.abs(density).max()
+            found.append(Functional(everywhere, Cauchy(value.conj() / size, density.conj() / size)))
+        return found
+
+    def require_balance(self, data: Cauchy, slack: float) -> None:
+        """Raise `ImbalanceError` if data, less the known fields, drive a free field (Betti)."""
+        problem, faces = self._problem, self._faces
+        if not len(self.free) or (faces.unbounded >= 0 and problem.total is None):
+            return
+        modes = self.modes
+        terms = self.moduli * (modes.value.conj() * data.density - modes.density.conj() * data.value)
+        work, size = terms.sum(axis=1), np.abs(terms).sum(axis=1)
+        loads = [
+            body.load.about(problem.paths[body.curves[0]].centroid - faces.centre)
+            for body in self.bodies
+        ]
+        loads.append(Load(problem.supply - (problem.total or 0j)))
+        net, torque = total_load(loads)
+        parts = [net.real, net.imag, torque / faces.extent, 0] if self.is_vector else [net]
+        work = (work.real if self.is_vector else work) + parts[: work.size]
+        size[:3] += sum(abs(load.net) + abs(load.torque) / faces.extent for load in loads)
+        for mode in self.free:
+            if abs(mode @ work) > slack * (np.abs(mode) @ size):
+                link = faces.link[self._unknowns.points.at.face]
+                raise ImbalanceError(work, mode, np.bincount(link, (mode @ terms).real))
+
+
+def null_fields(faces: Faces, between: bool) -> Cauchy:
+    """Return the null fields that all regions share, along the first axis."""
+    points, equation = faces.points[between], faces.equations[0]
+    at = faces.scaled(points.at)
+    count = min(len(each.null_field("value", at.only(slice(1)))) for each in set(faces.equations))
+    if faces.unbounded >= 0:
+        count = min(count, equation.components)
+    flux = equation.null_field("flux", at)[:count] * (equation.modulus / points.by_face(faces.moduli))
+    return Cauchy(equation.null_field("value", at)[:count], flux)
+
+
+def _bodies(problem: Problem, faces: Faces, unknowns: Unknowns) -> list[Body]:
+    """Return the conductors or rigid bodies. Those that touch are one."""
+    walls, graph = unknowns.walls, problem.partition.graph
+    floating = [face for face, wall in enumerate(walls) if wall and wall.kind is Kind.FLOATING]
+    if not floating:
+        return []
+    origins = [problem.partition.links[link].origin for link in faces.link.tolist()]
+    keys = [("wall", id(walls[face])) for face in floating]
+    ends = graph.origin.reshape(-1, 2)[faces.side // 2].tolist()
+    touched = {vertex for face in floating for vertex in ends[face]} - {-1}
+    for face, wall in enumerate(walls):
+        for vertex in touched.intersection(ends[face]) if wall and wall.kind is Kind.FIXED else ():
+            raise ValueError(
+                f"at {place(graph.vertices[vertex])} a conductor or rigid body touches an edge "
+                "whose value is given; it cannot move freely, so give it a value too"
+            )
+    first: dict[object, int] = {}
+    pairs = [
+        (k, first.setdefault(key, k))
+        for k, face in enumerate(floating)
+        for key in (keys[k], *(vertex for vertex in ends[face] if vertex >= 0))
+    ]
+    found = []
+    for members in grouped(components(len(floating), pairs).tolist()).values():
+        own = [floating[k] for k in members]
+        parts = {id(walls[face]): (origins[face], walls[face]) for face in own}.values()
+        curves = [origin.curve for origin, _ in parts if origin]
+        centres = [problem.paths[curve].centroid for curve in curves]
+        loads = [wall.load.about(c - centres[0]) for (_, wall), c in zip(parts, centres) if wall]
+        found.append(Body(own, curves, total_load(loads)))
+    return found

@@ -1,0 +1,145 @@
+"""The faces of all regions at given nodes, laid end to end region by region."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geometry.partition import Partition
+from ...mesh.arcs import Arc
+from ...mesh.discretisation import SLOPE, STEP, Discretisation
+from ...paths.edge import Edge
+from ...summation.boundary import Boundary, Face, Targets
+from ...support.inputs import Array
+from ...support.objects import Caching
+from .corners import CUSP
+from .equation import Equation
+
+_UNIT = 3.0  # times a region's diameter: far from any size at which a single layer degenerates
+_ROBIN = 0.3  # steps: the length in the Robin condition that rows impose outside a region
+
+
+class Points(NamedTuple):
+    """The nodes, or the midpoints, of all faces."""
+
+    at: Targets  # with normals as long as the weights for arc length
+    unit: Array  # normals
+    first: Array  # by face
+
+    def by_face(self, values: Sequence[complex] | Array) -> Array:
+        return np.asarray(values)[self.at.face]
+
+
+class Faces(Caching):
+    """Each side of a link that is in the domain is a face."""
+
+    def __init__(
+        self,
+        partition: Partition,
+        equations: Sequence[Equation],
+        nodes: Sequence[Discretisation],
+        band: float,
+    ) -> None:
+        self.partition, self.equations, self.nodes, self.band = partition, equations, nodes, band
+        graph = partition.graph
+        region = partition.region[graph.cell].tolist()
+        listed = sorted(
+            (region[side], number, place, side)
+            for number, link in enumerate(partition.links)
+            for place, side in enumerate(link.sides)
+        )
+        self.region, self.link, self.place, self.side = np.array(listed).T
+        self.of_side = np.full(graph.origin.size, -1)
+        self.of_side[self.side] = np.arange(self.side.size)
+        self.first_face = np.searchsorted(self.region, np.arange(len(equations) + 1))
+        ends = np.array([graph.arcs.start, graph.arcs.end])
+        self.centre = complex(ends.mean())
+        self.extent = float(np.abs(graph.chords.start - self.centre).max())
+        self.unbounded = int(partition.region[0])  # that region, or -1
+
+    @cached_property
+    def all(self) -> Boundary:
+        """All faces, as they are drawn."""
+        graph, faces = self.partition.graph, []
+        in_cusp = ((graph.angle < CUSP) & ~np.repeat(graph.is_loop, 2)).tolist()
+        for number, place, side in zip(self.link.tolist(), self.place.tolist(), self.side.tolist()):
+            link, nodes = self.partition.links[number], self.nodes[number]
+            twin = bool(link.shift and place)
+            if twin:
+                arc = graph.edges[side // 2]
+                assert isinstance(arc, Edge) and isinstance(nodes.arc, Edge)
+                alike = ((arc.end - arc.start) / (nodes.arc.end - nodes.arc.start)).real > 0
+                nodes = nodes.on(arc if alike else arc.reversed())
+            sense = 2 * (link.sides[0] % 2) - 1 if twin else 1 - 2 * (side % 2)
+            cusps = (in_cusp[side], in_cusp[graph.following[side]])[::sense]
+            faces.append(Face(nodes, sense, side // 2, (cusps[0], cusps[1])))
+        return Boundary(faces, _UNIT * 2 * self.extent, self.band)
+
+    @cached_property
+    def boundaries(self) -> list[Boundary]:
+        """The faces of each region, in the coordinate in which its equation is isotropic."""
+        if len(self.equations) == 1 and not self.equations[0].skew:
+            return [self.all]
+        found = []
+        for region, equation in enumerate(self.equations):
+            faces = self.all.faces[self.first_face[region] : self.first_face[region + 1]]
+            if equation.skew:
+                faces = [f._replace(nodes=f.nodes.on(_mapped(f.nodes.arc, equation))) for f in faces]
+            z = equation.isotropic(self.all.z[self.span(region)])
+            found.append(Boundary(faces, _UNIT * 2 * float(np.abs(z - z[0]).max()), self.band))
+        return found
+
+    def span(self, region: int, between: bool = False) -> slice:
+        """Return a region's nodes, or its midpoints, among all."""
+        low, high = self.first_face[region : region + 2]
+        return slice(self.all.first[low] + between * low, self.all.first[high] + between * high)
+
+    @cached_property
+    def points(self) -> tuple[Points, Points]:
+        """The nodes, and the midpoints."""
+        found, boundary = [], self.all
+        for between in False, True:
+            at = boundary.on_faces(between, 1)
+            step = boundary.at_shape(STEP, between) * boundary.table.sense[at.face]
+            first = boundary.first + between * np.arange(boundary.first.size)
+            found.append(Points(at._replace(normal=-1j * step), at.normal / np.abs(at.normal), first))
+        return found[0], found[1]
+
+    @cached_property
+    def moduli(self) -> Array:
+        """The modulus beside each face."""
+        return np.array([equation.modulus for equation in self.equations])[self.region]
+
+    def takes_flux(self, region: int) -> bool:
+        """Return whether a region's rows need the flux, since the values alone are singular."""
+        graph, sides = self.partition.graph, self.side[self.region == region]
+        if np.unique(sides // 2).size < sides.size:
+            return True
+        if not self.equations[region].needs_flux_rows:
+            return False
+        rings = np.count_nonzero(graph.ring_cell == graph.cell[sides[0]])
+        return bool(rings > 1 or region == self.unbounded or np.unique(graph.origin[sides]).size < sides.size)
+
+    def rows(self, region: int, between: bool) -> Targets:
+        """Return the points just outside a region at which its identity is imposed, or checked."""
+        boundary = self.boundaries[region]
+        at = boundary.on_faces(between, -1)
+        if not self.takes_flux(region):
+            return at._replace(normal=0 * at.normal)
+        slope = boundary.at_grid(SLOPE, between)  # in long steps, the length is the radius
+        return at._replace(normal=_ROBIN * at.normal * np.where(slope, slope / np.hypot(1, slope), 1))
+
+    def scaled(self, at: Targets) -> Targets:
+        """Return targets as `Equation.null_field` takes them."""
+        z = ((at.z - self.centre) + at.rest) / self.extent
+        return at._replace(z=z, normal=at.normal / self.extent)
+
+
+def _mapped(arc: Arc, equation: Equation) -> Arc:
+    if isinstance(arc, Edge):
+        start, end = (complex(equation.isotropic(z)) for z in (arc.start, arc.end))
+        return replace(arc, start=start, end=end, bulge=equation.isotropic(arc.bulge))
+    modes = (arc.modes + equation.skew * arc.modes[::-1].conj()) / np.sqrt(1 - abs(equation.skew) ** 2)
+    return replace(arc, mean=complex(equation.isotropic(arc.mean)), modes=modes)

@@ -1,0 +1,86 @@
+"""Plane elasticity in one region, by Kolosov's potentials. Stokes flow is its case kappa = 1.
+
+Vectors are complex numbers, q is the traction over the shear modulus per unit of t, and w = z - x.
+With the potential phi, 2 u = kappa phi - z conj(phi') - conj(psi), and on the boundary
+(1 + kappa) dphi = 2 du + i q dt. The fields are
+
+    "value"   u, by Somigliana's identity
+    "rates"   phi', and the deviator du / dconj(x)
+    "flux"    the traction over the modulus: 2 Re(phi') n + 2 deviator conj(n)
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...summation import entries
+from ...summation.boundary import Targets
+from ...summation.poles import CAUCHY, LEVER, SLOPE_KERNEL, TURN
+from ...summation.region_sums import Sums
+from ...support.inputs import Array
+from .equation import Equation, Record
+
+
+@dataclass(frozen=True)
+class Goursat(Equation):
+    """`modulus` is the shear modulus or the viscosity, and `kappa` Kolosov's constant."""
+
+    modulus: float = 1.0
+    kappa: float = 1.0
+    name = "goursat"
+    components = 2
+    needs_flux_rows = True  # a pressure in a hole moves nothing
+
+    @property
+    def motions(self) -> int:
+        return 3
+
+    def kernels(self, name: str) -> tuple[int, ...]:
+        return (CAUCHY, TURN) if name == "value" else (SLOPE_KERNEL, LEVER)
+
+    def shape(self, name: str) -> tuple[int, ...]:
+        return (2,) if name == "rates" else ()
+
+    def field(self, name: str, sums: Sums, value: Any, density: Any) -> Array:
+        kappa, factor = self.kappa, 1 / (2 * np.pi * (1 + self.kappa))
+        if name == "value":
+            double = kappa * sums.cauchy(value) - np.conj(sums.cauchy(np.conj(value)))
+            turned = np.conj(sums.against(TURN, density / 2, -1j * value))
+            return factor * (turned - 1j * double - kappa * sums.logarithm(density))
+        mean = factor * sums.against(SLOPE_KERNEL, density, -2j * value)
+        shear = sums.against(SLOPE_KERNEL, kappa * np.conj(density), -2j * np.conj(value))
+        shear = factor / 2 * np.conj(shear + sums.against(LEVER, density, -2j * value))
+        return named(name, mean, shear, sums.normal)
+
+    def block(self, rows: entries.Rows, columns: entries.Columns, unit: float, workers: int) -> Array:
+        return entries.block_of(entries.elastic, rows, columns, workers, unit, self.kappa)
+
+    def wedge(self, powers: Array, angle: float) -> Array:
+        def on_ray(theta: float) -> Array:
+            """Return the value and the flux's integral, of phi = A z^a and psi = B z^a."""
+            own, bent = np.exp(1j * powers * theta), powers * np.exp(1j * (2 - powers) * theta)
+            phi = np.array([own, 1j * own, 0 * own, 0 * own])
+            rest = np.array([bent, -1j * bent, own.conj(), -1j * own.conj()])
+            value, resultant = (self.kappa * phi - rest) / 2, -1j * (phi + rest)
+            return np.array([value.real, value.imag, resultant.real, resultant.imag]).transpose(2, 0, 1)
+
+        back = np.kron(np.eye(2), [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+        return back @ on_ray(angle) @ np.linalg.inv(on_ray(0.0))
+
+    def null_field(self, name: str, at: Targets) -> Array:
+        ones, count = np.ones(at.z.size), 3 + (self.kappa == 1)
+        if name == "value":
+            return np.array([ones, 1j * ones, 1j * at.z, 0 * ones])[:count]
+        means = [0, 0, 2j / (1 + self.kappa), -0.5 / self.modulus][:count]
+        return np.array([named(name, mean * ones, 0 * ones, at.normal) for mean in means])
+
+    def record(self) -> Record:
+        return {"modulus": self.modulus, "kappa": self.kappa}
+
+
+def named(name: str, mean: Any, shear: Any, normal: Array) -> Array:
+    """Return "rates" or "flux", given phi' and the deviator."""
+    if name == "rates":
+        return np.array([mean, shear])
+    return 2 * (np.real(mean) * normal + shear * np.conj(normal))

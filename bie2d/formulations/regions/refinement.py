@@ -1,0 +1,133 @@
+"""The loop: place the nodes, assemble, solve, estimate, and refine until the tolerance is met."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...conditions.walls import Kind
+from ...mesh.discretisation import FEWEST
+from ...support.errors import place
+from ...support.inputs import EPS
+from ...support.limits import MAX_REGION_NODES, MAX_TAPERED_NODES
+from .attempt import Attempt, Factored, faces_for
+from .corners import Fan, fans_of
+from .equation import Problem
+from .placing import Plan, first_plans
+from .unknowns import Unknowns, kinds_by_side
+
+_TIGHTEST = 3e-15  # no nodes are placed for less
+_ROUNDS = 12
+_NOISY = 1e-7  # an error below this, which more nodes do not lower, is rounding
+_BLENDED = 1e-14  # times the tolerance and the size: the radius within which a jump is blended
+_IMBALANCE = 30  # times the error: data that balance no better have no solution
+_HOPELESS = 3  # rounds that do not halve the error
+
+
+class Outcome(NamedTuple):
+    attempt: Attempt
+    fans: list[Fan]
+    jumps: dict[int, float]  # the fans at which given values jump
+    factored: Factored
+    shortfall: str | None  # what to say, if the tolerance is missed
+
+
+def solve(
+    problem: Problem,
+    tol: float,
+    max_nodes: int | None,
+    workers: int,
+    progress: bool | None,
+    earlier: Outcome | None = None,
+) -> Outcome:
+    """Return the best solution that refinement finds. An `earlier` one's factors serve if they can."""
+    aim = max(tol, _TIGHTEST)
+    fans = fans_of(problem, kinds_by_side(problem))
+    factored = None
+    if earlier and earlier.attempt.problem.partition is problem.partition and list(earlier.attempt.problem.equations) == list(problem.equations):
+        plans, factored = earlier.attempt.plans, earlier.factored
+        unknowns = Unknowns(problem, factored.faces, plans, False)
+        jumps = _jumps(problem, unknowns, fans, aim)
+        if jumps.keys() != earlier.jumps.keys() or fans != earlier.fans:
+            factored = None
+    if factored is None:
+        plans = _limited(problem, first_plans(problem, fans, {}, aim), max_nodes)
+        unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
+        if jumps := _jumps(problem, unknowns, fans, aim):
+            plans = _limited(problem, first_plans(problem, fans, jumps, aim), max_nodes)
+            unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
+    best, idle, cause = None, 0, "the data may not be smooth"
+    for _ in range(_ROUNDS):
+        attempt = Attempt(problem, plans, unknowns, fans, jumps, aim)
+        if not (factored and factored.serves(unknowns, attempt.border)):
+            factored = Factored(unknowns.faces, unknowns, attempt.border, aim, workers, progress)
+        attempt.solve(factored)
+        attempt.border.require_balance(attempt.data, _IMBALANCE * max(attempt.error, aim, 100 * EPS))
+        idle = idle + 1 if best and attempt.error > best.attempt.error / 2 else 0
+        if best is None or attempt.error < best.attempt.error:
+            best = Outcome(attempt, fans, jumps, factored, None)
+        if attempt.error <= aim:
+            break
+        if idle >= (1 if best.attempt.error < min(1e3 * EPS, 1e3 * aim) else 2 if best.attempt.error < _NOISY else _HOPELESS):
+            small = best.attempt.error < _NOISY
+            cause = "more nodes do not help, since " + ("rounding limits this problem; loosen tol" if small else "the problem is nearly singular, or its data are too rough")
+            break
+        goal = max(aim / 2, min(attempt.error / 1e4, 1e-3))
+        finer = [
+            plan.refined(local, tails, goal) if max(local.max(), *tails) > goal else plan
+            for plan, local, tails in zip(plans, attempt.local, attempt.tails.tolist())
+        ]
+        finer = _limited(problem, finer, max_nodes)
+        before, after = (sum(plan.nodes.n for plan in each) for each in (plans, finer))
+        if after <= before or after > MAX_REGION_NODES:
+            limit = f"{max_nodes:,} a curve" if max_nodes else f"{MAX_TAPERED_NODES:,} an edge"
+            cause = f"refinement stopped at the node limit ({limit}, {MAX_REGION_NODES:,} in all); the data may not be smooth"
+            break
+        plans, factored = finer, None
+        unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
+    assert best is not None
+    return best if best.attempt.error <= tol else best._replace(shortfall=_shortfall(best.attempt, tol, cause))
+
+
+def _limited(problem: Problem, plans: list[Plan], max_nodes: int | None) -> list[Plan]:
+    """Return the plans within the limit on each edge, and the user's on each curve."""
+    plans = [plan.thinned(MAX_TAPERED_NODES) for plan in plans]
+    if max_nodes is None:
+        return plans
+    curves = np.array([link.origin.curve + 3 if link.origin else 0 for link in problem.partition.links])
+    counts = np.array([plan.nodes.n for plan in plans])
+    shares = np.where(curves, max_nodes / np.bincount(curves, counts)[curves], 1.0)
+    return [plan.thinned(max(int(n), FEWEST)) for plan, n in zip(plans, shares * counts)]
+
+
+def _jumps(problem: Problem, unknowns: Unknowns, fans: list[Fan], tol: float) -> dict[int, float]:
+    """Return the fans in which given values jump, with the radius for blending them."""
+    faces, values, found = unknowns.faces, unknowns.data.value, {}
+    least = max(tol / 30 * np.abs(values - values[0]).max(), 300 * EPS * np.abs(values).max())
+    least *= 1 + abs(faces.centre) / faces.extent
+    graph, links = problem.partition.graph, problem.partition.links
+    for index, fan in enumerate(fans):
+        if any(abs(miss) > least for _, _, miss in unknowns.jumps(fan)):
+            found[index] = _BLENDED * tol * faces.extent
+            ends = faces.of_side[list(fan.ends or ())]
+            curves = {getattr(links[link].origin, "curve", -1) for link in faces.link[ends].tolist()}
+            held = all(getattr(unknowns.walls[face], "kind", None) is Kind.FIXED for face in ends)
+            if len(curves) > 1 and held and unknowns.components == 1:
+                first, second = sorted(curves)
+                raise ValueError(
+                    f"curves {first} and {second} touch at {place(graph.vertices[graph.origin[fan.sides[0]]])}, "
+                    "but are held at different values there; give them one value, or move them apart"
+                )
+    return found
+
+
+def _shortfall(attempt: Attempt, tol: float, cause: str) -> str:
+    link = int(np.argmax([local.max() for local in attempt.local]))
+    origin, faces = attempt.problem.partition.links[link].origin, attempt.faces
+    face = int(np.flatnonzero(faces.link == link)[0])
+    z = faces.points[1].at.z[faces.points[1].first[face] + attempt.local[link].argmax()]
+    where = f"curve {origin.curve}" if origin and origin.curve >= 0 else "an interface"
+    count = sum(plan.nodes.n for plan in attempt.plans)
+    return (
+        f"the solve reached an error of {attempt.error:.1e}, not tol={tol:g}, on {where} near "
+        f"{place(z)} with {count:,} nodes: {cause}"
+    )

@@ -1,0 +1,1 @@
+"""Planar graphs of exact arcs: vertices, edges, and the cells between them."""

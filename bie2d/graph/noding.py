@@ -1,0 +1,184 @@
+"""Cut arcs where they meet, so that they share their vertices exactly and none is repeated."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..mesh import meeting
+from ..mesh.arcs import Arc, Arcs, chords_of, evaluated, packed, points_on
+from ..mesh.nearest import Search
+from ..paths.chain import loop_part
+from ..paths.edge import Edge
+from ..paths.loop import Loop
+from ..support.groups import components, grouped
+from ..support.inputs import EPS, Array, as_pairs
+
+_TOUCHING = 1e-11  # of the size of all: arcs this near to each other meet
+_ROUNDINGS = 50  # of the coordinates: the same, far from the origin
+_MERGED = 4  # times that distance: points this near are one vertex
+_GRAZING = 1e-5  # of the size: a tangent point this near to a vertex of both arcs is that vertex
+_FLAT = 1e-6  # over the size: arcs whose curvatures differ by less are parallel
+
+
+class Source(NamedTuple):
+    """The part of a given arc that an edge is: its parameters at the edge's start and end."""
+
+    arc: int
+    first: float
+    last: float
+
+
+class Noded(NamedTuple):
+    """Edges that meet at their ends only."""
+
+    edges: list[Arc]
+    sources: list[list[Source]]
+    touching: float
+    gaps: Array  # points beside narrow gaps, at which the fields' continuations are singular
+    crossings: Array  # points at which two of the given arcs cross, away from their ends
+
+
+def noded(arcs: Sequence[Arc], touching: float = 0.0) -> Noded:
+    """Return the edges of arcs that may cross, touch and overlap. Earlier arcs keep their shape."""
+    if not arcs:
+        return Noded([], [], touching, np.zeros(0, complex), np.zeros(0, complex))
+    table = packed(arcs)
+    chords = chords_of(arcs, table)
+    corners = np.append(chords.start, chords.end)
+    size = float(np.abs(corners - corners.mean()).max())
+    touching = max(touching, _TOUCHING * size + _ROUNDINGS * EPS * float(np.abs(corners).max()))
+    found = meeting.meetings(table, chords, touching, gaps=True)
+    places = points_on(table, found.arc[:, 0], found.u[:, 0])
+    marks = _marks(table, found, places, _MERGED * touching, _GRAZING * size)
+    edges: list[Arc] = []
+    sources: list[list[Source]] = []
+    same_loops = _same_loops(table, found)
+    between: dict[object, list[int]] = {}
+    for index, arc in enumerate(arcs):
+        own = marks.get(index, [])
+        if isinstance(arc, Loop) and not own:
+            other, forwards = same_loops.get(index, (index, True))
+            known = between.setdefault(other, [])
+            if not known:
+                known.append(len(edges))
+                edges.append(arc)
+                sources.append([])
+            sources[known[0]].append(Source(index, *((0.0, 1.0) if forwards else (1.0, 0.0))))
+            continue
+        if isinstance(arc, Loop):
+            own = [*own, (own[0][0] + 1, own[0][1])]
+        for (first, start), (last, end) in zip(own, own[1:]):
+            part = _part(arc, first, last, start, end)
+            if start == end and part.reach <= 4 * _MERGED * touching:
+                continue
+            known = between.setdefault(frozenset((start, end)), [])
+            for edge in known:
+                if sense := _coincidence(edges[edge], part, touching):
+                    sources[edge].append(Source(index, *(first, last)[::sense]))
+                    break
+            else:
+                known.append(len(edges))
+                edges.append(part)
+                sources.append([Source(index, first, last)])
+    crossings = places[found.kind == meeting.CROSSING]
+    return Noded(edges, sources, touching, _gap_points(table, found, size), crossings)
+
+
+def _marks(
+    table: Arcs, found: meeting.Meetings, places: Array, reach: float, grazing: float
+) -> dict[int, list[tuple[float, complex]]]:
+    """Return, for each arc, the parameters at which it has a vertex, and those vertices."""
+    opened = np.flatnonzero(table.orders[:, 0])
+    met = np.flatnonzero(found.kind <= meeting.END)
+    met = met[np.argsort(-found.kind[met], kind="stable")]
+    z = np.concatenate([table.start[opened], table.end[opened], places[met]])
+    z = z[_first_within(z, reach)].tolist()
+    count, marks = opened.size, dict[int, dict[complex, float]]()
+    ends = dict(zip(opened.tolist(), zip(z[:count], z[count : 2 * count])))
+    for kind, pair, u, point in zip(
+        found.kind[met].tolist(), found.arc[met].tolist(), found.u[met].tolist(), z[2 * count :]
+    ):
+        if kind != meeting.END:
+            first, second = ({*ends.get(arc, ()), *marks.get(arc, ())} for arc in pair)
+            near = grazing if kind == meeting.TANGENT else reach
+            if any(abs(point - other) <= near for other in first & second):
+                continue
+        for arc, at in zip(pair, u):
+            if point not in ends.get(arc, ()):
+                marks.setdefault(arc, {}).setdefault(point, at if arc in ends else at % 1)
+    inner = {arc: [(u, z) for z, u in own.items()] for arc, own in marks.items()}
+    for own in inner.values():
+        own.sort(key=lambda mark: mark[0])
+    return inner | {k: [(0.0, a), *inner.get(k, []), (1.0, b)] for k, (a, b) in ends.items()}
+
+
+def _first_within(z: Array, reach: float) -> Array:
+    """Return for each point the first one of its cluster."""
+    from scipy.spatial import KDTree
+
+    distinct, first, which = np.unique(z, return_index=True, return_inverse=True)
+    if distinct.size < 2:
+        return first[which]
+    pairs = KDTree(as_pairs(distinct)).query_pairs(reach, output_type="ndarray")
+    cluster = components(distinct.size, pairs.tolist())
+    earliest = np.full(distinct.size, z.size)
+    np.minimum.at(earliest, cluster, first)
+    return earliest[cluster][which]
+
+
+def _same_loops(table: Arcs, found: meeting.Meetings) -> dict[int, tuple[int, bool]]:
+    """Return, for a loop that repeats an earlier one, that one and whether they run alike."""
+    rows = np.flatnonzero(found.kind == meeting.TOGETHER)
+    rows = rows[(table.orders[found.arc[rows], 0] == 0).all(axis=1)]
+    same: dict[int, tuple[int, bool]] = {}
+    by_pair = grouped(map(tuple, np.sort(found.arc[rows], axis=1).tolist()))
+    for (first, second), own in sorted(by_pair.items(), reverse=True):
+        dz = evaluated(table, found.arc[rows[own[0]]], found.u[rows[own[0]]])[2]
+        same[second] = first, bool((dz[0] / dz[1]).real > 0)
+    return same
+
+
+def _part(arc: Arc, first: float, last: float, start: complex, end: complex) -> Edge:
+    if isinstance(arc, Loop):
+        return loop_part(arc, 2 * np.pi * first, 2 * np.pi * last, start, end)
+    if (first, last) != (0, 1):
+        return arc.part(first, last, start, end)
+    return arc if (start, end) == (arc.start, arc.end) else replace(arc, start=start, end=end)
+
+
+def _coincidence(known: Arc, part: Arc, touching: float) -> int:
+    """Return 1 or -1 if two edges between the same vertices coincide, as they run; or else 0."""
+    assert not (isinstance(known, Loop) or isinstance(part, Loop))
+    sense = 1 if known.start == part.start else -1
+    if known.is_straight and part.is_straight:
+        return sense
+    if known.start != known.end and known.bulge.size == part.bulge.size:
+        alike = part if sense > 0 else part.reversed()
+        if alike.orders == known.orders and np.abs(alike.bulge - known.bulge).sum() <= touching:
+            return sense
+    table, u = packed([known]), np.array([0.29, 0.62])
+    feet = Search(table, chords_of([known], table)).feet(part.at(u))
+    if np.abs(feet.away).max() > 2 * _MERGED * touching:
+        return 0
+    return 1 if feet.u[1] > feet.u[0] else -1
+
+
+def _gap_points(table: Arcs, found: meeting.Meetings, size: float) -> Array:
+    """Return the limit points of each gap: sqrt(2 gap / difference of curvatures) from it."""
+    rows = np.flatnonzero(found.kind == meeting.GAP)
+    if not rows.size:
+        return np.zeros(0, complex)
+    which, u, step = found.arc[rows].ravel(), found.u[rows].ravel(), 1e-5
+    u = np.where(table.orders[which, 0] > 0, np.clip(u, 2 * step, 1 - 2 * step), u)
+    anchor, offset, dz = evaluated(table, which, u)
+    turning = np.angle(evaluated(table, which, u + step)[2] / dz) / step
+    bend = (1j * dz * turning / np.abs(dz) ** 2).reshape(-1, 2)
+    opening = np.maximum(np.abs(bend[:, 0] - bend[:, 1]), _FLAT / size)
+    width = np.sqrt(2 * found.gap[rows] / opening)
+    narrow = width * np.abs(bend).max(axis=1) < 1
+    middle = (anchor + offset).reshape(-1, 2).mean(axis=1)
+    reach = width * 1j * dz[::2] / np.abs(dz[::2])
+    z = np.append((middle + reach)[narrow], (middle - reach)[narrow])
+    return z[np.unique(_first_within(z, 1e-2 * width[narrow].min(initial=size)))]

@@ -1,0 +1,1 @@
+"""Linear solves that know no equation: by fronts, by skeletons, and refinement of either."""

@@ -1,0 +1,158 @@
+"""A fast direct solver: recursive skeletonisation, after Martinsson and Rokhlin, and Ho and Ying.
+
+The rest of the matrix sees a box of neighbouring unknowns through a few of them, its skeleton.
+The other rows and columns of the box are then local, and are eliminated. Skeletons of two boxes
+make the next box.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+
+from ..support.inputs import Array
+from ..support.threads import Advance, quiet_blas, run
+from .frontal import Dense
+from .system import LinearSystem
+
+_LEAF_SIZE = 200
+_WORTHWHILE = 0.9  # a skeleton with more than this share of its box saves nothing
+
+
+class _Box(NamedTuple):
+    """Rows and columns that are still active, with their own block as elimination left it."""
+
+    rows: Array
+    columns: Array
+    block: Array
+
+
+class _Step(NamedTuple):
+    """Arrays of rows and columns have the skeleton first."""
+
+    rows: Array
+    columns: Array
+    of_rows: Array  # each redundant row, in terms of the skeleton's
+    of_columns: Array
+    factors: Dense
+    lower: Array
+    upper: Array
+
+
+class Skeletons:
+    """Approximate factors of a system, to a relative `accuracy` in its entries."""
+
+    def __init__(
+        self, system: LinearSystem, accuracy: float, workers: int, advance: Advance
+    ) -> None:
+        self._system, self._accuracy, self._dtype = system, accuracy, system.dtype
+        self._steps: list[_Step] = []
+        self._active = np.ones((2, system.size), bool)
+        leaves = _leaves(system.points)
+        with quiet_blas:
+            boxes = run(lambda own: _Box(own, own, system.entries(own, own)), leaves, workers)
+            while len(boxes) > 2:
+                found = run(self._compressed, boxes, workers)
+                boxes = [box for box, _ in found]
+                for box, step in found:
+                    if step:
+                        self._steps.append(step)
+                        self._active[0, step.rows[box.rows.size :]] = False
+                        self._active[1, step.columns[box.rows.size :]] = False
+                        advance(step.rows.size - box.rows.size)
+                boxes = run(self._merged, list(zip(boxes[::2], boxes[1::2])), workers)
+        border = np.arange(system.size - system.border, system.size)
+        root = _Box(border, border, system.entries(border, border))
+        for box in boxes:
+            root = self._merged((root, box))
+        self._root = Dense(root.block), root.rows, root.columns
+        del self._system, self._active
+
+    def _merged(self, pair: tuple[_Box, _Box]) -> _Box:
+        first, second = pair
+        upper = self._system.entries(first.rows, second.columns)
+        lower = self._system.entries(second.rows, first.columns)
+        block = np.block([[first.block, upper], [lower, second.block]])
+        return _Box(
+            np.append(first.rows, second.rows), np.append(first.columns, second.columns), block
+        )
+
+    def _compressed(self, box: _Box) -> tuple[_Box, _Step | None]:
+        others = self._active.copy()
+        others[0, box.rows] = others[1, box.columns] = False
+        seen = self._system.interactions(box.rows, box.columns, *others)
+        (by_column, column_order), (by_row, row_order) = map(_pivoted, seen)
+        rank = max(self._rank(by_column), self._rank(by_row), 1)
+        if rank > _WORTHWHILE * box.rows.size:
+            return box, None
+        of_rows, of_columns = (
+            self._interpolation(by_row, rank).T,
+            self._interpolation(by_column, rank),
+        )
+        block = box.block[row_order][:, column_order]
+        block[rank:] -= of_rows @ block[:rank]
+        block[:, rank:] -= block[:, :rank] @ of_columns
+        factors, lower = Dense(block[rank:, rank:].copy()), block[:rank, rank:].copy()
+        upper = factors.solve(block[rank:, :rank])
+        rows, columns = box.rows[row_order], box.columns[column_order]
+        kept = _Box(rows[:rank], columns[:rank], block[:rank, :rank] - lower @ upper)
+        return kept, _Step(rows, columns, of_rows, of_columns, factors, lower, upper)
+
+    def _rank(self, triangle: Array) -> int:
+        sizes = np.abs(np.diagonal(triangle))
+        return int(np.count_nonzero(sizes > self._accuracy * min(sizes.max(initial=0), 1.0)))
+
+    def _interpolation(self, triangle: Array, rank: int) -> Array:
+        """Return the other columns in terms of the first. Those past the triangle's rank get 0."""
+        own = min(self._rank(triangle), rank)
+        found = np.zeros((rank, triangle.shape[1] - rank), self._dtype)
+        if own:
+            head, rest = triangle[:own, :own], triangle[:own, rank:]
+            found[:own] = scipy.linalg.solve_triangular(head, rest, check_finite=False)
+        return found
+
+    def solve(self, known: Array) -> Array:
+        known = known.astype(np.result_type(known, self._dtype))
+        solution = np.zeros_like(known)
+        for step in self._steps:
+            kept, redundant = np.split(step.rows, [len(step.lower)])
+            local = step.factors.solve(known[redundant] - step.of_rows @ known[kept])
+            known[kept] -= step.lower @ local
+            solution[step.columns[kept.size :]] = local
+        root, rows, columns = self._root
+        solution[columns] = root.solve(known[rows])
+        for step in reversed(self._steps):
+            kept, redundant = np.split(step.columns, [len(step.lower)])
+            solution[redundant] -= step.upper @ solution[kept]
+            solution[kept] -= step.of_columns @ solution[redundant]
+        return solution
+
+
+def _pivoted(matrix: Array) -> tuple[Array, Array]:
+    """Return the triangle and the order of a pivoted QR. A plain QR first makes that cheap."""
+    count = matrix.shape[1]
+    if not len(matrix):
+        return np.zeros((1, count), matrix.dtype), np.arange(count)
+    if len(matrix) > 1.5 * count:
+        blocked = scipy.linalg.get_lapack_funcs("geqrt", [matrix])
+        matrix = np.triu(blocked(min(32, count), matrix)[0][:count])
+    triangle, order = scipy.linalg.qr(matrix, mode="r", pivoting=True, check_finite=False)
+    return triangle, order.astype(int)
+
+
+def _leaves(points: Array) -> list[Array]:
+    """Return the leaves of a complete binary tree, cut across the longer side near the median."""
+    boxes = [np.arange(points.size)]
+    while points.size > _LEAF_SIZE * len(boxes):
+        boxes = [half for box in boxes for half in _halves(points, box)]
+    return boxes
+
+
+def _halves(points: Array, box: Array) -> list[Array]:
+    """Cut at the widest gap about the median, so that the nodes about a vertex stay together."""
+    z = points[box]
+    along = z.real if np.ptp(z.real) > np.ptp(z.imag) else z.imag
+    order = np.argsort(along, kind="stable")
+    low, high = max(int(0.42 * box.size), 1), int(0.58 * box.size) + 1
+    cut = low + int(np.diff(along[order[low - 1 : high]]).argmax())
+    return [box[order[:cut]], box[order[cut:]]]

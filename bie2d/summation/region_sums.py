@@ -1,0 +1,293 @@
+"""Corrected sums over a region's boundary: as values of given densities, or as blocks of entries.
+
+The two share their methods, so an equation writes each of its formulas once. With w = z - x:
+
+    cauchy(f)            the integral of f dw / w, with the region on the left
+    logarithm(g)         that of g log(|w| / unit) dt
+    against(kind, g, f)  that of (g + df/dt) times a kernel of `poles`, where f is 0 beyond a face
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from ..mesh.discretisation import DIFFERENTIATE, INTEGRATE, INTERPOLATE, PROFILE, U, V
+from ..mesh.grid import Mesh
+from ..mesh.tree import build_tree, with_rests
+from ..support.inputs import Array
+from ..support.jit import kernel
+from ..support.threads import run
+from . import poles
+from .boundary import Boundary, Table, Targets
+from .cauchy import SUM_ACCURACY
+from .multipole import moments_of, punctured_sums
+from .poles import CAUCHY, EXTRA, LEVER, SQUARE, TURN, Pairs
+from .targets import Chunk, leaf_size_for
+from .weights import Weights
+
+_LOGARITHM = -1  # a kernel of the plain sum; its corrected weights are those of CAUCHY, by parts
+_VALUE, _RUNNING, _DENSITY, _DERIVATIVE = range(4)
+_DIRECT = 150_000  # pairs of node and target, up to which the series do not pay
+_WORTH_A_THREAD = 40_000  # weights
+
+
+class Sums(Protocol):
+    """What an equation's formulas are written in. An absent density is the number 0."""
+
+    @property
+    def normal(self) -> Array: ...
+    def cauchy(self, f: Any) -> Any: ...
+    def logarithm(self, g: Any) -> Any: ...
+    def against(self, kind: int, g: Any, f: Any) -> Any: ...
+
+
+class RegionSums:
+    """Sums at fixed targets. Densities may have leading axes, which the results keep."""
+
+    def __init__(
+        self,
+        boundary: Boundary,
+        targets: Targets,
+        kinds: Sequence[int],
+        workers: int = 1,
+        accuracy: float = SUM_ACCURACY,
+    ) -> None:
+        self.boundary, self.targets, self.normal = boundary, targets, targets.normal
+        self._accuracy, self._workers = accuracy, workers
+        self.pairs = _near_pairs(boundary, targets.z)
+        self.first_pair = np.searchsorted(self.pairs.face, np.arange(boundary.counts.size + 1))
+        self._kinds, size = np.array(kinds), int(self.pairs.start[-1])
+        weights = np.empty((len(kinds), size), complex)
+        self.weights = dict(zip(kinds, weights))
+
+        def fill(span: tuple[int, int]) -> None:
+            roots = np.zeros((poles.MOST_ROOTS, 6), complex)
+            residues = np.zeros((poles.KERNELS, 2), complex)
+            work = np.zeros((3, boundary.counts.max() + 1), complex)
+            scratch = roots, residues, work, weights
+            poles.weigh(
+                boundary.table, targets, self.pairs, *span, self._kinds, boundary.band, *scratch
+            )
+
+        parts = 1 if weights.size < _WORTH_A_THREAD or workers == 1 else 4 * workers
+        bounds = np.linspace(0, self.pairs.face.size, parts + 1).astype(int).tolist()
+        run(fill, list(zip(bounds, bounds[1:])), workers)
+
+    def cauchy(self, f: Any) -> Any:
+        return self._sum(CAUCHY, [(_VALUE, f)])
+
+    def logarithm(self, g: Any) -> Any:
+        if np.iscomplexobj(g):
+            return self.logarithm(g.real) + 1j * self.logarithm(g.imag)
+        total = np.sum(g, axis=-1, keepdims=True) if np.ndim(g) else 0.0
+        return self._sum(_LOGARITHM, [(_RUNNING, g)]).real - total * math.log(self.boundary.unit)
+
+    def against(self, kind: int, g: Any, f: Any) -> Any:
+        return self._sum(kind, [(_DENSITY, g), (_DERIVATIVE, f)])
+
+    @cached_property
+    def _chunk(self) -> Chunk:
+        z = self.targets.z
+        tree = build_tree(z, np.arange(z.size), leaf_size_for(self.boundary.mesh, z.size))
+        nothing: Any = None  # only the plain sum is taken over this chunk
+        return Chunk(with_rests(tree, self.targets.rest), nothing, nothing, 0, [])
+
+    def _sum(self, kind: int, parts: list[tuple[int, Any]]) -> Any:
+        parts = [(role, each) for role, each in parts if np.ndim(each) and each.any()]
+        if not parts:
+            return np.zeros(self.targets.z.size)
+        boundary, mesh, leading = self.boundary, self.boundary.mesh, parts[0][1].shape[:-1]
+        count, faces = math.prod(leading), boundary.counts.size
+        slots = np.zeros((count, 2 * boundary.size + faces * (1 + EXTRA)), complex)
+        plain = np.zeros((count, mesh.z.size), complex)
+        work = np.empty(boundary.counts.max(), complex)
+        for role, density in parts:
+            rows = np.ascontiguousarray(density.reshape(count, -1), complex)
+            _expand(boundary.table, role, rows, work, slots, plain)
+        if kind == CAUCHY:
+            plain[:, : boundary.size] = rows * boundary.step
+        sums, weights = self._plain(kind, plain), self.weights[max(kind, CAUCHY)]
+        _add_near(boundary.first, mesh, self.targets, self.pairs, kind, weights, slots, plain, sums)
+        return sums.reshape(*leading, -1)
+
+    def _plain(self, kind: int, plain: Array) -> Array:
+        """Return the punctured trapezoidal sums, by the multipole method if that pays."""
+        mesh, chunk, zero = self.boundary.mesh, self._chunk, np.zeros(plain.shape[1], complex)
+        if kind == _LOGARITHM:  # the first row is always a Cauchy sum
+            each = [Weights(np.vstack([zero, plain]), 1, False)]
+        elif kind < TURN:
+            each = [Weights(plain, len(plain), False)]
+        elif kind == TURN:
+            each = [Weights(np.array([zero, row]), 2, True) for row in plain]
+        else:
+            rows = np.zeros((1 + (kind == LEVER), zero.size), complex)
+            each = [Weights(rows, len(rows), kind == LEVER, row) for row in plain]
+        found = []
+        for weights in each:
+            direct = chunk.labels.size * mesh.z.size <= _DIRECT or chunk.labels.size < 100
+            moments = None if direct else moments_of(mesh, weights, self._workers)
+            sums = punctured_sums(mesh, weights, chunk, moments, self._accuracy)
+            found.append(sums[-len(plain) :] if kind < TURN else sums[:1])
+        sums = np.empty((len(plain), chunk.labels.size), complex)
+        sums[:, chunk.labels] = np.concatenate(found)[:, : chunk.labels.size]
+        return sums
+
+
+class FaceEntries:
+    """The entries of one face for the targets near it. A result has the axes (..., target, node).
+
+    A density here holds the coefficient of each node's own unknown.
+    """
+
+    def __init__(self, sums: RegionSums, face: int) -> None:
+        self._sums, self._face = sums, sums.boundary.faces[face]
+        pairs, first, last = sums.pairs, *sums.first_pair[face : face + 2]
+        self.targets, self._between = pairs.target[first:last], pairs.between[first:last]
+        self._span = slice(pairs.start[first], pairs.start[last])
+        self.normal = sums.normal[self.targets, None]
+        self._known: dict[tuple[int, int], Array] = {}
+
+    def cauchy(self, f: Any) -> Any:
+        return self._times(CAUCHY, _VALUE, self._face.sense * f)
+
+    def logarithm(self, g: Any) -> Any:
+        return self._times(CAUCHY, _RUNNING, g)
+
+    def against(self, kind: int, g: Any, f: Any) -> Any:
+        return self._times(kind, _DENSITY, g) + self._times(kind, _DERIVATIVE, self._face.sense * f)
+
+    def _times(self, kind: int, role: int, density: Any) -> Any:
+        if not (np.ndim(density) and density.any()):
+            return 0.0
+        if (kind, role) not in self._known:
+            self._known[kind, role] = self.matrix(kind, role)
+        return self._known[kind, role] * density[..., None, :]
+
+    def matrix(self, kind: int, role: int) -> Array:
+        """Return the transpose of `_expand`, applied to the rows of weights."""
+        nodes, between = self._face.nodes, self._between
+        n, grid = nodes.n, nodes.grid
+        rows = self._sums.weights[kind][self._span].reshape(-1, n + 1 + EXTRA)
+        rows = rows.real if role == _RUNNING else rows
+        operation = {_RUNNING: INTEGRATE, _DERIVATIVE: DIFFERENTIATE}.get(role, INTERPOLATE)
+        table, (at_start, at_end, mean) = nodes.table(operation), rows[:, n + 1 :].T
+        found = rows[:, :n].copy() if operation == INTERPOLATE else _product(rows[:, :n], table[:n])
+        found[between] = _product(rows[between, : n + 1], table[n:])
+        if role == _RUNNING:
+            mean = mean - math.log(self._sums.boundary.unit)
+            return (mean + found @ grid[:n, PROFILE])[:, None] - found
+        if role == _DENSITY:
+            return found + (mean - found @ grid[:n, PROFILE])[:, None]
+        if nodes.is_loop:
+            return found
+        if role == _DERIVATIVE:
+            at_start, at_end = at_start - mean, mean - at_end
+        at_start, at_end = at_start - found @ grid[:n, V], at_end - found @ grid[:n, U]
+        first, last = grid[0, U], grid[n - 1, V]
+        rise = (last * at_end - first * at_start) / (1 - first - last)
+        found[:, 0] += at_start - rise
+        found[:, -1] += at_end + rise
+        return found
+
+
+def _product(rows: Array, table: Array) -> Array:
+    """Return rows times a real table, without a complex copy of that."""
+    if not np.iscomplexobj(rows):
+        return np.ascontiguousarray(rows) @ table
+    return (table.T @ np.ascontiguousarray(rows.T).view(float)).view(complex).T.copy()
+
+
+def _near_pairs(boundary: Boundary, x: Array) -> Pairs:
+    found = np.empty((16 * x.size + 64, 2), np.int64)
+    while (count := poles.near_pairs(boundary.first, boundary.z, boundary.reach, x, found)) > len(
+        found
+    ):
+        found = np.empty((count, 2), np.int64)
+    face, target = found[:count].T.copy()
+    start = np.append(0, np.cumsum(boundary.counts[face] + 1 + EXTRA))
+    return Pairs(face, target, start, np.zeros(count, bool))
+
+
+@kernel
+def _expand(table: Table, role: int, rows: Array, work: Array, slots: Array, plain: Array) -> None:
+    """Add what the rows of weights multiply to `slots`, and the plain sum's weights to `plain`."""
+    total_nodes = table.first_node[-1]
+    operation = (
+        INTEGRATE if role == _RUNNING else DIFFERENTIATE if role == _DERIVATIVE else INTERPOLATE
+    )
+    for column in range(len(rows)):
+        for face in range(table.sense.size):
+            first, n = table.first_node[face], table.first_node[face + 1] - table.first_node[face]
+            grid, own = table.grid[2 * first + face :], rows[column, first : first + n]
+            out = slots[column, 2 * first + face * (1 + EXTRA) :]
+            start = end = total = 0j
+            factor = -1.0 if role == _RUNNING else 1.0
+            if role == _RUNNING or role == _DENSITY:
+                for j in range(n):
+                    total += own[j]
+                    plain[column, first + j] += own[j]
+                out[2 * n + 3] += total
+            else:
+                factor = table.sense[face]
+                if table.arcs.orders[face, 0]:
+                    rise = (own[n - 1] - own[0]) / (1 - grid[0, U] - grid[n - 1, V])
+                    start, end = own[0] - grid[0, U] * rise, own[n - 1] + grid[n - 1, V] * rise
+            for j in range(n):
+                exact = total * grid[j, PROFILE] + start * grid[j, V] + end * grid[j, U]
+                work[j] = factor * (own[j] - exact)
+            if role == _VALUE:
+                out[2 * n + 1] += factor * start
+                out[2 * n + 2] += factor * end
+            elif role == _DERIVATIVE:
+                out[2 * n + 1] += factor * start
+                out[2 * n + 2] -= factor * end
+                out[2 * n + 3] += factor * (end - start)
+                plain[column, total_nodes + 2 * face] += factor * start
+                plain[column, total_nodes + 2 * face + 1] -= factor * end
+            taps = table.taps[operation, table.first_tap[face] :]
+            for g in range(2 * n + 1):
+                if g < n and operation == INTERPOLATE:
+                    out[g] += work[g]
+                    continue
+                at, found = 2 * n + (2 * g if g < n else 2 * (g - n) - 1), 0j
+                for j in range(n):
+                    tap = taps[np.uint64(at - 2 * j)]
+                    found += complex(tap * work[j].real, tap * work[j].imag)
+                out[g] += found
+                if g < n and role == _DERIVATIVE:
+                    plain[column, first + g] += found + factor * (end - start) * grid[g, PROFILE]
+
+
+@kernel
+def _add_near(
+    first_node: Array, mesh: Mesh, targets: Targets, pairs: Pairs, kind: int, weights: Array,
+    slots: Array, plain: Array, sums: Array,
+) -> None:  # fmt: skip
+    """Replace the plain sum over each near face by its corrected one."""
+    for pair in range(pairs.face.size):
+        face, i, row = pairs.face[pair], pairs.target[pair], weights[pairs.start[pair] :]
+        first, n = first_node[face], first_node[face + 1] - first_node[face]
+        x, rest, between = targets.z[i], targets.rest[i], pairs.between[pair]
+        for column in range(len(sums)):
+            own, found = slots[column, 2 * first + face * (1 + EXTRA) :], 0j
+            for g in range(n + between):
+                found += row[np.uint64(g)] * own[np.uint64(n * between + g)]
+            for k in range(1, 1 + EXTRA):
+                found += row[n + k] * own[2 * n + k]
+            for j in range(n + 2):
+                slot = np.uint64(first + j if j < n else first_node[-1] + 2 * face + j - n)
+                away = (mesh.z[slot] - x) + (mesh.rest[slot] - rest)
+                square = away.real * away.real + away.imag * away.imag
+                if square > mesh.puncture[slot] * mesh.puncture[slot]:
+                    if kind == _LOGARITHM:
+                        found -= 0.5 * math.log(square) * plain[column, slot].real
+                        continue
+                    inverse = away.conjugate() * (1 / square)
+                    term = inverse * plain[column, slot]
+                    if kind == TURN or kind == LEVER:
+                        term *= away.conjugate()
+                    found -= term * inverse if kind >= SQUARE else term
+            sums[column, i] += found
