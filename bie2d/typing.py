@@ -11,9 +11,11 @@
 `Edge`               What `bie2d.edges` makes
 `Curves`             A `Curve`, several, or those of a `Domain`
 `Region`             A `Domain`, or a `Curve` for its inside
-`Place`              An edge's name, a curve's number, or a pair (curve, edge) of numbers
+`Place`              An edge's name, a curve's number, a pair (curve, edge), or a function of `p`
 `Conditions[C]`      One condition, a list by curve and edge, or a dict by `Place`
-`Materials`          Pairs of a `Region` and its conductivity
+`Part`               A `Region`, or the name of a domain's region, or a point in one
+`Materials`          Pairs of a `Part` and its conductivity, or a dict of them
+`Contacts`           Pairs of a path and its resistance
 `Charges`            Pairs of a `Point` and its strength
 `Circulation`        A number or "kutta": for all holes, as a list by curve, or as a dict by `Place`
 `Periods`            Two `Point`s
@@ -31,14 +33,16 @@
 
 from .conditions.base import Conditions
 from .geometry.domain import Curves, Region
-from .laplace.posing import Charges, Circulation, Materials
+from .geometry.regions import Part
+from .laplace.materials import Contacts, Materials
+from .laplace.posing import Charges, Circulation
 from .layers.data import BoundaryPoints, Data, Function, Position
 from .layers.samples import Sampled
 from .paths.edge import Edge
 from .support.aliases import Columns, Extent, Names, Periods, Place, Point, Points, Values
 
 __all__ = [
-    "BoundaryPoints", "Charges", "Circulation", "Columns", "Conditions", "Curves", "Data", "Edge",
-    "Extent", "Function", "Materials", "Names", "Periods", "Place", "Point", "Points", "Position",
+    "BoundaryPoints", "Charges", "Circulation", "Columns", "Conditions", "Contacts", "Curves", "Data", "Edge",
+    "Extent", "Function", "Materials", "Names", "Part", "Periods", "Place", "Point", "Points", "Position",
     "Region", "Sampled", "Values",
 ]  # fmt: skip

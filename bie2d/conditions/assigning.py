@@ -7,26 +7,31 @@ from typing import Any
 import numpy as np
 
 from ..geometry.curve import Curve, names_of, path_of
-from ..geometry.domain import Domain, senses
+from ..geometry.domain import Domain, outer_signs, senses
 from ..geometry.joining import edge_label
 from ..geometry.layout import SLIT, WALL
 from ..layers.breaks import nodes_at
+from ..layers.data import points_of
 from ..paths.chain import Chain
 from ..paths.nodes import Nodes
-from ..support.errors import place
+from ..support.errors import GeometryNotice, listing, place, warn
 from ..support.groups import grouped
 from ..support.inputs import Array
 from .base import Condition, Seat
 from .walls import Kind, Rim, Wall
 
-_LISTED_NAMES = 30
+_PICKED = 31  # points on each edge, at which a function that picks edges is asked
+_INSET = 1e-6  # of an edge: how near to its ends it is asked too
+_DEFAULT_NAMES = "bottom", "right", "top", "left"
 _SAMPLES = 64  # on each edge, at which Robin's weights are looked at
 
 
 def edges_meant(where: Any, domain: Domain) -> dict[int, list[int]]:
-    """Return the edges, by curve, of a name, a curve's number, or a pair (curve, edge)."""
+    """Return the edges, by curve, of a name, a curve's number, a pair (curve, edge), or a function."""
     if isinstance(where, str):
         return _named(where, _by_name(domain))
+    if callable(where):
+        return _picked(where, domain)
     pair = isinstance(where, tuple | list) and len(where) == 2
     numbers = list(where) if pair else [where]
     if not all(isinstance(k, Integral) and not isinstance(k, bool) for k in numbers):
@@ -44,6 +49,45 @@ def edges_meant(where: Any, domain: Domain) -> dict[int, list[int]]:
     return {int(numbers[0]): [int(numbers[1])] if pair else list(range(edges))}
 
 
+def _picked(where: Callable[[Any], Any], domain: Domain) -> dict[int, list[int]]:
+    """Return the edges on all of which a function is true. Their ends do not count."""
+    found: dict[int, list[int]] = {}
+    u, partly = np.sin(np.pi / 2 * (np.arange(_PICKED) + 0.5) / _PICKED) ** 2, []
+    u = np.concatenate([[_INSET], u, [1 - _INSET]])
+    for index, (curve, sense) in enumerate(zip(domain.curves, senses(domain).tolist())):
+        path = path_of(curve)
+        nodes = nodes_at(path, (path.breaks[:-1, None] + np.diff(path.breaks)[:, None] * u).ravel())
+        holds = np.asarray(where(points_of(nodes, sense)))
+        if holds.dtype != bool or holds.shape not in ((), nodes.z.shape):
+            raise TypeError(
+                "a function that picks edges must return True or False for each point of p"
+            )
+        holds = np.broadcast_to(holds, nodes.z.shape)
+        failures = np.bincount(nodes.owner, ~holds)
+        if not failures.all():
+            found[index] = np.flatnonzero(failures == 0).tolist()
+        inner = np.tile((u > 0.01) & (u < 0.99), path.breaks.size - 1)
+        partly += nodes.z[holds & inner][:1].tolist()
+    if not found:
+        advice = (
+            f"it holds at {place(partly[0])}, but not on all of that edge; split the curve there"
+            if partly
+            else "it holds nowhere on the boundary"
+        )
+        raise ValueError(f"the function given as a place picks no edge: {advice}")
+    return found
+
+
+def _notice_default_name(name: str, meant: dict[int, list[int]]) -> None:
+    if name in _DEFAULT_NAMES and len(meant) > 1:
+        warn(
+            f"the name {name!r} is on curves {', '.join(map(str, list(meant)[:9]))}, as every "
+            "shapes.rectangle has it, and its condition holds on all of them; for one alone, use "
+            "the pair (curve, edge)",
+            GeometryNotice,
+        )
+
+
 def _by_name(domain: Domain) -> dict[str, dict[int, list[int]]]:
     found: dict[str, dict[int, list[int]]] = {}
     for index, curve in enumerate(domain.curves):
@@ -56,10 +100,7 @@ def _by_name(domain: Domain) -> dict[str, dict[int, list[int]]]:
 def _named(name: str, known: dict[str, dict[int, list[int]]]) -> dict[int, list[int]]:
     if name in known:
         return known[name]
-    listed = ", ".join(map(repr, list(known)[:_LISTED_NAMES])) + ", ..." * (
-        len(known) > _LISTED_NAMES
-    )
-    advice = f"the names are {listed}" if known else "no edge has a name, so use numbers"
+    advice = f"the names are {listing(known)}" if known else "no edge has a name, so use numbers"
     raise ValueError(f"no edge is named {name!r}; {advice}")
 
 
@@ -83,10 +124,20 @@ def rims_of(
                 f"the condition on {label} must be {base.__module__.split('.')[1]}."
                 f"{', '.join(own[:-1])} or {own[-1]}, not {type(condition).__name__}"
             )
-        return condition._among(domain.curves).wall(Seat(curve, label, points, viscosity))
+        try:
+            return condition._among(domain.curves).wall(
+                Seat(curve, label, points, viscosity, curve in (domain.floor, domain.ceiling))
+            )
+        except (TypeError, ValueError) as error:
+            if label in str(error):
+                raise
+            raise type(error)(f"{error} (in the {type(condition).__name__} on {label})") from None
 
-    sides = senses(domain).tolist()
-    return [_rim(own, domain.curves[k], k, sides[k], wall) for k, own in enumerate(by_edge)]
+    sides, signs = senses(domain).tolist(), outer_signs(domain)
+    return [
+        _rim(own, domain.curves[k], k, sides[k], signs[k] != 0, wall)
+        for k, own in enumerate(by_edge)
+    ]
 
 
 def _by_curve(conditions: object, domain: Domain) -> list[Any]:
@@ -116,11 +167,15 @@ def _by_edge(entry: object, domain: Domain, index: int) -> list[Any]:
 
 
 def _from_mapping(conditions: Mapping[Any, Any], domain: Domain) -> list[list[Any]]:
-    """A pair overrides a name, a name a curve's number, and that the key `...`."""
+    """A pair overrides a function, that a name, a name a curve's number, and that the key `...`."""
     by_edge = [[conditions.get(...)] * len(names_of(curve)) for curve in domain.curves]
     keys, known = [key for key in conditions if key is not ...], _by_name(domain)
-    for key in sorted(keys, key=lambda key: isinstance(key, str) + 2 * isinstance(key, tuple)):
+    for key in sorted(
+        keys, key=lambda key: isinstance(key, str) + 2 * callable(key) + 3 * isinstance(key, tuple)
+    ):
         meant = _named(key, known) if isinstance(key, str) else edges_meant(key, domain)
+        if isinstance(key, str):
+            _notice_default_name(key, meant)
         for index, edges in meant.items():
             if isinstance(key, Integral):
                 by_edge[index] = _by_edge(conditions[key], domain, index)
@@ -143,6 +198,7 @@ def _rim(
     curve: Curve,
     index: int,
     sense: int,
+    is_wall: bool,
     wall_of: Callable[[object, Curve, str, Callable[[], Nodes]], Wall],
 ) -> Rim:
     path, walls, of_edge = path_of(curve), [], np.zeros(len(conditions), int)
@@ -161,9 +217,9 @@ def _rim(
         wall = wall_of(conditions[edges[0]], curve, where, points)
         if wall.data and wall.data.is_function:
             wall = wall._replace(data=wall.data.denoised(points(), sense))
-        walls.append(wall if path.closed else wall._replace(back=wall.data))
+        walls.append(wall if is_wall else wall._replace(back=wall.data))
         of_edge[edges] = number
-    rim = Rim(tuple(walls), of_edge, WALL if path.closed else SLIT, measured=not path.closed)
+    rim = Rim(tuple(walls), of_edge, WALL if is_wall else SLIT, measured=not is_wall)
     return _with_bodies(rim, curve, index) if len(walls) > 1 and Kind.FLOATING in rim.kinds else rim
 
 

@@ -20,10 +20,11 @@ class Seat(NamedTuple):
     label: str  # words for its edges, for messages
     points: Callable[[], Nodes]  # samples of those edges
     viscosity: float
+    is_wall: bool = False  # whether the curve is a floor or a ceiling, which has one face
 
     @property
     def is_slit(self) -> bool:
-        return not path_of(self.curve).closed
+        return not (path_of(self.curve).closed or self.is_wall)
 
     def datum(self, given: Data, name: str, components: int = 1) -> Datum:
         """Return a user's numbers, or with 2 `components` vectors, checked."""

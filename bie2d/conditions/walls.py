@@ -71,6 +71,7 @@ class Wall(NamedTuple):
     beyond: float = 0.0  # the viscosity on the far side of a drop's surface
     slip: float = np.inf  # of a sliding wall: its tangential value over its rate of shear
     along_normal: bool = False  # the data are numbers, which multiply the unit normal
+    along_drift: bool = False  # the data are beside the field of a period's mean gradient
 
     @property
     def anchors(self) -> bool:

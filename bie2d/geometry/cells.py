@@ -28,7 +28,9 @@ class Cell(NamedTuple):
 
     def coordinates(self, z: Array) -> tuple[Array, Array]:
         x = z - self.corner
-        return (x / self.b).imag / (self.a / self.b).imag, (x / self.a).imag / (self.b / self.a).imag
+        return (x / self.b).imag / (self.a / self.b).imag, (x / self.a).imag / (
+            self.b / self.a
+        ).imag
 
     def shifts_to(self, z: Array) -> Array:
         """Return the periods that take the cell to each point."""

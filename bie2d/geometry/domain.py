@@ -1,4 +1,4 @@
-"""A connected region of the plane bounded by closed curves."""
+"""A part of the plane that curves bound."""
 
 from __future__ import annotations
 
@@ -18,14 +18,16 @@ from ..mesh.images import Images, images_of
 from ..mesh.locator import Locator
 from ..paths.chain import Chain
 from ..paths.lattice import Lattice
-from ..support.aliases import Periods, Points
+from ..support.aliases import Periods, Point, Points
 from ..support.errors import GeometryError, place
 from ..support.groups import grouped
 from ..support.inputs import EPS, Array, as_pairs, as_point, as_points
 from ..support.objects import Immutable
-from .curve import Curve, Slit, curve_list, exact_trace, fitted_curves, path_of
+from ..support.threads import worker_count
+from .curve import Curve, Slit, curve_list, curve_of, exact_trace, fitted_curves, path_of
 from .joining import label_at
 from .sketches import svg_of
+from .touching import first_overlap
 
 _ROUGH = 1e-2  # of a curve's size: how closely its box is found
 _FIT_SLACK = 1.01  # the farthest point of an outline sets the deviation, and must count
@@ -42,14 +44,19 @@ class Domain(Immutable):
     outer
         Without it the domain is unbounded.
     holes
-        Curves and slits. An empty list alone gives the whole plane.
+        Curves and slits, which may touch each other and the outer curve. An empty list alone gives
+        the whole plane.
     periods
-        Two complex numbers or pairs. The holes repeat on their lattice, with no outer curve.
+        One or two complex numbers or pairs. The holes repeat by those, with no outer curve.
+    floor
+        With one period a, a Slit from some z to z + a. The domain lies to its left.
+    ceiling
+        The same, with the domain to its right.
 
     Raises
     ------
     GeometryError
-        If curves cross or touch, or a hole is outside the outer curve or inside another.
+        If curves cross, or a hole is outside the outer curve or inside another.
 
     Examples
     --------
@@ -61,35 +68,44 @@ class Domain(Immutable):
     """
 
     _periods: tuple[complex, ...] | None = None
-    floor = ceiling = None
-
-    @property
-    def _outers(self):
-        return range(self._bounded)
+    _has_walls = False, False  # a floor, and a ceiling
+    _parts = 1  # outer curves, if it is bounded
+    _touching = False  # whether its curves may touch
+    _regions: tuple[NamedRegion, ...] = ()  # of a drawing
+    _name: str | None = None
 
     def __init__(
         self,
         outer: Curve | None = None,
         holes: Curve | Iterable[Curve] | None = None,
         periods: Periods | None = None,
+        floor: Curve | None = None,
+        ceiling: Curve | None = None,
     ) -> None:
         if not (outer is None or isinstance(outer, Curve)):
             raise TypeError(
                 f"outer must be a Curve or None, not {type(outer).__name__}; "
                 "for the plane outside several curves use Domain(holes=curves)"
             )
-        if outer is None and holes is None and periods is None:
+        if outer is None and holes is None and periods is None and not (floor or ceiling):
             raise GeometryError("a domain needs at least one curve; for the plane give holes=[]")
         if isinstance(outer, Slit):
             raise GeometryError("a slit encloses nothing, so it cannot be outer; put it in holes")
         listed = [] if holes is None else curve_list(holes, "holes")
-        self._curves = (*([] if outer is None else [outer]), *listed)
-        self._bounded = outer is not None
+        self._curves = (*(each for each in (outer, floor, ceiling) if each is not None), *listed)
+        self._bounded, self._has_walls = outer is not None, (floor is not None, ceiling is not None)
         if periods is not None:
             self._periods = _checked_periods(periods, self._bounded)
-        if len(self._images.paths) > 1:
+        if len(self._periods or ()) == 1:
+            from .strips import require_sound_strip
+
+            require_sound_strip(self)
+        elif any(self._has_walls):
+            raise GeometryError("a floor or a ceiling needs one period; give periods=(a,)")
+        elif len(self._images.paths) > 1:
             self._require_apart()
-            self._require_nested()
+            if not self._touching:
+                self._require_nested()
 
     @classmethod
     def from_shapely(
@@ -144,7 +160,7 @@ class Domain(Immutable):
 
     @property
     def curves(self) -> tuple[Curve, ...]:
-        """All curves, the outer one first."""
+        """All curves: the outer one, or the floor and the ceiling, and then the holes."""
         return self._curves
 
     @property
@@ -153,8 +169,8 @@ class Domain(Immutable):
         return self._bounded
 
     @property
-    def periods(self) -> tuple[complex, complex] | None:
-        """The two periods as given, if the domain has them."""
+    def periods(self) -> tuple[complex, ...] | None:
+        """The periods as given, if the domain has them."""
         return self._periods
 
     @property
@@ -163,9 +179,67 @@ class Domain(Immutable):
         return self._curves[0] if self._bounded else None
 
     @property
+    def floor(self) -> Curve | None:
+        """The wall under a domain of one period, if there is one."""
+        return self._curves[0] if self._has_walls[0] else None
+
+    @property
+    def ceiling(self) -> Curve | None:
+        """The wall over it."""
+        return self._curves[self._has_walls[0]] if self._has_walls[1] else None
+
+    @property
+    def _outers(self) -> range:
+        return range(self._bounded * self._parts)
+
+    @property
     def holes(self) -> tuple[Curve, ...]:
-        """The curves other than the outer one."""
-        return self._curves[self._bounded :]
+        """The curves other than outer ones, the floor and the ceiling."""
+        return self._curves[len(self._outers) + sum(self._has_walls) :]
+
+    @property
+    def regions(self) -> tuple[NamedRegion, ...]:
+        """The faces of a drawing that was read with `regions=True`, by falling area; else the whole."""
+        return self._regions or (self._whole,)
+
+    @cached_property
+    def _whole(self) -> NamedRegion:
+        region = with_curves(self, self._curves, NamedRegion)
+        assert isinstance(region, NamedRegion)
+        return region
+
+    def without(self, *regions: str | Point | Curve | Domain) -> Domain:
+        """Return the domain with some regions made holes.
+
+        Parameters
+        ----------
+        *regions
+            Each is the name of regions, a point in one, a Curve or a Domain.
+
+        Returns
+        -------
+        Domain
+            What is left. Its regions and edges keep their names.
+
+        Raises
+        ------
+        ValueError
+            If a name or a point means no region, or nothing is left.
+
+        Examples
+        --------
+        >>> from bie2d import Domain, shapes
+        >>> Domain(shapes.rectangle(4, 2)).without(shapes.rectangle(2, 2, center=2 + 1j)).area
+        7.0
+        """
+        from .drawn import without
+        from .regions import parts_meant
+
+        removed = [each for region in regions for each in parts_meant(region, self)]
+        if self._bounded:
+            return without(self, removed) if removed else self
+        holes = [*self.holes, *(curve for each in removed for curve in each.curves)]
+        return Domain(None, holes, self._periods, self.floor, self.ceiling)
 
     @property
     def n(self) -> int:
@@ -175,7 +249,11 @@ class Domain(Immutable):
     @property
     def area(self) -> float:
         """The area; that in one cell if the domain is periodic, and infinite if it is unbounded."""
-        whole = self.outer.area if self.outer else self._lattice.area if self._lattice else np.inf
+        if all(self._has_walls):
+            partition = self._partition
+            return float(partition.graph.cell_areas[partition.region >= 0].sum())
+        whole = self._lattice.area if self._lattice else np.inf
+        whole = sum(self._curves[k].area for k in self._outers) if self._bounded else whole
         return whole - sum(hole.area for hole in self.holes)
 
     @property
@@ -210,10 +288,32 @@ class Domain(Immutable):
         [False, True, False]
         """
         z = as_points(points)
+        if needs_graph(self) and self._curves:
+            return self._holds(z, worker_count(workers))
         if not self._walls:
             return np.isfinite(z)[()]
         found = closest_wall(self, z, workers)
         return found.distance <= found.rounding
+
+    @cached_property
+    def _partition(self) -> Any:
+        from .partition import partition_of
+
+        return partition_of(self, [path_of(curve) for curve in self._curves])
+
+    def _holds(self, z: Array, workers: int) -> Array:
+        partition, known, found = self._partition, np.isfinite(z), np.zeros(z.shape, bool)
+        x, cell = z[known], partition.cell
+        if cell:
+            height = cell.coordinates(x)[1] * cell.is_strip
+            x = (
+                x
+                - cell.shifts_to(x)
+                - cell.is_strip * (height - np.clip(height, 1e-3, 1 - 1e-3)) * cell.b
+            )
+        located = partition.graph.locate(x, workers)
+        found[known] = located.on_edge | (partition.region[partition.graph.cell[located.side]] >= 0)
+        return found[()]
 
     def to_shapely(self) -> shapely.Polygon | shapely.MultiPolygon:
         """Return polygons that follow the curves to 1e-6 of their size.
@@ -231,6 +331,13 @@ class Domain(Immutable):
         """
         paths = [path_of(curve) for curve in self._curves]
         rings = [as_pairs(path.polygon(_POLYGON_ERROR)) for path in paths if path.closed]
+        if self._bounded and self._touching:
+            whole = shapely.Polygon()
+            for ring, sign in sorted(
+                zip(rings, outer_signs(self)), key=lambda each: -shapely.Polygon(each[0]).area
+            ):
+                whole = whole | shapely.Polygon(ring) if sign > 0 else whole - shapely.Polygon(ring)
+            return whole
         if self._bounded:
             return shapely.Polygon(rings[0], rings[1:])
         return shapely.MultiPolygon([shapely.Polygon(ring) for ring in rings])
@@ -248,7 +355,7 @@ class Domain(Immutable):
 
     @cached_property
     def _lattice(self) -> Lattice | None:
-        return Lattice.of_periods(*self._periods) if self._periods else None
+        return Lattice.of_periods(*self._periods) if self._periods and self._periods[1:] else None
 
     @cached_property
     def _images(self) -> Images:
@@ -267,19 +374,26 @@ class Domain(Immutable):
         clash, images = first_clash(self._contacts), self._images
         if clash is None:
             return
-        sides = sorted(zip(self._contacts.curve[clash], self._contacts.t[clash]))
-        (first, _), (second, _) = sides
-        where = "".join(
-            f", on {label_at(images.paths[k], t)} of curve {images.owners[k]}"
-            for k, t in sides
+        overlap = first_overlap(images.paths, self._bounded)
+        if overlap is None:
+            self._touching = True
+            return
+        first, second, point = overlap
+        feet = [
+            (k, curve_of(images.paths[k]).project(point).t)
+            for k in (first, second)
             if isinstance(images.paths[k], Chain)
+        ]
+        where = "".join(
+            f", on {label_at(images.paths[k], float(t))} of curve {images.owners[k]}"
+            for k, t in feet
         )
-        who, point = f"curves {first} and {second}", self._contacts.place[clash]
+        who = f"curves {first} and {second}"
         if self._periods or not (images.paths[first].closed and images.paths[second].closed):
             who = self._pair(first, second, "and")
         raise GeometryError(
-            f"{who} cross or touch near {place(point - images.shifts[first])}{where}; move them "
-            "apart"
+            f"{who} cross or touch near {place(point - images.shifts[first])}{where}, and overlap; "
+            "move them apart, or read a drawing with regions=True"
         )
 
     def _pair(self, first: int, second: int, between: str) -> str:
@@ -326,24 +440,47 @@ class Domain(Immutable):
 
     def __repr__(self) -> str:
         kind = "bounded" if self._bounded else "unbounded"
-        kind = "periods=({}, {})".format(*map(place, self._periods)) if self._periods else kind
+        kind = f"periods=({', '.join(map(place, self._periods))})" if self._periods else kind
         return f"Domain({kind}, holes={len(self.holes)}, n={self.n})"
+
+
+class NamedRegion(Domain):
+    """One face of a drawing. `domain.regions` gives them."""
+
+    @property
+    def name(self) -> str | None:
+        """That of a fill, a hatch or a text inside it."""
+        return self._name
+
+    def closed(self) -> Domain:
+        """Return the region without its slits."""
+        return with_curves(self, [curve for curve in self._curves if path_of(curve).closed])
+
+    def __repr__(self) -> str:
+        return f"Region(name={self._name!r}, area={self.area:.6g})"
 
 
 Region: TypeAlias = Domain | Curve
 Curves: TypeAlias = Curve | Iterable[Curve] | Domain
 
 
-def _checked_periods(periods: Periods | None, bounded: bool) -> tuple[complex, complex]:
+def _checked_periods(periods: Periods | None, bounded: bool) -> tuple[complex, ...]:
     if bounded:
         raise GeometryError(
             "a periodic domain has no outer curve: it is the plane less the holes and their "
             "images; use Domain(holes=..., periods=...)"
         )
-    if not (isinstance(periods, Sized) and isinstance(periods, Iterable)) or len(periods) != 2:
-        raise ValueError(f"periods must be two complex numbers or two pairs, not {periods!r}")
-    first, second = (as_point(each, "each period") for each in periods)
-    return first, second
+    if not (isinstance(periods, Sized) and isinstance(periods, Iterable)) or len(periods) not in (
+        1,
+        2,
+    ):
+        raise ValueError(
+            f"periods must be one or two complex numbers or pairs, as (a,) or (a, b), not {periods!r}"
+        )
+    found = tuple(as_point(each, "each period") for each in periods)
+    if found == (0,):
+        raise GeometryError("the period is zero; give the shift by which the domain repeats")
+    return found
 
 
 class Closest(NamedTuple):
@@ -376,11 +513,26 @@ def as_domain(domain: object) -> Domain:
     return domain
 
 
-def domain_of(curves: Iterable[Curve], bounded: bool, periods: Any = None) -> Domain:
+def domain_of(
+    curves: Iterable[Curve], bounded: bool, periods: Any = None, kind: Any = Domain
+) -> Any:
     """Return the domain of curves that are known to be sound."""
-    domain = Domain.__new__(Domain)
+    domain = kind.__new__(kind)
     domain._curves, domain._bounded, domain._periods = tuple(curves), bounded, periods
     return domain
+
+
+def with_curves(domain: Domain, curves: Iterable[Curve], kind: Any = Domain) -> Domain:
+    """Return the same domain, with its curves on other nodes."""
+    found = domain_of(curves, domain.bounded, domain.periods, kind)
+    for name in "_has_walls", "_parts", "_touching", "_regions":
+        setattr(found, name, getattr(domain, name))
+    return found
+
+
+def needs_graph(domain: Domain) -> bool:
+    """Return whether only a planar graph describes a domain: its curves touch, or it is a strip."""
+    return domain._touching or len(domain.periods or ()) == 1
 
 
 def domain_of_outlines(
@@ -430,5 +582,7 @@ def senses(domain: Domain) -> Array:
     """Return 1 for each curve that has the domain on its left, and -1 for the others."""
     paths = [path_of(curve) for curve in domain.curves]
     signs = np.array([-path.orientation if path.closed else 1 for path in paths], int)
-    signs[: int(domain.bounded)] *= -1
+    signs[: len(domain._outers)] *= -1
+    if domain.ceiling:
+        signs[int(domain._has_walls[0])] = -1
     return signs

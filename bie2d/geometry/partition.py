@@ -75,7 +75,9 @@ _FRAME = -1
 def strokes_of(path: Path, shape: int, curve: int, sign: int, shift: complex = 0j) -> list[_Stroke]:
     if isinstance(path, Loop):
         arc = path.moved(1, shift) if shift else path
-        return [_Stroke(arc, shape, Origin(curve, 0, 0.0, 2 * np.pi, shift), sign, path.orientation)]
+        return [
+            _Stroke(arc, shape, Origin(curve, 0, 0.0, 2 * np.pi, shift), sign, path.orientation)
+        ]
     ranges = zip(path.edges, path.owners.tolist(), path.breaks.tolist(), path.breaks[1:].tolist())
     return [
         _Stroke(edge.moved(1, shift) if shift else edge, shape, Origin(curve, *own, shift), sign, path.orientation)
@@ -89,18 +91,21 @@ def partition_of(
     materials: Sequence[Domain] = (),
     kinds: Sequence[Hashable] = (0,),
     contacts: Sequence[Path] = (),
+    filled: Sequence[int] = (),
 ) -> Partition:
     """Return the graph of a domain, whose curves have these `paths`.
 
     Later materials cover earlier ones. `kinds` has an entry for the background and for each of
-    them, and there is no interface between equal ones.
+    them, and there is no interface between equal ones. The `filled` curves are holes that belong to
+    the domain all the same.
     """
     for index, material in enumerate(materials):
         if material.periods or not (material.bounded or domain.bounded):
             raise GeometryError(f"the region of material {index} has no end; give a bounded one")
         if not all(path_of(curve).closed for curve in material.curves):
             raise GeometryError(f"the region of material {index} has a slit; leave that out")
-    shapes = [list(zip(paths, outer_signs(domain)))]
+    signs = [sign * (index not in filled) for index, sign in enumerate(outer_signs(domain))]
+    shapes = [list(zip(paths, signs))]
     shapes += [list(zip(map(path_of, each.curves), outer_signs(each))) for each in materials]
     shapes += [[(path, 0)] for path in contacts]
     cell = cell_for(domain, [path for shape in shapes for path, _ in shape])
@@ -125,11 +130,12 @@ def partition_of(
     kept = [
         edge
         for edge, (left, right) in enumerate(beside)
-        if left != right
-        or (left >= 0 and any(_is_line(strokes[s.arc]) for s in cut.sources[edge]))
+        if left != right or (left >= 0 and any(_is_line(strokes[s.arc]) for s in cut.sources[edge]))
     ]
     if not kept:
-        return partition_of(domain, paths, (), [0], [Loop.circle(0.987654321)])._replace(zone=zones[[0, 0]])
+        return partition_of(domain, paths, (), [0], [Loop.circle(0.987654321)])._replace(
+            zone=zones[[0, 0]]
+        )
     if len(kept) < len(beside):
         graph = PlanarGraph([cut.edges[edge] for edge in kept])
         zones = np.append(zones[0], np.zeros(graph.cell_count - 1, int))
@@ -183,10 +189,14 @@ def _beyond_walls(
         for source in own:
             stroke = strokes[source.arc]
             if abs(stroke.sign) == 2:
-                found.add(int(graph.cell[2 * edge + ((source.first < source.last) == (stroke.sign > 0))]))
+                found.add(
+                    int(graph.cell[2 * edge + ((source.first < source.last) == (stroke.sign > 0))])
+                )
             if abs(stroke.sign) == 2 or stroke.shape == _FRAME:
                 stops.add(edge)
-    pairs = [pair for edge, pair in enumerate(graph.cell.reshape(-1, 2).tolist()) if edge not in stops]
+    pairs = [
+        pair for edge, pair in enumerate(graph.cell.reshape(-1, 2).tolist()) if edge not in stops
+    ]
     while more := {cell for pair in pairs if not found.isdisjoint(pair) for cell in pair} - found:
         found |= more
     return list(found)
@@ -215,7 +225,9 @@ def _links(
             ends = (first + (last - first) * u for u in (source.first, source.last))
             origin = stroke.origin._replace(**dict(zip(("first", "last"), ends)))
         elif len(sides) == 1:
-            frame.setdefault(next(strokes[s.arc] for s in own if strokes[s.arc].shape == _FRAME).origin.edge, []).append(sides[0])
+            frame.setdefault(
+                next(strokes[s.arc] for s in own if strokes[s.arc].shape == _FRAME).origin.edge, []
+            ).append(sides[0])
             continue
         contact = max(strokes[s.arc].shape for s in own) - materials - 1
         links.append(Link(sides, origin, max(contact, -1)))
@@ -236,8 +248,13 @@ def _across_frame(graph: PlanarGraph, frame: dict[int, list[int]], cell: Cell) -
             for number, lid in (0, BOTTOM_LID), (2, TOP_LID):
                 links += [Link((side,), Origin(lid, 0, 0.0, 1.0)) for side in frame.get(number, [])]
             continue
-        here, there = (sorted(frame.get(k, []), key=lambda side: (middle(side) / shift).imag) for k in (first, second))
+        here, there = (
+            sorted(frame.get(k, []), key=lambda side: (middle(side) / shift).imag)
+            for k in (first, second)
+        )
         if len(here) != len(there):
-            raise GeometryError("the curves do not repeat exactly across a period; move them onto it")
+            raise GeometryError(
+                "the curves do not repeat exactly across a period; move them onto it"
+            )
         links += [Link(pair, shift=shift) for pair in zip(here, there)]
     return links

@@ -73,4 +73,20 @@ def window_of(u: Any, extent: Extent | None = None) -> Window:
     domain = getattr(u, "domain", u)
     if not hasattr(domain, "bounded"):
         return Window.around(u.curves, False, extent)
+    if extent is None and len(domain.periods or ()) == 1:
+        period = domain.periods[0]
+        z = (
+            np.concatenate(
+                [path_of(curve).polyline(1e-3)[1] for curve in u.curves] or [np.zeros(1)]
+            )
+            / period
+        )
+        low, high = (
+            z.imag.min() - (_TIGHT if domain.floor else 0.7),
+            z.imag.max() + (_TIGHT if domain.ceiling else 0.7),
+        )
+        z = period * (
+            z.real.mean() + np.add.outer([-_CELLS / 2, _CELLS / 2], [1j * low, 1j * high])
+        )
+        return Window(z.real.min(), z.real.max(), z.imag.min(), z.imag.max())
     return Window.around(u.curves, domain.bounded, extent, lattice_of(domain))

@@ -2,50 +2,46 @@
 
 from __future__ import annotations
 
-import json
 import os
 import zipfile
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..conditions.walls import Kind, Load, Rim, Wall
-from ..formulations.second_kind.finishing import Record, Solved
-from ..geometry.curve import names_of, trace_of
-from ..geometry.layout import Layout
-from ..laplace import kernels as laplace_kernels
+from ..formulations.regions.goursat import Goursat, Loading
+from ..formulations.second_kind.answer import SecondKindAnswer
+from ..laplace.equation import Laplace
+from ..laplace.forcing import Forcing
 from ..laplace.solution import LaplaceSolution
-from ..layers.formula import Affine, Frame
-from ..layers.sources import Layers, Source
-from ..mesh.knots import GradedChain
-from ..solvers.solution import solved_of
-from ..stokes import kernels as stokes_kernels
+from ..laplace.solving import solved_again as laplace_again
+from ..solvers.solution import answer_of
 from ..stokes.solution import StokesSolution
+from ..stokes.solving import solved_again as stokes_again
 from ..support.inputs import Array
 from ..support.limits import available_memory
 from .files import PathLike, replacing
-from .stored_curves import curve_arrays, joined, parts, stored_curves
-from .stored_settings import plain_setting, setting_arrays, stored_layout
+from .schema import flattened, record_of
+from .stored_layers import layer_arrays, migrated, stored_solved
+from .stored_regions import answer_record, stored_answer
 
 FORMAT = "bie2d solution"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
-_KERNELS = {
-    "laplace": laplace_kernels.KERNELS,
-    "complex laplace": laplace_kernels.COMPLEX_KERNELS,
-    "stokes": stokes_kernels.KERNELS,
+AnySolution: TypeAlias = LaplaceSolution | StokesSolution
+# By the name that a file has: the solution's class, a region's equation, and its known field.
+_EQUATIONS: dict[str, tuple[Any, Any, Any]] = {
+    "laplace": (LaplaceSolution, Laplace, Forcing.of_record),
+    "stokes": (StokesSolution, Goursat, Loading.of_record),
 }
-_OF_RIMS = ("measured", "neutral", "circulation")
-_RESULTS = ("net", "torque", "translation", "rotation")
 
 
-def save(solution: LaplaceSolution | StokesSolution, path: PathLike) -> None:
+def save(solution: AnySolution, path: PathLike) -> None:
     """Write a solution to exactly `path`. An existing file stays whole if that fails.
 
     Parameters
     ----------
     solution
-        The result of `laplace.solve` or `stokes.solve`.
+        The result of any equation's `solve`.
     path
         The file, which is a NumPy archive whatever its suffix.
 
@@ -68,52 +64,26 @@ def save(solution: LaplaceSolution | StokesSolution, path: PathLike) -> None:
     0.25
     >>> folder.cleanup()
     """
-    if not isinstance(solution, LaplaceSolution | StokesSolution):
+    name = next(
+        (name for name, kinds in _EQUATIONS.items() if isinstance(solution, kinds[0])), None
+    )
+    if name is None:
         raise TypeError(
-            f"save takes the result of laplace.solve or stokes.solve, not {type(solution).__name__}"
+            f"save takes the result of laplace.solve or another solve, not {type(solution).__name__}"
         )
-    solved = solved_of(solution)
-    layers, curves, records = solved.layers, solved.layout.curves, solved.records
-    walls = [wall for record in records for wall in record.rim.walls]
-    arrays: dict[str, Any] = {
-        "format": FORMAT,
-        "version": FORMAT_VERSION,
-        "equation": next(k for k, kernels in _KERNELS.items() if kernels == solved.kernels),
-        "viscosity": getattr(solution, "viscosity", 1.0),
-        "bounded": solved.domain.bounded,
-        "error_estimate": solved.error_estimate,
-        "accuracy": layers.accuracy,
-        "tol": solved.tol,
-        "derivatives": solved.derivatives,
-        "centre": layers.frame.centre,
-        "unit": layers.frame.unit,
-        "affine": np.array(layers.affine, complex),
-        "far": np.array(solved.far, complex),
-        "far_value": solved.far_value,
-        "total": complex(solved.total),
-        "n": [curve.n for curve in curves],
-        "deviation": [curve.deviation for curve in curves],
-        "kind": [wall.kind.name for wall in walls],
-        "load": np.array([wall.load for wall in walls], complex),
-        "walls": [len(record.rim.walls) for record in records],
-        **joined("wall_of_edge", [record.rim.of_edge for record in records]),
-        "data_rows": [len(record.samples) for record in records],
-        **{name: getattr(solved, name) for name in _RESULTS},
-        **{name: [getattr(record.rim, name) for record in records] for name in _OF_RIMS},
-        "kutta": np.array(
-            [np.nan if r.rim.kutta is None else r.rim.kutta for r in records], complex
-        ),
-        **curve_arrays(curves),
-        **setting_arrays(solved),
-        **joined("single", [source.single for source in layers.sources]),
-        **joined("double", [source.double for source in layers.sources]),
-        **joined("data", [record.samples.ravel() for record in records]),
-    }
+    answer = answer_of(solution)
+    arrays: dict[str, Any] = {"format": FORMAT, "version": FORMAT_VERSION}
+    if isinstance(answer, SecondKindAnswer):
+        arrays |= layer_arrays(answer.solved, getattr(solution, "viscosity", 1.0))
+    else:
+        arrays |= flattened(
+            {"equation": name, "constants": solution._constants(), **answer_record(answer)}
+        )
     with replacing(path) as file:
         np.savez(file, **arrays)
 
 
-def load(path: PathLike) -> LaplaceSolution | StokesSolution:
+def load(path: PathLike) -> AnySolution:
     """Return a saved solution. It gives the values that it gave before, bit for bit.
 
     Parameters
@@ -123,7 +93,7 @@ def load(path: PathLike) -> LaplaceSolution | StokesSolution:
 
     Returns
     -------
-    LaplaceSolution or StokesSolution
+    LaplaceSolution, or that of another equation
         The solution.
 
     Raises
@@ -155,9 +125,7 @@ def load(path: PathLike) -> LaplaceSolution | StokesSolution:
                 ours = "format" in stored and str(stored["format"]) == FORMAT
                 version = int(stored["version"]) if ours else 0
                 solution = (
-                    _solution(_migrated(dict(stored), version))
-                    if 1 <= version <= FORMAT_VERSION
-                    else None
+                    _solution(dict(stored), version) if 1 <= version <= FORMAT_VERSION else None
                 )
         except Exception as error:  # zipfile, zlib and NumPy each fail in their own way
             raise ValueError(f"{path} is truncated or damaged ({error}); save it again") from None
@@ -171,94 +139,12 @@ def load(path: PathLike) -> LaplaceSolution | StokesSolution:
     return solution
 
 
-def _affine(values: Array) -> Affine:
-    affine = Affine(*values.tolist())
-    return affine._replace(pressure=affine.pressure.real)
-
-
-def _migrated(stored: dict[str, Array], version: int) -> dict[str, Array]:
-    """Return the arrays of any version as those of the present one."""
-    if version == 1:  # each curve is smooth, with one unnamed edge and one condition
-        ones = np.ones(len(stored["n"]), int)
-        stored |= {"walls": ones, "wall_of_edge": 0 * ones, "wall_of_edge_lengths": ones}
-        stored |= {"edges": 0 * ones, "names": np.array(json.dumps([[None]] * ones.size))}
-        # Sums were sized for a thousandth of the tolerance.
-        tol = max(1e3 * stored["accuracy"], stored["error_estimate"])
-        stored |= {"tol": np.array(tol), "derivatives": np.array(False)}
-        stored |= {"measured": ones < 0, "neutral": ones < 0, "circulation": 0.0 * ones}
-        stored |= {"kutta": np.nan * ones, **plain_setting(stored)}
-    return stored
-
-
-def _records(stored: dict[str, Array], layout: Layout) -> list[Record]:
-    walls = [
-        Wall(Kind[kind], load=Load(net, torque.real))
-        for kind, (net, torque) in zip(
-            stored["kind"].tolist(), stored["load"].tolist(), strict=True
-        )
-    ]
-    records, ends = list[Record](), np.cumsum(stored["walls"])
-    for end, count, of_edge, data, rows in zip(
-        ends,
-        stored["walls"],
-        parts(stored, "wall_of_edge", int),
-        parts(stored, "data"),
-        stored["data_rows"],
-        strict=True,
-    ):
-        if end > len(walls) or not np.all((of_edge >= 0) & (of_edge < count)):
-            raise ValueError("its conditions are inconsistent")
-        samples = data.reshape(rows, data.size // rows if rows else 1)
-        k = len(records)
-        own = {name: stored[name][k].item() for name in _OF_RIMS}
-        own["kutta"] = None if np.isnan(stored["kutta"][k]) else complex(stored["kutta"][k])
-        rim = Rim(tuple(walls[end - count : end]), of_edge, layout.sides[k], layout.media, **own)
-        records.append(Record(rim, samples))
-    return records
-
-
-def _solution(stored: dict[str, Array]) -> LaplaceSolution | StokesSolution:
-    layout, setting = stored_layout(stored, stored_curves(stored))
-    curves, records = layout.curves, _records(stored, layout)
-    traces = [trace_of(curve) for curve in curves]
-    sources = list(map(Source, traces, parts(stored, "single"), parts(stored, "double")))
-    _require_sound(stored, sources)
-    if [record.rim.of_edge.size for record in records] != [len(names_of(c)) for c in curves]:
-        raise ValueError("its conditions are inconsistent")
-    frame = Frame(complex(stored["centre"]), float(stored["unit"]))
-    solved = Solved(
-        layout=layout,
-        layers=Layers(
-            sources, frame, _affine(stored["affine"]), setting, float(stored["accuracy"])
-        ),
-        error_estimate=float(stored["error_estimate"]),
-        far_value=complex(stored["far_value"]),
-        records=records,
-        far=_affine(stored["far"]),
-        total=complex(stored["total"]),
-        kernels=_KERNELS[str(stored["equation"])],
-        tol=float(stored["tol"]),
-        derivatives=bool(stored["derivatives"]),
-        **{name: stored[name] for name in _RESULTS},
-    )
+def _solution(stored: dict[str, Array], version: int) -> AnySolution:
+    if "record" in stored:
+        record = record_of(stored)
+        kind, equation, known = _EQUATIONS[record["equation"]]
+        return kind(stored_answer(record, equation, known), **record["constants"])
+    solved = stored_solved(migrated(stored, version))
     if str(stored["equation"]) == "stokes":
-        return StokesSolution(solved, float(stored["viscosity"]))
-    return LaplaceSolution(solved)
-
-
-def _require_sound(stored: dict[str, Array], sources: list[Source]) -> None:
-    """The compiled loops trust sizes and coordinates, so check those."""
-    finite = ("single", "double", "affine", "centre", "unit")
-    sound = [
-        all(len(stored[name]) == len(stored["n"]) for name in ("single_lengths", "double_lengths")),
-        all(len(stored[name]) == stored["boundaries"] for name in _RESULTS),
-        all(np.isfinite(stored[name]).all() for name in finite),
-        all(
-            series.size in (1, trace.size) if isinstance(trace, GradedChain) else series.size % 2
-            for trace, *layers in sources
-            for series in layers
-        ),
-        str(stored["equation"]) in _KERNELS and stored["accuracy"] > 0,
-    ]
-    if not all(sound):
-        raise ValueError("its arrays are inconsistent")
+        return StokesSolution(SecondKindAnswer(solved, stokes_again), float(stored["viscosity"]))
+    return LaplaceSolution(SecondKindAnswer(solved, laplace_again))

@@ -2,6 +2,7 @@
 
 from .conditions import Condition, Conductor, Dirichlet, Neumann, Robin
 from .effective import effective_conductivity
+from .materials import Material
 from .potentials import LaplacePotential, double_layer, matrix, operator, single_layer
 from .solution import LaplaceSolution
 from .solving import Solver, capacitance_matrix, logarithmic_capacity, solve
@@ -12,6 +13,7 @@ __all__ = [
     "Dirichlet",
     "LaplacePotential",
     "LaplaceSolution",
+    "Material",
     "Neumann",
     "Robin",
     "Solver",

@@ -99,9 +99,16 @@ class Robin(Condition):
 
     def wall(self, seat: Seat) -> Wall:
         data, where = seat.datum(self.value, "the Robin value"), seat.label
-        if seat.is_slit:
-            raise ValueError(f"{where} is a slit, which takes Dirichlet, Neumann or Conductor only")
         a, b = seat.datum(self.a, "Robin's a"), seat.datum(self.b, "Robin's b")
+        if (
+            a.is_constant
+            and b.is_constant
+            and a.modes is not None
+            and b.modes is not None
+            and a.modes[0]
+            and b.modes[0]
+        ):
+            return Wall(Kind.LOADED, data, robin=(a, b))
         p = points_of(seat.points(), path_of(seat.curve).orientation)
         of_value, of_flux = a.at(p), b.at(p)
         if not of_flux.any():

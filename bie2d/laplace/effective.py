@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..conditions.assigning import rims_of
 from ..conditions.base import Conditions
 from ..conditions.walls import Kind
+from ..formulations.regions.answer import RegionAnswer
+from ..formulations.second_kind.answer import faces_of
 from ..formulations.second_kind.finishing import Solved
 from ..geometry.domain import Region
 from ..geometry.materials import Zones
-from ..laplace.posing import Materials
+from ..geometry.regions import pairs_of
 from ..mesh.chain_grid import chain_grid
 from ..mesh.knots import GradedChain
-from ..solvers.solution import faces_of, solved_of
+from ..solvers.solution import answer_of
 from ..support.inputs import Array, as_pairs
 from ..support.threads import worker_count
 from .conditions import Condition, Neumann
-from .posing import checked_materials
+from .materials import Materials
 from .solving import Solver
 
 _INSULATED = Neumann(0)
@@ -41,8 +44,7 @@ def effective_conductivity(
     conditions
         `Neumann(0)` for insulating holes, or `Conductor()`; or a list or dict of those.
     materials
-        Pairs (region, k) of a Curve or Domain and its conductivity, which may be complex. Later
-        ones cover earlier ones, and k is 1 elsewhere.
+        As for `solve`.
     tol
         The largest error, relative to the solution's size.
     workers
@@ -67,9 +69,16 @@ def effective_conductivity(
     >>> round(float(laplace.effective_conductivity(cell)[0, 0]), 4)
     0.6716
     """
-    solver, materials = Solver(domain, tol=tol), list(zip(*checked_materials(materials)))
-    if not solver.domain.periods:
+    solver, materials = Solver(domain, tol=tol), pairs_of(materials, "materials", "(region, k)")
+    if len(solver.domain.periods or ()) != 2:
         raise ValueError("an effective conductivity needs a periodic domain; give it periods=")
+    for index, rim in enumerate(rims_of(conditions, solver.domain, Condition)):
+        given = any(datum.modes is None or datum.modes.any() for datum in rim.datums)
+        if Kind.FIXED in rim.kinds or given or rim.load.net:
+            raise ValueError(
+                "an effective conductivity needs Neumann(0) or Conductor() on every hole; the "
+                f"condition on curve {index} is neither"
+            )
     columns = []
     for gradient in np.eye(2):
         u = solver.solve(
@@ -79,13 +88,12 @@ def effective_conductivity(
             workers=workers,
             progress=progress,
         )
-        solved = solved_of(u)
-        for index, (rim, samples) in enumerate(solved.records):
-            if rim.kinds & {Kind.FIXED} or len(samples) > 2 or samples.any() or rim.load.net:
-                raise ValueError(
-                    "an effective conductivity needs Neumann(0) or Conductor() on every hole; the "
-                    f"condition on curve {index} is neither"
-                )
+        answer = answer_of(u)
+        if isinstance(answer, RegionAnswer):
+            area = solver.domain.area + sum(hole.area for hole in solver.domain.holes)
+            columns.append(answer.across_cell(answer.field.total.density) / area)
+            continue
+        solved = answer.solved
         regions = solver._arranged[1][0] if solver._arranged else None
         if regions and regions.wraps:
             columns.append(_mean_current(solved, regions, gradient, worker_count(workers)))
@@ -93,7 +101,7 @@ def effective_conductivity(
             _, along, across, *_ = solved.layers.periodising(solved.kernels.value)
             columns.append(gradient + 2 * np.array([along + across, 1j * (along - across)]))
     found = np.column_stack(columns)
-    return found if solved.kernels.is_complex else found.real.copy()
+    return found if answer.is_complex else found.real.copy()
 
 
 def _mean_current(solved: Solved, regions: Zones, gradient: Array, workers: int) -> Array:

@@ -72,7 +72,9 @@ class Laplace(Equation):
         factors = self.axes if name == "gradient" else np.outer(self.axes, self.axes)
         return np.multiply.outer(factors, derivative).real
 
-    def block(self, rows: entries.Rows, columns: entries.Columns, unit: float, workers: int) -> Array:
+    def block(
+        self, rows: entries.Rows, columns: entries.Columns, unit: float, workers: int
+    ) -> Array:
         block = entries.block_of(entries.harmonic, rows, columns, workers, unit)
         if not (np.iscomplexobj(columns.value) or np.iscomplexobj(columns.density)):
             return block
@@ -84,6 +86,9 @@ class Laplace(Equation):
 
     def null_field(self, name: str, at: Targets) -> Array:
         return np.full((1, *SHAPES[name], at.z.size), float(name == "value"))
+
+    def far_constant(self, unit: float) -> float:
+        return float(np.log(unit) / (2 * np.pi))
 
     def record(self) -> Record:
         return {"modulus": self.modulus, "skew": self.skew}

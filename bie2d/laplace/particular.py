@@ -12,12 +12,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ..layers.data import Function, points_at, values_from
+from ..layers.data import Function, Position, points_at, values_from
 from ..support.errors import place, warn
 from ..support.inputs import EPS, Array
 
 _TOPS = 24, 40, 64, 104, 168, 272  # the highest wavenumbers that are tried
 _RESOLVED = 2e-13
+_SCAN = 400  # probes along a side of the box
+_NARROWEST = 2e-4  # of its half diagonal: a Gaussian this wide is not yet 0 at the nearest probe
 _BLOCK = 2**12
 
 
@@ -45,23 +47,36 @@ class Particular(NamedTuple):
             values[start : start + _BLOCK] += np.sum(rows * self._waves(part.imag, 1, by_y), axis=1)
         return values
 
-    def antiderivative(self, weight: Callable[[Array], Array] | None, z: Array) -> Array:
-        """Return the integral along x of f times a polynomial `weight`, or else times conj(u)."""
+    def source(self, p: Position) -> Array:
+        """Return f, as it was fitted."""
+        values = -(self.at(p.z, 2, 0) + self.at(p.z, 0, 2))
+        return values if np.iscomplexobj(self.mean) else values.real
+
+    def conjugated(self) -> "Particular":
+        """Return the solution for the conjugate source."""
+        return self._replace(mean=np.conj(self.mean), modes=self.modes[::-1, ::-1].conj())
+
+    def antiderivative(self, weight: "Particular | Callable[[Array], Array]", z: Array) -> Array:
+        """Return the integral along x of f times a polynomial, or times another such solution."""
         from scipy.fft import dctn
 
-        count = 2 * len(self.modes) + 24
+        count = len(self.modes) + max(len(self.modes), len(getattr(weight, "modes", ()))) + 24
         nodes = np.cos(np.pi * (np.arange(count) + 0.5) / count)
         x, y = self.half.real * nodes, self.half.imag * nodes
         grid = self.centre + x[:, None] + 1j * y
 
-        def on_grid(by_x: int, by_y: int) -> Array:
-            plain = self._replace(modes=np.zeros((1, 1))).at(grid.ravel(), by_x, by_y)
-            series = self._waves(x, 0, by_x) @ self.modes @ self._waves(y, 1, by_y).T
+        def on_grid(own: Particular, by_x: int, by_y: int) -> Array:
+            plain = own._replace(modes=np.zeros((1, 1))).at(grid.ravel(), by_x, by_y)
+            apart = self.centre - own.centre
+            series = (
+                own._waves(x + apart.real, 0, by_x)
+                @ own.modes
+                @ own._waves(y + apart.imag, 1, by_y).T
+            )
             return plain.reshape(grid.shape) + series
 
-        values = -(on_grid(2, 0) + on_grid(0, 2)) * (
-            weight(grid) if weight else on_grid(0, 0).conj()
-        )
+        factor = on_grid(weight, 0, 0) if isinstance(weight, Particular) else weight(grid)
+        values = -(on_grid(self, 2, 0) + on_grid(self, 0, 2)) * factor
         series = dctn(values) / count**2
         series[0] /= 2
         series[:, 0] /= 2
@@ -78,26 +93,46 @@ def _extension(top: int) -> tuple[Array, Array, Array, Array]:
     return (x, *np.linalg.svd(waves, full_matrices=False))
 
 
-def particular_of(source: Function, ring: Array, tol: float) -> Particular:
-    """Return the solution on the box about a ring of points, for a constant or a function."""
+def particular_of(
+    source: Function, ring: Array, tol: float, name: str = "the source"
+) -> tuple[Particular, float]:
+    """Return the solution on the box about a ring of points, and the relative error of its fit.
+
+    A function is probed on a lattice so fine that a peak `_NARROWEST` of the box wide shows.
+    """
     low, high = (complex(pick(ring.real), pick(ring.imag)) for pick in (np.min, np.max))
     centre, half = (low + high) / 2, (high - low) / 2
 
     def sample(z: Array) -> Array:
         given = source(points_at(z.ravel())) if callable(source) else source
-        values = np.broadcast_to(values_from(given, z.size, 1, "the source"), z.size)
+        values = np.broadcast_to(values_from(given, z.size, 1, name), z.size)
         for bad in z.ravel()[~np.isfinite(values)][:1]:
             raise ValueError(
-                f"the source is NaN or infinite at {place(bad)}; it must be finite and smooth on "
+                f"{name} is NaN or infinite at {place(bad)}; it must be finite and smooth on "
                 "the whole box about the domain, holes included. For a point source use charges="
             )
         return values.reshape(z.shape)
 
     if not callable(source):
-        return Particular(centre, half, sample(np.array([centre]))[0], np.zeros((1, 1), complex))
+        return Particular(
+            centre, half, sample(np.array([centre]))[0], np.zeros((1, 1), complex)
+        ), 0.0
     probes = np.random.default_rng(0).uniform(-1, 1, (2, 4000))
     probes = centre + half.real * probes[0] + 1j * half.imag * probes[1]
+    lattice = (np.arange(_SCAN) + 0.4687) * (2 / _SCAN) - 1
+    scanned = centre + half.real * lattice[:, None] + 1j * half.imag * lattice
+    seen = sample(scanned)
+    rough = np.abs(np.diff(np.diff(seen, 4, axis=0), 4, axis=1))
+    peaks = [rough.argmax()]
+    probes = np.concatenate(
+        [probes, scanned[2:-2, 2:-2].ravel()[peaks], scanned.ravel()[[np.abs(seen).argmax()]]]
+    )
     probed, best = sample(probes), None
+    if not seen.any():
+        warn(
+            f"{name} is zero at every sample, and so is taken as zero; one narrower than about "
+            f"{_NARROWEST * abs(half):.1g} would be missed, so give that a region of its own, or use charges="
+        )
     enough = max(_RESOLVED, tol / 100, 100 * EPS * abs(centre) / abs(half))
     for top in _TOPS:
         x, left, strengths, right = _extension(top)
@@ -121,7 +156,7 @@ def particular_of(source: Function, ring: Array, tol: float) -> Particular:
     assert best is not None
     if best[0] > max(10 * tol, enough):
         warn(
-            f"the source is resolved only to {best[0]:.0e} of its size on the box about the "
+            f"{name} is resolved only to {best[0]:.0e} of its size on the box about the "
             "domain, and the solution may be off by as much; it must be smooth on all of that box"
         )
-    return best[1]
+    return best[1], best[0]

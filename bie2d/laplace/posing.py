@@ -10,10 +10,11 @@ from ..conditions.base import ByPlace
 from ..conditions.walls import Kind, Rim, Wall
 from ..formulations.second_kind.kutta import opening
 from ..geometry.curve import Curve, path_of
-from ..geometry.domain import Domain, Region, as_domain, senses
+from ..geometry.domain import Domain, as_domain, senses
 from ..geometry.inner_points import inner_point
 from ..geometry.layout import Layout
 from ..geometry.materials import Zones, needs_arranging
+from ..geometry.regions import pairs_of
 from ..mesh.images import images_of
 from ..paths.chain import STRAIGHT, Chain
 from ..paths.lattice import in_cell
@@ -22,12 +23,11 @@ from ..support.aliases import Point
 from ..support.errors import place
 from ..support.inputs import Array, as_number, as_point, as_real
 
-Materials: TypeAlias = Iterable[tuple[Region, complex]]
 Charges: TypeAlias = Iterable[tuple[Point, complex]]
 Circulation: TypeAlias = float | str | Sequence[float | str | None] | Array | ByPlace[float | str]
 
 
-class Contents(NamedTuple):
+class Arrangement(NamedTuple):
     """What a domain holds, as far as that decides where the nodes go."""
 
     regions: tuple[Curve | Domain, ...]
@@ -49,28 +49,8 @@ class Contents(NamedTuple):
         return materials, materials.layout(points), materials.media[zones]
 
 
-def _pairs(given: Any, name: str, form: str) -> list[tuple[Any, Any]]:
-    listed = list(given.items() if isinstance(given, Mapping) else () if given is None else given)
-    if not all(isinstance(pair, Sequence | np.ndarray) and len(pair) == 2 for pair in listed):
-        raise TypeError(f"{name} must be a list of pairs {form}")
-    return listed
-
-
-def checked_materials(given: object) -> tuple[tuple[Curve | Domain, ...], tuple[complex, ...]]:
-    pairs, values = _pairs(given, "materials", "(region, k)"), []
-    for index, (region, k) in enumerate(pairs):
-        if not isinstance(region, Curve | Domain):
-            raise TypeError(f"the region of material {index} must be a Curve or a Domain")
-        values.append(as_number(k, f"the k of material {index}"))
-        if not values[-1]:
-            raise ValueError(
-                f"the k of material {index} is zero; for an insulator make a hole with Neumann(0)"
-            )
-    return tuple(region for region, _ in pairs), tuple(values)
-
-
 def checked_charges(given: object) -> tuple[list[complex], Array]:
-    pairs = _pairs(given, "charges", "(point, q)")
+    pairs = pairs_of(given, "charges", "(point, q)")
     points = [as_point(point, "a charge's point") for point, _ in pairs]
     return points, np.array([as_number(q, "a charge's q") for _, q in pairs])
 

@@ -2,23 +2,37 @@
 
 from __future__ import annotations
 
+import warnings
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from ..formulations.regions.answer import RegionAnswer
 from ..formulations.second_kind.finishing import Solved
+from ..geometry.domain import Domain
+from ..geometry.regions import Part, parts_meant
+from ..layers.data import Function, points_at
 from ..layers.formula import Quantity
 from ..layers.sources import Layers
-from ..solvers.solution import Solution
+from ..paths.edge import Edge
+from ..paths.loop import Loop
+from ..solvers.solution import Answer, Solution
 from ..support.aliases import Place, Points
+from ..support.errors import AccuracyWarning
 from ..support.inputs import Array, frozen
-from . import volumes
+from . import integrals, volumes
+from .by_regions import READINGS, conjugate_stream
 from .conjugate import conjugate_of
+from .kernels import QUANTITIES
 from .potentials import LaplacePotential
 
+_FEW_NODES = (
+    5000  # up to here, integrals come from a solve by regions, which estimates their errors
+)
 
-class LaplaceSolution(LaplacePotential, Solution):
+
+class LaplaceSolution(Solution, LaplacePotential):
     """What `laplace.solve` returns.
 
     On the boundary it gives its limit from the domain, and outside it NaN.
@@ -32,24 +46,25 @@ class LaplaceSolution(LaplacePotential, Solution):
     (0.75, 0.5, True)
     """
 
-    def __init__(self, solved: Solved) -> None:
-        super().__init__(self._terms_of(solved), solved.layout.curves)
+    def __init__(self, answer: Answer) -> None:
+        super().__init__(self._terms_of(answer, READINGS), ())
 
     def _typed(self, values: Any) -> Any:
-        return values if self._solved.kernels.is_complex else values.real + 0.0
+        return values if self._answer.is_complex else values.real + 0.0
 
     @property
     def flux(self) -> Array:
         """The integral of k du/dn over each curve, with the normal out of the domain."""
-        return frozen(self._typed(self._load("flux", lambda solved: self._typed(solved.net))))
+        return frozen(self._typed(self._answer.net("flux")))
 
-    def flux_through(self, where: Place) -> float:
+    def flux_through(self, where: Place | Edge) -> float:
         """Return the integral of k du/dn over some edges, with the normal out of the domain.
 
         Parameters
         ----------
         where
-            An edge's name, a curve's number, or a pair (curve, edge).
+            An edge's name, a curve's number, a pair (curve, edge), or a function of `p` that picks
+            edges. Or any `Edge` in the domain, with the normal to its right.
 
         Returns
         -------
@@ -69,40 +84,123 @@ class LaplaceSolution(LaplacePotential, Solution):
         >>> round(float(u.flux_through("right")), 10)
         0.5
         """
-        return self._typed(self._load_on("flux", where))
+        if isinstance(where, Edge):
+            return self._typed(integrals.flux_across(self._answer.by_regions(), where))
+        return self._typed(self._answer.load_on("flux", where))
 
     @property
     def conductor_value(self) -> Array:
         """The value on each conductor; NaN for other curves."""
-        return frozen(self._typed(self._solved.translation))
+        return frozen(self._typed(self._answer.translation))
 
     @property
     def far_value(self) -> float:
-        """The constant in u at infinity; NaN in a bounded or periodic domain."""
-        return self._typed(self._solved.far_value)
+        """The constant in u at infinity; NaN if there is none. Of one period, what is left far above."""
+        return self._typed(self._answer.far_value)
 
     @property
     def circulation(self) -> Array:
         """The integral of the gradient along each curve, anticlockwise."""
+
+        answer = self._answer
+        if isinstance(answer, RegionAnswer):
+            return frozen(np.zeros(len(answer.given.curves)))
 
         def of(solved: Solved) -> Array:
             found = np.array([r.rim.circulation for r in solved.records[: len(solved.net)]], float)
             found[: solved.domain.bounded] = found.sum()
             return found
 
-        if any(record.rim.kutta is not None for record in self._solved.records):
-            return frozen(self._load("circulation", of))
-        return frozen(of(self._solved))
+        if any(record.rim.kutta is not None for record in answer.solved.records):
+            return frozen(answer.review.load("circulation", of))
+        return frozen(of(answer.solved))
+
+    @property
+    def _by_own_layers(self) -> Solved | None:
+        """The layers of the second kind, if they are too many or too old to solve again by regions."""
+        answer = self._answer
+        if isinstance(answer, RegionAnswer) or answer.domain.periods:
+            return None
+        smooth = all(isinstance(path, Loop) for path in answer.solved.layout.paths)
+        return None if smooth and sum(c.n for c in answer.curves) < _FEW_NODES else answer.solved
 
     @cached_property
     def integral(self) -> float:
-        """The integral of u over a bounded domain."""
-        return self._typed(volumes.integral(self._solved))
+        """The integral of u over a bounded domain, or of u - far_gradient . x over a cell."""
+        if solved := self._by_own_layers:
+            return self._typed(volumes.integral(solved))
+        return self._typed(integrals.integral(self._answer.by_regions(), [None]))
 
     @cached_property
     def energy(self) -> float:
         """The integral of k |grad u|^2 over the domain; infinite, with a warning, if need be."""
-        return self._typed(volumes.energy(self._solved))
+        if solved := self._by_own_layers:
+            return self._typed(volumes.energy(solved))
+        return self._typed(integrals.energy(self._answer.by_regions(), [None]))
+
+    def _parts(self, region: Part) -> list[Domain | None]:
+        given = self._answer.given
+        meant = parts_meant(region, given)
+        return [None if each.curves is given.curves else each for each in meant]
+
+    def integral_over(self, region: Part, weight: Function | None = None) -> float:
+        """Return the integral of u, times a weight, over part of the domain.
+
+        Parameters
+        ----------
+        region
+            A Curve or a Domain, or the name of one of `domain.regions`, or a point in one.
+        weight
+            A function of `p` that is smooth on the region's bounding box; by default 1.
+
+        Returns
+        -------
+        float
+            The integral over what the region has in common with the domain.
+
+        Raises
+        ------
+        ValueError
+            If there is no such region, or it is unbounded.
+
+        Examples
+        --------
+        >>> from bie2d import laplace, shapes
+        >>> u = laplace.solve(shapes.rectangle(4, 4), laplace.Dirichlet(lambda p: p.x))
+        >>> round(float(u.integral_over(shapes.rectangle(1, 12), lambda p: p.x)), 10)
+        0.3333333333
+        """
+        found = integrals.integral(self._answer.by_regions(), self._parts(region), weight)
+        at = points_at(np.array([self._first_node()]))
+        is_complex = np.iscomplexobj(weight(at) if callable(weight) else weight)
+        return cast(float, found) if is_complex else self._typed(found)
+
+    def energy_in(self, region: Part) -> float:
+        """Return the integral of k |grad u|^2 over part of the domain.
+
+        Parameters
+        ----------
+        region
+            A Curve or a Domain, or the name of one of `domain.regions`, or a point in one.
+
+        Returns
+        -------
+        float
+            It is infinite, with a warning, about a charge or a jump in the value.
+
+        Raises
+        ------
+        ValueError
+            If there is no such region.
+
+        Examples
+        --------
+        >>> from bie2d import laplace, shapes
+        >>> u = laplace.solve(shapes.rectangle(4, 4), laplace.Dirichlet(lambda p: 2 * p.x))
+        >>> round(float(u.energy_in(shapes.rectangle(1, 3))), 10)
+        12.0
+        """
+        return self._typed(integrals.energy(self._answer.by_regions(), self._parts(region)))
 
     def conjugate(
         self,
@@ -136,7 +234,7 @@ class LaplaceSolution(LaplacePotential, Solution):
         Raises
         ------
         ValueError
-            If there are sources, materials or periods.
+            If there are sources or materials.
 
         Examples
         --------
@@ -152,37 +250,50 @@ class LaplaceSolution(LaplacePotential, Solution):
         return self._typed(sum(parts))
 
     @cached_property
-    def _conjugates(self) -> list[tuple[complex, LaplacePotential, Quantity, float]]:
+    def _conjugates(self) -> list[tuple[complex, LaplacePotential, Quantity, complex]]:
         if not self._is_harmonic:
-            raise ValueError("with sources, materials or periods, u has no harmonic conjugate")
+            raise ValueError("with sources or materials, u has no harmonic conjugate")
+        parts: list[tuple[complex, Any, Quantity]] = []
+        if isinstance(self._answer, RegionAnswer) or self._answer.given.periods:
+            parts.append((1, conjugate_stream(self._answer.by_regions()), QUANTITIES["value"]))
+        else:
+            for unit, layers in self._terms:
+                assert isinstance(layers, Layers)
+                parts.append((unit, *conjugate_of(layers, self.domain.bounded)))
         found = []
-        for unit, layers in self._terms:
-            assert isinstance(layers, Layers)
-            layers, quantity = conjugate_of(layers, self.domain.bounded)
-            part = LaplacePotential([(1 + 0j, layers)], self.curves)
-            zero = part._evaluate(quantity, self.curves[0].nodes[0], None, 1, False)
-            found.append((unit, part, quantity, float(zero)))
+        for unit, own, quantity in parts:
+            part = LaplacePotential([(1 + 0j, own)], self._answer.given.curves)
+            found.append(
+                (unit, part, quantity, part._evaluate(quantity, self._first_node(), None, 1, False))
+            )
         return found
 
     @property
     def _is_harmonic(self) -> bool:
-        layout, setting = self._solved.layout, self._solved.layers.setting
+        answer = self._answer
+        if isinstance(answer, RegionAnswer):
+            equations = set(answer.faces.equations)
+            sourced = any(getattr(known, "particular", None) for known in answer.field.known)
+            return len(equations) == 1 and not (equations.pop().skew or sourced)
+        setting = answer.solved.layers.setting
         forced = setting and setting.background and setting.background.particular
-        return not (forced or layout.lattice or layout.media.size > 2)
+        return not (forced or answer.solved.layout.media.size > 2)
 
     def _stream_function(self, z: Array) -> Array | None:
-        solved, noise = self._solved, max(10 * self.error_estimate, 1e-9)
-        known, size = (
-            solved.layers.setting and solved.layers.setting.background,
-            np.abs(self(z[::4, ::4])),
-        )
-        leaks = np.abs(solved.net[self.domain.bounded :].real) > noise * np.nanmax(size, initial=0)
-        if not self._is_harmonic or leaks.any() or (known and known.charges.any()):
+        answer, noise = self._answer, max(10 * self.error_estimate, 1e-9)
+        if isinstance(answer, RegionAnswer):
+            charged = any(known and known.points.size for known in answer.field.known)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", AccuracyWarning)
+                net = answer.net("flux")
+        else:
+            known = answer.solved.layers.setting and answer.solved.layers.setting.background
+            charged, net = bool(known and known.charges.any()), answer.solved.net
+        size = np.nanmax(np.abs(self(z[::4, ::4])), initial=0)
+        leaks = np.abs(net[answer.given.bounded :].real) > noise * size
+        if not self._is_harmonic or leaks.any() or charged or answer.given.periods:
             return None
         return self.conjugate(z).real
-
-    def _finer(self) -> LaplaceSolution:
-        return LaplaceSolution(self._review.finer)
 
     def __repr__(self) -> str:
         return f"LaplaceSolution({self.domain}, error_estimate={self.error_estimate:.1e})"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,25 +11,33 @@ from numpy.typing import ArrayLike
 
 from ..conditions.assigning import rims_of
 from ..conditions.base import Conditions
+from ..conditions.walls import Rim
+from ..formulations.regions.answer import RegionAnswer
+from ..formulations.second_kind.answer import SecondKindAnswer
+from ..formulations.second_kind.finishing import Solved, recorded_problem
 from ..formulations.second_kind.problem import Problem
-from ..formulations.second_kind.refinement import Refiner
 from ..geometry.curve import curve_list, path_of
-from ..geometry.domain import Curves, Domain, Region
+from ..geometry.domain import Curves, Domain, Region, needs_graph
 from ..geometry.layout import Layout
 from ..geometry.materials import Zones
-from ..laplace.posing import Charges, Circulation, Materials
+from ..geometry.regions import pairs_of
+from ..laplace.posing import Charges, Circulation
 from ..layers.data import ComplexDataError, Function
 from ..layers.formula import Affine
-from ..solvers.solution import solved_of
+from ..solvers.solution import answer_of
+from ..solvers.solver import BaseSolver
 from ..support.inputs import Array, as_number, as_point, numeric
+from . import by_regions
 from .background import Background
+from .by_regions import Contents
 from .conditions import Condition, Dirichlet
+from .equation import Laplace
 from .kernels import COMPLEX_KERNELS, KERNELS
+from .materials import Contacts, Materials, checked_contacts, checked_materials, checked_source
 from .particular import particular_of
 from .posing import (
-    Contents,
+    Arrangement,
     checked_charges,
-    checked_materials,
     in_layout,
     vortex_points,
     with_circulation,
@@ -35,7 +45,7 @@ from .posing import (
 from .solution import LaplaceSolution
 
 
-class Solver(Refiner):
+class Solver(BaseSolver):
     """Solves on one domain again and again, keeping the nodes and the factorisation.
 
     They serve as long as the kinds of condition stay the same and the tolerance is met.
@@ -76,6 +86,7 @@ class Solver(Refiner):
         charges: Charges = (),
         materials: Materials = (),
         circulation: Circulation | None = None,
+        contacts: Contacts = (),
         workers: int | None = None,
         progress: bool | None = None,
     ) -> LaplaceSolution:
@@ -99,11 +110,14 @@ class Solver(Refiner):
         charges
             Pairs (point, q). Near its point, u is about -q log|x - point| / (2 pi k).
         materials
-            Pairs (region, k) of a Curve or Domain and its conductivity, which may be complex. Later
-            ones cover earlier ones, and k is 1 elsewhere.
+            Pairs (region, k), or a dict. A region is a Curve, a Domain, a name, a point in it, or `...`
+            for the rest, where k is otherwise 1. k may be a `Material`. Later ones cover earlier ones.
         circulation
             By curve, anticlockwise: a number, or "kutta" for smooth flow off the sharpest corner.
             All conditions must be Neumann.
+        contacts
+            Pairs (path, resistance). Across a Curve, a Slit or the edges of a name, u jumps by the
+            resistance times the flux density.
         workers
             The number of threads; by default, all cores.
         progress
@@ -132,30 +146,104 @@ class Solver(Refiner):
         total = None if total_flux is None else as_number(total_flux, "total_flux")
         if domain.bounded and (any(far) or total):
             raise ValueError("far_gradient and total_flux need an unbounded domain; leave them out")
-        if domain.periods and total:
+        if total and (len(domain.periods or ()) == 2 or domain.floor or domain.ceiling):
             raise ValueError("a periodic field has no net flux; leave total_flux out")
-        if source is not None and not callable(source) and not as_number(source, "the source"):
-            source = None
-        if source is not None and not domain.bounded:
-            raise ValueError(
-                "a source needs a bounded domain; give an outer curve, or use charges="
-            )
         rims = with_circulation(
             rims_of(conditions, domain, Condition), circulation, domain, far.across
         )
-        turning = any(rim.circulation or rim.kutta is not None for rim in rims)
         points, amounts = checked_charges(charges)
-        contents = Contents(*checked_materials(materials), (*points, *vortex_points(rims, domain)))
-        if turning and contents.regions:
-            raise ValueError("a circulation needs one material; leave one of the two out")
-        if self._arranged is None or self._arranged[0] != (contents, len(points)):
-            self._arranged = (contents, len(points)), contents.arranged(domain, len(points))
+        shapes, media = checked_materials(materials, domain)
+        paths = (
+            checked_contacts(contacts, [domain, *domain.regions, *shapes]) if contacts else ([], [])
+        )
+        contents = Contents(
+            shapes, media, checked_source(source), np.array(points, complex), amounts, *paths
+        )
+        ordinary = media[0] == (Laplace(), None) and not contents.contacts
+        ordinary &= not any(equation.skew or own is not None for equation, own in media)
+        ordinary &= not any(rim.is_slit and rim.has_robin for rim in rims)
+        ordinary &= contents.source is None or domain.bounded
+        if any(rim.circulation or rim.kutta is not None for rim in rims):
+            if shapes or not ordinary:
+                raise ValueError("a circulation needs one material; leave one of the two out")
+            if needs_graph(domain):
+                raise ValueError("a circulation needs curves that do not touch, and no period")
+        elif not (
+            ordinary
+            and self._suits_second_kind(
+                rims, shapes, [e.modulus for e, _ in media], contents.source is not None
+            )
+        ):
+            return LaplaceSolution(
+                self._solved_by_regions(rims, contents, far, total, workers, progress)
+            )
+        solved = self._solved_by_second_kind(rims, contents, far, total, workers, progress)
+        return LaplaceSolution(SecondKindAnswer(solved, solved_again))
+
+    def _solved_by_regions(
+        self,
+        rims: Sequence[Rim],
+        contents: Contents,
+        far: Affine,
+        total: complex | None,
+        workers: int | None,
+        progress: bool | None,
+    ) -> RegionAnswer:
+        domain = self._domain
+        partition = self._partitioned(
+            rims, contents.shapes, contents.media, contents.contacts
+        ).partition
+        equations, known, supply, missed = by_regions.known_fields(
+            partition, contents, far, self._tol
+        )
+        forced = contents.source is not None or bool(contents.points.size)
+        lids = by_regions.lids_of(domain, rims, contents, far, total)
+        return self._by_regions(
+            rims,
+            equations,
+            known,
+            far if domain.periods else Affine(),
+            partial(by_regions.unbalanced, domain, forced),
+            workers,
+            progress,
+            resistances=contents.resistances,
+            total=total,
+            supply=supply,
+            lids=lids,
+            data_error=missed,
+        )
+
+    def _solved_by_second_kind(
+        self,
+        rims: list[Rim],
+        contents: Contents,
+        far: Affine,
+        total: complex | None,
+        workers: int | None,
+        progress: bool | None,
+    ) -> Solved:
+        domain, points, amounts = self._domain, contents.points.tolist(), contents.charges
+        turning = any(rim.circulation or rim.kutta is not None for rim in rims)
+        moduli = tuple(equation.modulus for equation, _ in contents.media[1:])
+        key = (
+            tuple(shape.curves for shape in contents.shapes),
+            moduli,
+            (*points, *vortex_points(rims, domain)),
+            len(points),
+        )
+        if self._arranged is None or self._arranged[0] != key:
+            self._arranged = (
+                key,
+                Arrangement(tuple(contents.shapes), *key[1:3]).arranged(domain, len(points)),
+            )
         _, layout, conductivities = self._arranged[1]
         particular = None
-        if source is not None:
-            particular = particular_of(source, path_of(domain.curves[0]).polygon(1e-7), self._tol)
+        if contents.source is not None:
+            particular = particular_of(
+                contents.source, path_of(domain.curves[0]).polygon(1e-7), self._tol
+            )[0]
         forced = bool(points or particular)
-        known = Background(np.array(points, complex), amounts, amounts / conductivities, particular)
+        known = Background(contents.points, amounts, amounts / conductivities, particular)
         rims = in_layout(rims, layout, forced)
         total = 0.0 if domain.periods else total
         problem = Problem(
@@ -166,15 +254,40 @@ class Solver(Refiner):
         try:
             if np.imag(numbers).any() or (particular and np.iscomplexobj(particular.mean)):
                 raise ComplexDataError
-            return LaplaceSolution(self._solved(problem, workers, progress))
+            return self._second_kind.solved(problem, workers, progress)
         except ComplexDataError:
             if turning:
                 raise ValueError(
                     "a circulation needs real data; solve for each part apart"
                 ) from None
-        return LaplaceSolution(
-            self._solved(problem._replace(kernels=COMPLEX_KERNELS), workers, progress)
+        return self._second_kind.solved(
+            problem._replace(kernels=COMPLEX_KERNELS), workers, progress
         )
+
+
+def solved_again(solved: Solved) -> RegionAnswer:
+    """Return a solution of the second kind, solved by regions from its own record."""
+    problem, layout, count = recorded_problem(solved), solved.layout, len(solved.domain.curves)
+    known = problem.background if isinstance(problem.background, Background) else Background()
+    if known.vortices.size:
+        raise ValueError("with a circulation u has several values, so its integrals are not given")
+    if not all(path.closed for path in layout.paths[count:]):
+        raise ValueError("this solution was saved before integrals by region were; solve again")
+    inner = sorted(zip(layout.interfaces, layout.sides[count:]), key=lambda pair: -pair[0].area)
+    media = [
+        (Laplace(layout.media[zone].item()), None)
+        for zone in [1, *(sides.far[0] for _, sides in inner)]
+    ]
+    particular = known.particular
+    source = particular.source if particular else None
+    contents = Contents(
+        [Domain(curve) for curve, _ in inner], media, source, known.points, known.charges
+    )
+    solver = Solver(solved.domain, tol=max(solved.tol, solved.error_estimate))
+    total = (
+        solved.total if problem.anchored and not (solved.domain.bounded or layout.lattice) else None
+    )
+    return solver._solved_by_regions(problem.rims[:count], contents, solved.far, total, None, None)
 
 
 def _linear_field(gradient: ArrayLike | None) -> Affine:
@@ -198,6 +311,7 @@ def solve(
     charges: Charges = (),
     materials: Materials = (),
     circulation: Circulation | None = None,
+    contacts: Contacts = (),
     max_nodes: int | None = None,
     derivatives: bool = False,
     workers: int | None = None,
@@ -229,11 +343,14 @@ def solve(
     charges
         Pairs (point, q). Near its point, u is about -q log|x - point| / (2 pi k).
     materials
-        Pairs (region, k) of a Curve or Domain and its conductivity, which may be complex. Later
-        ones cover earlier ones, and k is 1 elsewhere.
+        Pairs (region, k), or a dict. A region is a Curve, a Domain, a name, a point in it, or `...`
+        for the rest, where k is otherwise 1. k may be a `Material`. Later ones cover earlier ones.
     circulation
         By curve, anticlockwise: a number, or "kutta" for smooth flow off the sharpest corner. All
         conditions must be Neumann.
+    contacts
+        Pairs (path, resistance). Across a Curve, a Slit or the edges of a name, u jumps by the
+        resistance times the flux density.
     max_nodes
         The most nodes on a curve; by default, 65,536 on each edge.
     derivatives
@@ -272,6 +389,7 @@ def solve(
         charges=charges,
         materials=materials,
         circulation=circulation,
+        contacts=contacts,
         workers=workers,
         progress=progress,
     )
@@ -292,8 +410,8 @@ def capacitance_matrix(
     domain
         A Domain, or a Curve for its inside.
     materials
-        Pairs (region, k) of a Curve or Domain and its conductivity, which may be complex. Later
-        ones cover earlier ones, and k is 1 elsewhere.
+        Pairs (region, k), or a dict. A region is a Curve, a Domain, a name, a point in it, or `...`
+        for the rest, where k is otherwise 1. k may be a `Material`. Later ones cover earlier ones.
     tol
         The largest error, relative to the solution's size.
     workers
@@ -320,19 +438,28 @@ def capacitance_matrix(
     >>> round(float(laplace.capacitance_matrix(ring)[1, 1] / np.pi), 11)
     2.0
     """
-    solver, materials = Solver(domain, tol=tol), list(zip(*checked_materials(materials)))
-    count = len(solver._for_one_solve().domain.curves)
+    solver = Solver(domain, tol=tol)._for_one_solve()
+    materials, count = pairs_of(materials, "materials", "(region, k)"), len(solver.domain.curves)
     if not count:
         raise ValueError("a capacitance needs at least one curve")
     # Nodes that serve for random voltages serve for each conductor alone.
     random, used, found = np.random.default_rng(0), None, np.zeros(0)
+    options: dict[str, Any] = {"materials": materials, "workers": workers, "progress": progress}
     for _ in range(1 + (count > 2)):
         voltages = random.permutation(np.linspace(-1, 1, count)) if count > 1 else np.ones(1)
-        u = solver.solve(
-            list(map(Dirichlet, voltages)), materials=materials, workers=workers, progress=progress
-        )
-        if solver._last is not used:
-            used, found = solver._last, solver._unit_loads(solved_of(u), workers, progress)
+        u = solver.solve(list(map(Dirichlet, voltages)), **options)
+        answer = answer_of(u)
+        if isinstance(answer, RegionAnswer):
+            units = [list(map(Dirichlet, row)) for row in np.eye(count)]
+            found = np.column_stack(
+                [solver.solve(own, **options).flux for own in units[1:]] or [np.zeros((1, 0))]
+            )
+            return np.column_stack([-found.sum(axis=1), found])  # a common voltage moves no charge
+        if solver._second_kind.last is not used:
+            used, found = (
+                solver._second_kind.last,
+                solver._second_kind.unit_loads(answer.solved, workers, progress),
+            )
     kind = u.flux.dtype  # this warns if fluxes are less accurate than tol implies
     return found if kind.kind == "c" else found.real.copy()
 

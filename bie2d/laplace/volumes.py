@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..formulations.second_kind.answer import faces_of
 from ..formulations.second_kind.finer import real_parts
 from ..formulations.second_kind.finishing import Solved
 from ..formulations.second_kind.loads import integral_over
@@ -16,7 +17,6 @@ from ..layers.formula import Formula, Sums
 from ..layers.sources import NO_MODES, Layers, Source
 from ..mesh.chain_grid import ChainGrid
 from ..mesh.knots import GradedChain
-from ..solvers.solution import faces_of
 from ..support.errors import warn
 from ..support.inputs import Array
 from ..support.threads import worker_count
@@ -92,7 +92,9 @@ def _weighted(solved: Solved, test: Test, polynomial: Callable[[Array], Array] |
     for faces in all_faces if known.particular else ():
         assert known.particular is not None
         jump = 1 / faces.near - (1 / faces.far if faces.far.any() else 0)
-        along = known.particular.antiderivative(polynomial, faces.nodes.z)
+        along = known.particular.antiderivative(
+            polynomial or known.particular.conjugated(), faces.nodes.z
+        )
         total += faces.nodes.step * np.sum(jump * along * faces.normal.real)
     for unit, layers in real_parts(solved):
         logs, vertices, charges = _logarithms(layers, len(solved.domain.curves))

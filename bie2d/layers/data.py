@@ -1,16 +1,16 @@
 """Densities and boundary values as users give them: a constant, node values, or a function."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..geometry.curve import Curve, has_look_alike_nodes, path_of, trace_of
+from ..geometry.curve import Curve, curve_of, has_look_alike_nodes, path_of, trace_of
 from ..mesh.knots import GradedChain
 from ..paths import fourier
 from ..paths.loop import Loop
 from ..paths.nodes import Nodes
-from ..support.aliases import Values
+from ..support.aliases import Position, Values
 from ..support.errors import place, warn
 from ..support.inputs import EPS, Array, as_points, frozen, numeric
 from ..support.limits import MAX_SAMPLES
@@ -23,17 +23,6 @@ _NOTICEABLE = 1e-11  # data that a nudge changes by less than this share have no
 
 class ComplexDataError(ValueError):
     """Data that were taken to be real are not."""
-
-
-class Position(Protocol):
-    """The argument `p` of a function of position: arrays `x`, `y` and z = x + iy."""
-
-    @property
-    def x(self) -> Array: ...
-    @property
-    def y(self) -> Array: ...
-    @property
-    def z(self) -> Array: ...
 
 
 class _InPlane(NamedTuple):
@@ -246,3 +235,14 @@ def data_for(given: Any, curves: Sequence[Curve], components: int) -> list[Datum
         Datum(each, curve, components, f"the density on curve {index}")
         for index, (each, curve) in enumerate(zip(given, curves))
     ]
+
+
+def constant_datum(value: complex, components: int) -> Datum:
+    """Return a number or a vector as data that belong to no curve of the user's."""
+    circle = Loop.circle(1.0)
+    return Datum(
+        complex(value) if components == 2 else value,
+        curve_of(circle, circle.sample(8)),
+        components,
+        "the far field",
+    )

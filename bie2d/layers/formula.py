@@ -180,5 +180,9 @@ class Kernels(NamedTuple):
         return self.motions == 2
 
     @property
-    def incompressible(self) -> bool:
+    def is_vector(self) -> bool:
+        return self.motions == 3
+
+    @property
+    def has_pressure(self) -> bool:
         return self.pressure is not None

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
-from typing import Any, TypeVar, cast
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -22,7 +22,20 @@ from .formula import Quantity
 from .plain import PlainLayers
 from .sources import EXTERIOR, INTERIOR, LEFT, RIGHT, Layers, Source, merged
 
-Term = tuple[complex, Layers | PlainLayers]
+
+class Evaluator(Protocol):
+    """A term that evaluates itself, as a solution by regions does."""
+
+    is_complex: bool
+
+    def values(
+        self, quantity: Quantity, z: Array, side: int, workers: int, advance: Advance
+    ) -> Array:
+        """Return a quantity at a flat array of points."""
+
+
+Part = Layers | PlainLayers | Evaluator
+Term = tuple[complex, Part]
 Self = TypeVar("Self", bound="Potential")
 
 _SIDES = {None: 0, "interior": INTERIOR, "exterior": EXTERIOR, "left": LEFT, "right": RIGHT}
@@ -47,16 +60,21 @@ class Potential(Immutable):
 
     def _like(self, terms: Sequence[Term], curves: Sequence[Curve], other: Any = None) -> Any:
         """Return a potential of this equation, which `other` must be able to join."""
-        raise NotImplementedError
+        return _family(self)(terms, curves)
 
     def __add__(self: Self, other: "Potential | int") -> Self:
         if isinstance(other, int) and other == 0:  # the start of `sum`
             return self
         if not isinstance(other, Potential):
             return NotImplemented
-        if other._components != self._components:
-            raise TypeError("a Laplace and a Stokes potential cannot be combined")
-        curves = {id(curve): curve for curve in self._curves + other._curves}
+        if _family(other) is not _family(self):
+            names = sorted(
+                _family(each).__name__.removesuffix("Potential") for each in (self, other)
+            )
+            raise TypeError(
+                f"a {names[0]} and a {names[1]} potential cannot be combined; evaluate them apart"
+            )
+        curves = {id(curve): curve for curve in self.curves + other.curves}
         return self._like(self._terms + other._terms, list(curves.values()), other)
 
     def __mul__(self: Self, factor: complex) -> Self:
@@ -66,7 +84,7 @@ class Potential(Immutable):
         if not np.isfinite(number) or (number.imag and self._components == 2):
             kind = "real " * (self._components == 2)
             raise ValueError(f"the factor must be a finite {kind}number, not {factor!r}")
-        return self._like([(number * old, part) for old, part in self._terms], self._curves)
+        return self._like([(number * old, part) for old, part in self._terms], self.curves)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -127,12 +145,18 @@ class Potential(Immutable):
                 f'side must be None, "interior" or "exterior", or on a slit "left" or "right", '
                 f"not {side!r}"
             )
-        if side in ("left", "right") and all(path_of(curve).closed for curve in self._curves):
+        if side in ("left", "right") and all(path_of(curve).closed for curve in self.curves):
             raise ValueError(
                 f'side must be None, "interior" or "exterior": only a slit has a {side}'
             )
         threads = worker_count(workers)
-        kind = complex if any(factor.imag for factor, _ in self._terms) else float
+        kind = (
+            complex
+            if any(
+                factor.imag or getattr(part, "is_complex", False) for factor, part in self._terms
+            )
+            else float
+        )
         # Another thread may be halfway through importing Dask.
         if isinstance(points, getattr(sys.modules.get("dask.array"), "Array", ())):
             return _lazily(self, quantity, points, side, workers or 1, scale, kind)
@@ -155,8 +179,18 @@ class Potential(Immutable):
         return result.reshape(shape + quantity.shape)[()]
 
 
+def _family(u: Potential) -> type[Potential]:
+    """Return the class that says which kernel a potential's layers have."""
+    return next(kind for kind in type(u).__mro__ if "__call__" in vars(kind) or kind is Potential)
+
+
+def is_reviewed() -> bool:
+    """Return whether evaluations are checked, as they are but for pictures."""
+    return _REVIEWING.get()
+
+
 def values_of(
-    part: Layers | PlainLayers,
+    part: Part,
     quantity: Quantity,
     z: Array,
     side: int,
@@ -164,6 +198,8 @@ def values_of(
     advance: Advance = ignore,
 ) -> Array:
     """Return a quantity of one part at a flat array of points."""
+    if not isinstance(part, Layers | PlainLayers):
+        return part.values(quantity, z, side, workers, advance)
     values = np.zeros((z.size, *quantity.shape))
 
     def deliver(labels: Array, raw: Array) -> None:
@@ -186,7 +222,7 @@ def unreviewed() -> Iterator[None]:
         _REVIEWING.reset(token)
 
 
-def with_parts(u: Potential, change: Callable[[Any], Sequence[Layers | PlainLayers]]) -> Any:
+def with_parts(u: Potential, change: Callable[[Any], Sequence[Part]]) -> Any:
     """Return the potential in which each part is replaced by the sum of some others."""
     return u._like([(factor, new) for factor, part in u._terms for new in change(part)], u.curves)
 

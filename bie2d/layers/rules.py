@@ -18,6 +18,15 @@ from .potential import Potential, with_parts
 from .sources import NO_MODES, Layers, Source
 
 
+def has_plain_rule(u: Potential) -> bool:
+    """Return whether a potential is made of layers that `uncorrected` can sum."""
+    parts = [part for _, part in u._terms]
+    periodic = any(
+        isinstance(part, Layers) and part.setting and part.setting.lattice for part in parts
+    )
+    return not periodic and all(isinstance(part, Layers | PlainLayers) for part in parts)
+
+
 def uncorrected(u: Potential) -> Any:
     """Return the plain trapezoidal sum of the same layers, on the nodes of `u.curves`."""
 

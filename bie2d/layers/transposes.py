@@ -58,6 +58,12 @@ class Linear:
 
         return Linear(pull, self._size)
 
+    def __sub__(self, other: Any) -> "Linear":
+        return self + -other
+
+    def __rsub__(self, other: Any) -> "Linear":
+        return -self + other
+
     def __mul__(self, factor: float | Array) -> "Linear":
         return self.mapped(lambda rows: rows * factor)
 
@@ -72,5 +78,7 @@ class Linear:
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any) -> "Linear":
         if ufunc is np.conjugate:
             return self.conjugate()
+        if ufunc is np.subtract:
+            return self - inputs[1] if inputs[0] is self else -self + inputs[0]
         other = inputs[0] if inputs[1] is self else inputs[1]
         return {np.add: self.__add__, np.multiply: self.__mul__}[ufunc](other)

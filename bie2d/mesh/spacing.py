@@ -182,3 +182,9 @@ def with_nodes(chain: Chain, n: int) -> GradedChain:
             trial = for_accuracy(chain, middle := (low + high) / 2)
             low, high, best = (middle, high, trial) if trial.n <= n else (low, middle, best)
     return best.with_counts(np.diff(best.starts * n // best.n))
+
+
+def about_nodes(chain: Chain, n: int) -> GradedChain:
+    """Return the most accurate grading that has n nodes, or the coarsest if that has more."""
+    coarsest = for_accuracy(chain, _FEWEST_DIGITS)
+    return with_nodes(chain, n) if n > coarsest.n else coarsest

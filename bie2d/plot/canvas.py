@@ -18,7 +18,7 @@ from ..geometry.domain import Domain, lattice_of, senses
 from ..geometry.window import Window
 from ..laplace.potentials import LaplacePotential
 from ..layers.potential import Potential
-from ..solvers.solution import Solution, solved_of
+from ..solvers.solution import Solution, answer_of
 from ..stokes.potentials import StokesPotential
 from ..support.inputs import Array, as_pairs
 
@@ -26,6 +26,7 @@ Plottable: TypeAlias = LaplacePotential | StokesPotential  # their solutions too
 
 INK = "0.1"
 _PEAK_SHARE = 0.02  # of the pixels or points: fewer do not set a scale
+_MOST_PERIODS = 200  # on either side of a window's middle
 _POLYGON_ERROR = 2e-5  # of a curve's size: far below a pixel
 
 
@@ -50,9 +51,23 @@ def require_potential(u: object) -> None:
         raise TypeError(f"expected a layer potential or a solution, not {type(u).__name__}")
 
 
+def _domain_of(owner: Any) -> Any:
+    return answer_of(owner).given if isinstance(owner, Solution) else owner
+
+
+def _periods_in(window: Window, period: complex, about: complex, reach: float) -> Array:
+    """Return the multiples of one period that take what is about a point into a window."""
+    centre = complex(window.left + window.right, window.bottom + window.top) / 2
+    count = min(
+        int((abs(complex(window.right, window.top) - centre) + reach) / abs(period)) + 1,
+        _MOST_PERIODS,
+    )
+    return period * (np.round(((centre - about) / period).real) + np.arange(-count, count + 1))
+
+
 def _tiled(paths: Sequence[Any], owner: Any, window: Window) -> list[tuple[int, Array]]:
     """Return the number and the points of each path, and on a lattice those of its images."""
-    domain = getattr(owner, "domain", owner)
+    domain = _domain_of(owner)
     lattice = lattice_of(domain) if isinstance(domain, Domain) else None
     centre = complex(window.left + window.right, window.bottom + window.top) / 2
     reach, found = abs(complex(window.right, window.top) - centre), []
@@ -62,31 +77,42 @@ def _tiled(paths: Sequence[Any], owner: Any, window: Window) -> list[tuple[int, 
             shifts = lattice.within(reach + path.extent + lattice.radius)
             shifts = shifts + lattice.nearest(centre - path.mean)
             shifts = shifts[np.abs(path.mean + shifts - centre) < reach + path.extent]
+        elif getattr(domain, "periods", None):
+            shifts = _periods_in(window, domain.periods[0], path.mean, path.extent)
         found += [(k, z + shift) for shift in shifts]
     return found
 
 
 def draw_curves(ax: Axes, owner: Any, window: Window, color: str = INK) -> None:
-    """Draw the curves of a potential, a domain or a list, as lines."""
-    paths = [path_of(curve) for curve in curve_list(owner)]
-    solved = solved_of(owner) if isinstance(owner, Solution) else None
-    if solved:  # an interface between equal zones is none
-        count = len(solved.domain.curves)
-        zones = zip(paths[count:], solved.layout.sides[count:])
-        paths = paths[:count] + [path for path, sides in zones if sides.near[0] != sides.far[0]]
+    """Draw the curves of a potential, a domain or a list, as lines: slits bold, and interfaces fine."""
+    curves = (
+        curve_list(owner)
+        if not isinstance(owner, Solution)
+        else list(answer_of(owner).given.curves)
+    )
+    count = len(curves)
+    if isinstance(owner, Solution):
+        curves += answer_of(owner).interfaces
+    elif isinstance(owner, Domain) and len(owner.regions) > 1:
+        curves += [curve for region in owner.regions for curve in region.curves]
+    paths = [path_of(curve) for curve in curves]
     lines = _tiled(paths, owner, window)
     width = 0.9 if len(lines) < 50 else 0.4
-    widths = [width if paths[k].closed else 1.6 * width for k, _ in lines]
+    walls = count - len(getattr(_domain_of(owner), "holes", curves[:count]))
+    widths = [
+        width * (0.6 if k >= count else 1 if paths[k].closed or k < walls else 2.2)
+        for k, _ in lines
+    ]
     collection = LineCollection([as_pairs(z) for _, z in lines], colors=color, linewidths=widths)
     ax.add_collection(collection, autolim=False).set_zorder(3)
 
 
 def domain_patch(ax: Axes, owner: Any, window: Window, **style: Any) -> PathPatch:
     """Return a patch of a domain, or of where a solution has values, out to beyond the window."""
-    domain = getattr(owner, "domain", owner)
+    domain = _domain_of(owner)
     walls = [k for k, curve in enumerate(domain.curves) if path_of(curve).closed]
     if isinstance(owner, Solution):
-        walls = [k for k in walls if not solved_of(owner).records[k].rim.two_faced]
+        walls = [k for k in walls if not answer_of(owner).is_filled(k)]
     turns = senses(domain)[walls]
     rings = _tiled([path_of(domain.curves[k]) for k in walls], domain, window)
     lines = [z[:: turns[k]] for k, z in rings]
@@ -95,6 +121,14 @@ def domain_patch(ax: Axes, owner: Any, window: Window, **style: Any) -> PathPatc
         reach = max(window.right - window.left, window.top - window.bottom)
         reach += max((np.abs(z - centre).max() for z in lines), default=0)
         lines.append(centre + reach * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j]))
+        for wall, sense in (domain.floor, 1), (domain.ceiling, -1):
+            if wall:  # what lies beyond a wall is a hole in that square
+                own = [z for _, z in _tiled([path_of(wall)], domain, window)]
+                z, beyond = (
+                    np.concatenate(own),
+                    -4j * sense * reach * domain.periods[0] / abs(domain.periods[0]),
+                )
+                lines.append(np.append(z, [z[-1] + beyond, z[0] + beyond, z[0]])[::sense])
     paths = [Path(as_pairs(z), closed=True) for z in lines]
     return PathPatch(Path.make_compound_path(*paths), transform=ax.transData, **style)
 
@@ -123,13 +157,13 @@ def extended(values: Array) -> Array:
 
 def clip(ax: Axes, artist: Artist, u: Plottable, window: Window) -> None:
     """Cut a solution's picture to its domain."""
-    if hasattr(u, "domain"):
+    if isinstance(u, Solution):
         artist.set_clip_path(domain_patch(ax, u, window))
 
 
 def draw_image(ax: Axes, u: Plottable, values: Array, window: Window, **style: Any) -> AxesImage:
     """Draw values at the window's pixels, and return the image."""
-    values = extended(values) if hasattr(u, "domain") else values
+    values = extended(values) if isinstance(u, Solution) else values
     image = ax.imshow(values, origin="lower", extent=window, aspect="equal", **style)
     clip(ax, image, u, window)
     return image

@@ -15,7 +15,7 @@ from ..geometry.window import Window, window_of
 from ..laplace.solution import LaplaceSolution
 from ..layers.data import Function, points_at, values_from
 from ..layers.potential import unreviewed
-from ..layers.rules import corrected, uncorrected
+from ..layers.rules import corrected, has_plain_rule, uncorrected
 from ..stokes.potentials import StokesPotential
 from ..stokes.solution import StokesSolution
 from ..support.aliases import Extent
@@ -82,7 +82,9 @@ def error_map(
     """
     require_potential(u)
     reference, window = _reference(u, exact), window_of(u, extent)
-    if ax is None and hasattr(u, "domain") and u.domain.periods:  # there is no plain rule to show
+    if (
+        ax is None and hasattr(u, "domain") and not has_plain_rule(u)
+    ):  # there is no plain rule to show
         ax = axes_for(None, window)
     if ax is None:
         import matplotlib.pyplot as plt

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterator
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,14 +12,15 @@ from numpy.typing import ArrayLike
 
 from ..conditions.assigning import edges_meant
 from ..geometry.curve import path_of
+from ..geometry.domain import outer_signs, senses
 from ..layers.data import BoundaryPoints, boundary_points
 from ..layers.potential import unreviewed
 from ..paths.chain import Chain, Path
-from ..solvers.solution import Solution, solved_of
+from ..solvers.solution import Solution, answer_of
 from ..stokes.potentials import StokesPotential
 from ..support.aliases import Place
 from ..support.errors import AccuracyWarning
-from ..support.inputs import Array, as_count
+from ..support.inputs import Array, as_count, as_pairs
 from .canvas import limits
 from .quantities import on_boundary
 
@@ -78,28 +80,31 @@ def along(
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=PROFILE_SIZE, layout="constrained")[1]
-    solved, start, shown = solved_of(u), 0.0, []
-    for index, edges in edges_meant(where, u.domain).items():
-        path, rim = path_of(u.domain.curves[index]), solved.records[index].rim
+    domain, start, shown = answer_of(u).given, 0.0, []
+    for index, edges in edges_meant(where, domain).items():
+        path = path_of(domain.curves[index])
         t, edge, steps = _samples(path, edges, as_count(resolution, "resolution", 2))
         z, dz = path.at(t), path.at(t, 1)
         lengths = np.abs(dz) * steps
         s, start = start + np.cumsum(lengths) - lengths / 2, start + lengths.sum()
         normal, gaps = (
-            -1j * solved.layout.senses[index] * dz / np.abs(dz),
+            -1j * senses(domain)[index] * dz / np.abs(dz),
             np.flatnonzero(np.diff(edge)) + 1,
         )
-        for (side, sign, name), k in zip(_faces(path.closed), rim.beside(path, edge)):
+        for side, sign, name in _faces(outer_signs(domain)[index] != 0):
             p = boundary_points(z, sign * normal, t)
             p.edge = path.owners[edge] if isinstance(path, Chain) else edge
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "rounding limits", AccuracyWarning)
-                values = (
-                    np.asarray(quantity(p))
-                    if callable(quantity)
-                    else own(u, z, side, sign * normal)
-                )
-            values = np.real(values * (k if label == "flux" else 1))
+                if callable(quantity):
+                    values = np.real(quantity(p))
+                elif label == "flux":
+                    gradient = cast(Any, u).gradient(z, side)
+                    values = u._flux_density(
+                        index, t, gradient, as_pairs(sign * normal), sign < 0
+                    ).real
+                else:
+                    values = own(u, z, side, sign * normal).real
             ax.plot(np.insert(s, gaps, np.nan), np.insert(values, gaps, np.nan), label=name)
             shown.append(values)
     low, high, ends = limits(np.concatenate(shown))

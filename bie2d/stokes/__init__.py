@@ -1,5 +1,6 @@
 """Stokes flow: layer potentials, matrices and boundary value problems."""
 
+from .by_regions import Fluid
 from .conditions import Condition, Drop, Pressure, RigidBody, Slip, Traction, Velocity
 from .potentials import StokesPotential, double_layer, matrix, operator, single_layer
 from .solution import StokesSolution
@@ -8,6 +9,7 @@ from .solving import Solver, permeability, solve
 __all__ = [
     "Condition",
     "Drop",
+    "Fluid",
     "Pressure",
     "RigidBody",
     "Slip",

@@ -76,7 +76,12 @@ class Traction(Condition):
 
 @dataclass(frozen=True, eq=False)
 class Slip(Condition):
-    """No flow through the edge, and no shear stress on it.
+    """No flow through the edge, and Navier's slip along it: by default, with no shear stress.
+
+    Parameters
+    ----------
+    length
+        The slip velocity over the rate of shear. 0 is no slip.
 
     Examples
     --------
@@ -87,9 +92,18 @@ class Slip(Condition):
     True
     """
 
+    length: float = np.inf
+
     def wall(self, seat: Seat) -> Wall:
         _require_closed(seat)
-        return Wall(Kind.SLIDING)
+        length = np.inf if self.length == np.inf else as_real(self.length, "the slip length")
+        if length < 0:
+            raise ValueError(
+                f"the slip length must not be negative, but on {seat.label} it is {length:g}"
+            )
+        if not length:
+            return Wall(Kind.FIXED, seat.datum((0, 0), "the velocity", 2))
+        return Wall(Kind.SLIDING, slip=length)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any, cast
 
 import numpy as np
 
-from ..formulations.second_kind.finishing import Solved
-from ..geometry.curve import path_of
+from ..formulations.regions.answer import RegionAnswer
 from ..layers.formula import Quantity
-from ..solvers.solution import Solution
+from ..layers.potential import Potential
+from ..paths.edge import Edge
+from ..solvers.solution import Answer, Solution
 from ..support.aliases import Place, Points
 from ..support.inputs import Array, as_pairs, frozen
+from .by_regions import READINGS, outflows, stream_of
+from .flows import flow_through
+from .kernels import QUANTITIES
 from .potentials import StokesPotential
 from .stream import outflow, stream_quantity
 
 
-class StokesSolution(StokesPotential, Solution):
+class StokesSolution(Solution, StokesPotential):
     """What `stokes.solve` returns.
 
     On the boundary it gives its limit from the domain, and outside it NaN.
@@ -30,15 +35,16 @@ class StokesSolution(StokesPotential, Solution):
     [-0.5]
     """
 
-    def __init__(self, solved: Solved, viscosity: float) -> None:
-        super().__init__(self._terms_of(solved), solved.layout.curves, viscosity)
+    def __init__(self, answer: Answer, viscosity: float) -> None:
+        super().__init__(self._terms_of(answer, READINGS), (), viscosity)
+
+    def _constants(self) -> dict[str, Any]:
+        return {"viscosity": self.viscosity}
 
     @property
     def force(self) -> Array:
         """The force that the fluid exerts on each curve, shape (curves, 2)."""
-        return frozen(
-            0.0 - self.viscosity * as_pairs(self._load("force", lambda solved: solved.net))
-        )
+        return frozen(0.0 - self.viscosity * as_pairs(self._answer.net("force")))
 
     def force_on(self, where: Place) -> Array:
         """Return the force that the fluid exerts on some edges.
@@ -46,7 +52,7 @@ class StokesSolution(StokesPotential, Solution):
         Parameters
         ----------
         where
-            An edge's name, a curve's number, or a pair (curve, edge).
+            An edge's name, a curve's number, a pair (curve, edge), or a function that picks edges.
 
         Returns
         -------
@@ -67,28 +73,54 @@ class StokesSolution(StokesPotential, Solution):
         >>> round(float(u.force_on("top")[0]), 6)
         1.0
         """
-        return 0.0 - self.viscosity * as_pairs(np.array(self._load_on("force", where)))
+        return 0.0 - self.viscosity * as_pairs(np.array(self._answer.load_on("force", where)))
+
+    def flow_through(self, where: Place | Edge) -> float:
+        """Return the volume that leaves the domain through some edges, or that crosses one in it.
+
+        Parameters
+        ----------
+        where
+            A place, as for `force_on`; or any `Edge` in the domain, which is crossed to its right.
+
+        Returns
+        -------
+        float
+            The integral of the normal velocity.
+
+        Raises
+        ------
+        ValueError
+            If there is no such place, or the edge leaves the domain.
+
+        Examples
+        --------
+        >>> from bie2d import edges, shapes, stokes
+        >>> u = stokes.solve(shapes.rectangle(2, 1), stokes.Velocity((3, 0)))
+        >>> round(u.flow_through("right"), 10), round(u.flow_through(edges.line(0, 0.5j)), 10)
+        (3.0, 1.5)
+        """
+        return flow_through(self._answer, self, where)
 
     @property
     def torque(self) -> Array:
         """The torque that the fluid exerts on each curve, about the curve's centroid."""
-        arm = max(path_of(curve).extent for curve in self.curves)
-        return frozen(0.0 - self.viscosity * arm * self._load("torque", lambda s: s.torque / arm))
+        return frozen(0.0 - self.viscosity * self._answer.torque())
 
     @property
     def body_velocity(self) -> Array:
         """The velocity of each rigid body's centroid; NaN for other curves."""
-        return frozen(as_pairs(self._solved.translation))
+        return frozen(as_pairs(self._answer.translation))
 
     @property
     def angular_velocity(self) -> Array:
         """Each rigid body's anticlockwise rate of turning; NaN for other curves."""
-        return frozen(self._solved.rotation)
+        return frozen(self._answer.rotation)
 
     @property
     def far_velocity(self) -> Array:
-        """The constant in u at infinity; NaN in a bounded or periodic domain."""
-        return as_pairs(np.array(self._solved.far_value))
+        """The constant in u at infinity; NaN if there is none. Of one period, what is left far above."""
+        return as_pairs(np.array(self._answer.far_value))
 
     def stream_function(
         self,
@@ -122,7 +154,7 @@ class StokesSolution(StokesPotential, Solution):
         Raises
         ------
         ValueError
-            If the domain is periodic.
+            If `side` is unknown.
 
         Examples
         --------
@@ -131,27 +163,36 @@ class StokesSolution(StokesPotential, Solution):
         >>> round(float(u.stream_function([0.5, 0.2])), 11)
         0.2
         """
-        quantity, zero = self._stream
-        return self._evaluate(quantity, points, side, workers, progress) - zero
+        owner, quantity, zero = self._stream
+        return owner._evaluate(quantity, points, side, workers, progress) - zero
 
     @cached_property
-    def _stream(self) -> tuple[Quantity, float]:
-        layers = self._solved.layers
-        if self.domain.periods:
-            raise ValueError(
-                "a periodic flow has no stream function here; plot.streamlines draws it"
-            )
-        quantity = stream_quantity(layers.sources, layers.frame.centre, self.domain.bounded)
-        return quantity, float(self._evaluate(quantity, self.curves[0].nodes[0], None, 1, False))
+    def _stream(self) -> tuple[Potential, Quantity, float]:
+        answer, owner = self._answer, cast(Potential, self)
+        if isinstance(answer, RegionAnswer) or answer.given.periods:
+            owner = Potential([(1 + 0j, stream_of(answer.by_regions()))], answer.given.curves)
+            quantity = QUANTITIES["velocity"]._replace(shape=())
+        else:
+            layers = answer.solved.layers
+            quantity = stream_quantity(layers.sources, layers.frame.centre, self.domain.bounded)
+        return owner, quantity, float(owner._evaluate(quantity, self._first_node(), None, 1, False))
 
     def _stream_function(self, z: Array) -> Array | None:
-        layers, first_hole = self._solved.layers, int(self.domain.bounded)
-        noise = max(10 * self.error_estimate, 1e-9)
-        leaks = any(outflow(source, noise) for source in layers.sources[first_hole:])
-        return None if leaks or self.domain.periods else self.stream_function(z)
-
-    def _finer(self) -> StokesSolution:
-        return StokesSolution(self._review.finer, self.viscosity)
+        answer, noise = self._answer, max(10 * self.error_estimate, 1e-9)
+        if answer.given.periods:
+            return None
+        if isinstance(answer, RegionAnswer):
+            terms = outflows(answer, answer.field.total.value)
+            net = np.bincount(answer.curve[answer.faces.all.face] + 3, terms)[
+                3 + answer.given.bounded :
+            ]
+            leaks = bool(np.any(np.abs(net) > noise * answer.field.size * answer.faces.extent))
+        else:
+            leaks = any(
+                outflow(each, noise)
+                for each in answer.solved.layers.sources[answer.given.bounded :]
+            )
+        return None if leaks else self.stream_function(z)
 
     def __repr__(self) -> str:
         return f"StokesSolution({self.domain}, error_estimate={self.error_estimate:.1e})"

@@ -2,27 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..conditions.assigning import rims_of
 from ..conditions.base import Conditions
 from ..conditions.walls import Kind, Rim
+from ..formulations.accuracy import allowed_error
+from ..formulations.regions.answer import RegionAnswer
+from ..formulations.second_kind.answer import SecondKindAnswer
+from ..formulations.second_kind.finishing import Solved, recorded_problem
 from ..formulations.second_kind.problem import Problem
-from ..formulations.second_kind.refinement import Refiner
-from ..formulations.second_kind.review import allowed_error
-from ..geometry.domain import Region, lattice_of
-from ..geometry.layout import Layout, Sides
+from ..geometry.curve import path_of
+from ..geometry.domain import Domain, Region, lattice_of, needs_graph
+from ..geometry.layout import Sides
 from ..geometry.materials import layout_of
 from ..layers.formula import Affine
 from ..layers.sources import Source
 from ..mesh.grid import points_and_steps
 from ..paths import fourier
 from ..paths.loop import Loop
-from ..solvers.solution import solved_of
+from ..solvers.solution import answer_of
+from ..solvers.solver import BaseSolver
 from ..support.aliases import Point
 from ..support.errors import warn
 from ..support.inputs import EPS, Array, as_pairs, as_real, numeric
+from . import by_regions
+from .by_regions import Fluids, Medium
 from .conditions import Condition, Velocity, as_vector
 from .kernels import KERNELS
 from .solution import StokesSolution
@@ -31,7 +40,7 @@ _OPEN = 1e-3  # of a cell's area: below this permeability, the gaps' width goes 
 _TIGHTEST, _ROUNDING = 1e-12, 2e-15  # a tolerance; a permeability's error over the cell's area
 
 
-class Solver(Refiner):
+class Solver(BaseSolver):
     """Solves on one domain again and again, keeping the nodes and the factorisation.
 
     They serve as long as the kinds of condition stay the same and the tolerance is met.
@@ -62,12 +71,14 @@ class Solver(Refiner):
 
     def solve(
         self,
-        conditions: Conditions[Condition],
+        conditions: Conditions[Condition] | None = None,
         *,
         viscosity: float = 1,
         far_gradient: ArrayLike | None = None,
         total_force: Point | None = None,
         pressure_gradient: Point | None = None,
+        body_force: Point | None = None,
+        materials: Fluids = (),
         workers: int | None = None,
         progress: bool | None = None,
     ) -> StokesSolution:
@@ -87,6 +98,10 @@ class Solver(Refiner):
             In an unbounded domain, the sum of `u.force`; by default 0, or what the conditions fix.
         pressure_gradient
             In a periodic domain, the g for which p - g . x is periodic.
+        body_force
+            A constant f in -viscosity laplacian(u) + grad p = f, for a bounded domain or a cell.
+        materials
+            Pairs (region, `Fluid`), or a dict, as for `laplace.solve`.
         workers
             The number of threads; by default, all cores.
         progress
@@ -121,30 +136,83 @@ class Solver(Refiner):
             raise ValueError(
                 "far_gradient and total_force need an unbounded domain; leave them out"
             )
-        if not domain.curves:
+        shapes, media = by_regions.checked_fluids(materials, domain, rims, mu)
+        if not (domain.curves or shapes):
             raise ValueError("a flow needs an obstacle or a wall; this domain has no curve")
         push = (
             0j if pressure_gradient is None else as_vector(pressure_gradient, "pressure_gradient")
         )
-        layout = self._layout or layout_of(domain)
-        if layout.lattice:
-            _require_periodic(rims, layout, total, push)
-            far, total = far._replace(push=push / mu), push / mu * layout.lattice.area
-        elif push:
+        force = 0j if body_force is None else as_vector(body_force, "body_force") / mu
+        if push and not domain.periods:
             raise ValueError("pressure_gradient needs a periodic domain; use Pressure on its ends")
-        problem = Problem(layout, KERNELS, _with_drops(rims, domain.bounded), far, total, mu)
-        return StokesSolution(self._solved(problem, workers, progress), mu)
+        drops = [k for k, rim in enumerate(rims) if Kind.SHARED in rim.kinds]
+        if domain.bounded and drops[:1] == [0]:
+            raise ValueError(
+                "a Drop must be a hole, but curve 0 is the outer one; give that a wall"
+            )
+        lattice, far = lattice_of(domain), far._replace(push=push / mu)
+        if total is not None and (lattice or domain.floor or domain.ceiling):
+            raise ValueError("in a periodic domain pressure_gradient sets total_force; omit that")
+        if lattice:
+            _require_periodic(rims, domain, push)
+        ordinary = len(shapes) == len(drops) and media[0] == (1, 0) and not force
+        ordinary &= all(wall.slip == np.inf for rim in rims for wall in rim.walls)
+        bubbles = any(not viscosity for viscosity, _ in media) and not needs_graph(domain)
+        if not (ordinary and (bubbles or self._suits_second_kind(rims))):
+            options = shapes, media, force, far, total, mu, workers, progress
+            return StokesSolution(self._solved_by_regions(rims, *options), mu)
+        layout = self._second_kind.layout or layout_of(domain)
+        total = far.push * lattice.area if lattice else total
+        problem = Problem(layout, KERNELS, _with_drops(rims, drops), far, total, mu)
+        solved = self._second_kind.solved(problem, workers, progress)
+        return StokesSolution(SecondKindAnswer(solved, solved_again), mu)
+
+    def _solved_by_regions(
+        self,
+        rims: Sequence[Rim],
+        shapes: Sequence[Domain],
+        media: Sequence[Medium],
+        force: complex,
+        far: Affine,
+        total: complex | None,
+        viscosity: float,
+        workers: int | None,
+        progress: bool | None,
+    ) -> RegionAnswer:
+        domain, lids = self._domain, by_regions.lids_of(self._domain, media[0][0], far, total)
+        partition = self._partitioned(rims, shapes, media).partition
+        equations, known = by_regions.known_fields(partition, media, force, far)
+        anchored = any(wall.anchors for rim in rims for wall in rim.walls)
+        unbalanced = partial(by_regions.unbalanced, domain, viscosity, anchored)
+        drift = far if domain.periods else Affine()
+        return self._by_regions(
+            rims, equations, known, drift, unbalanced, workers, progress, total=total, lids=lids
+        )
+
+
+def solved_again(solved: Solved) -> RegionAnswer:
+    """Return a periodic solution of the second kind, solved by regions from its own record."""
+    rims, media = recorded_problem(solved).rims, solved.layout.media
+    rims = [
+        rim._replace(walls=(rim.walls[0]._replace(beyond=media[rim.sides.far[0]]), *rim.walls[1:]))
+        for rim in rims
+    ]
+    solver = Solver(solved.domain, tol=max(solved.tol, solved.error_estimate))
+    fluids = by_regions.checked_fluids((), solved.domain, rims, 1.0)
+    return solver._solved_by_regions(rims, *fluids, 0j, solved.far, None, 1.0, None, None)
 
 
 def solve(
     domain: Region,
-    conditions: Conditions[Condition],
+    conditions: Conditions[Condition] | None = None,
     *,
     viscosity: float = 1,
     tol: float = 1e-12,
     far_gradient: ArrayLike | None = None,
     total_force: Point | None = None,
     pressure_gradient: Point | None = None,
+    body_force: Point | None = None,
+    materials: Fluids = (),
     max_nodes: int | None = None,
     derivatives: bool = False,
     workers: int | None = None,
@@ -172,6 +240,10 @@ def solve(
         In an unbounded domain, the sum of `u.force`; by default 0, or what the conditions fix.
     pressure_gradient
         In a periodic domain, the g for which p - g . x is periodic.
+    body_force
+        A constant f in -viscosity laplacian(u) + grad p = f, for a bounded domain or a cell.
+    materials
+        Pairs (region, `Fluid`), or a dict, as for `laplace.solve`.
     max_nodes
         The most nodes on a curve; by default, 65,536 on each edge.
     derivatives
@@ -208,18 +280,17 @@ def solve(
         far_gradient=far_gradient,
         total_force=total_force,
         pressure_gradient=pressure_gradient,
+        body_force=body_force,
+        materials=materials,
         workers=workers,
         progress=progress,
     )
 
 
-def _with_drops(rims: list[Rim], bounded: bool) -> list[Rim]:
+def _with_drops(rims: list[Rim], drops: list[int]) -> list[Rim]:
     """Return the rims, with a zone for each drop."""
-    drops = [k for k, rim in enumerate(rims) if Kind.SHARED in rim.kinds]
     if not drops:
         return rims
-    if bounded and drops[0] == 0:
-        raise ValueError("a Drop must be a hole, but curve 0 is the outer one; give that a wall")
     media = np.array([0.0, 1.0, *(rims[k].walls[0].beyond for k in drops)])
     rims = [rim._replace(media=media) for rim in rims]
     for zone, k in enumerate(drops, 2):
@@ -227,13 +298,10 @@ def _with_drops(rims: list[Rim], bounded: bool) -> list[Rim]:
     return rims
 
 
-def _require_periodic(
-    rims: list[Rim], layout: Layout, total: complex | None, push: complex
-) -> None:
-    assert layout.lattice is not None
-    if total is not None:
-        raise ValueError("in a periodic domain pressure_gradient sets total_force; omit that")
-    for index, (rim, path) in enumerate(zip(rims, layout.paths)):
+def _require_periodic(rims: list[Rim], domain: Domain, push: complex) -> None:
+    lattice = lattice_of(domain)
+    assert lattice is not None
+    for index, (rim, path) in enumerate(zip(rims, map(path_of, domain.curves))):
         if any(kind.is_open for kind in rim.kinds):
             raise ValueError(
                 f"the Traction or Pressure on curve {index} would let a net flux into each cell, "
@@ -242,7 +310,7 @@ def _require_periodic(
         if (
             push
             and Kind.SHARED in rim.kinds
-            and layout.lattice.nearest(path.polygon(1e-4) - path.mean).any()
+            and lattice.nearest(path.polygon(1e-4) - path.mean).any()
         ):
             raise ValueError(f"the drop of curve {index} does not fit in one cell; enlarge it")
 
@@ -283,7 +351,7 @@ def permeability(
     solver = Solver(domain, tol=tol)
     lattice = lattice_of(solver.domain)
     if lattice is None:
-        raise ValueError("a permeability needs a periodic domain; give it periods=")
+        raise ValueError("a permeability needs a periodic domain; give it two periods=")
     if not solver.domain.curves:
         raise ValueError("with no obstacle the permeability is infinite; give the cell a hole")
     found, estimate = _mean_flows(solver, lattice.area, workers, progress)
@@ -306,7 +374,14 @@ def _mean_flows(
         u = solver.solve(
             Velocity((0, 0)), pressure_gradient=gradient, workers=workers, progress=progress
         )
-        layers, estimate = solved_of(u).layers, max(estimate, u.error_estimate)
+        answer, estimate = answer_of(u), max(estimate, u.error_estimate)
+        if isinstance(answer, RegionAnswer):
+            columns.append(
+                complex(*answer.across_cell(by_regions.outflows(answer, answer.field.total.value)))
+                / area
+            )
+            continue
+        layers = answer.solved.layers
         mean = (layers.affine or Affine()).value + layers.cell_mean(KERNELS.value)
         columns.append(mean - sum(map(_inside, layers.sources)) / area)
     return as_pairs(np.array(columns)).T, estimate

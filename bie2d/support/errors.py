@@ -2,9 +2,11 @@
 
 import sys
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from types import FrameType
 
+_LISTED = 30
 _PACKAGE = str(Path(__file__).parents[1] / "_")[:-1]
 
 
@@ -67,3 +69,11 @@ def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
 def place(z: complex) -> str:
     """Format a point for a message."""
     return f"({z.real + 0.0:.8g}, {z.imag + 0.0:.8g})"
+
+
+def listing(names: Iterable[str]) -> str:
+    """Format the first few distinct names for a message."""
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(repr(name[:60]) for name in distinct[:_LISTED]) + ", ..." * (
+        len(distinct) > _LISTED
+    )

@@ -94,7 +94,12 @@ class Attempt:
         jumps: dict[int, float],
         tol: float,
     ) -> None:
-        self.problem, self.plans, self.faces, self.unknowns = problem, plans, unknowns.faces, unknowns
+        self.problem, self.plans, self.faces, self.unknowns = (
+            problem,
+            plans,
+            unknowns.faces,
+            unknowns,
+        )
         self._fans, self._jumps, self._tol = fans, jumps, tol
         unknowns.blend(fans, jumps)
         self.border = border = Border(problem, self.faces, unknowns)
@@ -102,7 +107,9 @@ class Attempt:
         self.data = unknowns.data.plus(self._known, -1)
         self._offset = border.offset(unknowns.data)
         self._amplitudes = np.tile(self._offset, (len(problem.equations), 1)) + 0j
-        self._cauchy = unknowns.misfit(self._less_offset(unknowns.data, border.resisted).plus(self._known, -1))
+        self._cauchy = unknowns.misfit(
+            self._less_offset(unknowns.data, border.resisted).plus(self._known, -1)
+        )
 
     def _less_offset(self, cauchy: Cauchy, modes: Cauchy) -> Cauchy:
         return cauchy.plus(Cauchy(self._offset @ modes.value, self._offset @ modes.density), -1)
@@ -131,9 +138,14 @@ class Attempt:
             step = factored.factors.solve(residual)
             change = max(self._change(system.cauchy(step)))
             if turn and self._tol / 10 < change < before / 2:
-                step = minimised(factored.factors, system.product, residual, max(self._tol / 30 / change, 1e-7))
+                step = minimised(
+                    factored.factors, system.product, residual, max(self._tol / 30 / change, 1e-7)
+                )
             self._step(step)
-            if not change > (self._tol / 10 if turn else np.sqrt(self._tol) / 30) or change > before / 2:
+            if (
+                not change > (self._tol / 10 if turn else np.sqrt(self._tol) / 30)
+                or change > before / 2
+            ):
                 break
             before = change
         self.size = self._size()
@@ -152,7 +164,9 @@ class Attempt:
         at_nodes = system.identities.of(self._cauchy) + self._far_constant(False)
         loads, far = len(border.motions), border.far
         missed = [each.wanted - each.of(total) for each in border.functionals[:loads]]
-        missed += [each.wanted - each.of(self._cauchy) for each in border.functionals[loads : loads + far]]
+        missed += [
+            each.wanted - each.of(self._cauchy) for each in border.functionals[loads : loads + far]
+        ]
         return system.vector(-at_nodes, missed + [0] * (border.size - loads - far))
 
     def _step(self, step: Array) -> None:
@@ -183,10 +197,17 @@ class Attempt:
         felt = felt.plus(self._null_part(self._amplitudes - self._offset, self.border.modes, False))
         values = felt.value
         if len(self._offset):
-            values = values - complex(np.ptp(values.real) / 2 + values.real.min(), np.ptp(values.imag) / 2 + values.imag.min())
-        size = min(2 * np.abs(values).max(), max(np.abs(total.value).max(), np.abs(felt.value).max()))
+            values = values - complex(
+                np.ptp(values.real) / 2 + values.real.min(),
+                np.ptp(values.imag) / 2 + values.imag.min(),
+            )
+        size = min(
+            2 * np.abs(values).max(), max(np.abs(total.value).max(), np.abs(felt.value).max())
+        )
         if faces.unbounded >= 0:  # a net flux shows only farther out
-            size = max(size, abs(self._cauchy.density[faces.span(faces.unbounded)].sum()) / (2 * np.pi))
+            size = max(
+                size, abs(self._cauchy.density[faces.span(faces.unbounded)].sum()) / (2 * np.pi)
+            )
         steps = np.minimum(faces.all.at_grid(SLOPE) + (faces.all.at_grid(SLOPE) == 0), 1.0)
         own = max(np.abs(self._cauchy.value).max(), np.abs(self._cauchy.density * steps).max())
         data = max(own, np.abs(total.value).max(), np.abs(total.density * steps).max())
@@ -194,7 +215,13 @@ class Attempt:
             size = max(size, self._size_inside(total.value.mean()))
         if size < _ZERO * data:
             return float(data) or 1.0
-        return float(max(size, min(_NOISE * own / self._tol, 10 * size), _NOISE * data / self._tol * (data > 2 * own)))
+        return float(
+            max(
+                size,
+                min(_NOISE * own / self._tol, 10 * size),
+                _NOISE * data / self._tol * (data > 2 * own),
+            )
+        )
 
     def _size_inside(self, level: complex) -> float:
         """Return the largest change from the boundary's level at some points of the domain."""
@@ -250,29 +277,41 @@ class Attempt:
             # The remainder fell from the solution's size to this over s, which gives its power.
             own = remainder[at] / self.size
             folds = -np.log(np.clip(own, 1e-300, 0.1)) / np.maximum(s[at] * slope[at], 1e-300)
-            np.maximum.at(found[:, end], self.faces.link, own / np.expm1(np.minimum(folds, 1.5)) * (s[at] > 0))
+            np.maximum.at(
+                found[:, end], self.faces.link, own / np.expm1(np.minimum(folds, 1.5)) * (s[at] > 0)
+            )
         return found
 
     def _misfit_between(self) -> Array | float:
         """Return by how much the conditions fail at the midpoints, where data vary."""
         walls, faces = self.unknowns.walls, self.faces
         varies = any(not datum.is_constant for wall in walls if wall for datum in wall.datums)
-        if not (varies or self._jumps or any(self.problem.known) or faces.all.table.arcs.series.size):
+        if not (
+            varies or self._jumps or any(self.problem.known) or faces.all.table.arcs.series.size
+        ):
             return 0.0
         unknowns = Unknowns(self.problem, faces, self.plans, True)
         unknowns.blend(self._fans, self._jumps)
-        modes, found = null_fields(faces, True), Cauchy(*np.zeros((2, unknowns.points.unit.size), complex))
+        modes, found = (
+            null_fields(faces, True),
+            Cauchy(*np.zeros((2, unknowns.points.unit.size), complex)),
+        )
         for face, own in enumerate(faces.all.faces):
             nodes, n = own.nodes, own.nodes.n
             table, grid = nodes.table(INTERPOLATE)[n:], nodes.grid
             value, density = (each[faces.all.span(face)] for each in self._cauchy)
             start, end = (0, 0) if nodes.is_loop else nodes.ends(value)
-            linear, uniform = start * grid[:, V] + end * grid[:, U], density.sum() * grid[:, PROFILE] * (not nodes.is_loop)
+            linear, uniform = (
+                start * grid[:, V] + end * grid[:, U],
+                density.sum() * grid[:, PROFILE] * (not nodes.is_loop),
+            )
             there = slice(*unknowns.points.first[face : face + 2])
             found.value[there] = linear[n:] + table @ (value - linear[:n])
             found.density[there] = uniform[n:] + table @ (density - uniform[:n])
         found = found.plus(self._null_part(self._amplitudes - self._offset, modes, True))
-        motions = [each for body in self.border.bodies for each in self.border.motions_of(body, True)]
+        motions = [
+            each for body in self.border.bodies for each in self.border.motions_of(body, True)
+        ]
         for (own_points, motion), amplitude in zip(motions, self._extra[self.unknowns.size :]):
             found.value[own_points] -= amplitude * motion
         data = self._less_offset(unknowns.data, self.border.resisted_part(modes, unknowns))
@@ -280,13 +319,19 @@ class Attempt:
         return np.abs(misfit.value) + np.abs(misfit.density) / np.pi
 
     def _field(self, companion: Cauchy | None, error: float) -> Field:
-        far = self._far_constant(False)[self.faces.span(self.faces.unbounded)][0] if self.faces.unbounded >= 0 else 0j
+        far = (
+            self._far_constant(False)[self.faces.span(self.faces.unbounded)][0]
+            if self.faces.unbounded >= 0
+            else 0j
+        )
         parts = self._cauchy, companion or self._cauchy, self._amplitudes.copy(), complex(far)
-        return Field(self.faces, list(self.problem.known), *parts, error, getattr(self, "size", 1.0))
+        return Field(
+            self.faces, list(self.problem.known), *parts, error, getattr(self, "size", 1.0)
+        )
 
     def field(self) -> Field:
         """Return the solution."""
-        return self._field(self._companion, self.error)
+        return self._field(self._companion, max(self.error, self.problem.data_error))
 
 
 class SingularError(ArithmeticError):

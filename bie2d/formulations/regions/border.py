@@ -41,7 +41,8 @@ class Functional(NamedTuple):
 class ImbalanceError(ValueError):
     """The data do work on a field that the conditions leave free."""
 
-    def __init__(self, work: Array, mode: Array, by_link: Array) -> None:
+    def __init__(self, work: Array, mode: Array, by_link: Array, extent: float) -> None:
+        self.extent = extent
         self.work = work  # on each of the equation's null fields, as they are scaled
         self.mode = mode  # the free one among their combinations
         self.by_link = by_link
@@ -81,8 +82,14 @@ class Border:
         if not self._misfits:
             return np.zeros((0, 0))
         faces, links = self._faces, self._problem.partition.links
-        joined = [faces.region[faces.of_side[list(link.sides)]] for link in links if not link.origin]
-        joined += [faces.region[[body.faces[0], face]] for body in self.bodies for face in body.faces]
+        joined = [
+            faces.region[faces.of_side[list(link.sides)]]
+            for link in links
+            if not self._unknowns.walls[faces.of_side[link.sides[0]]]
+        ]
+        joined += [
+            faces.region[[body.faces[0], face]] for body in self.bodies for face in body.faces
+        ]
         part = components(len(faces.equations), joined)[faces.region][self._unknowns.points.at.face]
         parts, free = np.unique(part), np.zeros((0, len(self._misfits)))
         for own in parts.tolist():
@@ -125,7 +132,9 @@ class Border:
         """Return a body's points, with each of its rigid motions there."""
         faces, problem, own = self._faces, self._problem, self._on(body.faces, between)
         at, links = faces.points[between].at.only(own), problem.partition.links
-        shifts = np.array([getattr(links[k].origin, "shift", 0j) for k in faces.link[at.face].tolist()])
+        shifts = np.array(
+            [getattr(links[k].origin, "shift", 0j) for k in faces.link[at.face].tolist()]
+        )
         path = problem.paths[body.curves[0]]
         arm = ((at.z - shifts) - path.centroid + at.rest) / path.extent
         fields = problem.equations[0].null_field("value", at._replace(z=arm))
@@ -178,7 +187,9 @@ class Border:
         if not len(self.free) or (faces.unbounded >= 0 and problem.total is None):
             return
         modes = self.modes
-        terms = self.moduli * (modes.value.conj() * data.density - modes.density.conj() * data.value)
+        terms = self.moduli * (
+            modes.value.conj() * data.density - modes.density.conj() * data.value
+        )
         work, size = terms.sum(axis=1), np.abs(terms).sum(axis=1)
         loads = [
             body.load.about(problem.paths[body.curves[0]].centroid - faces.centre)
@@ -192,7 +203,9 @@ class Border:
         for mode in self.free:
             if abs(mode @ work) > slack * (np.abs(mode) @ size):
                 link = faces.link[self._unknowns.points.at.face]
-                raise ImbalanceError(work, mode, np.bincount(link, (mode @ terms).real))
+                raise ImbalanceError(
+                    work, mode, np.bincount(link, (mode @ terms).real), faces.extent
+                )
 
 
 def null_fields(faces: Faces, between: bool) -> Cauchy:
@@ -202,7 +215,9 @@ def null_fields(faces: Faces, between: bool) -> Cauchy:
     count = min(len(each.null_field("value", at.only(slice(1)))) for each in set(faces.equations))
     if faces.unbounded >= 0:
         count = min(count, equation.components)
-    flux = equation.null_field("flux", at)[:count] * (equation.modulus / points.by_face(faces.moduli))
+    flux = equation.null_field("flux", at)[:count] * (
+        equation.modulus / points.by_face(faces.moduli)
+    )
     return Cauchy(equation.null_field("value", at)[:count], flux)
 
 

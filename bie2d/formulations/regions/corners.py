@@ -68,11 +68,15 @@ def _lowest_power(
     equations: Sequence[Equation], angles: Sequence[float], ends: tuple[Kind, Kind] | None
 ) -> float:
     count = equations[0].components
-    scale = np.sqrt(np.abs([equation.modulus for equation in equations]).prod() ** (2 / len(angles)))
+    scale = np.sqrt(
+        np.abs([equation.modulus for equation in equations]).prod() ** (2 / len(angles))
+    )
     transfer = np.eye(2 * count) + np.zeros((_POWERS.size, 1, 1))
     for equation, angle in zip(equations, angles):
         weights = np.repeat([1, equation.modulus / scale], count)
-        transfer = (weights[:, None] * equation.wedge(_POWERS, max(angle, CUSP)) / weights) @ transfer
+        transfer = (
+            weights[:, None] * equation.wedge(_POWERS, max(angle, CUSP)) / weights
+        ) @ transfer
     if ends is None:
         matrix = transfer - np.eye(2 * count)
     else:

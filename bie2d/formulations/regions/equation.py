@@ -98,6 +98,10 @@ class Equation:
         """Return how many of those are rigid motions."""
         return 0
 
+    def far_constant(self, unit: float) -> float:
+        """Return the constant that a unit density adds at infinity, beside the usual point source."""
+        return 0.0
+
     def record(self) -> Record:
         """Return the coefficients, by the names of the constructor's arguments."""
         raise NotImplementedError
@@ -120,6 +124,7 @@ class Problem(NamedTuple):
     resistances: Sequence[float] = ()  # by contact
     total: complex | None = None  # the flux into the holes of an unbounded domain, if it is given
     supply: complex = 0j  # the part of that which the unbounded region's known field has
+    data_error: float = 0.0  # with which the known fields hold their sources
     lids: Mapping[int, Wall] = {}
     # What a period adds to the value, and to the flux density through unit normals.
     jump: Callable[[Array, Array], tuple[Array, Array]] | None = None

@@ -86,7 +86,9 @@ class Faces(Caching):
         for region, equation in enumerate(self.equations):
             faces = self.all.faces[self.first_face[region] : self.first_face[region + 1]]
             if equation.skew:
-                faces = [f._replace(nodes=f.nodes.on(_mapped(f.nodes.arc, equation))) for f in faces]
+                faces = [
+                    f._replace(nodes=f.nodes.on(_mapped(f.nodes.arc, equation))) for f in faces
+                ]
             z = equation.isotropic(self.all.z[self.span(region)])
             found.append(Boundary(faces, _UNIT * 2 * float(np.abs(z - z[0]).max()), self.band))
         return found
@@ -104,7 +106,9 @@ class Faces(Caching):
             at = boundary.on_faces(between, 1)
             step = boundary.at_shape(STEP, between) * boundary.table.sense[at.face]
             first = boundary.first + between * np.arange(boundary.first.size)
-            found.append(Points(at._replace(normal=-1j * step), at.normal / np.abs(at.normal), first))
+            found.append(
+                Points(at._replace(normal=-1j * step), at.normal / np.abs(at.normal), first)
+            )
         return found[0], found[1]
 
     @cached_property
@@ -120,7 +124,11 @@ class Faces(Caching):
         if not self.equations[region].needs_flux_rows:
             return False
         rings = np.count_nonzero(graph.ring_cell == graph.cell[sides[0]])
-        return bool(rings > 1 or region == self.unbounded or np.unique(graph.origin[sides]).size < sides.size)
+        return bool(
+            rings > 1
+            or region == self.unbounded
+            or np.unique(graph.origin[sides]).size < sides.size
+        )
 
     def rows(self, region: int, between: bool) -> Targets:
         """Return the points just outside a region at which its identity is imposed, or checked."""
@@ -129,7 +137,9 @@ class Faces(Caching):
         if not self.takes_flux(region):
             return at._replace(normal=0 * at.normal)
         slope = boundary.at_grid(SLOPE, between)  # in long steps, the length is the radius
-        return at._replace(normal=_ROBIN * at.normal * np.where(slope, slope / np.hypot(1, slope), 1))
+        return at._replace(
+            normal=_ROBIN * at.normal * np.where(slope, slope / np.hypot(1, slope), 1)
+        )
 
     def scaled(self, at: Targets) -> Targets:
         """Return targets as `Equation.null_field` takes them."""
@@ -141,5 +151,7 @@ def _mapped(arc: Arc, equation: Equation) -> Arc:
     if isinstance(arc, Edge):
         start, end = (complex(equation.isotropic(z)) for z in (arc.start, arc.end))
         return replace(arc, start=start, end=end, bulge=equation.isotropic(arc.bulge))
-    modes = (arc.modes + equation.skew * arc.modes[::-1].conj()) / np.sqrt(1 - abs(equation.skew) ** 2)
+    modes = (arc.modes + equation.skew * arc.modes[::-1].conj()) / np.sqrt(
+        1 - abs(equation.skew) ** 2
+    )
     return replace(arc, mean=complex(equation.isotropic(arc.mean)), modes=modes)

@@ -86,7 +86,10 @@ class Field(Caching):
             if cell.is_strip:  # beyond the lids the field is linear, which callers continue
                 height = cell.coordinates(z)[1]
                 lids = np.array([link.origin.curve for link in partition.links if link.origin])
-                low, high = (bound if (lids == lid).any() else sign * np.inf for bound, lid, sign in ((1e-3, -2, -1), (1 - 1e-3, -1, 1)))
+                low, high = (
+                    bound if (lids == lid).any() else sign * np.inf
+                    for bound, lid, sign in ((1e-3, -2, -1), (1 - 1e-3, -1, 1))
+                )
                 shift = shift + (height - np.clip(height, low, high)) * cell.b
             z = z - shift
         found = graph.locate(z, workers)
@@ -96,7 +99,11 @@ class Field(Caching):
         face = faces.of_side[chosen]
         if self.deviations.any() and not side % 2:
             facing = faces.of_side[chosen ^ 1]
-            moved = (face < 0) & (facing >= 0) & (found.distance <= _FIT_SLACK * self.deviations[facing])
+            moved = (
+                (face < 0)
+                & (facing >= 0)
+                & (found.distance <= _FIT_SLACK * self.deviations[facing])
+            )
             z, face, on_edge = z.copy(), np.where(moved, facing, face), on_edge | moved
             z[moved] = points_on(graph.arcs, edge[moved], found.u[moved])
         late = found.u > 0.5
@@ -118,12 +125,18 @@ class Field(Caching):
         absent = (self.faces.of_side[chosen] < 0) & (side in (0, LEFT, RIGHT))
         chosen = np.where(absent, chosen ^ 1, chosen)
         # Within rounding of a vertex, the point's own side tells more than its nearest edge's.
-        return np.where(found.at_vertex & (self.faces.of_side[found.side] >= 0) & (side == 0), found.side, chosen)
+        return np.where(
+            found.at_vertex & (self.faces.of_side[found.side] >= 0) & (side == 0),
+            found.side,
+            chosen,
+        )
 
     def _corner(self, vertex: complex, chosen: int, side: int) -> tuple[int, int]:
         """Return a face that ends at a vertex, and which of its ends that is."""
         graph, faces = self.faces.partition.graph, self.faces
-        leaving = chosen if graph.vertices[graph.origin[chosen]] == vertex else graph.following[chosen]
+        leaving = (
+            chosen if graph.vertices[graph.origin[chosen]] == vertex else graph.following[chosen]
+        )
         for own in graph.fan(int(leaving))[: 1 if side % 2 else None]:
             if (face := int(faces.of_side[own])) >= 0:
                 return face, int(faces.all.faces[face].sense < 0)
@@ -134,7 +147,12 @@ class Field(Caching):
         return self.evaluate(name, self.placed(z, 0, workers), workers)
 
     def evaluate(
-        self, name: str, placed: Placed, workers: int, advance: Advance = ignore, error: bool = False
+        self,
+        name: str,
+        placed: Placed,
+        workers: int,
+        advance: Advance = ignore,
+        error: bool = False,
     ) -> Array:
         """Return a field along the last axis; with `error`, that of the companion."""
         faces, tasks = self.faces, []
@@ -145,7 +163,10 @@ class Field(Caching):
             own, boundary = order[bounds[region] : bounds[region + 1]], faces.boundaries[region]
             size = _CHUNK // min(boundary.size, max(_NEAR_WEIGHTS, 2 * int(boundary.counts.max())))
             count = -(-own.size // max(size, 64))
-            tasks += [(region, part) for part in np.array_split(own, count + count % 2 * (own.size > 2000))]
+            tasks += [
+                (region, part)
+                for part in np.array_split(own, count + count % 2 * (own.size > 2000))
+            ]
 
         def work(task: tuple[int, Array]) -> Array:
             at = placed.at.only(task[1])
@@ -167,12 +188,18 @@ class Field(Caching):
         face, faces = int(placed.beside[k]), self.faces
         values = (self.companion if error else self.cauchy).value[faces.all.span(face)]
         own = faces.all.faces[face].nodes.ends(values)[placed.end[k]]
-        return complex(own if error else own + self._beside("value", faces.region[face], placed.at.only(slice(k, k + 1)))[0])
+        return complex(
+            own
+            if error
+            else own + self._beside("value", faces.region[face], placed.at.only(slice(k, k + 1)))[0]
+        )
 
     def in_region(self, name: str, region: int, at: Targets, error: bool = False) -> Array:
         """Return a field at points of a region. Their faces count within that region."""
         equation, boundary = self.faces.equations[region], self.faces.boundaries[region]
-        value, density = (each[self.faces.span(region)] for each in (self.companion if error else self.cauchy))
+        value, density = (
+            each[self.faces.span(region)] for each in (self.companion if error else self.cauchy)
+        )
         if equation.components == 1 and not self.is_complex:
             value, density = value.real, density.real
         mapped = at._replace(**{key: equation.isotropic(getattr(at, key)) for key in ("z", "rest")})
@@ -187,7 +214,9 @@ class Field(Caching):
         equation = faces.equations[region]
         modes = equation.null_field(name, faces.scaled(at))[: amplitudes.size]
         scale = faces.extent ** -(equation.order(name) * (name != "flux"))
-        found = np.tensordot(amplitudes * scale, modes, 1) if amplitudes.size else np.zeros(at.z.size)
+        found = (
+            np.tensordot(amplitudes * scale, modes, 1) if amplitudes.size else np.zeros(at.z.size)
+        )
         if name == "value" and region == faces.unbounded:
             found = found + self.far
         return found + known.field(name, at) if known else found

@@ -18,7 +18,7 @@ from ...summation import entries
 from ...summation.boundary import Targets
 from ...summation.poles import CAUCHY, LEVER, SLOPE_KERNEL, TURN
 from ...summation.region_sums import Sums
-from ...support.inputs import Array
+from ...support.inputs import Array, as_pairs
 from .equation import Equation, Record
 
 
@@ -53,7 +53,9 @@ class Goursat(Equation):
         shear = factor / 2 * np.conj(shear + sums.against(LEVER, density, -2j * value))
         return named(name, mean, shear, sums.normal)
 
-    def block(self, rows: entries.Rows, columns: entries.Columns, unit: float, workers: int) -> Array:
+    def block(
+        self, rows: entries.Rows, columns: entries.Columns, unit: float, workers: int
+    ) -> Array:
         return entries.block_of(entries.elastic, rows, columns, workers, unit, self.kappa)
 
     def wedge(self, powers: Array, angle: float) -> Array:
@@ -63,7 +65,9 @@ class Goursat(Equation):
             phi = np.array([own, 1j * own, 0 * own, 0 * own])
             rest = np.array([bent, -1j * bent, own.conj(), -1j * own.conj()])
             value, resultant = (self.kappa * phi - rest) / 2, -1j * (phi + rest)
-            return np.array([value.real, value.imag, resultant.real, resultant.imag]).transpose(2, 0, 1)
+            return np.array([value.real, value.imag, resultant.real, resultant.imag]).transpose(
+                2, 0, 1
+            )
 
         back = np.kron(np.eye(2), [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
         return back @ on_ray(angle) @ np.linalg.inv(on_ray(0.0))
@@ -75,6 +79,9 @@ class Goursat(Equation):
         means = [0, 0, 2j / (1 + self.kappa), -0.5 / self.modulus][:count]
         return np.array([named(name, mean * ones, 0 * ones, at.normal) for mean in means])
 
+    def far_constant(self, unit: float) -> float:
+        return float((self.kappa * np.log(unit) - 0.5) / (2 * np.pi * (1 + self.kappa)))
+
     def record(self) -> Record:
         return {"modulus": self.modulus, "kappa": self.kappa}
 
@@ -84,3 +91,45 @@ def named(name: str, mean: Any, shear: Any, normal: Array) -> Array:
     if name == "rates":
         return np.array([mean, shear])
     return 2 * (np.real(mean) * normal + shear * np.conj(normal))
+
+
+@dataclass(frozen=True, eq=False)
+class Loading:
+    """The known field along x + across conj(x), with that of a constant body force about `centre`.
+
+    `mean` is its phi', and `force` is over the modulus. A thermal strain is `along` with no `mean`.
+    """
+
+    kappa: float
+    along: complex = 0j
+    across: complex = 0j
+    mean: complex = 0j
+    force: complex = 0j
+    centre: complex = 0j
+    points = np.zeros(0, complex)
+
+    def field(self, name: str, at: Targets) -> Array:
+        x = (at.z - self.centre) + at.rest
+        square = (1 - self.kappa) * np.conj(self.force) / 8
+        if name == "value":
+            return (self.along + square * x) * x + self.across * x.conj()
+        mean = (
+            self.mean
+            - (np.conj(self.force) * x).real / 2
+            + 4j * (square * x).imag / (1 + self.kappa)
+        )
+        return named(name, mean, self.across + 0 * x, at.normal)
+
+    def record(self) -> Record:
+        return {
+            name: getattr(self, name) for name in ("along", "across", "mean", "force", "centre")
+        }
+
+    @classmethod
+    def of_record(cls, equation: Goursat, record: Record) -> "Loading":
+        return cls(equation.kappa, **record)
+
+
+def tensor_of(mean: Array, deviator: Array) -> Array:
+    """Return the 2 by 2 matrices of the maps from x to mean x + deviator conj(x)."""
+    return np.stack([as_pairs(mean + deviator), as_pairs(1j * (mean - deviator))], axis=-1)

@@ -81,7 +81,9 @@ class Plan:
         return replace(plan, roots=np.append(self.roots, roots), wanted=wanted)
 
 
-def first_plans(problem: Problem, fans: list[Fan], jumps: dict[int, float], tol: float) -> list[Plan]:
+def first_plans(
+    problem: Problem, fans: list[Fan], jumps: dict[int, float], tol: float
+) -> list[Plan]:
     """Return a plan for each link. `jumps` has the radius at which a fan's values are blended."""
     partition, graph = problem.partition, problem.partition.graph
     digits = max(-np.log(tol), _FEWEST_DIGITS)
@@ -120,7 +122,10 @@ def first_plans(problem: Problem, fans: list[Fan], jumps: dict[int, float], tol:
         wanted = heights[which] / np.pi
         if waves or not arc.is_straight:
             own = _bends(arc, (digits + 1) / np.pi, waves)
-            u, wanted = np.append(u, own), np.append(wanted, np.full(own.size, (digits + 1) / np.pi))
+            u, wanted = (
+                np.append(u, own),
+                np.append(wanted, np.full(own.size, (digits + 1) / np.pi)),
+            )
         with np.errstate(divide="ignore", invalid="ignore"):
             roots = np.log(u / (1 - u))
         usable = np.isfinite(roots) & (roots.imag != 0)
@@ -138,7 +143,11 @@ def first_plans(problem: Problem, fans: list[Fan], jumps: dict[int, float], tol:
             capped = in_cusp[sides[0]] and not np.isfinite(radius)
             depths.append(min(depth, _CUSP_DEPTH / order if capped else _DEEPEST))
         weakest = min(power[2 * edge], power[2 * edge + 1], 1.0)
-        clearance = (digits + _TAPER_SPARE - 2 * np.log(max(weakest, 0.01))) / np.pi * max(arc.orders) ** 0.5
+        clearance = (
+            (digits + _TAPER_SPARE - 2 * np.log(max(weakest, 0.01)))
+            / np.pi
+            * max(arc.orders) ** 0.5
+        )
         plans.append(Plan(arc, clearance, roots, wanted, (depths[0], depths[1])))
     return plans
 
@@ -154,7 +163,9 @@ def _rate(wavenumber: complex) -> float:
 
 def _on_frame(problem: Problem, z: Array) -> Array:
     assert problem.partition.cell is not None
-    return (np.abs(np.abs(np.array(problem.partition.cell.coordinates(z)) - 0.5) - 0.5) < 1e-9).any(axis=0)
+    return (np.abs(np.abs(np.array(problem.partition.cell.coordinates(z)) - 0.5) - 0.5) < 1e-9).any(
+        axis=0
+    )
 
 
 def _foci(problem: Problem) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...conditions.walls import Rim
+from ...conditions.walls import Kind, Rim
 from ...geometry.curve import path_of
 from ...geometry.domain import Domain, senses
 from ...geometry.partition import Partition, partition_of
@@ -41,7 +41,9 @@ def posed(
     accuracy, paths, features, cuts = max(1e-2 * tol, fourier.FULL_ACCURACY), [], [], []
     for curve, rim, sense in zip(domain.curves, rims, senses(domain).tolist()):
         path = path_of(curve)
-        rows = {row for wall in rim.walls for row, datum in enumerate(wall.datums) if datum.is_function}
+        rows = {
+            row for wall in rim.walls for row, datum in enumerate(wall.datums) if datum.is_function
+        }
         found = [find_breaks(path, partial(_sample, rim, sense, row), accuracy) for row in rows]
         if found:
             t, places, lengths = map(np.concatenate, zip(*found))
@@ -55,10 +57,20 @@ def posed(
         paths.append(path)
     shapes = tuple(id(curve) for material in materials for curve in material.curves)
     key = tuple(own for own in cuts if own), shapes, tuple(kinds), tuple(map(id, contacts))
+    filled = [k for k, rim in enumerate(rims) if Kind.SHARED in rim.kinds]
     same = earlier is not None and earlier.key[:-1] == key
-    partition = earlier.partition if earlier and same else partition_of(domain, paths, materials, kinds, contacts)
+    partition = (
+        earlier.partition
+        if earlier and same
+        else partition_of(domain, paths, materials, kinds, contacts, filled)
+    )
     # The shapes are kept with their ids, so that no other object can take those.
-    return Posed((*key, (*materials, *contacts)), paths, partition, np.concatenate([np.zeros(0, complex), *features]))
+    return Posed(
+        (*key, (*materials, *contacts)),
+        paths,
+        partition,
+        np.concatenate([np.zeros(0, complex), *features]),
+    )
 
 
 def _sample(rim: Rim, sense: int, row: int, nodes: Nodes) -> Array:
@@ -67,6 +79,8 @@ def _sample(rim: Rim, sense: int, row: int, nodes: Nodes) -> Array:
     for index in np.unique(which).tolist():
         datums, own = rim.walls[index].datums, np.flatnonzero(which == index)
         if row < len(datums):
-            facing = -sense if row and rim.walls[index].back and not rim.walls[index].robin else sense
+            facing = (
+                -sense if row and rim.walls[index].back and not rim.walls[index].robin else sense
+            )
             values[own] = datums[row].at(points_of(nodes.only(own), facing))
     return values

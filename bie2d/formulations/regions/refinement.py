@@ -19,6 +19,7 @@ _TIGHTEST = 3e-15  # no nodes are placed for less
 _ROUNDS = 12
 _NOISY = 1e-7  # an error below this, which more nodes do not lower, is rounding
 _BLENDED = 1e-14  # times the tolerance and the size: the radius within which a jump is blended
+_STEADY = 3  # values that differ by less than so many times their last change meet in the limit
 _IMBALANCE = 30  # times the error: data that balance no better have no solution
 _HOPELESS = 3  # rounds that do not halve the error
 
@@ -33,6 +34,7 @@ class Outcome(NamedTuple):
 
 def solve(
     problem: Problem,
+    aim: float,
     tol: float,
     max_nodes: int | None,
     workers: int,
@@ -40,10 +42,14 @@ def solve(
     earlier: Outcome | None = None,
 ) -> Outcome:
     """Return the best solution that refinement finds. An `earlier` one's factors serve if they can."""
-    aim = max(tol, _TIGHTEST)
+    aim = max(aim, _TIGHTEST)
     fans = fans_of(problem, kinds_by_side(problem))
     factored = None
-    if earlier and earlier.attempt.problem.partition is problem.partition and list(earlier.attempt.problem.equations) == list(problem.equations):
+    if (
+        earlier
+        and earlier.attempt.problem.partition is problem.partition
+        and list(earlier.attempt.problem.equations) == list(problem.equations)
+    ):
         plans, factored = earlier.attempt.plans, earlier.factored
         unknowns = Unknowns(problem, factored.faces, plans, False)
         jumps = _jumps(problem, unknowns, fans, aim)
@@ -61,15 +67,27 @@ def solve(
         if not (factored and factored.serves(unknowns, attempt.border)):
             factored = Factored(unknowns.faces, unknowns, attempt.border, aim, workers, progress)
         attempt.solve(factored)
-        attempt.border.require_balance(attempt.data, _IMBALANCE * max(attempt.error, aim, 100 * EPS))
+        attempt.border.require_balance(
+            attempt.data, _IMBALANCE * max(attempt.error, aim, problem.data_error, 100 * EPS)
+        )
         idle = idle + 1 if best and attempt.error > best.attempt.error / 2 else 0
         if best is None or attempt.error < best.attempt.error:
             best = Outcome(attempt, fans, jumps, factored, None)
         if attempt.error <= aim:
             break
-        if idle >= (1 if best.attempt.error < min(1e3 * EPS, 1e3 * aim) else 2 if best.attempt.error < _NOISY else _HOPELESS):
+        if idle >= (
+            1
+            if best.attempt.error < min(1e3 * EPS, 1e3 * aim)
+            else 2
+            if best.attempt.error < _NOISY
+            else _HOPELESS
+        ):
             small = best.attempt.error < _NOISY
-            cause = "more nodes do not help, since " + ("rounding limits this problem; loosen tol" if small else "the problem is nearly singular, or its data are too rough")
+            cause = "more nodes do not help, since " + (
+                "rounding limits this problem; loosen tol"
+                if small
+                else "the problem is nearly singular, or its data are too rough"
+            )
             break
         goal = max(aim / 2, min(attempt.error / 1e4, 1e-3))
         finer = [
@@ -85,7 +103,11 @@ def solve(
         plans, factored = finer, None
         unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
     assert best is not None
-    return best if best.attempt.error <= tol else best._replace(shortfall=_shortfall(best.attempt, tol, cause))
+    return (
+        best
+        if best.attempt.error <= tol
+        else best._replace(shortfall=_shortfall(best.attempt, tol, cause))
+    )
 
 
 def _limited(problem: Problem, plans: list[Plan], max_nodes: int | None) -> list[Plan]:
@@ -93,7 +115,9 @@ def _limited(problem: Problem, plans: list[Plan], max_nodes: int | None) -> list
     plans = [plan.thinned(MAX_TAPERED_NODES) for plan in plans]
     if max_nodes is None:
         return plans
-    curves = np.array([link.origin.curve + 3 if link.origin else 0 for link in problem.partition.links])
+    curves = np.array(
+        [link.origin.curve + 3 if link.origin else 0 for link in problem.partition.links]
+    )
     counts = np.array([plan.nodes.n for plan in plans])
     shares = np.where(curves, max_nodes / np.bincount(curves, counts)[curves], 1.0)
     return [plan.thinned(max(int(n), FEWEST)) for plan, n in zip(plans, shares * counts)]
@@ -106,10 +130,14 @@ def _jumps(problem: Problem, unknowns: Unknowns, fans: list[Fan], tol: float) ->
     least *= 1 + abs(faces.centre) / faces.extent
     graph, links = problem.partition.graph, problem.partition.links
     for index, fan in enumerate(fans):
-        if any(abs(miss) > least for _, _, miss in unknowns.jumps(fan)):
+        misses = unknowns.jumps(fan)
+        allowed = least + _STEADY * sum(unknowns.unsteadiness(side, end) for side, end, _ in misses)
+        if any(abs(miss) > allowed for _, _, miss in misses):
             found[index] = _BLENDED * tol * faces.extent
             ends = faces.of_side[list(fan.ends or ())]
-            curves = {getattr(links[link].origin, "curve", -1) for link in faces.link[ends].tolist()}
+            curves = {
+                getattr(links[link].origin, "curve", -1) for link in faces.link[ends].tolist()
+            }
             held = all(getattr(unknowns.walls[face], "kind", None) is Kind.FIXED for face in ends)
             if len(curves) > 1 and held and unknowns.components == 1:
                 first, second = sorted(curves)

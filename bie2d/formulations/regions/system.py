@@ -34,10 +34,15 @@ class Identities:
         self.takes_flux = [faces.takes_flux(region) for region in regions]
 
         def prepared(region: int) -> RegionSums:
-            equation, names = faces.equations[region], ["value", "flux"][: 1 + self.takes_flux[region]]
+            equation, names = (
+                faces.equations[region],
+                ["value", "flux"][: 1 + self.takes_flux[region]],
+            )
             kinds = sorted({kind for name in names for kind in equation.kernels(name)})
             threads = workers if len(regions) < 2 * workers else 1
-            return equation.sums(faces.boundaries[region], faces.rows(region, between), kinds, threads, accuracy)
+            return equation.sums(
+                faces.boundaries[region], faces.rows(region, between), kinds, threads, accuracy
+            )
 
         self.sums = run(prepared, regions, workers if len(regions) >= 2 * workers else 1)
 
@@ -48,7 +53,9 @@ class Identities:
 
         def own(region: int) -> Array:
             part = Cauchy(*(each[faces.span(region)] for each in cauchy))
-            return identity(faces.equations[region], self.sums[region], part, self.takes_flux[region])
+            return identity(
+                faces.equations[region], self.sums[region], part, self.takes_flux[region]
+            )
 
         threads = self._workers if faces.all.size > 4 * _WORTH_THREADS else 1
         return np.concatenate(run(own, range(len(self.sums)), threads))
@@ -67,7 +74,9 @@ class _Near(NamedTuple):
 class _Block:
     """The rows of one region, by the unknowns on its faces."""
 
-    def __init__(self, faces: Faces, unknowns: Unknowns, identities: Identities, region: int) -> None:
+    def __init__(
+        self, faces: Faces, unknowns: Unknowns, identities: Identities, region: int
+    ) -> None:
         self.equation, self.boundary = faces.equations[region], faces.boundaries[region]
         sums, span, count = identities.sums[region], faces.span(region), unknowns.components
         self._takes_flux = identities.takes_flux[region]
@@ -75,7 +84,10 @@ class _Block:
         value, density = typed(unknowns.of_value[:, span]), typed(unknowns.of_density[:, span])
         self.dtype = complex if unknowns.is_complex else float
         size, at = self.boundary.size, sums.targets
-        self.rows = Rows(*(np.tile(f, count) for f in (at.z, at.rest, at.normal)), np.repeat([1, 1j][:count], size) + 0j)
+        self.rows = Rows(
+            *(np.tile(f, count) for f in (at.z, at.rest, at.normal)),
+            np.repeat([1, 1j][:count], size) + 0j,
+        )
         self.row_numbers = unknowns.row[:, span].ravel()
         points, slots, near_rows, values = [], [], [], []
         for face in range(len(self.boundary.faces)):
@@ -84,7 +96,11 @@ class _Block:
             columns = Cauchy(value[:used, own], density[:used, own])
             block = identity(self.equation, entries, columns, self._takes_flux).transpose(0, 2, 1)
             values.append(np.concatenate([block.real, block.imag], 2) if count == 2 else block)
-            near_rows.append(np.append(entries.targets, entries.targets + size) if count == 2 else entries.targets)
+            near_rows.append(
+                np.append(entries.targets, entries.targets + size)
+                if count == 2
+                else entries.targets
+            )
             points.append(np.tile(np.arange(own.start, own.stop), used))
             slots.append(np.repeat(np.arange(used), own.stop - own.start))
         point, slot, boundary = np.concatenate(points), np.concatenate(slots), self.boundary
@@ -94,13 +110,20 @@ class _Block:
         heights, face = np.array([own.size for own in near_rows]), boundary.face[point]
         flat = np.concatenate([block.ravel() for block in values]).astype(self.dtype, copy=False)
         starts = np.cumsum(heights[face]) - heights[face]
-        self.near = _Near(np.append(0, np.cumsum(heights)), np.concatenate(near_rows), flat, starts, face)
+        self.near = _Near(
+            np.append(0, np.cumsum(heights)), np.concatenate(near_rows), flat, starts, face
+        )
 
     def plain(self, rows: Rows, columns: Columns, workers: int = 1) -> Array:
-        return self.equation.block(rows, columns, self.boundary.unit, workers).astype(self.dtype, copy=False)
+        return self.equation.block(rows, columns, self.boundary.unit, workers).astype(
+            self.dtype, copy=False
+        )
 
     def entries(self, rows: Array, columns: Array, workers: int = 1) -> Array:
-        block, near = self.plain(self.rows.only(rows), self.columns.only(columns), workers), self.near
+        block, near = (
+            self.plain(self.rows.only(rows), self.columns.only(columns), workers),
+            self.near,
+        )
         position = np.full(self.rows.z.size, -1)
         position[rows] = np.arange(rows.size)
         block = np.ascontiguousarray(block)
@@ -120,7 +143,10 @@ class _Block:
 
     def columns_near(self, rows: Array, centre: complex, radius: float) -> Array:
         """Return the same for columns."""
-        chosen, corrected = np.zeros(self.rows.z.size, bool), np.zeros(self.near.first_row.size, bool)
+        chosen, corrected = (
+            np.zeros(self.rows.z.size, bool),
+            np.zeros(self.near.first_row.size, bool),
+        )
         chosen[rows] = True
         corrected[self._face_of_near_row[chosen[self.near.rows]]] = True
         return corrected[self.near.face] | (np.abs(self.columns.z - centre) < radius)
@@ -130,7 +156,13 @@ class System:
     """The matrix, as `linalg.system.LinearSystem` describes it."""
 
     def __init__(
-        self, faces: Faces, unknowns: Unknowns, border: Border, workers: int, accuracy: float, compression: float
+        self,
+        faces: Faces,
+        unknowns: Unknowns,
+        border: Border,
+        workers: int,
+        accuracy: float,
+        compression: float,
     ) -> None:
         """Products have the relative `accuracy`, and interactions span to `compression`."""
         self.faces, self._unknowns, self._digits = faces, unknowns, -np.log(compression)
@@ -154,8 +186,12 @@ class System:
                 turn = (self._column_block[0, own] >= 0).astype(int)
                 self._column_block[turn, own], self._column_place[turn, own] = region, places
         self._border = border
-        self._border_columns = np.array([self._bordering(k) for k in range(border.size)], self.dtype).reshape(-1, self.size)
-        self._border_rows = np.array([self._row_of(k) for k in range(border.size)], self.dtype).reshape(-1, self.size)
+        self._border_columns = np.array(
+            [self._bordering(k) for k in range(border.size)], self.dtype
+        ).reshape(-1, self.size)
+        self._border_rows = np.array(
+            [self._row_of(k) for k in range(border.size)], self.dtype
+        ).reshape(-1, self.size)
 
     def vector(self, at_nodes: Array, of_border: Any) -> Array:
         """Return the rows' vector, given a field at all nodes and the border's functionals."""
@@ -199,7 +235,10 @@ class System:
 
     def _row_of(self, k: int) -> Array:
         unknowns, (own, weights, _) = self._unknowns, self._border.functionals[k]
-        terms = weights.value * unknowns.of_value[:, own] + weights.density * unknowns.of_density[:, own]
+        terms = (
+            weights.value * unknowns.of_value[:, own]
+            + weights.density * unknowns.of_density[:, own]
+        )
         row = np.zeros(self.size, complex)
         np.add.at(row, unknowns.column[:, own], terms)
         row[unknowns.size :] = self._border_columns[:, unknowns.size + k]
@@ -229,7 +268,9 @@ class System:
                 found[np.ix_(down, across)] = block
         found = np.zeros((rows.size, columns.size), self.dtype) if found is None else found
         if self.border:
-            found[:, columns >= inner] = self._border_columns[columns[columns >= inner] - inner][:, rows].T
+            found[:, columns >= inner] = self._border_columns[columns[columns >= inner] - inner][
+                :, rows
+            ].T
             found[rows >= inner] = self._border_rows[rows[rows >= inner] - inner][:, columns]
         return found
 

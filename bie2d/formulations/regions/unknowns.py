@@ -41,7 +41,8 @@ def wall_of(problem: Problem, link: int) -> Wall | None:
     if origin.curve < 0:
         return problem.lids[origin.curve]
     rim = problem.rims[origin.curve]
-    return rim.walls[rim.of_edge[origin.edge]]
+    wall = rim.walls[rim.of_edge[origin.edge]]
+    return None if wall.kind is Kind.SHARED else wall
 
 
 def kinds_by_side(problem: Problem) -> dict[int, Kind]:
@@ -98,7 +99,13 @@ class Unknowns:
             own = np.concatenate([np.arange(*points.first[face : face + 2]) for face in own_faces])
             if wall.data:
                 data[own] = wall.scale * self._sampled(wall.data, own)
-                data[own] *= points.unit[own] if wall.along_normal or wall.kind is Kind.PRESSED else 1
+                data[own] *= (
+                    points.unit[own] if wall.along_normal or wall.kind is Kind.PRESSED else 1
+                )
+            if wall.along_drift and problem.jump:
+                data[own] += problem.jump(points.at.z[own], points.unit[own])[
+                    int(wall.kind is Kind.LOADED)
+                ]
             if wall.robin:
                 a[own], b[own] = (self._sampled(datum, own) for datum in wall.robin)
             if wall.kind is Kind.SLIDING:
@@ -128,7 +135,9 @@ class Unknowns:
         faces, points, problem = self.faces, self.points, self._problem
         links = [problem.partition.links[link] for link in faces.link.tolist()]
         face = points.at.face[here]
-        there = points.first[faces.of_side[[link.sides[-1] for link in links]]][face] + self._own[here]
+        there = (
+            points.first[faces.of_side[[link.sides[-1] for link in links]]][face] + self._own[here]
+        )
         resistances = [*problem.resistances, 0.0, 0.0]
         resistance = np.array([resistances[link.contact] for link in links])[face]
         near, far, length = self._moduli[here], self._moduli[there], self._lengths[here]
@@ -142,8 +151,16 @@ class Unknowns:
             self.of_value[second, here], self.of_value[second, there] = jump / norm, -jump / norm
             self.of_density[second, here] = direction * through / norm * far / both
             self.of_density[second, there] = -direction * through / norm * near / both
+        for first, link in enumerate(links):  # a drop's surface has a tension
+            if link.origin and not (self.walls[first] or faces.place[first]):
+                wall, own = problem.rims[link.origin.curve].walls[0], here[face == first]
+                if wall.data:
+                    pull = wall.scale * self._sampled(wall.data, own)
+                    self.data.density[own] += pull * self._lengths[own] / self._moduli[own]
         if problem.jump:
-            value, flux = problem.jump(np.array([link.shift for link in links])[face], points.unit[there])
+            value, flux = problem.jump(
+                np.array([link.shift for link in links])[face], points.unit[there]
+            )
             self.data.value[there] += value
             self.data.density[there] += flux * length / far
 
@@ -161,7 +178,9 @@ class Unknowns:
         """Return where data are taken, clear of the vertices; the curve's t there, and its edge."""
         faces, points, problem, between = self.faces, self.points, self._problem, self._between
         origins = [problem.partition.links[link].origin for link in faces.link.tolist()]
-        _, edge, first, last, shift = np.array([o or (0, 0, 0, 0, 0) for o in origins], complex)[points.at.face].T
+        _, edge, first, last, shift = np.array([o or (0, 0, 0, 0, 0) for o in origins], complex)[
+            points.at.face
+        ].T
         u = faces.all.at_grid(U, between)
         anchor, offset = faces.all.at_shape(ANCHOR, between), faces.all.at_shape(OFFSET, between)
         margin = np.zeros(u.size)
@@ -216,6 +235,11 @@ class Unknowns:
             (*own, sum(d * ((common - value) * np.conj(d)).real for d in directions))
             for own, value, directions in zip(found, values, rows)
         ]
+
+    def unsteadiness(self, side: int, end: int) -> float:
+        """Return by how much a given value still changes between the last two points at an end."""
+        at = self.points.first[self.faces.of_side[side] + end] - end
+        return float(abs(self.data.value[at] - self.data.value[at + 1 - 2 * end]))
 
     def cauchy(self, x: Array) -> Cauchy:
         """Return what unknowns add to the data."""

@@ -167,7 +167,7 @@ def _require_balance(problem: Problem, pieces: Sequence[Piece], sizes: Array, sl
                 f"tractions drive it with a net load of {abs(work) * problem.viscosity:.6g}; "
                 "remove this imbalance, or give one edge a Velocity"
             )
-    vector, bounded = problem.kernels.incompressible, problem.domain.bounded
+    vector, bounded = problem.kernels.is_vector, problem.domain.bounded
     turns = vector and bounded and abs(torque) > allowed * reach
     if problem.anchored or (abs(net) <= allowed and not turns):
         return

@@ -61,7 +61,7 @@ class Blocks:
             return True
         if piece.rim.is_slit:
             return bool(unknowns <= 4 * LARGEST_PAIRED)
-        slow = system.kernels.incompressible or len(piece.rim.kinds) > 1
+        slow = system.kernels.has_pressure or len(piece.rim.kinds) > 1
         return bool(
             slow and unknowns <= _LARGEST_BLOCK and unknowns * system.unknowns < 4 * _BLOCK_WORK
         )
@@ -85,7 +85,7 @@ class Blocks:
         """Return the inverse of a curve's block, less that of its jump."""
         system, piece = self._system, self._system.pieces[index]
         if index == 0 and system.outer:
-            piece = _alone(piece, system.kernels.incompressible)
+            piece = _alone(piece, system.kernels.has_pressure)
         if piece.bodies(n):  # their motions are unknowns of the whole system
             walls = [Wall(Kind.FIXED) if w.kind is Kind.FLOATING else w for w in piece.rim.walls]
             piece = piece._replace(rim=piece.rim._replace(walls=tuple(walls)))

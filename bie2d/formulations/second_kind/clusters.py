@@ -45,7 +45,7 @@ class Clusters:
     def __init__(self, system: System, blocks: Blocks, pairs: Sequence[Pair], workers: int) -> None:
         self._system, self._blocks, self._workers = system, blocks, workers
         clusters = [Cluster((Member(i, 0j), Member(j, shift)), gap) for i, j, shift, gap in pairs]
-        if system.kernels.incompressible:
+        if system.kernels.is_vector:
             clusters += _rings([pair for pair in pairs if pair.gap < _POCKET])
         alike = grouped(tuple(map(self._key, _directed(cluster))) for cluster in clusters)
         wanted = {

@@ -102,7 +102,7 @@ def finished(
     # At infinity the user's logarithm is of |x|, and the far field is about the origin.
     at_infinity = affine.value - complex(problem.far.at(np.array(frame.centre)))
     charges = [load_of(source, 0j).net for source in layers.sources]
-    at_infinity += sum(charges) * np.log(frame.unit) / (2 * np.pi * (1 + kernels.incompressible))
+    at_infinity += sum(charges) * np.log(frame.unit) / (2 * np.pi * (1 + kernels.has_pressure))
     shift = Affine()
     if not problem.anchored and (bounded or lattice):
         x, values, weights = on_boundary(layers, sizes, kernels.value, workers)
@@ -131,7 +131,7 @@ def finished(
     ]
     domain = domain_of(curves[: centroids.size], bounded, problem.domain.periods)
     sides = [piece.rim.sides for piece in pieces]
-    if kernels.incompressible and problem.media.size > 2:
+    if kernels.has_pressure and problem.media.size > 2:
         layers = _with_drops(layers, pieces, best.inner, shift.pressure, problem.far.push)
     return Solved(
         layout=Layout(domain, curves[centroids.size :], sides, problem.media, lattice),

@@ -285,7 +285,7 @@ def kinds_on(rim: Rim, path: Any) -> tuple[Kind, ...]:
 def pieces_of(problem: Problem, gradings: Sequence[Grading]) -> list[Piece]:
     """Choose each curve's formulation."""
     pieces, anchored, sealed = [], problem.anchored, problem.sealed
-    flow, senses = problem.kernels.incompressible, problem.layout.senses.tolist()
+    flow, senses = problem.kernels.has_pressure, problem.layout.senses.tolist()
     for index, (graded, rim, sense) in enumerate(zip(gradings, problem.rims, senses)):
         kinds = kinds_on(rim, getattr(graded, "path", None))
         completion: tuple[str, ...]
@@ -375,5 +375,5 @@ def corner_exponents(chain: Chain, kinds: Sequence[Kind], kernels: Kernels) -> A
     power = np.where(chain.at_junction, np.minimum(power, np.where(plain, 1, 2) * _JUNCTION), power)
     # For Stokes, this is close to the least root of sin(a w) = a |sin w|.
     return np.where(
-        plain, np.maximum(power**1.5, 0.5) if kernels.incompressible else power, power / 2
+        plain, np.maximum(power**1.5, 0.5) if kernels.has_pressure else power, power / 2
     )

@@ -3,6 +3,8 @@
 The flow round a corner goes as r^(a - 1). So the speed across the bisector, times r^(1 - a),
 tends to its strength. A few radii extrapolate to that limit, past the next power of the wedge,
 the edges' curvature, and any rounding of the tip's own place.
+
+At a blunt edge the flow rounds the base's two corners with equal speeds, in opposite senses.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,6 +23,10 @@ from .trial import Trial, values_on
 _PROBED = 4e-3 / 1.5 ** np.arange(8)  # r^a at the probes: rounding and further terms stay small
 _FARTHER = 5  # at a cusp rounding is larger, but the powers are whole and go exactly
 _DISTINCT = 0.8  # beyond this a, the powers are too alike to be told apart
+_SHARP = 0.75 * np.pi  # a trailing edge turns the boundary by more, at one corner or at two
+_BLUNT = 0.2 * np.pi  # and each of two turns it by more than this
+_BASE = 0.7  # of the size, which is half a chord: a base is shorter
+_SHEAR_LAYER = 0.1  # of the base: where the speeds round corners of unlike angles are compared
 TAIL = 1e-10  # r^a at the last node
 
 
@@ -28,6 +34,20 @@ def opening(chain: Chain, corner: complex, sense: int) -> float:
     """Return the angle that the domain has at an anchor."""
     left = chain.angles[int(np.abs(chain.anchors - corner).argmin()) % len(chain.edges)]
     return left if sense > 0 else 2 * np.pi - left
+
+
+def trailing_corners(chain: Chain, corner: complex, sense: int) -> list[complex]:
+    """Return a sharp trailing edge, or the two corners of the short base that one of them is on."""
+    k, count = int(np.abs(chain.anchors - corner).argmin()), len(chain.edges)
+    own = opening(chain, corner, sense) - np.pi
+    if not chain.closed or count < 3 or own > _SHARP:
+        return [corner]
+    for edge, other in sorted([(k % count, k + 1), (k - 1, k - 1)], key=lambda each: chain.lengths[each[0]]):
+        partner = complex(chain.vertices[other % count])
+        turn = opening(chain, partner, sense) - np.pi
+        if chain.lengths[edge] < _BASE * chain.extent and turn > _BLUNT and own + turn > _SHARP:
+            return [corner, partner]
+    return [corner]
 
 
 def _probes(chain: Chain, corner: complex, sense: int) -> tuple[Array, Array]:
@@ -57,13 +77,21 @@ def with_kutta(
     chosen = [k for k, piece in enumerate(pieces) if piece.rim.kutta is not None]
     if not chosen:
         return list(pieces)
-    corners, probes = np.array([pieces[k].rim.kutta for k in chosen]), []
-    for k, corner in zip(chosen, corners):
-        path = pieces[k].path
-        assert isinstance(path, Chain)
-        probes.append(_probes(path, corner, pieces[k].representation.sense))
+    ends, probes, owners = [], [], []
+    for number, k in enumerate(chosen):
+        path, corner, sense = pieces[k].path, pieces[k].rim.kutta, pieces[k].representation.sense
+        assert isinstance(path, Chain) and corner is not None
+        own = trailing_corners(path, corner, sense)
+        for each in own:
+            offset, weight = _probes(path, each, sense)
+            if len(own) > 1:  # the strengths become speeds at one distance from either corner
+                power = np.pi / opening(path, each, sense)
+                weight = weight * _PROBED[0] * (_SHEAR_LAYER * abs(own[1] - own[0]) / abs(offset[0])) ** power
+            ends.append(each)
+            probes.append((offset, weight))
+            owners.append(number)
     offsets, weights = map(np.array, zip(*probes))
-    z, rest = two_sum(np.repeat(corners, _PROBED.size), 0.0, offsets.ravel())
+    z, rest = two_sum(np.repeat(ends, _PROBED.size), 0.0, offsets.ravel())
 
     def turned(circulations: Array) -> list[Piece]:
         given = dict(zip(chosen, circulations.tolist()))
@@ -77,7 +105,7 @@ def with_kutta(
         layers = trial.layers(solve(trial.known))
         speeds = values_on(layers, system.kernels.flux, z, rest, 1j * offsets.ravel(), workers)
         strengths = np.sum(weights * speeds.real.reshape(weights.shape), axis=1)
-        return strengths, float(np.abs(trial.known).max()) or 1.0
+        return np.bincount(owners, strengths), float(np.abs(trial.known).max()) or 1.0
 
     still, size = across(np.zeros(len(chosen)))
     effects = [(across(size * unit)[0] - still) / size for unit in np.eye(len(chosen))]

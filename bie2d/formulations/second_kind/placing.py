@@ -23,7 +23,7 @@ from ...support.inputs import Array, as_pairs
 from ...support.objects import Caching
 from .estimate import FLOOR
 from .formulation import Grading, Piece, corner_exponents, kinds_on, pieces_of
-from .kutta import TAIL
+from .kutta import TAIL, trailing_corners
 from .problem import Problem
 from .sizing import Limit, first_sizes, with_aligned_tails
 
@@ -75,7 +75,7 @@ class Placer(Caching):
 
     def _lubrication(self, kernels: Kernels) -> Array:
         """Return the logarithm of how much a crowd's gaps enlarge each density in a flow."""
-        if not kernels.incompressible or len(self._paths) < _CROWD:
+        if not kernels.is_vector or len(self._paths) < _CROWD:
             return np.zeros(len(self._paths))
         least = np.array([lengths.min(initial=_LUBRICATED) for _, lengths in self._contacts])
         return 3.3 * np.log(_LUBRICATED / np.maximum(least, _LUBRICATED / 10))
@@ -112,8 +112,9 @@ class Placer(Caching):
             powers = corner_exponents(chain, kinds, problem.kernels)
             radii = chain.extent * (_TAIL_SHARE * max(tol, FLOOR)) ** (1 / powers)
             corner = problem.rims[k].kutta
-            if corner is not None:
-                vertex = np.abs(chain.anchors - corner).argmin() % radii.size
+            sense = int(self._layout.senses[k])
+            for each in trailing_corners(chain, corner, sense) if corner is not None else ():
+                vertex = np.abs(chain.anchors - each).argmin() % radii.size
                 radii[vertex] = min(radii[vertex], chain.extent * TAIL ** (1 / powers[vertex]))
             features = map(np.append, self._contacts[k], (breaks[k].places, breaks[k].lengths))
             digits = max(-np.log(max(tol, FLOOR)), _TWO_FACED * problem.rims[k].two_faced)

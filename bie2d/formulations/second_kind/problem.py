@@ -77,7 +77,7 @@ class Problem(NamedTuple):
         return (
             closed
             and bool(self.domain.bounded or self.layout.lattice)
-            and self.kernels.incompressible
+            and self.kernels.has_pressure
         )
 
 

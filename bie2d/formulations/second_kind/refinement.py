@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TypeVar
 
 import numpy as np
 
-from ...geometry.domain import Domain, Region, as_domain
+from ...geometry.domain import Domain
 from ...geometry.layout import Layout
 from ...mesh.knots import GradedChain
 from ...paths.loop import Loop
 from ...support.errors import place, warn
-from ...support.inputs import Array, as_count, as_real
-from ...support.limits import MAX_NODES, MAX_SOLVE_TOTAL, MIN_NODES
-from ...support.objects import Immutable
+from ...support.inputs import Array
+from ...support.limits import MAX_SOLVE_TOTAL
+from ...support.objects import Caching
 from ...support.threads import worker_count
+from ..accuracy import allowed_error
 from .balance import require_solvable
 from .estimate import FLOOR, Estimator
 from .finer import finer, slope_errors
@@ -28,12 +28,9 @@ from .kutta import with_kutta
 from .loads import curve_loads
 from .placing import Placer
 from .problem import Problem
-from .review import allowed_error
 from .sizing import NOISY, Limit, grown, stagnant
 from .system import system_of
 from .trial import Candidate, Trial, setting_of
-
-Self = TypeVar("Self", bound="Refiner")
 
 # Kept between solves, but not in a pickle.
 _KEPT = "_last", "_layout", "_placer", "_gaps", "_arranged", "_stalls"
@@ -44,43 +41,32 @@ _BATCH = 2**24  # entries of the right sides that are solved together
 _CHEAP = 2000  # nodes that the shapes themselves need
 
 
-class Refiner(Immutable):
+class Refiner(Caching):
     """A domain with the discretisation and factors of its last solve, which the next one tries."""
 
-    _reused = True
+    reused = True
     _stalls = False  # whether an iteration has failed on this domain
     _last: Estimator | None = None
     _layout: Layout | None = None
 
     def __init__(
-        self,
-        domain: Region,
-        *,
-        tol: float = 1e-12,
-        max_nodes: int | None = None,
-        derivatives: bool = False,
+        self, domain: Domain, tol: float, max_nodes: int | None, derivatives: bool
     ) -> None:
-        self._derivatives = bool(derivatives)
-        self._domain, self._tol = as_domain(domain), as_real(tol, "tol", positive=True)
-        if self._tol >= 1:
-            raise ValueError(f"tol is a relative error, so it must be below 1, not {tol!r}")
-        self._limit = Limit(
-            None if max_nodes is None else as_count(max_nodes, "max_nodes", MIN_NODES)
-        )
-        if self._limit.on_edge > MAX_NODES:
-            raise ValueError(f"max_nodes is {max_nodes:,}, and the limit is {MAX_NODES:,} a curve")
+        self._domain, self._tol, self._derivatives = domain, tol, derivatives
+        self._limit = Limit(max_nodes)
 
     @property
-    def domain(self) -> Domain:
-        """The domain as given."""
-        return self._domain
+    def layout(self) -> Layout | None:
+        """That of the last solve."""
+        return self._layout
+
+    @property
+    def last(self) -> Estimator | None:
+        """What holds the last solve's system."""
+        return self._last
 
     def __getstate__(self) -> dict[str, object]:
         return {k: v for k, v in super().__getstate__().items() if k not in _KEPT}
-
-    def _for_one_solve(self: Self) -> Self:
-        self._reused = False
-        return self
 
     def _use(self, layout: Layout) -> None:
         """Keep what is known of a layout, for as long as solves are on that one."""
@@ -98,7 +84,7 @@ class Refiner(Immutable):
         cheap = sum(path.size for path in paths if isinstance(path, Loop)) <= _CHEAP
         return spare if cheap and not self._gaps.slow else tol
 
-    def _solved(self, problem: Problem, workers: int | None, progress: bool | None) -> Solved:
+    def solved(self, problem: Problem, workers: int | None, progress: bool | None) -> Solved:
         threads, tol = worker_count(workers), self._tol
         self._use(problem.layout)
         solved, shortfall = self._refined(problem, self._aim, threads, progress)
@@ -144,7 +130,7 @@ class Refiner(Immutable):
             pieces = with_kutta(problem, pieces, system, exactly, threads)
             trial = Trial(problem, pieces, system, goal, threads)
             outcome = estimator.inverse.solve(trial.known, guess, goal / 5, threads, progress)
-            if not (self._reused or estimator.amplifies):
+            if not (self.reused or estimator.amplifies):
                 estimator.inverse.forget()  # before the residual, where memory peaks
             latest = estimator.judged(trial, outcome, threads, floor)
             if outcome.residual > latest.share * goal / 2 and not outcome.unconverged:
@@ -169,7 +155,7 @@ class Refiner(Immutable):
         shortfall = self._shortfall(best, kept, outcome, stuck, floor) if missed else None
         return finished(problem, kept, best, tol, threads), shortfall
 
-    def _unit_loads(self, solved: Solved, workers: int | None, progress: bool | None) -> Array:
+    def unit_loads(self, solved: Solved, workers: int | None, progress: bool | None) -> Array:
         """Return the loads when each curve in turn has the value 1, on the last system."""
         assert self._last is not None
         inverse, threads, count = self._last.inverse, worker_count(workers), len(solved.net)
@@ -205,9 +191,9 @@ class Refiner(Immutable):
         system = system_of(problem, pieces, sizes.tolist())
         slow = self._gaps.slow or problem.mixed or any(r.kutta is not None for r in problem.rims)
         self._stalls |= bool(self._last and self._last.inverse.rescued)
-        limit = DENSE_RESCUE if self._stalls else DENSE_REUSED if self._reused or slow else DENSE
+        limit = DENSE_RESCUE if self._stalls else DENSE_REUSED if self.reused or slow else DENSE
         inverse = Inverse(system, limit, self._gaps)
-        gaps = self._gaps.throttles if problem.kernels.incompressible else np.zeros(0, complex)
+        gaps = self._gaps.throttles if problem.kernels.is_vector else np.zeros(0, complex)
         return Estimator(inverse, setting_of(problem, pieces), gaps, workers, progress)
 
     def _reusable(

@@ -21,22 +21,17 @@ from ...support.errors import AccuracyWarning, place, warn
 from ...support.inputs import Array, as_pairs
 from ...support.objects import Caching
 from ...support.threads import worker_count
+from ..accuracy import allowed_error
 from .finer import finer, real_parts, variation
 from .finishing import Solved
 from .gaps import Gaps
 from .trial import values_inside, values_on
 
-_LEAST = 1e-8  # a derived quantity that is this accurate never gets a warning
 _STEEP = 10.0  # a residual's slope, times the distance from its nodes, over its size
 _MARGIN = 1.5  # the finer solve has an error of its own
 _MOST_NODES = 300_000  # beyond these the bound alone decides
 _HIDDEN = 0.1  # boundary values below this share of those inside do not show the size
 _SAMPLES = 128  # of the boundary, which show the solution's size
-
-
-def allowed_error(tol: float) -> float:
-    """Return the error of a derived quantity beyond which it gets a warning."""
-    return max(10 * tol, _LEAST)
 
 
 class Review(Caching):
@@ -145,7 +140,7 @@ class Review(Caching):
         allowed = self._allowed * 100 ** (order - 1) * size
         reach = _STEEP * (error / allowed) ** (1 / order)  # farther from a node, all is well
         # Forcing fluid through a gap takes a pressure that grows as the cube of its narrowness.
-        squeezed = self._gaps.slenderness ** (3 if self._solved.kernels.incompressible else 1)
+        squeezed = self._gaps.slenderness ** (3 if self._solved.kernels.is_vector else 1)
         suspects = known if reach * squeezed > self._extent else known[self._near(z[known], reach)]
         if not suspects.size:
             return
@@ -185,7 +180,7 @@ class Review(Caching):
         (error, varies), slender = self._sizes, self._gaps.slenderness
         size = max(float(np.abs(values[finite]).max()), varies)
         # A load is the residual's integral against a unit problem's flux, which gaps make large.
-        error *= max(slender ** (2 if solved.kernels.incompressible else 1), 10 if whole else 100)
+        error *= max(slender ** (2 if solved.kernels.is_vector else 1), 10 if whole else 100)
         error *= self._contrast
         if error > self._allowed * size and self._nodes[0].size <= _MOST_NODES:
             with warnings.catch_warnings():

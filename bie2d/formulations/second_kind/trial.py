@@ -88,7 +88,7 @@ def setting_of(problem: Problem, pieces: Sequence[Piece]) -> Setting:
     layout, background, jumps = problem.layout, problem.background, []
     if background:
         background = background.turning([p.trace for p in pieces], [p.rim for p in pieces])
-    zoned = problem.kernels.incompressible or (background and not layout.lattice)
+    zoned = problem.kernels.has_pressure or (background and not layout.lattice)
     for piece in pieces:
         near, far = (
             zone if zoned else np.minimum(zone, 1) for zone in piece.rim.sides.on(piece.path)

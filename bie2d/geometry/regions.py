@@ -1,0 +1,75 @@
+"""The parts of a domain that materials and integrals name."""
+
+from collections.abc import Callable, Mapping, Sequence
+from types import EllipsisType
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from ..support.aliases import Point
+from ..support.errors import listing, place
+from ..support.inputs import as_point
+from .curve import Curve
+from .domain import Domain, as_domain
+
+Part: TypeAlias = str | Point | Curve | Domain  # a region's name, a point in it, or a shape
+Value = TypeVar("Value")
+
+
+def parts_meant(part: Any, domain: Domain, role: str = "the region") -> list[Domain]:
+    """Return the shape that is given, or the regions of a domain that have a name or hold a point."""
+    if isinstance(part, Curve | Domain):
+        return [as_domain(part)]
+    if isinstance(part, str):
+        found: list[Domain] = [region for region in domain.regions if region.name == part]
+        if not found:
+            names = [region.name for region in domain.regions if region.name is not None]
+            advice = (
+                f"the names are {listing(names)}"
+                if names
+                else "none has a name, so give a point in it"
+            )
+            raise ValueError(f"no region is named {part!r}; {advice}")
+        return found
+    try:
+        z = as_point(part, role) if np.ndim(part) or np.iscomplexobj(part) else None
+    except (TypeError, ValueError):
+        z = None
+    if z is None:
+        raise TypeError(
+            f"{role} must be a Curve or a Domain, a region's name, or a point (x, y) in it"
+        )
+    found = [region for region in domain.regions if region.contains(z)]
+    if len(found) != 1:
+        where = "on the line between regions" if found else "in no region"
+        raise ValueError(f"the point {place(z)} is {where}; move it inside the one that is meant")
+    return found
+
+
+def pairs_of(given: Any, name: str, form: str) -> list[tuple[Any, Any]]:
+    """Return a dict, a list of pairs or None as a list of pairs."""
+    listed = list(given.items() if isinstance(given, Mapping) else () if given is None else given)
+    if not all(isinstance(pair, Sequence | np.ndarray) and len(pair) == 2 for pair in listed):
+        raise TypeError(f"{name} must be a list of pairs {form}")
+    return listed
+
+
+def painted(
+    given: Any, domain: Domain, background: Value, checked: Callable[[Any, str], Value], form: str
+) -> tuple[list[Domain], list[Value]]:
+    """Return the shapes of some materials, and their values after that of the background."""
+    shapes, values = [], [background]
+    for index, (part, value) in enumerate(pairs_of(given, "materials", form)):
+        own = checked(value, f"material {index}")
+        if isinstance(part, EllipsisType):
+            values[0] = own
+            continue
+        meant = parts_meant(part, domain, f"the region of material {index}")
+        if meant[0].curves is domain.curves and not domain.bounded:  # the domain's only region
+            shapes, values = [], [own]
+            continue
+        shapes += (
+            [each.closed() for each in meant] if not isinstance(part, Curve | Domain) else meant
+        )
+        values += [own] * len(meant)
+    return shapes, values

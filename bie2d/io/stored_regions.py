@@ -1,0 +1,190 @@
+"""A solution by regions as a record of version 3, field by field. See docs/files.md."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..formulations.regions.answer import Divergence, RegionAnswer, Results
+from ..formulations.regions.equation import Equation, Known, Record
+from ..formulations.regions.faces import Faces
+from ..formulations.regions.field import Field
+from ..formulations.regions.unknowns import Cauchy
+from ..geometry.cells import Cell
+from ..geometry.curve import Curve, curve_of, path_of
+from ..geometry.domain import Domain, NamedRegion, domain_of
+from ..geometry.partition import Link, Origin, Partition
+from ..graph.planar import PlanarGraph
+from ..layers.formula import Affine
+from ..mesh.arcs import Arc
+from ..mesh.discretisation import FEWEST, Discretisation, Spacing
+from ..paths.chain import Chain
+from ..paths.edge import Edge
+from ..paths.loop import Loop
+from ..support.limits import MAX_GRID, MAX_TAPERED_NODES
+from .stored_curves import require
+
+_LOOP = "mean", "modes", "size", "rounding", "extent", "orientation"
+_EDGE = "start", "end", "bulge", "orders", "name"
+_ORIGIN = "curve", "edge", "first", "last", "shift"
+_CELL = "corner", "a", "b", "is_strip"
+_DRIFT = "along", "across", "push"
+_FIELD = "amplitudes", "far", "error", "size"
+_PARTITION = "region", "zone", "inner", "is_slit"
+_RESULTS = "translation", "rotation", "far_value", "powers"
+
+
+def _fields(owner: Any, names: tuple[str, ...]) -> Any:
+    return owner and {name: getattr(owner, name) for name in names}
+
+
+def _arc_record(arc: Arc) -> Record:
+    return _fields(arc, _LOOP if isinstance(arc, Loop) else _EDGE)
+
+
+def _arc(record: Record) -> Any:
+    """Return an arc. The compiled loops trust sizes and coordinates, so those are checked."""
+    require(all(np.isfinite(value).all() for name, value in record.items() if name != "name"))
+    if "modes" in record:
+        require(record["modes"].size % 2 and 64 <= record["size"] <= MAX_GRID)
+        return Loop(**{name: record[name] for name in _LOOP})
+    p, q = record["orders"]
+    require({p, q} <= {1, 2, 3})
+    return Edge(
+        complex(record["start"]),
+        complex(record["end"]),
+        record["bulge"] + 0j,
+        (p, q),
+        record["name"],
+    )
+
+
+def _curve_record(curve: Curve) -> Record:
+    path, record = path_of(curve), {"deviation": curve.deviation, "name": curve._name}
+    if isinstance(path, Loop):
+        return record | {"loop": _arc_record(path), "n": curve.n}
+    runs = {name: list(map(_arc_record, getattr(path, name))) for name in ("edges", "drawn")}
+    return record | runs | _fields(path, ("breaks", "owners", "inherited", "closed"))
+
+
+def _curve(record: Record) -> Curve:
+    if "loop" in record:
+        loop = _arc(record["loop"])
+        require(0 < record["n"] <= MAX_GRID)
+        return curve_of(loop, loop.sample(record["n"]), record["deviation"], record["name"])
+    edges, drawn = (list(map(_arc, record[name])) for name in ("edges", "drawn"))
+    chain = Chain(
+        edges,
+        record["breaks"],
+        record["owners"],
+        drawn,
+        record["inherited"],
+        closed=record["closed"],
+    )
+    return curve_of(chain, None, record["deviation"], record["name"])
+
+
+def _domain_record(domain: Domain) -> Record:
+    return {
+        "curves": list(map(_curve_record, domain.curves)),
+        "outer_curves": len(domain._outers),
+        "periods": domain.periods,
+        "walls": [bool(domain.floor), bool(domain.ceiling)],
+        "touching": domain._touching,
+        "regions": [_domain_record(region) | {"name": region.name} for region in domain._regions],
+    }
+
+
+def _domain(record: Record) -> Domain:
+    periods, kind = (
+        record["periods"] and tuple(record["periods"]),
+        NamedRegion if "name" in record else Domain,
+    )
+    domain = domain_of(map(_curve, record["curves"]), record["outer_curves"] > 0, periods, kind)
+    domain._parts, domain._touching = record["outer_curves"], record["touching"]
+    domain._has_walls = (record["walls"][0], record["walls"][1])
+    domain._regions = tuple(map(_domain, record["regions"]))  # type: ignore[arg-type]
+    domain._name = record.get("name")
+    return domain
+
+
+def answer_record(answer: RegionAnswer) -> Record:
+    """Return all that a solution by regions holds."""
+    field, faces, partition = answer.field, answer.faces, answer.faces.partition
+    links = [
+        {
+            **_fields(link, ("sides", "contact", "shift")),
+            **_fields(nodes.spacing, ("terms", "first", "n")),
+            "origin": _fields(link.origin, _ORIGIN),
+            "graded": _arc_record(nodes.arc) if nodes.is_loop else None,
+        }
+        for link, nodes in zip(partition.links, faces.nodes)
+    ]
+    return {
+        "domain": _domain_record(answer.given),
+        "edges": list(map(_arc_record, partition.graph.edges)),
+        "links": links,
+        "cell": _fields(partition.cell, _CELL),
+        "equations": [equation.record() for equation in faces.equations],
+        "known": [known and known.record() for known in field.known],
+        "band": faces.band,
+        "densities": [*field.cauchy, *field.companion],
+        "divergences": [list(each) for each in answer.results.divergences],
+        "drift": _fields(answer.drift, _DRIFT),
+        "tol": answer.tol,
+        **_fields(partition, _PARTITION),
+        **_fields(field, _FIELD),
+        **_fields(answer.results, _RESULTS),
+    }
+
+
+def stored_answer(
+    record: Record, equation_of: Callable[..., Equation], known_of: Callable[[Any, Record], Known]
+) -> RegionAnswer:
+    """Undo `answer_record`, given the constructors of an equation's package."""
+    graph, links, nodes = PlanarGraph(list(map(_arc, record["edges"]))), [], []
+    for own in record["links"]:
+        links.append(
+            Link(
+                tuple(own["sides"]),
+                own["origin"] and Origin(**own["origin"]),
+                own["contact"],
+                own["shift"],
+            )
+        )
+        arc, terms = (
+            _arc(own["graded"]) if own["graded"] else graph.edges[own["sides"][0] // 2],
+            own["terms"],
+        )
+        require(
+            FEWEST <= own["n"] <= 2 * MAX_TAPERED_NODES
+            and np.isfinite([own["first"], *terms.ravel()]).all()
+        )
+        require(
+            terms.shape[1:] == (3,)
+            and (terms[:, ::2] > 0).all()
+            and isinstance(arc, Loop) != bool(len(terms))
+        )
+        nodes.append(Discretisation(arc, Spacing(terms, own["first"], own["n"])))
+    arrays = [record[name] for name in _PARTITION]
+    partition = Partition(
+        graph, links, *arrays, np.zeros(0), record["cell"] and Cell(**record["cell"])
+    )  # type: ignore[call-arg]
+    equations = [equation_of(**own) for own in record["equations"]]
+    known = [
+        own and known_of(equation, own)
+        for equation, own in zip(equations, record["known"], strict=True)
+    ]
+    faces = Faces(partition, equations, nodes, record["band"])
+    require(
+        all(
+            own.shape == (faces.all.size,) and np.isfinite(own).all() for own in record["densities"]
+        )
+    )
+    densities = Cauchy(*record["densities"][:2]), Cauchy(*record["densities"][2:])
+    field = Field(faces, known, *densities, *(record[name] for name in _FIELD))
+    divergences = [Divergence(*own) for own in record["divergences"]]
+    results = Results(**{name: record[name] for name in _RESULTS}, divergences=divergences)
+    return RegionAnswer(
+        _domain(record["domain"]), field, results, Affine(**record["drift"]), record["tol"]
+    )

@@ -1,0 +1,181 @@
+"""A Laplace problem in the terms of the formulation by regions, and its fields in the user's."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..conditions.walls import Kind, Rim, Wall
+from ..formulations.regions.answer import RegionAnswer
+from ..formulations.regions.border import ImbalanceError
+from ..formulations.regions.evaluation import Reading
+from ..formulations.regions.field import Placed
+from ..formulations.regions.streams import Stream, swept_angle
+from ..geometry.domain import Domain
+from ..geometry.partition import BOTTOM_LID, TOP_LID, Partition
+from ..layers.data import Position, constant_datum, points_at, values_from
+from ..layers.formula import Affine
+from ..paths.chain import Path
+from ..summation.boundary import Targets
+from ..summation.poles import CAUCHY
+from ..summation.region_sums import RegionSums
+from ..support.errors import place
+from ..support.inputs import Array
+from .equation import Laplace
+from .forcing import Forcing
+from .materials import Medium
+from .particular import Particular, particular_of
+
+
+class Contents(NamedTuple):
+    """What a domain holds."""
+
+    shapes: Sequence[Domain]
+    media: Sequence[Medium]  # the background's, and then those of the shapes
+    source: Any = None
+    points: Array = np.zeros(0, complex)
+    charges: Array = np.zeros(0)
+    contacts: Sequence[Path] = ()
+    resistances: Sequence[float] = ()
+
+
+def gradient_of(far: Affine) -> Array:
+    """Return the pair g of the field g . x."""
+    return np.array([far.along + far.across, 1j * (far.along - far.across)])
+
+
+def known_fields(
+    partition: Partition, contents: Contents, far: Affine, tol: float
+) -> tuple[list[Laplace], list[Forcing | None], complex, float]:
+    """Return each region's equation and known field, the charges outside all, and the sources' error."""
+    graph, cell, points = partition.graph, partition.cell, contents.points
+    points = points - cell.shifts_to(points) if cell else points
+    found = graph.locate(points)
+    holders = partition.region[graph.cell[found.side]]
+    for k in np.flatnonzero(found.on_edge | (holders < 0))[:1]:
+        where = "on a boundary or an interface" if found.on_edge[k] else "outside the domain"
+        raise ValueError(
+            f"charge {k} at {place(contents.points[k])} is {where}; move it into the domain"
+        )
+    equations, fields, unbounded, error = [], [], int(partition.region[0]), 0.0
+    beside = partition.region[graph.cell].reshape(-1, 2)[graph.chords.arc]
+    for region, zone in enumerate(partition.zone.tolist()):
+        equation, own = contents.media[zone]
+        sources, particular = [each for each in (contents.source, own) if each is not None], None
+        if sources and (
+            region == unbounded or (cell and cell.is_strip and _reaches_lid(partition, region))
+        ):
+            raise ValueError(
+                "a source needs a bounded domain, or a bounded region of its own; give an outer "
+                "curve, a laplace.Material with that source, or charges="
+            )
+        if sources:
+            chosen = (beside == region).any(axis=1)
+            z, sag = (
+                np.append(graph.chords.start[chosen], graph.chords.end[chosen]),
+                np.tile(graph.chords.sag[chosen], 2),
+            )
+            ring = equation.isotropic((z + np.outer([1, 1j, -1, -1j], sag / 1.5)).ravel())
+            particular, missed = _particular(sources, equation, ring, tol)
+            error = max(error, missed)
+        gradient = gradient_of(far) * (region == unbounded)
+        held = holders == region
+        equations.append(equation)
+        forced = particular or held.any() or gradient.any()
+        strengths = contents.charges[held] / equation.modulus
+        fields.append(
+            Forcing(equation, gradient, points[held], strengths, particular) if forced else None
+        )
+    return equations, fields, complex(contents.charges[holders == unbounded].sum()), error
+
+
+def _reaches_lid(partition: Partition, region: int) -> bool:
+    lids = [link for link in partition.links if link.origin and link.origin.curve < 0]
+    return any(partition.region_of(link.sides[0]) == region for link in lids)
+
+
+def _particular(
+    sources: list[Any], equation: Laplace, ring: Array, tol: float
+) -> tuple[Particular, float]:
+    if not any(map(callable, sources)):
+        return particular_of(sum(sources) / equation.modulus, ring, tol)
+
+    def summed(p: Position) -> Array:
+        drawn = points_at(Laplace(skew=-equation.skew).isotropic(p.z))
+        each = (
+            values_from(f(drawn) if callable(f) else f, p.z.size, 1, "the source") for f in sources
+        )
+        return sum(each, np.zeros(p.z.size)) / equation.modulus
+
+    return particular_of(summed, ring, tol)
+
+
+def lids_of(
+    domain: Domain, rims: Sequence[Rim], contents: Contents, far: Affine, total: complex | None
+) -> dict[int, Wall]:
+    """Return the conditions far above and far below a strip."""
+    if not domain.periods or len(domain.periods) == 2:
+        return {}
+    period, equation = domain.periods[0], contents.media[0][0]
+    upwards = np.array([-period.imag, period.real]) / abs(period)
+    flux = equation.modulus * upwards @ equation.tensor @ gradient_of(far)
+    top = Wall(Kind.LOADED, constant_datum(flux, 1))
+    if domain.ceiling:
+        return {BOTTOM_LID: Wall(Kind.LOADED, constant_datum(-flux, 1))}
+    if total is None and not any(wall.anchors for rim in rims for wall in rim.walls):
+        return {TOP_LID: top, BOTTOM_LID: Wall(Kind.FIXED, constant_datum(0, 1), along_drift=True)}
+    return {
+        TOP_LID: top,
+        BOTTOM_LID: Wall(Kind.LOADED, constant_datum(-flux - (total or 0) / abs(period), 1)),
+    }
+
+
+def unbalanced(
+    domain: Domain, forced: bool, error: ImbalanceError, extent: float, edges: Callable[[], str]
+) -> str:
+    net = complex(error.work[0])
+    amount = place(net) if abs(net.imag) > 1e-9 * abs(net) else f"{net.real:.6g}"
+    if domain.periods:
+        return f"a periodic field has no net flux, but the data give {amount} for each cell; remove this imbalance"
+    if not domain.bounded:
+        return f"the conditions already fix total_flux, and the imbalance with the one given is {amount}; leave total_flux out"
+    return (
+        f"the data{' and the sources' * forced} give a net flux of {amount} out of a closed "
+        f"domain{edges()}; remove this imbalance, or give one curve a Dirichlet condition"
+    )
+
+
+def points_first(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Array:
+    return np.moveaxis(raw, -1, 0)
+
+
+READINGS = {
+    "field": Reading("value", points_first),
+    "gradient": Reading("gradient", points_first),
+    "Hessian": Reading("hessian", points_first),
+}
+
+
+def conjugate_stream(answer: RegionAnswer) -> Stream:
+    """Return the harmonic conjugate of a solution in one isotropic material."""
+    return Stream(answer, _conjugate, answer.field.total.density / answer.faces.moduli[0])
+
+
+def _conjugate(answer: RegionAnswer, region: int, at: Targets) -> Array:
+    field, span = answer.field, answer.faces.span(region)
+    sums = RegionSums(answer.faces.boundaries[region], at, [CAUCHY])
+    parts: list[tuple[complex, Callable[[Array], Array]]] = [(1, np.real), (1j, np.imag)]
+    found = np.zeros(at.z.size, complex)
+    for unit, part in parts[: 1 + answer.is_complex]:
+        value, density = (part(each[span]) for each in field.cauchy)
+        found -= (
+            unit
+            * (sums.cauchy(value).real + swept_angle(field, region, sums, density, 1))
+            / (2 * np.pi)
+        )
+    known = field.known[region]
+    if isinstance(known, Forcing):
+        found += known.gradient @ np.array([at.z.imag, -at.z.real])
+        for point, strength in zip(known.points, known.strengths):
+            found -= strength / (2 * np.pi) * np.angle(point - at.z)
+    return found

@@ -1,0 +1,173 @@
+"""Integrals of a solution by regions over any part of its domain, from those along boundaries.
+
+With -laplacian(w) = g in a region's isotropic coordinate, Green's identity gives the integral of
+g h for the part h of u that is harmonic but for its charges. The source's particular solution is
+smooth on a box, where its product with g has an antiderivative along x.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..formulations.accuracy import checked
+from ..formulations.regions.answer import RegionAnswer
+from ..formulations.regions.paths import Samples, across, around
+from ..geometry.domain import Domain
+from ..layers.data import Position, points_at, values_from
+from ..paths.edge import Edge
+from ..support.errors import place, warn
+from ..support.groups import grouped
+from ..support.inputs import Array
+from .by_regions import gradient_of
+from .equation import Laplace
+from .forcing import Forcing
+from .particular import Particular, particular_of
+
+
+class _Part:
+    """What one region has in common with the part of the plane that is integrated over."""
+
+    def __init__(
+        self, answer: RegionAnswer, samples: Sequence[Samples], part: Domain | None
+    ) -> None:
+        region, self.shift = samples[0].region, samples[0].shift
+        equation, known = answer.faces.equations[region], answer.field.known[region]
+        assert isinstance(equation, Laplace) and isinstance(known, Forcing | None)
+        self.equation, self.particular = equation, known.particular if known else None
+        self.is_unbounded = region == answer.faces.unbounded and part is None
+        fields = [(s.z, s.normal, *s.total, *s.errors) for s in samples]
+        z, normal, value, self.flux, self.value_error, self.flux_error = map(
+            np.concatenate, zip(*fields)
+        )
+        self.z, self.normal = equation.isotropic(z), -1j * equation.isotropic(1j * normal)
+        self.level = np.average(value, weights=np.abs(normal))
+        self.value = value - self.level
+        self.points, self.strengths = (known.points, known.strengths) if known else (z[:0], z[:0])
+        if part is not None and self.points.size:
+            inside = part.contains(self.points - self.shift)
+            self.points, self.strengths = self.points[inside], self.strengths[inside]
+
+    def outwards(self, w: Particular) -> Array:
+        return w.at(self.z, 1, 0) * self.normal.real + w.at(self.z, 0, 1) * self.normal.imag
+
+    def weighted(self, w: Particular) -> tuple[complex, complex, complex]:
+        """Return the integrals of g (u - level) and of g, and the first one's error."""
+        value, density = self.value, self.flux / self.equation.modulus
+        test, slope, total = w.at(self.z), self.outwards(w), 0j
+        if self.particular:
+            value, density = (
+                value - self.particular.at(self.z),
+                density - self.outwards(self.particular),
+            )
+            total = w.antiderivative(self.particular, self.z) @ self.normal.real
+        total += (
+            test @ density
+            - slope @ value
+            + w.at(self.equation.isotropic(self.points)) @ self.strengths
+        )
+        error = (
+            test - test.mean()
+        ) @ self.flux_error / self.equation.modulus - slope @ self.value_error
+        return total, -slope.sum(), error
+
+
+def _parts(answer: RegionAnswer, parts: Sequence[Domain | None]) -> list[_Part]:
+    found = []
+    for part in parts:
+        samples = list(around(answer, part))
+        for own in grouped((s.region, s.shift) for s in samples).values():
+            found.append(_Part(answer, [samples[k] for k in own], part))
+    if not found:
+        raise ValueError("the region has no part in the domain")
+    return found
+
+
+def integral(
+    answer: RegionAnswer,
+    parts: Sequence[Domain | None],
+    weight: Callable[[Position], Any] | Any = None,
+) -> complex:
+    """Return the integral of u times a weight. Over a whole cell, u is less its mean gradient's field."""
+    total, error, size = 0j, 0j, 0.0
+    for part in _parts(answer, parts):
+        if part.is_unbounded or (
+            parts[0] is None and (answer.curve == -1).any() | (answer.curve == -2).any()
+        ):
+            raise ValueError("the integral of u needs a bounded domain")
+
+        def drawn(p: Position, part: _Part = part) -> Array:
+            z = Laplace(skew=-part.equation.skew).isotropic(p.z) - part.shift
+            return values_from(weight(points_at(z)), z.size, 1, "the weight")
+
+        given = drawn if callable(weight) else 1.0 if weight is None else weight
+        w = particular_of(given, part.z, answer.tol, "the weight")[0]
+        own, area, missed = part.weighted(w)
+        if parts[0] is None and answer.given.periods:
+            z, normal = Laplace(skew=-part.equation.skew).isotropic(part.z), part.normal
+            normal = -1j * Laplace(skew=-part.equation.skew).isotropic(1j * normal)
+            own -= gradient_of(answer.drift) @ [
+                z.real**2 @ normal.real / 2,
+                z.imag**2 @ normal.imag / 2,
+            ]
+        total, error = total + own + part.level * area, error + missed
+        size += abs(own + part.level * area) + 0.1 * answer.field.size * np.abs(
+            part.outwards(w).sum()
+        )
+    checked("integral", abs(error), size, size, answer.tol)
+    return total
+
+
+def energy(answer: RegionAnswer, parts: Sequence[Domain | None]) -> complex:
+    """Return the integral of k |grad u|^2: what the boundary and the sources put in."""
+    found, total, error, size = _parts(answer, parts), 0j, 0j, 0.0
+    density, faces = answer.field.total.density, answer.faces
+    for part in found:
+        leaks = (
+            part.is_unbounded
+            and abs(part.flux.sum()) > max(1e-9, 30 * answer.error_estimate) * np.abs(density).sum()
+        )
+        known = answer.field.known[faces.unbounded] if part.is_unbounded else None
+        if part.strengths.any() or leaks or (isinstance(known, Forcing) and known.gradient.any()):
+            warn("the energy is infinite, about a point charge or at infinity")
+            return complex(np.inf)
+        own = part.value.conj() @ part.flux
+        error += part.value.conj() @ part.flux_error + part.value_error.conj() @ part.flux
+        if part.particular:
+            more, _, missed = part.weighted(part.particular.conjugated())
+            own, error = (
+                own + part.equation.modulus * np.conj(more),
+                error + part.equation.modulus * np.conj(missed),
+            )
+        total, size = total + own, size + abs(own)
+    if (
+        parts[0] is None
+        and np.abs(density[np.isin(answer.curve, [-1, -2])[faces.all.face]]).sum()
+        > 1e-9 * np.abs(density).sum()
+    ):
+        warn("the energy is infinite, about a point charge or at infinity")
+        return complex(np.inf)
+    for _, vertex, _ in answer.results.divergences:
+        if any(part is None or part.contains(vertex) for part in parts):
+            warn(f"the energy diverges at {place(vertex)}, where the value jumps")
+            return complex(np.inf)
+    checked(
+        "energy",
+        abs(error),
+        size,
+        abs(answer.field.total.value.conj() - found[0].level) @ np.abs(density) / 100,
+        answer.tol,
+    )
+    return total
+
+
+def flux_across(answer: RegionAnswer, edge: Edge) -> complex:
+    """Return the integral of k du/dn along an edge, with n to its right."""
+    samples = across(answer, edge)
+    flux, errors = (
+        np.concatenate([getattr(s, name).density for s in samples]) for name in ("total", "errors")
+    )
+    largest = np.add.reduceat(np.abs(answer.field.total.density), answer.faces.all.first[:-1]).max()
+    checked("flux", abs(errors.sum()), np.abs(flux).sum(), largest, answer.tol)
+    covered = np.isin(np.arange(answer.faces.link.size), [s.face for s in samples])
+    return answer.with_divergence(complex(flux.sum()), covered, "the flux")

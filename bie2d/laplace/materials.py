@@ -1,0 +1,138 @@
+"""Materials and contacts, as a Laplace solve takes them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from types import EllipsisType
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..conditions.base import ByPlace
+from ..geometry.curve import Curve, path_of
+from ..geometry.domain import Domain
+from ..geometry.regions import Part, painted, pairs_of
+from ..layers.data import Function
+from ..paths.chain import Chain, Path
+from ..paths.edge import Edge
+from ..support.errors import listing
+from ..support.inputs import EPS, as_number, as_real, numeric
+from .equation import Laplace
+
+
+@dataclass(frozen=True, eq=False)
+class Material:
+    """What fills a region. It stands wherever a material's k does.
+
+    Parameters
+    ----------
+    k
+        The conductivity: a number, which may be complex, or a symmetric positive definite 2 by 2
+        matrix.
+    source
+        f in -div(k grad u) = f, beside the solve's own: a constant, or a function of `p` that is
+        smooth on the region's bounding box.
+
+    Examples
+    --------
+    >>> from bie2d import laplace, shapes
+    >>> heater = [(shapes.circle(0.5), laplace.Material(k=3, source=4))]
+    >>> u = laplace.solve(shapes.circle(), laplace.Dirichlet(0), materials=heater)
+    >>> round(float(u.flux[0]), 10)
+    -3.1415926536
+    """
+
+    k: ArrayLike = 1.0
+    source: Function | None = None
+
+    def __post_init__(self) -> None:
+        _equation(self.k, "a material")
+
+
+Filling: TypeAlias = complex | ArrayLike | Material
+Materials: TypeAlias = (
+    Iterable[tuple[Part | EllipsisType, Filling]]
+    | Mapping[Part | EllipsisType, Filling]
+    | ByPlace[Filling]
+)
+Contacts: TypeAlias = Iterable[tuple[Curve | Edge | str, float]] | ByPlace[float]
+Medium = tuple[Laplace, Any]  # an equation, and a source or None
+
+
+def _equation(k: Any, owner: str) -> Laplace:
+    matrix = numeric(k, f"the k of {owner}")
+    if matrix.shape != (2, 2):
+        number = as_number(k, f"the k of {owner}")
+        if not number:
+            raise ValueError(
+                f"the k of {owner} is zero; for an insulator make a hole with Neumann(0)"
+            )
+        return Laplace(number)
+    sound = matrix.dtype.kind != "c" and np.isfinite(matrix).all()
+    sound = sound and abs(matrix[0, 1] - matrix[1, 0]) <= 100 * EPS * np.abs(matrix).max()
+    if not (sound and np.linalg.eigvalsh(matrix).min() > 0):
+        raise ValueError(
+            f"the k of {owner} must be a real symmetric positive definite matrix, not {matrix.tolist()}"
+        )
+    return Laplace.of(matrix.astype(float))
+
+
+def checked_source(source: Any) -> Any:
+    """Return a function, a number that is not 0, or None."""
+    return source if source is None or callable(source) else as_number(source, "the source") or None
+
+
+def _medium(value: Any, owner: str) -> Medium:
+    if isinstance(value, Material):
+        return _equation(value.k, owner), checked_source(value.source)
+    return _equation(value, owner), None
+
+
+def checked_materials(given: object, domain: Domain) -> tuple[list[Domain], list[Medium]]:
+    """Return the materials' shapes, and their media after that of the background."""
+    return painted(given, domain, (Laplace(), None), _medium, "(region, k)")
+
+
+def checked_contacts(given: object, shapes: Iterable[Domain]) -> tuple[list[Path], list[float]]:
+    """Return the paths and their resistances. A name is looked for on the curves of the shapes."""
+    paths: list[Path] = []
+    resistances, curves = [], [curve for shape in shapes for curve in shape.curves]
+    for index, (path, value) in enumerate(pairs_of(given, "contacts", "(path, resistance)")):
+        resistance = as_real(value, f"the resistance of contact {index}")
+        if resistance < 0:
+            raise ValueError(
+                f"the resistance of contact {index} must not be negative, but is {value!r}"
+            )
+        if isinstance(path, str):
+            own = _named(path, curves)
+        elif isinstance(path, Curve | Edge):
+            own = [path_of(path) if isinstance(path, Curve) else Chain([path], closed=False)]
+        else:
+            raise TypeError(
+                f"the path of contact {index} must be a Curve, a Slit or an edge's name"
+            )
+        paths += own
+        resistances += [resistance] * len(own)
+    return paths, resistances
+
+
+def _named(name: str, curves: list[Curve]) -> list[Path]:
+    found: list[Path] = []
+    known = []
+    for curve in curves:
+        path = path_of(curve)
+        edges = path.edges if isinstance(path, Chain) else ()
+        found += [
+            Chain([edge], closed=edge.start == edge.end) for edge in edges if edge.name == name
+        ]
+        found += [path] * (not edges and curve._name == name)
+        known += [edge.name for edge in edges] + [curve._name]
+    if not found:
+        names = [each for each in known if each is not None]
+        advice = (
+            f"the names are {listing(names)}" if names else "no edge has a name, so give a Slit"
+        )
+        raise ValueError(f"no edge is named {name!r}; {advice}")
+    return found

@@ -1,0 +1,179 @@
+"""What the solvers of all equations share: their arguments, and the choice of a formulation."""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..conditions.walls import Kind, Rim
+from ..formulations.regions import refinement
+from ..formulations.regions.answer import RegionAnswer, finished, jump_of
+from ..formulations.regions.attempt import SingularError
+from ..formulations.regions.border import ImbalanceError
+from ..formulations.regions.equation import Equation, Known, Problem
+from ..formulations.regions.posing import Posed, posed
+from ..formulations.second_kind.refinement import Refiner
+from ..geometry.curve import path_of
+from ..geometry.domain import Domain, Region, as_domain, needs_graph
+from ..geometry.joining import edge_label
+from ..layers.formula import Affine
+from ..mesh.contacts import first_clash
+from ..mesh.crossings import contacts_among
+from ..paths.chain import Path
+from ..paths.loop import Loop
+from ..support.errors import place, warn
+from ..support.inputs import Array, as_count, as_real
+from ..support.limits import MAX_NODES, MIN_NODES
+from ..support.objects import Immutable
+from ..support.threads import worker_count
+
+Self = TypeVar("Self", bound="BaseSolver")
+
+_KEPT = "_posed", "_outcome"  # between solves, but not in a pickle
+_MANY = 12  # smooth curves, from which the second kind wins whatever they hold
+_MODERATE = 1e3  # a contrast, or a level over a difference, that costs the second kind no digit that matters
+_SLOPES = 1e-3  # of the tolerance: what values aim at, for the sake of derivatives
+_TIGHTEST = 1e-14
+
+
+class BaseSolver(Immutable):
+    """A domain with the nodes and the factors of its last solve, which the next one tries."""
+
+    _posed: Posed | None = None
+    _outcome: refinement.Outcome | None = None
+
+    def __init__(
+        self,
+        domain: Region,
+        *,
+        tol: float = 1e-12,
+        max_nodes: int | None = None,
+        derivatives: bool = False,
+    ) -> None:
+        self._domain, self._tol = as_domain(domain), as_real(tol, "tol", positive=True)
+        if self._tol >= 1:
+            raise ValueError(f"tol is a relative error, so it must be below 1, not {tol!r}")
+        self._max_nodes = None if max_nodes is None else as_count(max_nodes, "max_nodes", MIN_NODES)
+        if (self._max_nodes or 0) > MAX_NODES:
+            raise ValueError(f"max_nodes is {max_nodes:,}, and the limit is {MAX_NODES:,} a curve")
+        self._derivatives = bool(derivatives)
+        self._second_kind = Refiner(self._domain, self._tol, self._max_nodes, self._derivatives)
+
+    @property
+    def domain(self) -> Domain:
+        """The domain as given."""
+        return self._domain
+
+    def __getstate__(self) -> dict[str, object]:
+        return {k: v for k, v in super().__getstate__().items() if k not in _KEPT}
+
+    def _for_one_solve(self: Self) -> Self:
+        self._second_kind.reused = False
+        return self
+
+    def _suits_second_kind(
+        self, rims: Sequence[Rim], materials: Sequence[Domain] = (), moduli: Sequence[complex] = (1,), sourced: bool = False
+    ) -> bool:  # fmt: skip
+        """Return whether the second kind is the better formulation, for a problem that it takes.
+
+        It is on smooth curves that stay apart, unless the contrast or the level of the data is so
+        high that only physical unknowns keep their digits.
+        """
+        curves = [curve for each in (self._domain, *materials) for curve in each.curves]
+        if needs_graph(self._domain) or not all(isinstance(path_of(c), Loop) for c in curves):
+            return False
+        if len(curves) >= _MANY:
+            return True
+        sizes = np.abs(moduli)
+        if sourced or sizes.max() > _MODERATE * sizes.min() or np.min(np.real(moduli)) < 0:
+            return False
+        if materials and not self._domain.periods and meet(curves):
+            return False
+        levels = [
+            wall.data.modes[0]
+            for rim in rims
+            for wall in rim.walls
+            if wall.kind is Kind.FIXED
+            and wall.data
+            and wall.data.modes is not None
+            and wall.data.is_constant
+        ]
+        spread = np.abs(np.subtract(levels, levels[:1])).max(initial=0)
+        return not 0 < 10 * spread < np.abs(levels).max(initial=0)
+
+    def _partitioned(
+        self,
+        rims: Sequence[Rim],
+        materials: Sequence[Domain] = (),
+        kinds: Sequence[Hashable] = (0,),
+        contacts: Sequence[Path] = (),
+    ) -> Posed:
+        self._posed = posed(self._domain, rims, self._tol, materials, kinds, contacts, self._posed)
+        return self._posed
+
+    def _by_regions(
+        self,
+        rims: Sequence[Rim],
+        equations: Sequence[Equation],
+        known: Sequence[Known | None],
+        drift: Affine,
+        unbalanced: Callable[[ImbalanceError, float, Callable[..., str]], str],
+        workers: int | None,
+        progress: bool | None,
+        **more: Any,
+    ) -> RegionAnswer:
+        """Solve on the last partition. `equations` and `known` are by its regions.
+
+        `unbalanced` words the error, given the size of the domain and a function that names the
+        edges at fault.
+        """
+        assert self._posed is not None
+        _, paths, partition, features = self._posed
+        jump = partial(jump_of, drift) if self._domain.periods else None
+        problem = Problem(
+            self._domain, paths, partition, rims, equations, known, features, jump=jump, **more
+        )
+        aim = (
+            min(self._tol, max(_SLOPES * self._tol, _TIGHTEST)) if self._derivatives else self._tol
+        )
+        try:
+            options = self._max_nodes, worker_count(workers), progress, self._outcome
+            outcome = refinement.solve(problem, aim, self._tol, *options)
+        except ImbalanceError as error:
+            raise ValueError(
+                f"there is no solution: {unbalanced(error, error.extent, partial(_at_fault, problem, error.by_link))}"
+            ) from None
+        except SingularError:
+            raise ValueError(
+                "there is no unique solution: Robin's -a/b, or a ratio of conductivities, is an "
+                "eigenvalue of this domain, to within rounding; change it"
+            ) from None
+        self._outcome = outcome
+        if outcome.shortfall:
+            warn(outcome.shortfall)
+        return finished(outcome, drift, self._tol)
+
+
+def meet(curves: Sequence[Any]) -> bool:
+    """Return whether any two of some smooth curves touch or cross."""
+    return len(curves) > 1 and first_clash(contacts_among([path_of(c) for c in curves])) is not None
+
+
+def _at_fault(problem: Problem, by_link: Array, factor: float = 1.0) -> str:
+    """Name the edges through which most passes, if any curve has several."""
+    if all(rim.of_edge.size == 1 for rim in problem.rims):
+        return ""
+    totals: dict[tuple[int, int], float] = {}
+    for link, total in zip(problem.partition.links, (factor * by_link).tolist()):
+        if link.origin and link.origin.curve >= 0:
+            totals[link.origin[:2]] = totals.get(link.origin[:2], 0.0) + total
+    largest = sorted(totals.items(), key=lambda entry: -abs(entry[1]))[:3]
+    curves = problem.domain.curves
+    parts = [
+        f"{total:.6g} through {edge_label(path_of(curves[curve]), edge)} of curve {curve} at "
+        f"{place(complex(curves[curve].edges[edge].at(0.5)))}"
+        for (curve, edge), total in largest
+        if abs(total) > 1e-9 * abs(largest[0][1])
+    ]
+    return f" ({', '.join(parts)})" if parts else ""
