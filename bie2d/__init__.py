@@ -4,7 +4,7 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from . import edges, laplace, quadrature, shapes, stokes, typing
+from . import edges, elasticity, laplace, quadrature, shapes, stokes, typing
 from .geometry.curve import Curve, Slit
 from .geometry.domain import Domain
 from .io.archive import load, save
@@ -25,6 +25,7 @@ __all__ = [
     "Slit",
     "__version__",
     "edges",
+    "elasticity",
     "laplace",
     "load",
     "plot",

@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..elasticity.materials import Elastic
+from ..elasticity.solution import ElasticSolution
 from ..formulations.regions.goursat import Goursat, Loading
 from ..formulations.second_kind.answer import SecondKindAnswer
 from ..laplace.equation import Laplace
@@ -27,11 +29,12 @@ from .stored_regions import answer_record, stored_answer
 FORMAT = "bie2d solution"
 FORMAT_VERSION = 3
 
-AnySolution: TypeAlias = LaplaceSolution | StokesSolution
+AnySolution: TypeAlias = LaplaceSolution | StokesSolution | ElasticSolution
 # By the name that a file has: the solution's class, a region's equation, and its known field.
 _EQUATIONS: dict[str, tuple[Any, Any, Any]] = {
     "laplace": (LaplaceSolution, Laplace, Forcing.of_record),
     "stokes": (StokesSolution, Goursat, Loading.of_record),
+    "elasticity": (ElasticSolution, Elastic, Loading.of_record),
 }
 
 

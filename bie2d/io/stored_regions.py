@@ -31,7 +31,7 @@ _CELL = "corner", "a", "b", "is_strip"
 _DRIFT = "along", "across", "push"
 _FIELD = "amplitudes", "far", "error", "size"
 _PARTITION = "region", "zone", "inner", "is_slit"
-_RESULTS = "translation", "rotation", "far_value", "powers"
+_RESULTS = "translation", "rotation", "far_value", "powers", "loaded"
 
 
 def _fields(owner: Any, names: tuple[str, ...]) -> Any:

@@ -10,9 +10,9 @@ from ..mesh.knots import GradedChain
 from ..paths import fourier
 from ..paths.loop import Loop
 from ..paths.nodes import Nodes
-from ..support.aliases import Position, Values
+from ..support.aliases import Point, Position, Values
 from ..support.errors import place, warn
-from ..support.inputs import EPS, Array, as_points, frozen, numeric
+from ..support.inputs import EPS, Array, as_point, as_points, frozen, numeric
 from ..support.limits import MAX_SAMPLES
 from .samples import Sampled
 
@@ -246,3 +246,8 @@ def constant_datum(value: complex, components: int) -> Datum:
         components,
         "the far field",
     )
+
+
+def as_vector(value: Point, name: str) -> complex:
+    """Return one finite vector. A bare real number is refused, unless it is 0."""
+    return as_point(values_from(value, 1, 2, name).reshape(-1)[0], name)

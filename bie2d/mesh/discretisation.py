@@ -47,8 +47,8 @@ class Spacing(NamedTuple):
 
     @classmethod
     def around(cls, n: int) -> "Spacing":
-        """Return the nodes of a loop, of which there are an even number."""
-        return cls(np.zeros((0, 3)), 0.0, n + n % 2)
+        """Return the nodes of a loop, an odd number, so that no mode vanishes at the midpoints."""
+        return cls(np.zeros((0, 3)), 0.0, n | 1)
 
 
 class Discretisation(Caching):

@@ -20,7 +20,7 @@ from ..formulations.regions.streams import Stream, swept_angle
 from ..geometry.domain import Domain
 from ..geometry.partition import BOTTOM_LID, TOP_LID, Partition
 from ..geometry.regions import Part, painted
-from ..layers.data import constant_datum
+from ..layers.data import as_vector, constant_datum
 from ..layers.formula import Affine
 from ..summation.boundary import Targets
 from ..summation.poles import CAUCHY, TURN
@@ -28,7 +28,6 @@ from ..summation.region_sums import RegionSums
 from ..support.aliases import Point
 from ..support.errors import place
 from ..support.inputs import Array, as_pairs, as_real
-from .conditions import as_vector
 
 
 @dataclass(frozen=True, eq=False)

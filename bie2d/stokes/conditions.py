@@ -10,10 +10,10 @@ from ..conditions import base
 from ..conditions.base import Seat
 from ..conditions.walls import Kind, Load, Wall
 from ..geometry.curve import path_of
-from ..layers.data import BoundaryPoints, Data, values_from
+from ..layers.data import BoundaryPoints, Data, as_vector
 from ..paths.loop import Loop
 from ..support.aliases import Point
-from ..support.inputs import Array, as_point, as_real
+from ..support.inputs import Array, as_real
 
 
 class Condition(base.Condition):
@@ -198,11 +198,6 @@ class RigidBody(Condition):
     def wall(self, seat: Seat) -> Wall:
         force, torque = as_vector(self.force, "force"), as_real(self.torque, "torque")
         return Wall(Kind.FLOATING, load=Load(force / seat.viscosity, torque / seat.viscosity))
-
-
-def as_vector(value: Point, name: str) -> complex:
-    """Return one finite vector. A bare real number is refused, unless it is 0."""
-    return as_point(values_from(value, 1, 2, name).reshape(-1)[0], name)
 
 
 def _require_closed(seat: Seat) -> None:

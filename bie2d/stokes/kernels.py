@@ -15,11 +15,9 @@ from typing import Any
 
 import numpy as np
 
+from ..layers import kolosov
 from ..layers.formula import (
     Affine,
-    Boundary,
-    Densities,
-    Field,
     Formula,
     Kernels,
     Quantity,
@@ -29,37 +27,9 @@ from ..layers.formula import (
 )
 from ..support.inputs import Array, as_pairs
 
-_SINGLE, _DOUBLE = 1 / (8 * np.pi), 1j / (4 * np.pi)
-
-
-def _velocity(b: Boundary, single: Field, double: Field) -> Densities:
-    integral = b.antiderivative(single) * _SINGLE
-    own = (_DOUBLE * double + integral) * b.dz
-    mirrored = (_DOUBLE * np.conj(double) + np.conj(integral)) * b.dz
-    return Densities([mirrored, *_spin(b, single, double).cauchy, own], [b.mean(single) * _SINGLE])
-
-
-def _combine_velocity(s: Sums) -> Array:
-    mirrored, _, own = s.cauchy
-    return own + np.conj(mirrored) + (s.totals[0] - 2 * s.logs[0])
-
-
-def _spin(b: Boundary, single: Field, double: Field) -> Densities:
-    return Densities([_DOUBLE * b.derivative(double) + _SINGLE * single])
-
 
 def _combine_spin(s: Sums) -> Array:
     return -4 * s.cauchy[0]
-
-
-def _rates(b: Boundary, single: Field, double: Field) -> Densities:
-    turning = b.derivative(double)
-    slope = _DOUBLE * turning + _SINGLE * single
-    mirrored = _DOUBLE * np.conj(turning) + _SINGLE * np.conj(single)
-    if b.grid.squares:
-        return Densities([mirrored, 0.0, slope], squared=slope)
-    mirrored = mirrored + slope * (b.dz.conj() / b.dz)
-    return Densities([mirrored, b.derivative(slope / b.dz), slope])
 
 
 def _combine_rates(s: Sums) -> Array:
@@ -154,13 +124,20 @@ def _stress(rates: Array) -> Array:
 
 
 VELOCITY = Formula(
-    _velocity, _combine_velocity, _affine_velocity, _plain_velocity, lever=True, dipole=_dipole
+    kolosov.displacement,
+    kolosov.combine_displacement,
+    _affine_velocity,
+    _plain_velocity,
+    lever=True,
+    dipole=_dipole,
 )
-SPIN = Formula(_spin, _combine_spin, _affine_spin, _plain_spin, base=VELOCITY)
-RATES = Formula(_rates, _combine_rates, _affine_rates, _plain_rates, lever=True, base=VELOCITY)
-TRACTION = Formula(_rates, _combine_traction, _affine_traction, lever=True, base=VELOCITY)
+SPIN = Formula(kolosov.slope, _combine_spin, _affine_spin, _plain_spin, base=VELOCITY)
+RATES = Formula(
+    kolosov.rates, _combine_rates, _affine_rates, _plain_rates, lever=True, base=VELOCITY
+)
+TRACTION = Formula(kolosov.rates, _combine_traction, _affine_traction, lever=True, base=VELOCITY)
 
-SLOPES = Formula(_rates, _combine_slopes, _affine_slopes, lever=True, base=VELOCITY)
+SLOPES = Formula(kolosov.rates, _combine_slopes, _affine_slopes, lever=True, base=VELOCITY)
 KERNELS = Kernels(VELOCITY, TRACTION, SLOPES, components=2, motions=3, pressure=SPIN)
 QUANTITIES = {
     "velocity": Quantity(VELOCITY, as_pairs, (2,)),

@@ -20,6 +20,7 @@ from ..geometry.curve import path_of
 from ..geometry.domain import Domain, Region, lattice_of, needs_graph
 from ..geometry.layout import Sides
 from ..geometry.materials import layout_of
+from ..layers.data import as_vector
 from ..layers.formula import Affine
 from ..layers.sources import Source
 from ..mesh.grid import points_and_steps
@@ -32,7 +33,7 @@ from ..support.errors import warn
 from ..support.inputs import EPS, Array, as_pairs, as_real, numeric
 from . import by_regions
 from .by_regions import Fluids, Medium
-from .conditions import Condition, Velocity, as_vector
+from .conditions import Condition, Velocity
 from .kernels import KERNELS
 from .solution import StokesSolution
 

@@ -5,7 +5,7 @@ density, the paper's correction for a simple pole of residue 1 adds to the weigh
 
     c(t*) = -exp(i pi side (t* - g)) / (g - t*),    where side = sign(Im t*),
 
-and that for a double pole adds c'(t*). On a loop the reciprocal becomes a cotangent. In the long
+and that for a double pole adds c'(t*). On a loop the reciprocal becomes a cosecant. In the long
 steps of a tail the images s* + 2 pi i m of a root come near the axis too, and each gets its term.
 """
 
@@ -271,17 +271,18 @@ def _correct(
     t: complex, side: float, n: int, between: bool, turns: Array, simple: complex, double: complex,
     row: Array,
 ) -> None:  # fmt: skip
-    """Add the terms of one pole. A loop has `turns`, which are exp(2 pi i g / n)."""
+    """Add the terms of one pole. A loop has `turns`, which are exp(i pi g / n)."""
     t += 0.5 * between
     whole = round(t.real)
     phase = cmath.exp(1j * np.pi * side * (t - whole)) * (1 if whole % 2 else -1)
     first, second = (simple + 1j * np.pi * side * double) * phase, double * phase
     if turns.size:
-        back = cmath.exp(-2j * np.pi / n * (t - whole))
+        back = cmath.exp(-1j * np.pi / n * (t - whole))
         for g in range(n):
-            turn = turns[(g - whole) % n] * back
-            inverse = 1j * np.pi / n * (turn + 1) * _inverse(turn - 1)
-            squared = inverse * inverse + (np.pi / n) ** 2
+            turn = turns[(g - whole) % n] * (back if (g - whole) // n % 2 == 0 else -back)
+            over = 1j * np.pi / n * _inverse(turn * turn - 1)
+            inverse = 2 * turn * over
+            squared = inverse * (turn * turn + 1) * over
             row[g] += (1 - 2 * (g & 1)) * (first * inverse + second * squared)
         return
     for g in range(n + between):
@@ -324,7 +325,7 @@ def weigh(
         if is_loop and turned != n:
             turned = n
             for g in range(n):
-                turns[g] = cmath.exp(2j * np.pi / n * g)
+                turns[g] = cmath.exp(1j * np.pi / n * g)
         for g in range(size):
             away, scale = (table.shape[base + g, ANCHOR] - x) - rest, table.grid[base + g, SHRINK]
             if depth and _square(away) < 1e-60 * _square(table.shape[base + n // 2, DZ]):

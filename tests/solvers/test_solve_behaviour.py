@@ -7,9 +7,9 @@ import pytest
 from exact import relative
 
 from bie2d import AccuracyWarning, Domain, laplace, shapes, stokes
+from bie2d.formulations.second_kind import inverse, refinement, system
 from bie2d.laplace import Conductor, Dirichlet, Neumann, Robin
 from bie2d.shapes import circle
-from bie2d.formulations.second_kind import inverse, refinement, system
 from bie2d.stokes import RigidBody, Traction, Velocity
 
 DISK, OUTSIDE, RING = circle(), Domain(holes=[circle()]), Domain(circle(2), [circle()])

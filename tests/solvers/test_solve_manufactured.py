@@ -7,8 +7,8 @@ import pytest
 from exact import Flow, Harmonic, pairs, relative
 
 from bie2d import Curve, Domain, laplace, shapes, stokes
-from bie2d.laplace import Conductor, Dirichlet, Neumann, Robin
 from bie2d.formulations.second_kind import refinement
+from bie2d.laplace import Conductor, Dirichlet, Neumann, Robin
 from bie2d.stokes import RigidBody, Traction, Velocity
 
 CENTRES = np.array([0.05 + 0.1j, 0.9 + 0.5j, -0.8 + 0.6j, -0.6 - 0.7j, 0.7 - 0.7j])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...conditions.assigning import edges_meant
+from ...conditions.walls import Kind
 from ...geometry.curve import Curve, curve_of, curve_on, default_nodes, path_of
 from ...geometry.domain import Domain, with_curves
 from ...geometry.partition import BOTTOM_LID, TOP_LID
@@ -44,6 +45,7 @@ class Results(NamedTuple):
     rotation: Array
     far_value: complex
     powers: Array  # the lowest at each vertex of the graph; 0 where the value jumps
+    loaded: Array  # by face: whether its flux is given
     divergences: list[Divergence]
 
 
@@ -244,7 +246,12 @@ def finished(outcome: Outcome, drift: Affine, tol: float) -> RegionAnswer:
             )
     count = len(problem.domain.curves)
     results = Results(
-        np.full(count, complex(np.nan, np.nan)), np.full(count, np.nan), 0j, powers, divergences
+        np.full(count, complex(np.nan, np.nan)),
+        np.full(count, np.nan),
+        0j,
+        powers,
+        np.array([bool(wall and wall.kind is Kind.LOADED) for wall in attempt.unknowns.walls]),
+        divergences,
     )
     answer = RegionAnswer(problem.domain, field, results, drift, tol)
     if len(attempt.border.free):

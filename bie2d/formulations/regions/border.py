@@ -18,6 +18,7 @@ from .faces import Faces
 from .unknowns import Cauchy, Unknowns
 
 _FREE = 1e-11  # a unit field that the conditions resist less than this is free
+_ROUNDING = 1e-14  # of a field that crosses an interface unchanged
 
 
 class Body(NamedTuple):
@@ -41,8 +42,8 @@ class Functional(NamedTuple):
 class ImbalanceError(ValueError):
     """The data do work on a field that the conditions leave free."""
 
-    def __init__(self, work: Array, mode: Array, by_link: Array, extent: float) -> None:
-        self.extent = extent
+    def __init__(self, work: Array, mode: Array, by_link: Array, faces: Faces) -> None:
+        self.centre, self.extent = faces.centre, faces.extent
         self.work = work  # on each of the equation's null fields, as they are scaled
         self.mode = mode  # the free one among their combinations
         self.by_link = by_link
@@ -61,6 +62,10 @@ class Border:
         self.moduli = points.by_face(faces.moduli)
         self.resisted = self.resisted_part(self.modes, unknowns)
         self._misfits = [unknowns.misfit(Cauchy(*mode)) for mode in zip(*self.resisted)]
+        across = points.by_face([wall is None for wall in unknowns.walls])
+        for misfit, mode in zip(self._misfits, zip(*self.resisted)):
+            for own, whole in zip(misfit, mode):
+                own[across & (np.abs(own) < _ROUNDING * np.abs(whole))] = 0
         self._weights = np.sqrt(np.abs(points.at.normal) / faces.extent)
         self.free = self._free_combinations()
         self.far = self.translations * (faces.unbounded >= 0 and not len(self.free))
@@ -203,9 +208,7 @@ class Border:
         for mode in self.free:
             if abs(mode @ work) > slack * (np.abs(mode) @ size):
                 link = faces.link[self._unknowns.points.at.face]
-                raise ImbalanceError(
-                    work, mode, np.bincount(link, (mode @ terms).real), faces.extent
-                )
+                raise ImbalanceError(work, mode, np.bincount(link, (mode @ terms).real), faces)
 
 
 def null_fields(faces: Faces, between: bool) -> Cauchy:

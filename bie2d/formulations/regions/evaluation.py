@@ -120,7 +120,7 @@ class RegionLayers(Caching):
 
     def _gain(self, quantity: Quantity) -> float:
         """Return the least factor from a derivative to the quantity."""
-        stressed = quantity.name in ("stress", "pressure", "von_mises")
+        stressed = quantity.name.endswith(("stress", "pressure"))
         return float(np.abs(self.answer.faces.moduli).min()) if stressed else 1.0
 
     @cached_property

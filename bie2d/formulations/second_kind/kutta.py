@@ -42,7 +42,9 @@ def trailing_corners(chain: Chain, corner: complex, sense: int) -> list[complex]
     own = opening(chain, corner, sense) - np.pi
     if not chain.closed or count < 3 or own > _SHARP:
         return [corner]
-    for edge, other in sorted([(k % count, k + 1), (k - 1, k - 1)], key=lambda each: chain.lengths[each[0]]):
+    for edge, other in sorted(
+        [(k % count, k + 1), (k - 1, k - 1)], key=lambda each: chain.lengths[each[0]]
+    ):
         partner = complex(chain.vertices[other % count])
         turn = opening(chain, partner, sense) - np.pi
         if chain.lengths[edge] < _BASE * chain.extent and turn > _BLUNT and own + turn > _SHARP:
@@ -86,7 +88,11 @@ def with_kutta(
             offset, weight = _probes(path, each, sense)
             if len(own) > 1:  # the strengths become speeds at one distance from either corner
                 power = np.pi / opening(path, each, sense)
-                weight = weight * _PROBED[0] * (_SHEAR_LAYER * abs(own[1] - own[0]) / abs(offset[0])) ** power
+                weight = (
+                    weight
+                    * _PROBED[0]
+                    * (_SHEAR_LAYER * abs(own[1] - own[0]) / abs(offset[0])) ** power
+                )
             ends.append(each)
             probes.append((offset, weight))
             owners.append(number)

@@ -1,0 +1,107 @@
+"""The tips of cracks with their stress intensity factors, and the opening of their faces.
+
+Behind a tip the faces part by (kappa + 1) / mu sqrt(r / 2 pi) (K_II + i K_I) in the tip's own
+axes, times a power series in r, also where the crack is curved or loaded. That series is fitted.
+"""
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..formulations.accuracy import checked
+from ..formulations.regions.answer import RegionAnswer
+from ..mesh.arcs import evaluated, packed
+from ..mesh.taper import t_at
+from ..support.errors import GeometryNotice, place, warn
+from ..support.inputs import Array
+from .materials import Elastic
+
+_SPANS = 0.4 * 0.25 ** np.arange(12)  # of the edge: over which the series is fitted
+_TERMS = 12
+_SAMPLES = np.cos(np.pi * (np.arange(2 * _TERMS) + 0.5) / (4 * _TERMS))[::-1]  # of sqrt(u / span)
+_OVERLAP = 100  # times the error: faces that pass each other by less are closed
+
+
+def _tips(answer: RegionAnswer) -> Array:
+    """Return the sides that start at the tip of a crack."""
+    graph, faces = answer.faces.partition.graph, answer.faces
+    sides = np.flatnonzero(
+        graph.following[np.arange(graph.origin.size) ^ 1] == np.arange(graph.origin.size)
+    )
+    sides = sides[(faces.of_side[sides] >= 0) & ~graph.is_loop[sides // 2]]
+    return sides[answer.results.loaded[faces.of_side[sides]]]
+
+
+def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
+    """Return K_I and K_II at the nearest tip, over the solve's shear modulus."""
+    graph, faces, tips = answer.faces.partition.graph, answer.faces, _tips(answer)
+    if not tips.size:
+        raise ValueError(
+            "the domain has no crack with a tip inside a material; a crack is a Slit with a Traction or a Pressure"
+        )
+    away = graph.vertices[graph.origin[tips]] - point
+    cell = faces.partition.cell
+    if cell:
+        away = away - cell._replace(corner=-(cell.a + cell.b) / 2).shifts_to(away)
+    side = int(tips[np.abs(away).argmin()])
+    lower, upper = faces.of_side[[side, side ^ 1]]  # as seen towards the tip, with its left above
+    nodes, equation, end = (
+        faces.all.faces[lower].nodes,
+        faces.equations[faces.region[lower]],
+        side % 2,
+    )
+    assert isinstance(equation, Elastic)
+    order, tiny = int(graph.arcs.orders[side // 2, end]), np.array([1e-30])
+    offset = evaluated(packed([nodes.arc]), np.zeros(1, int), *(tiny, 1 - tiny)[:: 1 - 2 * end])[
+        1, 0
+    ]
+    factor = (
+        equation.modulus
+        / (1 + equation.kappa)
+        * np.sqrt(2 * np.pi * tiny[0] ** order / abs(offset))
+        / -graph.leaving[side]
+    )
+    jump, missed = (
+        own.value[faces.all.span(upper)] - own.value[faces.all.span(lower)]
+        for own in (answer.field.cauchy, answer.errors)
+    )
+    found = []
+    for span in _SPANS:
+        u = span * _SAMPLES**2
+        t = (t_at(nodes.spacing.terms, (1 - 2 * end) * np.log(u / (1 - u))) - nodes.spacing.first)[
+            :: 1 - 2 * end
+        ]
+        values = np.array(
+            [nodes.values_at(own, t, False)[:: 1 - 2 * end] for own in (jump, missed)]
+        ).T
+        basis = chebyshev.chebvander(2 * _SAMPLES**2 - 1, _TERMS - 1) * u[:, None] ** (order / 2)
+        full, short = (
+            factor
+            * (-1.0) ** np.arange(count)
+            @ np.linalg.lstsq(basis[:, :count], values, rcond=None)[0]
+            for count in (_TERMS, _TERMS - 3)
+        )
+        found.append((abs(full[0] - short[0]) + abs(full[1]), full[0]))
+    error, factors = min(found, key=lambda each: each[0])
+    usual = answer.field.size * abs(factor)
+    checked("stress intensity", error, abs(factors), usual, answer.tol)
+    return np.array([factors.imag, factors.real])
+
+
+def notice_overlap(answer: RegionAnswer) -> None:
+    """Say so if the faces of a crack pass through each other."""
+    faces, field, worst = answer.faces, answer.field, (0.0, 0j)
+    for link in faces.partition.links:
+        if link.origin and len(link.sides) == 2:
+            near, far = (faces.all.span(face) for face in faces.of_side[list(link.sides)])
+            opening = (
+                (field.total.value[far] - field.total.value[near])
+                * faces.points[0].unit[near].conj()
+            ).real
+            if opening.min() < worst[0]:
+                worst = float(opening.min()), faces.all.z[near][opening.argmin()]
+    if -worst[0] > _OVERLAP * max(field.error, 1e-13) * field.size:
+        warn(
+            f"the faces of the crack pass through each other, by {-worst[0]:.3g} near {place(worst[1])}; "
+            "contact is not modelled, so the solution holds only beside a load that opens it",
+            GeometryNotice,
+        )
