@@ -42,7 +42,26 @@ from .paths.edge import Edge
 from .support.aliases import Columns, Extent, Names, Periods, Place, Point, Points, Values
 
 __all__ = [
-    "BoundaryPoints", "Charges", "Circulation", "Columns", "Conditions", "Contacts", "Curves", "Data", "Edge",
-    "Extent", "Function", "Materials", "Names", "Part", "Periods", "Place", "Point", "Points", "Position",
-    "Region", "Sampled", "Values",
-]  # fmt: skip
+    "BoundaryPoints",
+    "Charges",
+    "Circulation",
+    "Columns",
+    "Conditions",
+    "Contacts",
+    "Curves",
+    "Data",
+    "Edge",
+    "Extent",
+    "Function",
+    "Materials",
+    "Names",
+    "Part",
+    "Periods",
+    "Place",
+    "Point",
+    "Points",
+    "Position",
+    "Region",
+    "Sampled",
+    "Values",
+]

@@ -36,7 +36,8 @@ def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
     graph, faces, tips = answer.faces.partition.graph, answer.faces, _tips(answer)
     if not tips.size:
         raise ValueError(
-            "the domain has no crack with a tip inside a material; a crack is a Slit with a Traction or a Pressure"
+            "the domain has no crack with a tip inside a material; a crack is a Slit with a "
+            "Traction or a Pressure"
         )
     away = graph.vertices[graph.origin[tips]] - point
     cell = faces.partition.cell
@@ -101,7 +102,8 @@ def notice_overlap(answer: RegionAnswer) -> None:
                 worst = float(opening.min()), faces.all.z[near][opening.argmin()]
     if -worst[0] > _OVERLAP * max(field.error, 1e-13) * field.size:
         warn(
-            f"the faces of the crack pass through each other, by {-worst[0]:.3g} near {place(worst[1])}; "
+            f"the faces of the crack pass through each other, by {-worst[0]:.3g} near "
+            f"{place(worst[1])}; "
             "contact is not modelled, so the solution holds only beside a load that opens it",
             GeometryNotice,
         )

@@ -1,7 +1,8 @@
 """The elastic kernels for unit shear modulus, as formulas over the Cauchy sum.
 
-With r = x - y, the single layer is Kelvin's (-kappa log|r| f + (r . f) r / |r|^2) / (2 pi (1 + kappa)).
-The double layer is its traction at y, with the sign for which u = single(traction) - double(u).
+With r = x - y, the single layer is Kelvin's (-kappa log|r| f + (r . f) r / |r|^2) / (2 pi (1 +
+kappa)). The double layer is its traction at y, with the sign for which u = single(traction) -
+double(u).
 """
 
 from functools import lru_cache, partial

@@ -70,7 +70,10 @@ def checked_far_field(
 
 
 def strain_under(equation: Elastic, stress: Array) -> Array:
-    """Return the strain of a material under a uniform stress. Its pressure is kept as a fourth entry."""
+    """Return the strain of a material under a uniform stress.
+
+    Its pressure is kept as a fourth entry.
+    """
     xx, yy, xy = stress / equation.modulus
     mean = (equation.kappa - 1) * (xx + yy) / 8 + equation.free_strain
     return np.array([mean + (xx - yy) / 4, mean - (xx - yy) / 4, xy, (xx + yy) / 4])
@@ -152,11 +155,17 @@ def unbalanced(
 ) -> str:
     work = np.append(error.work, [0, 0])
     if np.abs(error.mode).argmax() == 3:
-        return f"the displacements change the area of an incompressible solid by {work[3] * extent:.6g}; remove this imbalance, or lower poisson"
+        return (
+            "the displacements change the area of an incompressible solid by "
+            f"{work[3] * extent:.6g}; remove this imbalance, or lower poisson"
+        )
     force = place(modulus * complex(*work[:2]))
     torque = (
         ""
         if domain.periods
         else f" and a net torque of {modulus * work[2] * extent:.6g} about {place(error.centre)}"
     )
-    return f"the loads do not balance on a body that is free to move: they leave a net force of {force}{torque}; remove this imbalance, or give one edge a Displacement"
+    return (
+        "the loads do not balance on a body that is free to move: they leave a net force of "
+        f"{force}{torque}; remove this imbalance, or give one edge a Displacement"
+    )

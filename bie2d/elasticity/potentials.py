@@ -41,7 +41,7 @@ class ElasticPotential(Potential):
         self._equation = Elastic.of(material, plane, self._modulus)
 
     def _field(self, name: str, *where: Any, scale: float = 1.0) -> Array:
-        return self._evaluate(kernels_of(self._equation.kappa)[1][name], *where, scale=scale)
+        return self._evaluate(kernels_of(self._equation.kappa)[1][name], *where[:4], scale)  # type: ignore[call-arg]
 
     def _axial_stress(self, stress: Array, *where: Any) -> Array:
         """Return the stress out of the plane."""

@@ -90,7 +90,7 @@ class ElasticSolution(Solution, ElasticPotential):
             shape=(), name="axial stress"
         )
         with unreviewed():  # the stress in the plane has been checked
-            return self._evaluate(quantity, *where, scale=self._modulus)
+            return self._evaluate(quantity, *where[:4], self._modulus)  # type: ignore[call-arg]
 
     @property
     def force(self) -> Array:
@@ -213,7 +213,7 @@ def _twice_the_energy(answer: RegionAnswer) -> float:
         own, particular = field.cauchy.value[span], stressed.field("value", at)
         work = np.vdot(own + particular, traction)
         if known.force:  # by Betti's theorem, and by Green's formula for the particular field
-            others = np.vdot(particular, field.cauchy.density[span]) - np.vdot(
+            others = complex(np.vdot(particular, field.cauchy.density[span])) - np.vdot(
                 own, stressed.field("flux", at)
             )
             work += equation.modulus * (

@@ -68,8 +68,8 @@ class Solver(BaseSolver):
         Parameters
         ----------
         conditions
-            One condition for all; a list in the order of `domain.curves`, whose entries may be lists
-            by edge; or a dict by place, with `...` for the rest.
+            One condition for all; a list in the order of `domain.curves`, whose entries may be
+            lists by edge; or a dict by place, with `...` for the rest.
         young
             Young's modulus, where no material is.
         poisson

@@ -19,7 +19,7 @@ _LISTED = 6
 
 
 def boundary_of_region(
-    outlines: list[Outline], exterior: bool, region: int | None
+    outlines: list[Outline], exterior: bool, region: int | None, keep: bool = False
 ) -> list[Outline]:
     """Return the outer outline and its holes, or with `exterior` the outermost outlines."""
     if len(outlines) > MAX_OUTLINES:
@@ -46,14 +46,14 @@ def boundary_of_region(
         raise GeometryError(
             f"the outlines bound {len(regions)} separate regions{touching}; choose one with "
             "region=K (--region K), or take the plane outside them with exterior=True "
-            "(--exterior): " + _described(outlines, regions)
+            "(--exterior), or all with regions=True (--regions): " + _described(outlines, regions)
         )
     else:
         outer = regions[region or 0]
         chosen = [outer, *np.flatnonzero(parent == outer).tolist()]
     require_sound([outlines[index] for index in chosen])
-    parted = None if exterior else _parted([outlines[index] for index in chosen])
-    if parted is None:
+    parted = None if exterior or keep else _parted([outlines[index] for index in chosen])
+    if parted is None and not (keep and _touch_at_points([outlines[k] for k in chosen], exterior)):
         _require_apart(outlines, [index for index in chosen if not outlines[index].flatness])
     left = "outlines inside others" if region is None else "outlines of other regions"
     report_skipped({"repeated outlines": skipped, left: len(outlines) - len(chosen)})
@@ -70,6 +70,14 @@ def all_regions(outlines: list[Outline]) -> list[list[Outline]]:
         [outlines[k] for k in [outer, *holes.get(outer, ())]]
         for outer in np.flatnonzero(depth % 2 == 0).tolist()
     ]
+
+
+def _touch_at_points(rings: list[Outline], exterior: bool) -> bool:
+    """Return whether holes meet each other or the outer ring at points only."""
+    lines = np.array([ring.polygon.exterior for ring in rings])
+    first, second = shapely.STRtree(lines).query(lines, "intersects")
+    first, second = first[first < second], second[first < second]
+    return exterior or not shapely.length(shapely.intersection(lines[first], lines[second])).any()
 
 
 def _parted(rings: list[Outline]) -> list[Outline] | None:
@@ -159,7 +167,8 @@ def _clash(outlines: Sequence[Outline], first: int, second: int) -> GeometryErro
     meeting = outlines[first].polygon.exterior.intersection(outlines[second].polygon.exterior)
     return GeometryError(
         f"outlines {min(first, second)} and {max(first, second)} cross or touch near "
-        f"{place(complex(*shapely.get_coordinates(meeting)[0]))}; move them apart, or join them"
+        f"{place(complex(*shapely.get_coordinates(meeting)[0]))}; move them apart, or "
+        "read every face with regions=True (--regions)"
     )
 
 

@@ -11,7 +11,7 @@ import shapely
 from ..support.errors import GeometryError
 from .outline import Outline, ring_points
 from .overlay import areas_of, faces_of, fused, require_few_crossings
-from .repair import HAIR, apart, mended, without_stubs
+from .repair import HAIR, apart, mended, touching_rings, without_stubs
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,11 +85,13 @@ class Region:
     def flatness(self) -> float:
         return max((source.flatness for source in self.sources), default=0.0)
 
-    def outlines(self, finest: float) -> list[Outline]:
+    def outlines(self, finest: float, keeps_contacts: bool = False) -> list[Outline]:
         """Return the boundary, with hairline flaws mended. Those beyond repair are marked."""
         if self.whole or self.shape.is_empty:
             return list(self.sources) if self.whole else []
         try:
+            if keeps_contacts and (rings := touching_rings(self.shape, self.sources, finest)):
+                return rings
             return mended(self.shape, self.sources, HAIR * self.size / 2**0.5, finest)
         except GeometryError as error:
             shells = [ring_points(polygon.exterior) for polygon in areas_of(self.shape)]

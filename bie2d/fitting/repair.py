@@ -36,7 +36,7 @@ def repaired(outline: Outline, finest: float = np.inf) -> list[Outline]:
         return [tidy]
     refusal = (
         f"the outline crosses or touches itself near {place(where)}; a boundary must not "
-        "self-intersect, so check the order of its points"
+        "self-intersect, so check the order of its points, or read a drawing with regions=True"
     )
     try:
         faces, winding = faces_of([outline])
@@ -105,6 +105,14 @@ def _contacts(outlines: Sequence[Outline]) -> list[complex]:
 def apart(outlines: Sequence[Outline]) -> bool:
     """Return whether sound outlines lie clear of each other."""
     return not _contacts(outlines)
+
+
+def touching_rings(region: Any, sources: Sequence[Outline], finest: float) -> list[Outline]:
+    """Return the rings of one area, if each is sound by itself: they may touch each other."""
+    rings = retraced(region, sources, finest) if len(areas_of(region)) == 1 else []
+    hair = HAIR * max((ring.diameter for ring in rings), default=0)
+    sound = all(_self_contact(ring) is None and not _thin(ring.polygon, hair) for ring in rings)
+    return rings if sound and len(rings) > 1 else []
 
 
 def mended(

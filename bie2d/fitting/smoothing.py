@@ -51,14 +51,14 @@ def fit_outlines(outlines: Sequence[Outline], smoothing: float | None, keep: boo
         smoothing = as_real(smoothing, "smoothing", positive=True)
     offers = [_fits(outline, outline.smoothing(smoothing), keep) for outline in outlines]
     fits = [next(offer) for offer in offers]
-    while clashes := _clashes(outlines, fits):
+    while clashes := _unmeant(_clashes(outlines, fits), fits, keep):
         for pair, where in clashes.items():
             closer = {index: next(offers[index], None) for index in set(pair)}
             if not any(closer.values()):
                 what = "an outline" if len(closer) == 1 else f"outlines {pair[0]} and {pair[1]}"
                 raise GeometryError(
                     f"{what} cannot be kept from crossing or touching near {place(where)}; widen "
-                    "the gap there"
+                    "the gap there, or read the drawing with regions=True (--regions)"
                 )
             fits = [closer.get(index) or fit for index, fit in enumerate(fits)]
     _report_repairs(outlines)
@@ -84,13 +84,22 @@ def fit_outlines(outlines: Sequence[Outline], smoothing: float | None, keep: boo
     return fits
 
 
+def _unmeant(
+    clashes: dict[tuple[int, int], complex], fits: list[Fit], keep: bool
+) -> dict[tuple[int, int], complex]:
+    """Return the clashes, but for those between two outlines that are kept just as drawn."""
+    exact = [keep and not fit.deviation for fit in fits]
+    return {(j, k): z for (j, k), z in clashes.items() if j == k or not (exact[j] and exact[k])}
+
+
 def _report_repairs(outlines: Sequence[Outline]) -> None:
     places = list(dict.fromkeys(z for outline in outlines for z in outline.repairs))
     if places:
         more = f" and at {len(places) - 1} more places" if places[1:] else ""
         warn(
             f"repaired a hairline flaw near {place(places[0])}{more}: gaps, overshoots, loops and "
-            f"contacts up to {max(outline.moved for outline in outlines):.2g} wide were mended",
+            f"contacts up to {max(outline.moved for outline in outlines):.2g} wide were mended, "
+            "which changes what is connected to what",
             GeometryNotice,
         )
 

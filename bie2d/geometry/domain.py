@@ -199,7 +199,9 @@ class Domain(Immutable):
 
     @property
     def regions(self) -> tuple[NamedRegion, ...]:
-        """The faces of a drawing that was read with `regions=True`, by falling area; else the whole."""
+        """The faces of a drawing that was read with `regions=True`, by falling area; else
+        the whole.
+        """
         return self._regions or (self._whole,)
 
     @cached_property
@@ -475,7 +477,8 @@ def _checked_periods(periods: Periods | None, bounded: bool) -> tuple[complex, .
         2,
     ):
         raise ValueError(
-            f"periods must be one or two complex numbers or pairs, as (a,) or (a, b), not {periods!r}"
+            "periods must be one or two complex numbers or pairs, as (a,) or (a, b), not "
+            f"{periods!r}"
         )
     found = tuple(as_point(each, "each period") for each in periods)
     if found == (0,):
@@ -545,7 +548,9 @@ def domain_of_outlines(
 ) -> Domain:
     """Choose the outlines that bound one region, and fit them."""
     outlines = [replace(outline, drawn=True) for outline in outlines] if polygon else outlines
-    curves = fitted_curves(boundary_of_region(outlines, exterior, region), smoothing, corners)
+    curves = fitted_curves(
+        boundary_of_region(outlines, exterior, region, corners == "keep"), smoothing, corners
+    )
     return Domain(None, curves) if exterior else Domain(curves[0], curves[1:])
 
 
@@ -570,7 +575,9 @@ def contacts_of(domain: Domain) -> Contacts:
 
 
 def outer_signs(domain: Domain) -> list[int]:
-    """Return 1 for each outer curve, -1 for a hole, 0 for a slit, 2 for a floor, -2 for a ceiling."""
+    """Return 1 for each outer curve, -1 for a hole, 0 for a slit, 2 for a floor, -2 for a
+    ceiling.
+    """
     signs = [-int(path_of(curve).closed) for curve in domain.curves]
     for index in domain._outers:
         signs[index] = 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from ..support.groups import grouped
 from .curve import Curve, curve_of, default_nodes, names_of, path_of
 from .domain import Domain, NamedRegion, domain_of, outer_signs
 from .touching import arcs_of, overlay_of
+
+_Kind = TypeVar("_Kind", bound=Domain)
 
 
 def domain_of_cells(
@@ -68,9 +71,11 @@ def _bounded_by(
     rings: list[list[int]],
     names: Sequence[str | None],
     deviation: float,
-    kind: type,
-) -> Domain:
-    """Return the domain on the left of some rings: its outer curves by falling area, then its holes."""
+    kind: type[_Kind],
+) -> _Kind:
+    """Return the domain on the left of some rings: its outer curves by falling area, then
+    its holes.
+    """
     curves = []
     for sides in (part for ring in rings for part in _simple_rings(graph, ring)):
         arcs = [graph.directed(side) for side in sides]
@@ -88,7 +93,7 @@ def _bounded_by(
         ]
         curves.append(curve_of(Chain(edges), deviation=deviation))
     curves.sort(key=lambda curve: (-path_of(curve).orientation, -curve.area))
-    domain = domain_of(curves, True, kind=kind)
+    domain: Any = domain_of(curves, True, kind=kind)
     domain._parts, domain._touching = (
         sum(path_of(curve).orientation > 0 for curve in curves),
         len(curves) > 1,
@@ -96,9 +101,18 @@ def _bounded_by(
     return domain
 
 
-def without(domain: Domain, removed: Sequence[Domain]) -> Domain:
-    """Return a bounded domain less some shapes. What is left of its regions keeps their names."""
-    shapes = [*(region.closed() for region in domain.regions), *removed]
+def domain_of_curves(curves: Sequence[Curve]) -> Domain:
+    """Return the domain of every face that closed curves enclose."""
+    graph = overlay_of([path_of(curve) for curve in curves])[1]
+    deviation = max(curve.deviation for curve in curves)
+    cells = dict.fromkeys(range(1, graph.cell_count))
+    return domain_of_cells(graph, [None] * len(graph.edges), cells, (), deviation)
+
+
+def without(domain: Domain, removed: Sequence[Domain], added: Sequence[Domain] = ()) -> Domain:
+    """Return a bounded domain with some shapes, and less others. Its regions keep their names."""
+    shapes = [*(region.closed() for region in domain.regions), *added, *removed]
+    kept = [region.name for region in domain.regions] + [None] * len(added)
     curves = [
         (k, curve, sign)
         for k, shape in enumerate(shapes)
@@ -117,7 +131,7 @@ def without(domain: Domain, removed: Sequence[Domain]) -> Domain:
         for index in holding:
             winding[curves[index][0]] += curves[index][2]  # type: ignore[call-overload]
         top = np.flatnonzero(winding > 0).max(initial=-1)
-        if 0 <= top < len(domain.regions):
-            cells[cell] = domain.regions[top].name
+        if 0 <= top < len(kept):
+            cells[cell] = kept[top]
     slits = [curve for curve in domain.curves if not path_of(curve).closed]
     return domain_of_cells(graph, names, cells, slits, domain.deviation)

@@ -60,7 +60,10 @@ class Partition(NamedTuple):
 
 
 class _Stroke(NamedTuple):
-    """An arc of a curve. `shape` is 0 for the domain's, then those of materials, then of contacts."""
+    """An arc of a curve.
+
+    `shape` is 0 for the domain's, then those of materials, then of contacts.
+    """
 
     arc: Arc
     shape: int
@@ -80,9 +83,15 @@ def strokes_of(path: Path, shape: int, curve: int, sign: int, shift: complex = 0
         ]
     ranges = zip(path.edges, path.owners.tolist(), path.breaks.tolist(), path.breaks[1:].tolist())
     return [
-        _Stroke(edge.moved(1, shift) if shift else edge, shape, Origin(curve, *own, shift), sign, path.orientation)
+        _Stroke(
+            edge.moved(1, shift) if shift else edge,
+            shape,
+            Origin(curve, *own)._replace(shift=shift),
+            sign,
+            path.orientation,
+        )
         for edge, *own in ranges
-    ]  # fmt: skip
+    ]
 
 
 def partition_of(
@@ -168,9 +177,9 @@ def _zones(
                 curves ^= {(stroke.shape, stroke.origin.curve, stroke.origin.shift, stroke.sign)}
         crossed.append(frozenset(curves))
     zones, around = [], {shape: 1 for shape, endless in enumerate(unbounded) if endless}
-    for curves in graph.enclosing(crossed):
+    for held in graph.enclosing(crossed):
         winding = dict(around)
-        for shape, _, _, sign in curves:  # type: ignore[attr-defined]
+        for shape, _, _, sign in map(tuple, held):  # type: ignore[arg-type, var-annotated]
             winding[shape] = winding.get(shape, 0) + sign
         inside = winding.get(0, 0) > 0 and (not framed or _FRAME in winding)
         zones.append(max(shape for shape, count in winding.items() if count > 0) if inside else -1)
@@ -223,7 +232,8 @@ def _links(
         if slits or (walls and len(sides) == 1):
             first, last = stroke.origin.first, stroke.origin.last
             ends = (first + (last - first) * u for u in (source.first, source.last))
-            origin = stroke.origin._replace(**dict(zip(("first", "last"), ends)))
+            first, last = ends
+            origin = stroke.origin._replace(first=first, last=last)
         elif len(sides) == 1:
             frame.setdefault(
                 next(strokes[s.arc] for s in own if strokes[s.arc].shape == _FRAME).origin.edge, []

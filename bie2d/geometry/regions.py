@@ -10,14 +10,16 @@ from ..support.aliases import Point
 from ..support.errors import listing, place
 from ..support.inputs import as_point
 from .curve import Curve
-from .domain import Domain, as_domain
+from .domain import Domain, NamedRegion, as_domain
 
 Part: TypeAlias = str | Point | Curve | Domain  # a region's name, a point in it, or a shape
 Value = TypeVar("Value")
 
 
 def parts_meant(part: Any, domain: Domain, role: str = "the region") -> list[Domain]:
-    """Return the shape that is given, or the regions of a domain that have a name or hold a point."""
+    """Return the shape that is given, or the regions of a domain that have a name or hold a
+    point.
+    """
     if isinstance(part, Curve | Domain):
         return [as_domain(part)]
     if isinstance(part, str):
@@ -58,7 +60,7 @@ def painted(
     given: Any, domain: Domain, background: Value, checked: Callable[[Any, str], Value], form: str
 ) -> tuple[list[Domain], list[Value]]:
     """Return the shapes of some materials, and their values after that of the background."""
-    shapes, values = [], [background]
+    shapes, values = list[Domain](), [background]
     for index, (part, value) in enumerate(pairs_of(given, "materials", form)):
         own = checked(value, f"material {index}")
         if isinstance(part, EllipsisType):
@@ -66,10 +68,8 @@ def painted(
             continue
         meant = parts_meant(part, domain, f"the region of material {index}")
         if meant[0].curves is domain.curves and not domain.bounded:  # the domain's only region
-            shapes, values = [], [own]
+            shapes, values = list[Domain](), [own]
             continue
-        shapes += (
-            [each.closed() for each in meant] if not isinstance(part, Curve | Domain) else meant
-        )
+        shapes += [each.closed() if isinstance(each, NamedRegion) else each for each in meant]
         values += [own] * len(meant)
     return shapes, values

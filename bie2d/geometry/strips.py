@@ -14,7 +14,9 @@ _SPANS = 1e-11  # of the period: how nearly a wall must span it
 
 
 def require_sound_strip(domain: Domain) -> None:
-    """Refuse walls that do not span the period or that meet, and curves that overlap or lie outside."""
+    """Refuse walls that do not span the period or that meet, and curves that overlap or lie
+    outside.
+    """
     assert domain.periods is not None
     period, paths = domain.periods[0], [path_of(curve) for curve in domain.curves]
     for name, wall in ("floor", domain.floor), ("ceiling", domain.ceiling):
@@ -25,7 +27,8 @@ def require_sound_strip(domain: Domain) -> None:
         start, end = wall.edges[0].start, wall.edges[-1].end
         if abs(end - start - period) > _SPANS * abs(period) + 8 * EPS * abs(start):
             raise GeometryError(
-                f"the {name} does not span the period: it runs from {place(start)} to {place(end)}, "
+                f"the {name} does not span the period: it runs from {place(start)} to "
+                f"{place(end)}, "
                 f"and must end at {place(start + period)}"
             )
     if not paths:
@@ -58,14 +61,17 @@ def require_sound_strip(domain: Domain) -> None:
         (first, shift), (second, other), point = images[overlap[0]], images[overlap[1]], overlap[2]
         image = "" if shift == other else "an image of "
         raise GeometryError(
-            f"curve {first} and {image}curve {second} cross near {place(point - shift)}; move them apart"
+            f"curve {first} and {image}curve {second} cross near {place(point - shift)}; move "
+            "them apart"
         )
     present = {link.origin.curve for link in partition_of(domain, paths).links if link.origin}
     for index in sorted(set(range(len(paths))) - present)[:1]:
         if index < len(paths) - len(domain.holes):
             raise GeometryError(
-                "the ceiling lies under the floor: the domain is to the left of the floor, and to the right of the ceiling"
+                "the ceiling lies under the floor: the domain is to the left of the floor, "
+                "and to the right of the ceiling"
             )
         raise GeometryError(
-            f"curve {index}, at {place(paths[index].mean)}, lies beyond the floor or the ceiling; move it between them"
+            f"curve {index}, at {place(paths[index].mean)}, lies beyond the floor or the "
+            "ceiling; move it between them"
         )

@@ -53,10 +53,10 @@ def first_overlap(paths: Sequence[Path], bounded: bool) -> tuple[int, int, compl
         if not paths[own[0]].closed and all(beside):
             at_fault = beside[0] | {own[0]}
         if at_fault:
-            first, second = sorted(at_fault)[:2]  # type: ignore[type-var]
+            first, second = sorted(at_fault)[:2]
             return (
                 int(first),
                 int(second),
                 complex(points_on(graph.arcs, np.array([edge]), np.zeros(1))[0]),
-            )  # type: ignore[call-overload]
+            )
     return None

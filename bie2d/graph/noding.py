@@ -1,5 +1,6 @@
 """Cut arcs where they meet, so that they share their vertices exactly and none is repeated."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -69,7 +70,7 @@ def noded(arcs: Sequence[Arc], touching: float = 0.0) -> Noded:
             continue
         if isinstance(arc, Loop):
             own = [*own, (own[0][0] + 1, own[0][1])]
-        for (first, start), (last, end) in zip(own, own[1:]):
+        for (first, start), (last, end) in itertools.pairwise(own):
             part = _part(arc, first, last, start, end)
             if start == end and part.reach <= 4 * _MERGED * touching:
                 continue

@@ -180,7 +180,9 @@ class PlanarGraph(Caching):
         beyond = (np.minimum(feet.u, 1 - feet.u) <= _INSET) & ~self.is_loop[edge]
         beyond &= np.abs(from_vertex) <= distance * (1 + 1e-9)
         side[beyond] = self._sector(end[beyond], from_vertex[beyond])
-        return Located(np.where(feet.arc < 0, -1, side), feet.u, distance, distance <= rounding, at_vertex)  # fmt: skip
+        return Located(
+            np.where(feet.arc < 0, -1, side), feet.u, distance, distance <= rounding, at_vertex
+        )
 
     def _sector(self, sides: Array, direction: Array) -> Array:
         """Return the side at the same vertex whose angle holds each direction."""

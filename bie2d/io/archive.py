@@ -72,7 +72,8 @@ def save(solution: AnySolution, path: PathLike) -> None:
     )
     if name is None:
         raise TypeError(
-            f"save takes the result of laplace.solve or another solve, not {type(solution).__name__}"
+            "save takes the result of laplace.solve or another solve, not "
+            f"{type(solution).__name__}"
         )
     answer = answer_of(solution)
     arrays: dict[str, Any] = {"format": FORMAT, "version": FORMAT_VERSION}

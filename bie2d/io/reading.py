@@ -9,17 +9,22 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..fitting.nesting import all_regions
-from ..fitting.outline import Outline
+from ..fitting.outline import Outline, report_skipped
 from ..geometry.curve import Slit, fitted_curves
-from ..geometry.domain import Domain, domain_of_outlines
+from ..geometry.domain import Domain, domain_of_outlines, outer_signs
+from ..geometry.drawn import domain_of_curves
 from ..layers.samples import Sampled
 from ..support.aliases import Columns, Periods
-from ..support.errors import GeometryError, GeometryNotice
+from ..support.errors import GeometryError, GeometryNotice, warn
 from ..support.inputs import Array, as_real
+from .drawings import images, layouts, meshes
 from .drawings.dxf import BINARY_MARK, outlines_of_dxf
+from .drawings.faces import domain_of_faces
 from .drawings.features import WKT_START, outlines_of_geojson, outlines_of_wkt
 from .drawings.strokes import Choice, Sketch
 from .files import PathLike, decode, read_bytes
+from .tables import binary
+from .tables.binary import text_of_table
 from .tables.point_lists import outlines_of_table
 from .tables.samples import samples_of_table
 from .tables.table import read_table
@@ -43,8 +48,10 @@ def read(
     slits: bool = False,
     periods: Periods | None = None,
     without: Collection[str] = (),
+    regions: bool = False,
+    cell: str | None = None,
 ) -> Domain:
-    """Return the domain drawn in a point table, airfoil, WKT, GeoJSON, SVG or DXF file.
+    """Return the domain drawn in a table, drawing, map, mesh, image or layout.
 
     Parameters
     ----------
@@ -69,9 +76,13 @@ def read(
     slits
         Whether open lines of a drawing become slits.
     periods
-        Two periods, for a periodic domain. An outline of a cell's area is taken as its frame.
+        One or two periods, for a periodic domain. An outline of a cell's area is taken as its frame.
     without
         Names of shapes to leave out, such as those of materials.
+    regions
+        Whether every face that the lines enclose is a region. Corners are then kept.
+    cell
+        The cell of a GDSII file, if it has several at the top.
 
     Returns
     -------
@@ -99,24 +110,66 @@ def read(
     if smoothing is not None:
         smoothing = as_real(smoothing, "smoothing", positive=True)
     choice = Choice(without={without} if isinstance(without, str) else set(without))
+    if regions and (exterior or periods is not None or region is not None):
+        raise ValueError("regions=True takes every face; leave out exterior, periods and region")
     with _naming(path):
-        data, sketch = (
-            read_bytes(path),
-            Sketch(smoothing, exterior or periods is not None, slits, choice),
-        )
-        outlines = _drawing(data, Path(path).suffix.lower(), sketch)
-        if outlines is None:
-            table = read_table(decode(data), columns, decimal, outline=True)
+        data, outside = read_bytes(path), exterior or periods is not None
+        sketch = Sketch(smoothing, outside, slits, choice, regions, corners == "keep")
+        outlines = _drawing(Path(path), data, sketch, cell)
+        if data.startswith(images.MARKS):
+            outlines, slack = images.outlines_of_image(data, sketch)
+            smoothing = smoothing or slack
+        elif outlines is None:
+            table = read_table(text_of_table(data), columns, decimal, outline=True)
             outlines = outlines_of_table(table, blank_lines)
-        if periods is not None:
-            cell = Domain(periods=periods).area
-            outlines = [each for each in outlines if abs(each.polygon.area / cell - 1) > _FRAME]
+        _require_names(choice)
+        if sketch.by_faces:
+            domain = _of_faces(sketch, outlines, smoothing, periods)
+        report_skipped(sketch.skipped)
+        if sketch.by_faces:
+            return domain
+        if periods is not None and len(periods) == 2:
+            area = Domain(periods=periods).area
+            outlines = [each for each in outlines if abs(each.polygon.area / area - 1) > _FRAME]
         options = smoothing, sketch.exterior, region, polygon, corners
         domain = domain_of_outlines(outlines, *options) if outlines else Domain(holes=[])
         cuts = [Slit(*(segment.edge() for segment in run)) for run in sketch.slits]
         if cuts or periods is not None:
             domain = Domain(domain.outer, [*domain.holes, *cuts], periods)
         return domain
+
+
+def _require_names(choice: Choice) -> None:
+    for name in choice.unmatched()[:1]:
+        known = ", ".join(repr(each[:40]) for each in list(choice.seen)[:30] if each)
+        warn(
+            f"no shape is named {name!r}, so none was left out; the names are: {known or 'none'}",
+            GeometryNotice,
+        )
+
+
+def _of_faces(
+    sketch: Sketch, outlines: list[Outline], smoothing: float | None, periods: Periods | None
+) -> Domain:
+    """Return the faces of a sketch, or of outlines that may sample smooth curves."""
+    if outlines:
+        domain = domain_of_curves(fitted_curves(outlines, smoothing, "keep"))
+    else:
+        domain = domain_of_faces(sketch)
+    if not sketch.exterior:
+        return domain
+    bodies = [curve for curve, sign in zip(domain.curves, outer_signs(domain)) if sign == 1]
+    return Domain(None, bodies, periods)
+
+
+def names_as_painted(path: PathLike) -> list[str]:
+    """Return the names in a drawing whose later shapes cover earlier ones; none for any other."""
+    sketch = Sketch(None, False, by_faces=True)
+    with _naming(path), warnings.catch_warnings():
+        warnings.simplefilter("ignore", GeometryNotice)
+        _drawing(Path(path), read_bytes(path), sketch, None)
+    painted = any(fill.covers for fill in sketch.fills)
+    return [name for name in sketch.choice.seen if name and painted]
 
 
 def read_regions(path: PathLike, name: str, *, corners: str = "keep") -> list[Domain]:
@@ -156,13 +209,15 @@ def read_regions(path: PathLike, name: str, *, corners: str = "keep") -> list[Do
     with _naming(path):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "skipped", GeometryNotice)  # `read` reports those
-            sketch = Sketch(None, False, choice=choice)
+            sketch = Sketch(None, False, choice=choice, keeps_corners=corners == "keep")
             try:
-                outlines = _drawing(read_bytes(path), Path(path).suffix.lower(), sketch)
+                outlines = _drawing(Path(path), read_bytes(path), sketch, None)
             except GeometryError:
                 if name in choice.seen or not choice.seen:
                     raise
                 outlines = None
+        if sketch.fills:
+            return [region.closed() for region in domain_of_faces(sketch).regions]
         if not outlines:
             known = ", ".join(repr(each[:40]) for each in list(choice.seen)[:30] if each)
             raise GeometryError(f"no shape is named {name!r}; the names are: {known or 'none'}")
@@ -206,17 +261,28 @@ def read_points(
     >>> folder.cleanup()
     """
     with _naming(path):
-        return read_table(decode(read_bytes(path)), columns, decimal, outline=False).z
+        return read_table(text_of_table(read_bytes(path)), columns, decimal, outline=False).z
 
 
 def read_samples(path: PathLike, count: int, decimal: str | None = None) -> Sampled:
     """Return boundary data from a table of x, y and `count` values."""
     with _naming(path):
-        return samples_of_table(decode(read_bytes(path)), count, decimal)
+        return samples_of_table(text_of_table(read_bytes(path)), count, decimal)
 
 
-def _drawing(data: bytes, suffix: str, sketch: Sketch) -> list[Outline] | None:
-    """Return the outlines of any file but a table."""
+def _drawing(path: Path, data: bytes, sketch: Sketch, cell: str | None) -> list[Outline] | None:
+    """Return the outlines of any file but a table or an image."""
+    suffix = path.suffix.lower()
+    if data.startswith(images.MARKS + binary.MARKS):
+        return None
+    if data.startswith(layouts.GDS_MARK):
+        return layouts.outlines_of_gds(path, data, cell, sketch)
+    if data.startswith(layouts.SHAPEFILE_MARK):
+        return layouts.outlines_of_shapefile(path, data, sketch)
+    if data.lstrip().startswith(meshes.GMSH_MARK) or (suffix in meshes.FORMATS and data.strip()):
+        sketch.by_faces = True
+        meshes.draw_mesh(path, data, sketch)
+        return []
     if data.startswith(BINARY_MARK):
         return outlines_of_dxf(data, sketch)
     text = decode(data)

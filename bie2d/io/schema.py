@@ -47,7 +47,7 @@ def record_of(stored: dict[str, Array]) -> Any:
         if entry.keys() != {"pool", "start", "shape", "truth"}:
             return entry
         flat = stored[entry["pool"]][entry["start"] : entry["start"] + math.prod(entry["shape"])]
-        array = flat.reshape(entry["shape"]).astype(
+        array: np.ndarray = flat.reshape(entry["shape"]).astype(
             bool if entry["truth"] else _POOLS[entry["pool"]]
         )
         return array if array.ndim else array.item()

@@ -103,7 +103,7 @@ def _domain(record: Record) -> Domain:
     domain = domain_of(map(_curve, record["curves"]), record["outer_curves"] > 0, periods, kind)
     domain._parts, domain._touching = record["outer_curves"], record["touching"]
     domain._has_walls = (record["walls"][0], record["walls"][1])
-    domain._regions = tuple(map(_domain, record["regions"]))  # type: ignore[arg-type]
+    domain._regions = tuple(map(_domain, record["regions"]))
     domain._name = record.get("name")
     return domain
 

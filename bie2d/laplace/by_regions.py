@@ -47,7 +47,9 @@ def gradient_of(far: Affine) -> Array:
 def known_fields(
     partition: Partition, contents: Contents, far: Affine, tol: float
 ) -> tuple[list[Laplace], list[Forcing | None], complex, float]:
-    """Return each region's equation and known field, the charges outside all, and the sources' error."""
+    """Return each region's equation and known field, the charges outside all, and the
+    sources' error.
+    """
     graph, cell, points = partition.graph, partition.cell, contents.points
     points = points - cell.shifts_to(points) if cell else points
     found = graph.locate(points)
@@ -136,9 +138,15 @@ def unbalanced(
     net = complex(error.work[0])
     amount = place(net) if abs(net.imag) > 1e-9 * abs(net) else f"{net.real:.6g}"
     if domain.periods:
-        return f"a periodic field has no net flux, but the data give {amount} for each cell; remove this imbalance"
+        return (
+            f"a periodic field has no net flux, but the data give {amount} for each cell; remove "
+            "this imbalance"
+        )
     if not domain.bounded:
-        return f"the conditions already fix total_flux, and the imbalance with the one given is {amount}; leave total_flux out"
+        return (
+            "the conditions already fix total_flux, and the imbalance with the one given is "
+            f"{amount}; leave total_flux out"
+        )
     return (
         f"the data{' and the sources' * forced} give a net flux of {amount} out of a closed "
         f"domain{edges()}; remove this imbalance, or give one curve a Dirichlet condition"

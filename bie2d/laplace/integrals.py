@@ -88,7 +88,10 @@ def integral(
     parts: Sequence[Domain | None],
     weight: Callable[[Position], Any] | Any = None,
 ) -> complex:
-    """Return the integral of u times a weight. Over a whole cell, u is less its mean gradient's field."""
+    """Return the integral of u times a weight.
+
+    Over a whole cell, u is less its mean gradient's field.
+    """
     total, error, size = 0j, 0j, 0.0
     for part in _parts(answer, parts):
         if part.is_unbounded or (

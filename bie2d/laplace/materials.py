@@ -74,7 +74,8 @@ def _equation(k: Any, owner: str) -> Laplace:
     sound = sound and abs(matrix[0, 1] - matrix[1, 0]) <= 100 * EPS * np.abs(matrix).max()
     if not (sound and np.linalg.eigvalsh(matrix).min() > 0):
         raise ValueError(
-            f"the k of {owner} must be a real symmetric positive definite matrix, not {matrix.tolist()}"
+            f"the k of {owner} must be a real symmetric positive definite matrix, not "
+            f"{matrix.tolist()}"
         )
     return Laplace.of(matrix.astype(float))
 

@@ -131,7 +131,8 @@ def particular_of(
     if not seen.any():
         warn(
             f"{name} is zero at every sample, and so is taken as zero; one narrower than about "
-            f"{_NARROWEST * abs(half):.1g} would be missed, so give that a region of its own, or use charges="
+            f"{_NARROWEST * abs(half):.1g} would be missed, so give that a region of its own, "
+            "or use charges="
         )
     enough = max(_RESOLVED, tol / 100, 100 * EPS * abs(centre) / abs(half))
     for top in _TOPS:

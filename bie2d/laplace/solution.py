@@ -95,7 +95,10 @@ class LaplaceSolution(Solution, LaplacePotential):
 
     @property
     def far_value(self) -> float:
-        """The constant in u at infinity; NaN if there is none. Of one period, what is left far above."""
+        """The constant in u at infinity; NaN if there is none.
+
+        Of one period, what is left far above.
+        """
         return self._typed(self._answer.far_value)
 
     @property
@@ -117,7 +120,9 @@ class LaplaceSolution(Solution, LaplacePotential):
 
     @property
     def _by_own_layers(self) -> Solved | None:
-        """The layers of the second kind, if they are too many or too old to solve again by regions."""
+        """The layers of the second kind, if they are too many or too old to solve again by
+        regions.
+        """
         answer = self._answer
         if isinstance(answer, RegionAnswer) or answer.domain.periods:
             return None
@@ -172,7 +177,7 @@ class LaplaceSolution(Solution, LaplacePotential):
         """
         found = integrals.integral(self._answer.by_regions(), self._parts(region), weight)
         at = points_at(np.array([self._first_node()]))
-        is_complex = np.iscomplexobj(weight(at) if callable(weight) else weight)
+        is_complex = np.iscomplexobj(np.asarray(weight(at) if callable(weight) else weight))
         return cast(float, found) if is_complex else self._typed(found)
 
     def energy_in(self, region: Part) -> float:

@@ -110,8 +110,9 @@ class Solver(BaseSolver):
         charges
             Pairs (point, q). Near its point, u is about -q log|x - point| / (2 pi k).
         materials
-            Pairs (region, k), or a dict. A region is a Curve, a Domain, a name, a point in it, or `...`
-            for the rest, where k is otherwise 1. k may be a `Material`. Later ones cover earlier ones.
+            Pairs (region, k), or a dict. A region is a Curve, a Domain, a name, a point in it, or
+            `...` for the rest, where k is otherwise 1. k may be a `Material`. Later ones cover
+            earlier             ones.
         circulation
             By curve, anticlockwise: a number, or "kutta" for smooth flow off the sharpest corner.
             All conditions must be Neumann.

@@ -107,7 +107,8 @@ class Frontal:
             columns = np.concatenate([front.pivots, front.kept, border])
             if front.children:
                 position[columns] = np.arange(columns.size)
-                matrix, start = np.zeros((front.rows, columns.size), system.dtype), 0
+                matrix: Array = np.zeros((front.rows, columns.size), system.dtype)
+                start = 0
                 for child in front.children:
                     own = left.pop(child)
                     matrix[start : start + len(own), position[self._steps[child].kept]] = own
@@ -127,7 +128,7 @@ class Frontal:
 
     def solve(self, known: Array) -> Array:
         known = known.astype(np.result_type(known, self._dtype))
-        border, left, heads = known[self._border], {}, []
+        border, left, heads = known[self._border], dict[int, Array](), []
         for index, front in enumerate(self._fronts):
             parts = [left.pop(child) for child in front.children]
             own = np.concatenate(parts) if parts else known[self._rows[front.block]]

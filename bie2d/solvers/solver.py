@@ -32,7 +32,8 @@ Self = TypeVar("Self", bound="BaseSolver")
 
 _KEPT = "_posed", "_outcome"  # between solves, but not in a pickle
 _MANY = 12  # smooth curves, from which the second kind wins whatever they hold
-_MODERATE = 1e3  # a contrast, or a level over a difference, that costs the second kind no digit that matters
+# a contrast, or a level over a difference, that costs the second kind no digit that matters
+_MODERATE = 1e3
 _SLOPES = 1e-3  # of the tolerance: what values aim at, for the sake of derivatives
 _TIGHTEST = 1e-14
 
@@ -73,8 +74,12 @@ class BaseSolver(Immutable):
         return self
 
     def _suits_second_kind(
-        self, rims: Sequence[Rim], materials: Sequence[Domain] = (), moduli: Sequence[complex] = (1,), sourced: bool = False
-    ) -> bool:  # fmt: skip
+        self,
+        rims: Sequence[Rim],
+        materials: Sequence[Domain] = (),
+        moduli: Sequence[complex] = (1,),
+        sourced: bool = False,
+    ) -> bool:
         """Return whether the second kind is the better formulation, for a problem that it takes.
 
         It is on smooth curves that stay apart, unless the contrast or the level of the data is so
@@ -142,7 +147,8 @@ class BaseSolver(Immutable):
             outcome = refinement.solve(problem, aim, self._tol, *options)
         except ImbalanceError as error:
             raise ValueError(
-                f"there is no solution: {unbalanced(error, error.extent, partial(_at_fault, problem, error.by_link))}"
+                "there is no solution: "
+                f"{unbalanced(error, error.extent, partial(_at_fault, problem, error.by_link))}"
             ) from None
         except SingularError:
             raise ValueError(

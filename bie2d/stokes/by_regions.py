@@ -90,7 +90,11 @@ def known_fields(
     partition: Partition, media: Sequence[Medium], force: complex, far: Affine
 ) -> tuple[list[Goursat], list[Loading | None]]:
     """Return each region's equation, and the flow or the pressure that is known there."""
-    equations, known, centre = [], [], complex(partition.graph.chords.start.mean())
+    equations, known, centre = (
+        [],
+        list[Loading | None](),
+        complex(partition.graph.chords.start.mean()),
+    )
     lidded = {
         partition.region_of(k.sides[0]) for k in partition.links if k.origin and k.origin.curve < 0
     }
@@ -98,12 +102,14 @@ def known_fields(
         viscosity, own = media[zone]
         if not viscosity:
             raise ValueError(
-                "a bubble, Drop(0), cannot stand beside other fluids, body forces, slip lengths, curves that touch or one period; give it a small viscosity"
+                "a bubble, Drop(0), cannot stand beside other fluids, body forces, slip "
+                "lengths, curves that touch or one period; give it a small viscosity"
             )
         unbounded = region == partition.region[0]
         if force + own and (unbounded or region in lidded):
             raise ValueError(
-                "a body force needs a bounded domain, a cell, or a bounded region of its own; give it to a stokes.Fluid there"
+                "a body force needs a bounded domain, a cell, or a bounded region of its "
+                "own; give it to a stokes.Fluid there"
             )
         equations.append(Goursat(viscosity))
         if unbounded and any(far):
@@ -134,7 +140,8 @@ def lids_of(
         )
     if far.push and not (domain.floor and domain.ceiling):
         raise ValueError(
-            "a pressure_gradient along one period needs a floor and a ceiling; without them the flow has no bound"
+            "a pressure_gradient along one period needs a floor and a ceiling; without them "
+            "the flow has no bound"
         )
     if abs((far.push / period).imag) > 1e-14 * abs(far.push / period):
         raise ValueError("pressure_gradient must be along the period; across it, use body_force")
@@ -161,18 +168,27 @@ def unbalanced(
             what, remedy = "each cell, which a periodic flow cannot have", ""
         return (
             "inflow does not balance outflow, and the velocities carry a net flux of "
-            f"{work[3] * extent:.6g} out of {what}{edges(extent / error.mode[3])}; remove this imbalance{remedy}"
+            f"{work[3] * extent:.6g} out of {what}{edges(extent / error.mode[3])}; remove "
+            f"this imbalance{remedy}"
         )
     net = viscosity * complex(*work[:2])
     if anchored:
         return (
-            "the walls let the fluid slip freely, and the pressures and tractions drive it with a net "
-            f"load of {abs(error.mode @ work) * viscosity / np.linalg.norm(error.mode):.6g}; remove this imbalance, or give one edge a Velocity"
+            "the walls let the fluid slip freely, and the pressures and tractions drive it "
+            "with a net "
+            f"load of {abs(error.mode @ work) * viscosity / np.linalg.norm(error.mode):.6g}; "
+            "remove this imbalance, or give one edge a Velocity"
         )
     if domain.periods:
-        return f"nothing holds the fluid against a net force of {place(net)} on each cell; give a hole a Velocity, or balance the loads with pressure_gradient"
+        return (
+            f"nothing holds the fluid against a net force of {place(net)} on each cell; give a "
+            "hole a Velocity, or balance the loads with pressure_gradient"
+        )
     if not domain.bounded:
-        return f"the conditions already fix total_force, and the imbalance with the one given is {place(-net)}; leave total_force out"
+        return (
+            "the conditions already fix total_force, and the imbalance with the one given is "
+            f"{place(-net)}; leave total_force out"
+        )
     return (
         f"the tractions and loads leave a net force of {place(net)} and a net torque of "
         f"{viscosity * work[2] * extent:.6g}; remove this imbalance, or give one curve a Velocity"
@@ -227,7 +243,8 @@ def stream_of(answer: RegionAnswer) -> Stream:
 def _stream_function(answer: RegionAnswer, region: int, at: Targets) -> Array:
     """Return psi in one region, up to a constant. With r = x - y and the flux f . n of the values,
 
-    4 pi psi = the integral of Im(conj(r) q) (log|r| - 1/2) - 2 (f . n) arg(r) + Im(n f conj(r) / r).
+    4 pi psi = the integral of Im(conj(r) q) (log|r| - 1/2) - 2 (f . n) arg(r) + Im(n f conj(r) /
+    r).
     """
     field, faces, span = answer.field, answer.faces, answer.faces.span(region)
     boundary = faces.boundaries[region]

@@ -119,7 +119,10 @@ class StokesSolution(Solution, StokesPotential):
 
     @property
     def far_velocity(self) -> Array:
-        """The constant in u at infinity; NaN if there is none. Of one period, what is left far above."""
+        """The constant in u at infinity; NaN if there is none.
+
+        Of one period, what is left far above.
+        """
         return as_pairs(np.array(self._answer.far_value))
 
     def stream_function(

@@ -150,5 +150,12 @@ class Boundary:
         unused = dict.fromkeys(["reach", "gauge", "slack", "rounding", "box_reach"], none)
         unused |= dict.fromkeys(["curve", "first", "size"], no_index)
         return Mesh(
-            z=z, rest=rest, step=z, puncture=puncture, run=slots, tree=tree, box_puncture=held, **unused
-        )  # fmt: skip
+            z=z,
+            rest=rest,
+            step=z,
+            puncture=puncture,
+            run=slots,
+            tree=tree,
+            box_puncture=held,
+            **unused,
+        )

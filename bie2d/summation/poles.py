@@ -213,7 +213,7 @@ def _residues(
 @piece
 def _kernel_at(kind: int, away: complex) -> complex:
     inverse = _inverse(away)
-    value = inverse * away.conjugate() if kind == TURN or kind == LEVER else 1 + 0j
+    value = inverse * away.conjugate() if kind in (TURN, LEVER) else 1 + 0j
     if kind != TURN:
         value *= inverse
     return value * inverse if kind == SQUARE else value

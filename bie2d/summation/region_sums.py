@@ -7,6 +7,7 @@ The two share their methods, so an equation writes each of its formulas once. Wi
     against(kind, g, f)  that of (g + df/dt) times a kernel of `poles`, where f is 0 beyond a face
 """
 
+import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -74,7 +75,7 @@ class RegionSums:
 
         parts = 1 if weights.size < _WORTH_A_THREAD or workers == 1 else 4 * workers
         bounds = np.linspace(0, self.pairs.face.size, parts + 1).astype(int).tolist()
-        run(fill, list(zip(bounds, bounds[1:])), workers)
+        run(fill, list(itertools.pairwise(bounds)), workers)
 
     def cauchy(self, f: Any) -> Any:
         return self._sum(CAUCHY, [(_VALUE, f)])
@@ -225,7 +226,7 @@ def _expand(table: Table, role: int, rows: Array, work: Array, slots: Array, pla
             out = slots[column, 2 * first + face * (1 + EXTRA) :]
             start = end = total = 0j
             factor = -1.0 if role == _RUNNING else 1.0
-            if role == _RUNNING or role == _DENSITY:
+            if role in (_RUNNING, _DENSITY):
                 for j in range(n):
                     total += own[j]
                     plain[column, first + j] += own[j]
@@ -287,7 +288,7 @@ def _add_near(
                         continue
                     inverse = away.conjugate() * (1 / square)
                     term = inverse * plain[column, slot]
-                    if kind == TURN or kind == LEVER:
+                    if kind in (TURN, LEVER):
                         term *= away.conjugate()
                     found -= term * inverse if kind >= SQUARE else term
             sums[column, i] += found

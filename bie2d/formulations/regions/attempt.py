@@ -42,8 +42,14 @@ class Factored:
     """A system with its factors. It serves any problem that has the same unknowns and border."""
 
     def __init__(
-        self, faces: Faces, unknowns: Unknowns, border: Border, tol: float, workers: int, progress: bool | None
-    ) -> None:  # fmt: skip
+        self,
+        faces: Faces,
+        unknowns: Unknowns,
+        border: Border,
+        tol: float,
+        workers: int,
+        progress: bool | None,
+    ) -> None:
         self.faces, self._unknowns, self._border, self._workers = faces, unknowns, border, workers
         self._accuracy = max(_SUM_SHARE * tol, 2e-15)
         compression = np.clip(_COMPRESSION_SHARE * tol, _TIGHTEST_COMPRESSION, _LOOSEST_COMPRESSION)
@@ -152,7 +158,9 @@ class Attempt:
         self._judge()
 
     def _far_constant(self, between: bool) -> Array:
-        """Return what the border adds to the identities, beside the null fields that are taken out."""
+        """Return what the border adds to the identities, beside the null fields that are
+        taken out.
+        """
         found, faces = self._factored.system.beside(self._extra, between), self.faces
         if faces.unbounded >= 0:
             taken = self._amplitudes[faces.unbounded] - self._offset

@@ -109,7 +109,8 @@ class Border:
             if len(free) and parts.size > 1:
                 z = self._unknowns.points.at.z[part == own]
                 raise ValueError(
-                    f"there is no unique solution: the separate part at {place(z[z.size // 2])} has "
+                    "there is no unique solution: the separate part at "
+                    f"{place(z[z.size // 2])} has "
                     "nothing to fix it; give one of its edges a value, or leave that part out"
                 )
         if faces.unbounded >= 0 and 0 < len(free) < self.translations:

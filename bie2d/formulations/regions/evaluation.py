@@ -70,7 +70,7 @@ class RegionLayers(Caching):
         answer, cell = self.answer, self.answer.faces.partition.cell
         assert cell is not None
         moved = jump_of(answer.drift, placed.shift, placed.shift)[0]
-        below = np.flatnonzero((placed.shift / cell.b).real < -1e-9) if cell.is_strip else []
+        below = np.flatnonzero(((placed.shift / cell.b).real < -1e-9) & cell.is_strip)
         if len(below):
             z = (
                 cell.corner
@@ -103,7 +103,8 @@ class RegionLayers(Caching):
                     found[k] = limit
                     if error > allowed_error(self.answer.tol) and is_reviewed():
                         warn(
-                            f"the {quantity.name} may be off by {error:.0e} of its size at the corner {place(vertex)}"
+                            f"the {quantity.name} may be off by {error:.0e} of its size at "
+                            f"the corner {place(vertex)}"
                         )
                     continue
             if is_reviewed():
@@ -113,7 +114,9 @@ class RegionLayers(Caching):
                 )
 
     def _usual(self, quantity: Quantity, values: Array) -> float:
-        """Return the size of a derivative: its largest here, or what the solution's size implies."""
+        """Return the size of a derivative: its largest here, or what the solution's size
+        implies.
+        """
         field = self.answer.field
         usual = field.size / field.faces.extent**quantity.order * self._gain(quantity)
         return max(float(np.abs(values[np.isfinite(values)]).max(initial=0)), usual / 2)
@@ -165,7 +168,8 @@ class RegionLayers(Caching):
             or spacing[suspects][worst] < 1e-4 * field.faces.extent
         ):
             warn(
-                f"rounding limits {_NAMES[order]} to about {error / size:.0e} of their size beside the "
+                f"rounding limits {_NAMES[order]} to about {error / size:.0e} of their size "
+                "beside the "
                 f"corner or jump at {where}; evaluate farther from it"
             )
         else:

@@ -82,7 +82,10 @@ def _on_part(answer: RegionAnswer, face: int, first: float, last: float) -> Samp
 
 
 def _within(answer: RegionAnswer, arc: Arc, region: int) -> Samples:
-    """Return points of an arc inside a region, with normals to its right. Panels adapt to the flux."""
+    """Return points of an arc inside a region, with normals to its right.
+
+    Panels adapt to the flux.
+    """
     field, modulus = answer.field, answer.faces.equations[region].modulus
     if isinstance(arc, Loop):
         start = complex(arc.at(np.zeros(1))[0])
@@ -119,9 +122,8 @@ def _within(answer: RegionAnswer, arc: Arc, region: int) -> Samples:
         if not low.size:
             break
     z, normal, value, flux = np.concatenate([rows for rows, _, _ in kept], axis=1).reshape(4, -1)
-    errors = sampled(*(np.concatenate([own[k] for own in kept]) for k in (1, 2)), True).reshape(
-        4, -1
-    )
+    low, high = (np.concatenate([own[k] for own in kept]) for k in (1, 2))
+    errors = sampled(low, high, True).reshape(4, -1)
     for end, power, tail in zip((arc.start, arc.end), powers, tails):  # what a cut tail leaves out
         errors[3, np.abs(z - end).argmin()] += np.abs(flux).sum() * np.exp(-power * tail[-1])
     return Samples(region, z, normal, Cauchy(value, flux), Cauchy(errors[2], errors[3]))
@@ -138,7 +140,9 @@ class _Overlay:
         self.cut = noded([*(faces.all.faces[face].nodes.arc for face in first), *arcs])
 
     def along(self, edge: int, left: bool) -> Samples | None:
-        """Return the points of an edge as the region on one side has them, if that is in the domain."""
+        """Return the points of an edge as the region on one side has them, if that is in
+        the domain.
+        """
         answer, faces, source = self._answer, self._answer.faces, self.cut.sources[edge][0]
         if source.arc >= self.count:
             arc = self.cut.edges[edge]
@@ -191,7 +195,9 @@ def across(answer: RegionAnswer, edge: Edge) -> list[Samples]:
 
 
 def around(answer: RegionAnswer, part: Domain | None) -> Iterator[Samples]:
-    """Yield the boundaries of the regions, or of what they have in common with a part of the plane."""
+    """Yield the boundaries of the regions, or of what they have in common with a part of
+    the plane.
+    """
     if part is None:
         yield from (on_face(answer, face) for face in range(answer.faces.link.size))
         return

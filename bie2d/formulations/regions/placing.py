@@ -1,4 +1,6 @@
-"""Where the nodes go: a first guess from the shapes and the corners, and the next from the error."""
+"""Where the nodes go: a first guess from the shapes and the corners, and the next from the
+error.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -41,7 +41,10 @@ def solve(
     progress: bool | None,
     earlier: Outcome | None = None,
 ) -> Outcome:
-    """Return the best solution that refinement finds. An `earlier` one's factors serve if they can."""
+    """Return the best solution that refinement finds.
+
+    An `earlier` one's factors serve if they can.
+    """
     aim = max(aim, _TIGHTEST)
     fans = fans_of(problem, kinds_by_side(problem))
     factored = None
@@ -98,7 +101,10 @@ def solve(
         before, after = (sum(plan.nodes.n for plan in each) for each in (plans, finer))
         if after <= before or after > MAX_REGION_NODES:
             limit = f"{max_nodes:,} a curve" if max_nodes else f"{MAX_TAPERED_NODES:,} an edge"
-            cause = f"refinement stopped at the node limit ({limit}, {MAX_REGION_NODES:,} in all); the data may not be smooth"
+            cause = (
+                f"refinement stopped at the node limit ({limit}, {MAX_REGION_NODES:,} in all); "
+                "the data may not be smooth"
+            )
             break
         plans, factored = finer, None
         unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
@@ -142,8 +148,10 @@ def _jumps(problem: Problem, unknowns: Unknowns, fans: list[Fan], tol: float) ->
             if len(curves) > 1 and held and unknowns.components == 1:
                 first, second = sorted(curves)
                 raise ValueError(
-                    f"curves {first} and {second} touch at {place(graph.vertices[graph.origin[fan.sides[0]]])}, "
-                    "but are held at different values there; give them one value, or move them apart"
+                    f"curves {first} and {second} touch at "
+                    f"{place(graph.vertices[graph.origin[fan.sides[0]]])}, "
+                    "but are held at different values there; give them one value, or move "
+                    "them apart"
                 )
     return found
 

@@ -1,4 +1,6 @@
-"""Stream functions: the potentials of fields without divergence, joined across regions and periods."""
+"""Stream functions: the potentials of fields without divergence, joined across regions and
+periods.
+"""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -72,7 +74,9 @@ def _way_out(field: Field, ring: list[int]) -> tuple[int, complex]:
 
 
 class Stream:
-    """`own` gives the function in a region, up to a constant, and `flux` its change along the faces."""
+    """`own` gives the function in a region, up to a constant, and `flux` its change along
+    the faces.
+    """
 
     def __init__(
         self, answer: RegionAnswer, own: Callable[[RegionAnswer, int, Targets], Array], flux: Array

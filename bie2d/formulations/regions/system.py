@@ -1,5 +1,6 @@
 """The linear system: Green's identity vanishes just outside each region, at each of its nodes."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -82,10 +83,12 @@ class _Block:
         self._takes_flux = identities.takes_flux[region]
         typed = (lambda each: each) if unknowns.is_complex or count == 2 else np.real
         value, density = typed(unknowns.of_value[:, span]), typed(unknowns.of_density[:, span])
-        self.dtype = complex if unknowns.is_complex else float
+        self.dtype: type = complex if unknowns.is_complex else float
         size, at = self.boundary.size, sums.targets
         self.rows = Rows(
-            *(np.tile(f, count) for f in (at.z, at.rest, at.normal)),
+            np.tile(at.z, count),
+            np.tile(at.rest, count),
+            np.tile(at.normal, count),
             np.repeat([1, 1j][:count], size) + 0j,
         )
         self.row_numbers = unknowns.row[:, span].ravel()
@@ -168,10 +171,12 @@ class System:
         self.faces, self._unknowns, self._digits = faces, unknowns, -np.log(compression)
         self.identities = Identities(faces, False, workers, accuracy)
         self.border, self.size = border.size, unknowns.size + border.size
-        self.dtype = complex if unknowns.is_complex else float
+        self.dtype: type = complex if unknowns.is_complex else float
         regions = range(len(faces.equations))
         self._blocks = [_Block(faces, unknowns, self.identities, region) for region in regions]
-        self.blocks = [(np.sort(b.row_numbers), np.unique(b.column_numbers)) for b in self._blocks]
+        self.blocks: Sequence[tuple[Array, Array]] = [
+            (np.sort(b.row_numbers), np.unique(b.column_numbers)) for b in self._blocks
+        ]
         self.points = np.zeros(unknowns.size, complex)
         self.points[unknowns.row] = faces.all.z
         # Each row is in one block. A column is in up to two, or twice in one.

@@ -1,5 +1,6 @@
 """Outlines from a DXF drawing, through ezdxf: as a CAD program shows it from above."""
 
+import contextlib
 import io
 import logging
 import re
@@ -9,12 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...fitting.outline import Outline, report_skipped
+from ...fitting.outline import Outline
+from ...fitting.regions import Region
 from ...support.errors import GeometryError, GeometryNotice, warn
 from ...support.limits import MAX_DRAWING_ITEMS, MAX_NESTING
 from ..files import decode
 from .dxf_entities import FILLS, strokes_of
-from .strokes import Frame, Sketch, Stroke, extra
+from .strokes import Fill, Frame, Sketch, Stroke, extra, stroke_of
 
 BINARY_MARK = b"AutoCAD Binary DXF"
 _SUBCLASSES = {"LWPOLYLINE": "AcDbPolyline", "SPLINE": "AcDbSpline", "ELLIPSE": "AcDbEllipse"}
@@ -41,16 +43,14 @@ def outlines_of_dxf(data: bytes, sketch: Sketch) -> list[Outline]:
         raise
     except Exception as error:  # ezdxf lets built-in errors through on damaged files
         raise GeometryError(f"this is not a readable DXF file: {error!r}") from None
-    outlines = sketch.outlines()
-    report_skipped(sketch.skipped)
-    return outlines
+    return sketch.outlines()
 
 
 def _loaded(data: bytes) -> Any:
     ezdxf = extra("ezdxf", "DXF")
     if data.startswith(BINARY_MARK):
         return ezdxf.document.Drawing.load(ezdxf.lldxf.tagger.binary_tags_loader(data))
-    lines = [line.rstrip() for line in decode(data).strip().split("\n")]
+    lines = [line.rstrip() for line in _decoded(data).strip().split("\n")]
     text = "\n".join(_with_subclasses(lines)) + "\n"
     try:
         return ezdxf.read(io.StringIO(text))
@@ -62,6 +62,18 @@ def _loaded(data: bytes) -> Any:
         document = extra("ezdxf.recover", "DXF").read(io.BytesIO(data))[0]
         warn(f"recovered a DXF file with a fault, so check the shape: {error}", GeometryNotice)
         return document
+
+
+def _decoded(data: bytes) -> str:
+    """Return the text. Before AutoCAD 2007 it is in the code page that the header names."""
+    page = re.search(rb"\$DWGCODEPAGE\s+3\s+(?i:ANSI_|DOS)(\d+)", data[:100_000])
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        if page:
+            with contextlib.suppress(LookupError):
+                data = data.decode(f"cp{int(page[1])}", "replace").encode()
+    return decode(data)
 
 
 def _with_subclasses(lines: list[str]) -> list[str]:
@@ -89,13 +101,15 @@ class _Viewer:
         self._off = {each.dxf.name.lower() for each in document.layers if each.is_off()}
         self._frozen = {each.dxf.name.lower() for each in document.layers if each.is_frozen()}
         self._fills: list[tuple[Any, _Place]] = []
+        self._layers = {each.dxf.name.casefold(): each.dxf.name for each in document.layers}
+        sketch.choice.spelling = str.casefold
 
     def draw_all(self, identity: Any) -> None:
         """Draw the model, or if that is empty the first sheet that is not."""
         sketch, layouts = self._sketch, self._document.layouts
         sheets = [layouts.get(name) for name in layouts.names_in_taborder() if name != "Model"]
         for layout in [self._document.modelspace(), *sheets]:
-            if sketch.closed or sketch.open or self._fills:
+            if sketch.closed or sketch.open or sketch.lines or self._fills:
                 drawn = sum(entity.dxftype() != "VIEWPORT" for entity in layout)
                 sketch.skipped["entities in paper space"] += drawn
             else:
@@ -103,7 +117,9 @@ class _Viewer:
         sketch.close_pieces()
         outlined = bool(sketch.closed)
         for entity, where in self._fills:  # a fill repeats its boundary, where that is drawn
-            if outlined:
+            if sketch.by_faces:
+                self._fill(strokes_of(entity, where.matrix) or [], self._name(where.layer))
+            elif outlined:
                 sketch.skipped[f"{entity.dxftype()} entities"] += 1
             else:
                 self._add(strokes_of(entity, where.matrix) or [], where.layer)
@@ -125,15 +141,41 @@ class _Viewer:
                 self._insert(entity, here)
             elif kind in FILLS:
                 self._fills.append((entity, here))
+            elif kind in ("TEXT", "MTEXT") and self._sketch.by_faces:
+                self._label(entity, here)
             elif (strokes := strokes_of(entity, here.matrix)) is not None:
+                wide = kind.endswith("POLYLINE") and entity.has_width
+                self._sketch.skipped["the widths of polylines, whose middles are read"] += wide
                 self._add(strokes, here.layer)
             elif kind != "VIEWPORT":
                 self._sketch.skipped[f"{kind[:40]} entities"] += 1
 
+    def _name(self, layer: str) -> str | None:
+        """Return a layer's name in its first spelling, since CAD programs ignore case."""
+        layer = self._layers.setdefault(layer.casefold(), layer)
+        return None if layer == "0" else extra("ezdxf", "DXF").decode_dxf_unicode(layer)
+
     def _add(self, strokes: list[Stroke], layer: str) -> None:
-        name = None if layer == "0" else extra("ezdxf", "DXF").decode_dxf_unicode(layer)
+        name = self._name(layer)
         for stroke in strokes:
             self._sketch.add(stroke.placed(Frame(), name))
+
+    def _fill(self, strokes: list[Stroke], name: str | None) -> None:
+        if self._sketch.choice(name):
+            for stroke in strokes:
+                self._sketch.check(stroke)
+            closed = [own for s in strokes if s.segments and (own := self._sketch.enclosed(s))]
+            shape = Region.filling(closed, even_odd=True).shape
+            self._sketch.fills.append(Fill(name, shape, [stroke_of(own) for own in closed]))
+
+    def _label(self, entity: Any, here: _Place) -> None:
+        text = " ".join(extra("ezdxf", "DXF").decode_dxf_unicode(entity.plain_text()).split())
+        at = entity.dxf.insert
+        if entity.dxftype() == "TEXT":
+            at = entity.ocs().to_wcs(entity.get_placement()[1])
+        z = complex(*here.matrix.transform(at).vec2)
+        if text and np.isfinite(z) and self._sketch.choice(self._name(here.layer)):
+            self._sketch.labels.append((z, text))
 
     def _insert(self, entity: Any, here: _Place) -> None:
         block, name, skipped = entity.block(), repr(entity.dxf.name[:80]), self._sketch.skipped

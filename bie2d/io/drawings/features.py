@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -16,7 +17,7 @@ from ...support.errors import GeometryError
 from ...support.inputs import Array, as_points
 from ...support.limits import MAX_NESTING, MAX_TABLE_LINES
 from .curved_wkt import CURVED, draw_curved
-from .strokes import Sketch, Stroke
+from .strokes import Fill, Sketch, Stroke
 
 _TYPES = rf"({CURVED}|GEOMETRYCOLLECTION|LINEARRING|(MULTI)?(POLYGON|LINESTRING|POINT))"
 WKT_START = re.compile(
@@ -75,29 +76,42 @@ def outlines_of_wkt(text: str, sketch: Sketch) -> list[Outline]:
     if not (geometries or curved):
         raise GeometryError("there is no WKT polygon or line string in the file")
     if not curved:
-        return _outlines(geometries, [None] * len(geometries), sketch)
-    outlines = sketch.outlines()
-    report_skipped(sketch.skipped)
-    return outlines
+        return outlines_of_geometries(geometries, [None] * len(geometries), sketch)
+    return sketch.outlines()
 
 
-def _outlines(
-    geometries: list[shapely.Geometry], names: list[str | None], sketch: Sketch
+def outlines_of_geometries(
+    geometries: list[shapely.Geometry], names: list[str | None], sketch: Sketch, drawn: bool = False
 ) -> list[Outline]:
     """Return the rings of the chosen geometries, and give their open lines to the sketch."""
     chosen = [(each, name) for each, name in zip(geometries, names) if sketch.choice(name)]
-    rings = []
+    named_lines = any(name and shapely.get_dimensions(each) == 1 for each, name in chosen)
+    by_parts, rings = sketch.by_faces or sketch.wants_slits or named_lines, []
     for geometry, name in chosen:
-        for part in simple_parts(geometry) if sketch.wants_slits else [geometry]:
-            if sketch.wants_slits and shapely.get_dimensions(part) == 1 and not part.is_closed:
-                z = as_points(shapely.get_coordinates(part)).tolist()
-                sketch.add(Stroke([Segment(a, b, None, name) for a, b in pairwise(z) if a != b]))
+        for part in simple_parts(geometry) if by_parts else [geometry]:
+            dimension = shapely.get_dimensions(part)
+            if sketch.by_faces and dimension == 2:
+                border = [_stroke(ring, name) for ring in shapely.get_rings(part)]
+                sketch.fills.append(Fill(name, shapely.make_valid(part), []))
+                for stroke in border:
+                    sketch.add(stroke)
+            elif by_parts and dimension == 1 and (sketch.by_faces or not part.is_closed):
+                sketch.add(_stroke(part, name))
+            elif sketch.by_faces:
+                sketch.labels += [(complex(part.x, part.y), name)] if name else []
             else:
                 rings.append((part, name))
     sketch.close_pieces()
-    if not rings and geometries:
+    if sketch.by_faces or (not rings and geometries):
         return sketch.outlines()
-    return outlines_of_shapely([g for g, _ in rings], [name for _, name in rings]) + sketch.closed
+    sketch.skipped["open lines"] += len(sketch.open)
+    found = outlines_of_shapely([g for g, _ in rings], [name for _, name in rings])
+    return [replace(each, drawn=drawn or each.drawn) for each in found] + sketch.closed
+
+
+def _stroke(line: shapely.Geometry, name: str | None) -> Stroke:
+    z = as_points(shapely.get_coordinates(line)).tolist()
+    return Stroke([Segment(a, b, None, name) for a, b in pairwise(z) if a != b], line.is_closed)
 
 
 def _without_heights(text: str) -> str:
@@ -131,7 +145,9 @@ def outlines_of_geojson(text: str, sketch: Sketch) -> list[Outline]:
     try:
         with np.errstate(invalid="ignore"):
             shapes = [shapely.geometry.shape(_flat(g)) for g, _ in found if g]
-            return _outlines(shapes, [name for g, name in found if g], sketch)
+            return outlines_of_geometries(
+                shapes, [name for g, name in found if g], sketch, sketch.keeps_corners
+            )
     except GeometryError:
         raise
     except _FAILURES as error:

@@ -2,11 +2,12 @@
 
 import importlib
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from ...fitting.chaining import chained
 from ...fitting.outline import Outline
@@ -19,15 +20,18 @@ _JOINED = 1e-5  # ends this close, beside a stroke's size, are one point
 _NOTICED = 1e-9  # a gap wider than this is more than rounding
 
 
-def extra(module: str, kind: str) -> Any:
+_PACKAGES = {"PIL": "pillow", "shapefile": "pyshp"}
+
+
+def extra(module: str, kind: str, group: str = "drawings") -> Any:
     """Import an optional parser."""
     try:
         return importlib.import_module(module)
     except ImportError:
-        package = module.partition(".")[0]
+        package = _PACKAGES.get(top := module.partition(".")[0], top)
         raise ImportError(
-            f"reading {kind} needs {package}, from bie2d's extra 'drawings'; install it with: "
-            f"pip install {package}"
+            f"reading {kind} needs {package}; install it with: pip install {package}, or with all "
+            f'that this format needs: pip install "bie2d[{group}]"'
         ) from None
 
 
@@ -76,16 +80,35 @@ class Stroke(NamedTuple):
         return Stroke(segments, self.closed, self.ellipse and frame.around(self.ellipse))
 
 
+class Fill(NamedTuple):
+    """An area that a drawing paints or hatches."""
+
+    name: str | None
+    shape: shapely.Geometry
+    border: list[Stroke]
+    covers: bool = False  # whether it hides what was drawn before it
+    blank: bool = False  # whether it has the paper's colour
+
+
 class Choice:
     """Which named parts of a drawing to read: only one, or all but some."""
 
     def __init__(self, only: str | None = None, without: Collection[str] = ()) -> None:
-        self._only, self._without = only, without
+        self.only, self.without = only, without
+        self.spelling: Callable[[str], str] = str  # names that this makes equal are the same
         self.seen: dict[str | None, None] = {}
 
     def __call__(self, name: str | None) -> bool:
         self.seen[name] = None
-        return name not in self._without if self._only is None else name == self._only
+        if name is None:
+            return self.only is None
+        given = self.without if self.only is None else [self.only]
+        return (self.spelling(name) in map(self.spelling, given)) == (self.only is not None)
+
+    def unmatched(self) -> list[str]:
+        """Return the names to leave out that nothing has."""
+        seen = {self.spelling(name) for name in self.seen if name is not None}
+        return [name for name in self.without if self.spelling(name) not in seen]
 
 
 class Sketch:
@@ -97,7 +120,15 @@ class Sketch:
         exterior: bool,
         slits: bool = False,
         choice: Choice | None = None,
+        by_faces: bool = False,
+        keeps_corners: bool = False,
     ) -> None:
+        self.keeps_corners = keeps_corners
+        # By faces, strokes close no outlines. Each is kept, with the number of fills before it.
+        self.by_faces, self.fills_only = by_faces, False
+        self.lines: list[tuple[Stroke, int]] = []
+        self.fills: list[Fill] = []
+        self.labels: list[tuple[complex, str]] = []
         self.wants_slits, self.choice = slits, choice or Choice()
         self.slits: list[list[Segment]] = []
         self.skipped: Counter[str] = Counter()
@@ -124,12 +155,14 @@ class Sketch:
                 f"the drawing has NaN or infinite coordinates, or ones beyond {MAX_COORDINATE:g}"
             )
 
-    def add(self, stroke: Stroke) -> None:
+    def add(self, stroke: Stroke, chosen: bool = False) -> None:
         """Add an outline, or a piece of one."""
         self.check(stroke)
-        if not (stroke.segments and self.choice(stroke.segments[0].name)):
+        if not (stroke.segments and (chosen or self.choice(stroke.segments[0].name))):
             return
-        if not (stroke.closed or _gap(stroke) <= _JOINED):
+        if self.by_faces:
+            self.lines.append((stroke, len(self.fills)))
+        elif not (stroke.closed or _gap(stroke) <= _JOINED):
             self.open.append(stroke.segments)
         elif outline := self.enclosed(stroke):
             self.closed.append(outline)
@@ -168,13 +201,30 @@ class Sketch:
 
     def outlines(self) -> list[Outline]:
         """Return the closed outlines, with those that the open strokes form."""
+        if self.by_faces:
+            return []
         self.close_pieces()
         self.skipped["open pieces"] += len(self.open)
         left_out = not all(map(self.choice, list(self.choice.seen)))
         if not (self.closed or (self.exterior and (self.slits or left_out))):
             found = ", ".join(f"{what} ({count})" for what, count in self.skipped.items() if count)
-            raise GeometryError(f"the drawing has no closed outline; it has: {found or 'nothing'}")
+            advice = "; if lines end on others or cross, use regions=True (--regions)"
+            raise GeometryError(
+                f"the drawing has no closed outline; it has: {found or 'nothing'}"
+                + advice * bool(self.open)
+            )
         return self.closed
+
+
+def stroke_of(outline: Outline) -> Stroke:
+    """Return the stroke that draws an outline."""
+    if outline.exact is not None:
+        back, on = outline.exact.modes[[0, -1]].tolist()
+        frame = Frame(outline.exact.mean, on + back, 1j * (on - back))
+        return Stroke(list(outline.segments), True, frame)
+    z = outline.points.tolist()
+    straight = [Segment(a, b, None, outline.name) for a, b in zip(z, z[1:] + z[:1])]
+    return Stroke(list(outline.segments) or straight, True)
 
 
 def _gap(stroke: Stroke) -> float:

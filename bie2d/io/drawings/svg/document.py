@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from ....fitting.outline import Outline, report_skipped
+from ....fitting.outline import Outline
 from ....fitting.regions import Region
 from ....support.errors import GeometryError
 from ....support.limits import MAX_DRAWING_ITEMS, MAX_NESTING
@@ -66,9 +66,7 @@ def outlines_of_svg(text: str, sketch: Sketch) -> list[Outline]:
     except RecursionError:  # in a style's brackets
         raise _too_deep() from None
     paint(marks, document.page, sketch)
-    outlines = sketch.outlines()
-    report_skipped(sketch.skipped)
-    return outlines
+    return sketch.outlines()
 
 
 def _parsed(text: str) -> Element:
@@ -177,6 +175,9 @@ class _Document:
 
     def _contents(self, element: Element, here: _Place, user: Style | None) -> list[Mark]:
         tag = tag_of(element)
+        if tag == "text" and self._sketch.by_faces:
+            self._label(element, here)
+            return []
         if tag in _NOT_SHAPES:
             self._sketch.skipped[_NOT_SHAPES[tag]] += 1
             return []
@@ -194,6 +195,13 @@ class _Document:
             self._sketch.skipped["alternatives in a switch"] += len(chosen[1:])
             return self._all(chosen[:1], here)
         return self._all(element, here)
+
+    def _label(self, element: Element, here: _Place) -> None:
+        text = " ".join("".join(element.itertext()).split())
+        placed = next((each for each in element.iter() if each.get("x")), element)
+        first = {k: [*placed.get(k, "").replace(",", " ").split(), "0"][0] for k in "xy"}
+        if text and here.shown and self._sketch.choice(here.name):
+            self._sketch.labels.append((here.frame.placed(here.ruler.point(first, "x", "y")), text))
 
     def _all(self, elements: Iterable[Element], here: _Place) -> list[Mark]:
         return [mark for element in elements for mark in self.marks(element, here)]

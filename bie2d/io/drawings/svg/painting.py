@@ -18,7 +18,7 @@ from ....support.errors import GeometryNotice, place, warn
 from ....support.groups import grouped
 from ....support.inputs import as_pairs
 from ....support.limits import MAX_CROSSINGS
-from ..strokes import Sketch
+from ..strokes import Fill, Sketch, stroke_of
 from .marks import Mark, is_line
 from .styles import Paint
 
@@ -49,15 +49,18 @@ class _Fill:
 
 def paint(marks: list[Mark], page: Region, sketch: Sketch) -> None:
     """Add the outlines and the open pieces of marks to a sketch."""
-    marks = [
-        mark
-        for mark in marks
-        if sketch.choice(next((s.segments[0].name for s in mark.strokes), None))
-    ]
+    chosen = [sketch.choice(next((s.segments[0].name for s in m.strokes), None)) for m in marks]
+    first = chosen.index(True) if any(chosen) and sketch.choice.only else len(marks)
+    erasing = [m for m, own in zip(marks[first:], chosen[first:]) if not own and _erases(m)]
+    marks = [mark for mark, own in zip(marks, chosen) if own]
     # A drawing in which nothing has any paint is a bare geometry.
     shown = [m for m in marks if m.fill or m.line] or [m for m in marks if not m.transparent]
     sketch.skipped["hidden shapes"] += len(marks) - len(shown)
+    if sketch.by_faces:
+        _paint_faces(shown, page, sketch)
+        return
     fills, lined, order = [], [], dict[Outline, int]()
+    fills_before: dict[Outline, int] = {}
     for mark in shown:
         before = len(sketch.closed)
         if mark.fill:
@@ -70,15 +73,50 @@ def paint(marks: list[Mark], page: Region, sketch: Sketch) -> None:
         _draw_lines(mark, sketch)
         lined += sketch.closed[before:]
         order |= {each: len(order) + k for k, each in enumerate(sketch.closed[before:])}
+        fills_before |= dict.fromkeys(sketch.closed[before:], len(fills))
+    opaque = shapely.STRtree([f.drawn.shape if f.paint.alpha == 1 else None for f in fills])
+    for outline, count in fills_before.items():
+        if opaque.query(outline.polygon.exterior, "within").max(initial=-1) >= count:
+            sketch.skipped["hidden shapes"] += 1
+            lined.remove(outline)
     fills = _on_paper(fills, page, bool(lined or sketch.open), sketch)
+    for region in [mark.region(sketch, mark.even_odd) for mark in erasing]:
+        for fill in fills:
+            if not fill.paint.is_white and fill.drawn.shape.intersection(region.shape).area:
+                fill.covers.append(region)
     ranked = [(order[outline], outline) for outline in lined]
     for region in _nested(_painted(fills, sketch), sketch) if fills else ():
         sources = tuple(sorted(region.sources, key=lambda source: order.get(source, 0)))
         rank = order.get(sources[0], 0)
-        for outline in replace(region, sources=sources).outlines(sketch.finest):
+        for outline in replace(region, sources=sources).outlines(
+            sketch.finest, sketch.keeps_corners
+        ):
             rank = order.get(outline, rank)
             ranked.append((rank, outline))
     sketch.closed = [outline for _, outline in sorted(ranked, key=lambda entry: entry[0])]
+
+
+def _erases(mark: Mark) -> bool:
+    return bool(mark.fill and mark.fill.is_white and mark.fill.alpha == 1 and not mark.line)
+
+
+def _paint_faces(marks: list[Mark], page: Region, sketch: Sketch) -> None:
+    """Add the marks to a sketch as they are, in order."""
+    fills = [_Fill(m, m.fill, m.region(sketch, m.even_odd)) for m in marks if m.fill]
+    fills = [fill for fill in fills if not fill.drawn.shape.is_empty]
+    has_lines = any(not mark.fill for mark in marks)
+    by_mark = {id(fill.mark): fill for fill in _on_paper(fills, page, has_lines, sketch)}
+    for mark in marks:
+        if fill := by_mark.get(id(mark)):
+            outlines = (
+                fill.drawn.outlines(sketch.finest, True) if mark.clips else fill.drawn.sources
+            )
+            border, name = [stroke_of(own) for own in outlines], mark.strokes[0].segments[0].name
+            covers = fill.paint.alpha == 1
+            sketch.fills.append(Fill(name, fill.drawn.shape, border, covers, fill.blank))
+        _draw_lines(mark, sketch)
+        sketch.lines += [(stroke_of(own), len(sketch.fills)) for own in sketch.closed]
+        sketch.closed = []
 
 
 def _draw_lines(mark: Mark, sketch: Sketch) -> None:
@@ -213,7 +251,8 @@ def _joined(regions: list[Region]) -> Region:
     for crack in wide[:1]:
         warn(
             f"repaired a hairline flaw near {place(complex(*crack.centroid.coords[0]))}: a crack "
-            f"up to {2 * _CRACK * min(sizes):.2g} wide between shapes of one paint was filled",
+            f"up to {2 * _CRACK * min(sizes):.2g} wide between shapes of one paint was filled, which "
+            "changes what is connected to what",
             GeometryNotice,
         )
     return joined

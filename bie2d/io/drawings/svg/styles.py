@@ -27,6 +27,10 @@ INITIAL: Style = {
 }  # these are the properties that are inherited, and variables are too
 _VARIABLE = re.compile(r"var\(\s*(--[\w-]+)\s*(?:,((?:[^()]|\([^()]*\))*))?\)")
 _LINK = re.compile(r"""url\(\s*["']?([^"')]*)["']?\s*\)(.*)""", re.IGNORECASE | re.DOTALL)
+_WIDTH = re.compile(
+    r"\+?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?\s*(px|pt|pc|mm|cm|in|q|r?em|ex|ch|%)?|inherit|initial|unset|var\(.*",
+    re.IGNORECASE,
+)
 _LONGEST_VALUE = 10_000
 _WHITE = 0.98
 
@@ -120,7 +124,9 @@ def _declarations(text: str) -> tuple[tuple[str, str, bool], ...]:
 
 
 def _valid(name: str, value: str) -> bool:
-    """Return whether a declaration counts. A paint that is no colour leaves the earlier one."""
+    """Return whether a declaration counts. As in a browser, a bad one leaves the earlier."""
+    if name == "stroke-width":
+        return bool(_WIDTH.fullmatch(value.strip()))
     if name not in ("fill", "stroke", "color"):
         return True
     words = "none", "inherit", "initial", "unset", "currentcolor", "url(", "var(", "context-"
