@@ -12,7 +12,8 @@ _FORMULAS = """\
 EXPR is a formula in x, y, z, r, theta, nx, ny, t and edge, with + - * / ^ and the usual functions.
 The normal (nx, ny) points out of the domain. A condition holds where its prefix says: on curves
 (2:EXPR, 1-4:EXPR, 1,3:EXPR), on edges (0.2:EXPR is edge 2 of curve 0, and 0.2-5:EXPR a run), or on
-named edges (left:EXPR). Without one it holds on all the rest. `bie2d show` gives the labels.
+named edges (left:EXPR), or on the edges where a test holds ("[x < 0.1]:EXPR").
+Without one it holds on all the rest. `bie2d show` gives the labels.
 In place of EXPR, @FILE reads a table of x, y and the values there."""
 
 LAPLACE_CONDITIONS = {
@@ -27,12 +28,31 @@ STOKES_CONDITIONS = {
     "rigid": ('"FX, FY, TORQUE"', "a body that moves freely under this load"),
     "pressure": ("EXPR", "minus the normal stress, with no flow along the boundary"),
     "drop": ('"VISCOSITY, TENSION"', "another fluid fills the hole"),
+    "slip-length": ("LENGTH", "no flow through the boundary, and Navier's slip along it"),
     "slip": ("WHERE", "no flow through the boundary, and no shear; WHERE is a prefix alone"),
 }
+SOLID_CONDITIONS = {
+    "displacement": ('"EXPR, EXPR"', "the displacement"),
+    "traction": STOKES_CONDITIONS["traction"],
+    "pressure": ("EXPR", "minus the normal stress, with no shear"),
+    "roller": ("WHERE", "no normal displacement, and no shear; WHERE is a prefix alone"),
+    "rigid": STOKES_CONDITIONS["rigid"],
+}
+WAVE_CONDITIONS = {name: LAPLACE_CONDITIONS[name] for name in ("dirichlet", "neumann", "robin")}
+_MANY: dict[str, Any] = {"action": "append", "default": []}
+_REGION = (
+    'REGION is a name, a point in it as "(X, Y)", the numbers of holes to fill, or ... for the rest'
+)
 # The values of these options may start with a minus sign.
 _SIGNED = {
     *LAPLACE_CONDITIONS,
     *STOKES_CONDITIONS,
+    *SOLID_CONDITIONS,
+    "body-force",
+    "far-stress",
+    "far-strain",
+    "poisson",
+    "incident",
     "far-gradient",
     "total-flux",
     "total-force",
@@ -64,7 +84,9 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 
 def build_parser() -> argparse.ArgumentParser:
     """Return the parser of all commands."""
-    parser = _Parser(prog="bie2d", description="Laplace and Stokes problems in 2D.")
+    parser = _Parser(
+        prog="bie2d", description="Laplace, Stokes, elastic and Helmholtz problems in 2D."
+    )
     parser.add_argument("--version", action="version", version=f"bie2d {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
@@ -86,12 +108,16 @@ def build_parser() -> argparse.ArgumentParser:
     conditions.add_argument("--far-gradient", metavar='"GX, GY"', help="the gradient at infinity")
     conditions.add_argument("--total-flux", metavar="FLUX", help="summed over all curves")
     conditions.add_argument("--source", metavar="EXPR", help="f in -div(k grad u) = f")
-    many: dict[str, Any] = {"action": "append", "default": []}
-    conditions.add_argument("--charge", metavar='"X, Y, Q"', help="a point source", **many)
+    conditions.add_argument("--charge", metavar='"X, Y, Q"', help="a point source", **_MANY)
     conditions.add_argument(
-        "--circulation", metavar="G|kutta", help="about holes; it takes a prefix", **many
+        "--circulation", metavar="G|kutta", help="about holes; it takes a prefix", **_MANY
     )
     conditions.add_argument("--complex", action="store_true", help="let formulas be complex")
+
+    conditions.add_argument("--material-source", metavar="REGION:EXPR", help="f there", **_MANY)
+    conditions.add_argument(
+        "--contact", metavar="NAME:R", help="a resistance on the edges of that name", **_MANY
+    )
 
     flow = command("flow", "solve the Stokes equations", _FORMULAS)
     conditions = _add_conditions(flow, STOKES_CONDITIONS)
@@ -103,7 +129,36 @@ def build_parser() -> argparse.ArgumentParser:
     conditions.add_argument(
         "--pressure-gradient", metavar='"GX, GY"', help="its mean, with --periods"
     )
-    for solver in (solve, flow):
+    conditions.add_argument("--body-force", metavar='"FX, FY"', help="on each unit of area")
+    _add_materials(flow, "VISCOSITY", "another fluid; its body force FX, FY may follow")
+
+    stress = command("stress", "solve for the stress in a plane elastic solid", _FORMULAS)
+    add = _add_conditions(stress, SOLID_CONDITIONS).add_argument
+    add("--young", type=float, default=1.0, help="Young's modulus; default: 1")
+    add("--poisson", type=float, default=0.3, help="Poisson's ratio; default: 0.3")
+    add("--plane", choices=["stress", "strain"], default="stress", help="default: stress")
+    add("--body-force", metavar='"FX, FY"', help="on each unit of area")
+    add("--far-stress", metavar='"SXX, SYY, SXY"', help="at infinity, or its mean over a cell")
+    add("--far-strain", metavar='"EXX, EYY, EXY"', help="in place of that")
+    add("--deformed", action="store_true", help="make --plot show the deformed outline")
+    _add_materials(stress, "YOUNG, POISSON", "another solid; its thermal strain may follow")
+
+    scatter = command("scatter", "solve Helmholtz's equation", _FORMULAS)
+    add = _add_conditions(scatter, WAVE_CONDITIONS).add_argument
+    add("-k", "--k", "--wavenumber", required=True, help="the wavenumber, such as 5, 5+0.1j or 2j")
+    add("--incident", nargs="?", const="0", metavar="ANGLE", help="a plane wave; in radians")
+    add("--charge", metavar='"X, Y, Q"', help="a point source", **_MANY)
+    add("--far-field", action="store_true", help="make --plot show the far field")
+    _add_materials(scatter, "K", "another medium; its weight may follow")
+    scatter.set_defaults(complex=True)
+
+    modes = command("modes", "find the lowest eigenvalues and modes; by default u = 0", _FORMULAS)
+    _add_conditions(modes, WAVE_CONDITIONS)
+    modes.add_argument("-n", "--count", type=int, default=6, help="how many; default: 6")
+    modes.add_argument("--plot", metavar="FILE", help="draw the modes")
+    modes.add_argument("--resolution", type=int, default=150, metavar="N", help="default: 150")
+    _add_effort(modes.add_argument)
+    for solver in (solve, flow, stress, scatter):
         _add_results(solver)
         _add_window(solver)
 
@@ -114,10 +169,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _add_effort(effective.add_argument)
     for solver in (solve, effective):
-        summary = (
-            "give the conductivity K to the shapes of that name, or fill the holes of a prefix"
-        )
-        solver.add_argument("--material", metavar="NAME:K", help=summary, **many)
+        _add_materials(solver, "K", "a conductivity, or a matrix as KXX, KYY, KXY")
 
     show = command("show", "describe and draw a shape")
     show.add_argument(
@@ -127,13 +179,28 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_materials(parser: argparse.ArgumentParser, form: str, meaning: str) -> None:
+    parser.add_argument(
+        "--material", metavar=f'"REGION:{form}"', help=f"{meaning}. {_REGION}", **_MANY
+    )
+
+
 def _add_shape(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "shape", metavar="SHAPE", help=f"a file, or one of {', '.join(shapes.__all__)}"
     )
     add = parser.add_argument_group("geometry").add_argument
     add("--exterior", action="store_true", help="take the plane outside the outlines")
-    add("--periods", metavar='"AX, AY, BX, BY"', help="repeat the outlines, as holes, on a lattice")
+    add(
+        "--periods",
+        metavar='"AX, AY, BX, BY"',
+        help='repeat the outlines, as holes, on a lattice; "AX, AY" is one period',
+    )
+    add("--floor", metavar="NAME", help="with one period: the open line that is the lower wall")
+    add("--ceiling", metavar="NAME", help="the same for the upper wall")
+    add("--regions", action="store_true", help="take every face that the lines enclose as a region")
+    add("--without", metavar="REGION", help="leave out a region, or the shapes of a name", **_MANY)
+    add("--cell", metavar="NAME", help="the cell of a GDSII file")
     add("--slits", action="store_true", help="take a drawing's open lines as slits")
     add("--corners", choices=["keep", "round"], help="default: keep, unless --smoothing is given")
     add("--smoothing", type=float, metavar="S", help="how far a curve may stray from its outline")

@@ -1,10 +1,7 @@
 """What each command does."""
 
-import warnings
 from argparse import Namespace
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,40 +9,25 @@ from .. import laplace, stokes
 from ..conditions.assigning import edges_meant
 from ..geometry.curve import Curve, names_of
 from ..geometry.domain import Domain
+from ..geometry.regions import point_inside
 from ..geometry.window import Window, window_of
-from ..io.archive import save
 from ..io.formulas import parse
-from ..io.reading import read_points
 from ..laplace.solution import LaplaceSolution
-from ..layers.potential import unreviewed
 from ..stokes.solution import StokesSolution
-from ..support.errors import AccuracyWarning, place
+from ..support.errors import place
 from ..support.inputs import Array
 from .arguments import LAPLACE_CONDITIONS, STOKES_CONDITIONS
-from .conditions import assigned, constants, scalar, typed_conditions
+from .conditions import constants, numbers, scalar
 from .green import green_identity
 from .output import (
     new_figure,
-    printable,
     require_outputs,
     say,
-    write_csv,
-    write_grid,
     write_picture,
 )
-from .prefixes import Where, described, places_of
+from .prefixes import Where, places_of
+from .running import LISTED, Report, counted, draw, list_curves, run, title
 from .shape import Regions, shape_of
-
-_LISTED = 20  # curves or edges
-
-
-class _Report(NamedTuple):
-    """What is told of a solution of one equation."""
-
-    fields: Callable[[Any, Array], dict[str, Array]]
-    of_curve: Callable[[Any, int], str]
-    of_edges: Callable[[Any, Where], str]
-    picture: str
 
 
 def show(options: Namespace) -> None:
@@ -53,22 +35,27 @@ def show(options: Namespace) -> None:
     require_outputs(options.output, [], [options.shape])
     domain = shape_of(options)[0]
     size = f"area {domain.area:.8g}" if np.isfinite(domain.area) else "unbounded"
-    say(f"{_counted(domain)}, {size}, deviation {domain.deviation:.3g}")
-    _list_curves(domain, lambda k, curve: _size_of(curve))
+    say(f"{counted(domain)}, {size}, deviation {domain.deviation:.3g}")
+    list_curves(domain, lambda k, curve: _size_of(curve))
     edges = [
         (f"{k}.{j}", edge)
         for k, curve in enumerate(domain.curves)
         if len(names_of(curve)) > 1
         for j, edge in enumerate(curve.edges)
     ]
-    for label, edge in edges[:_LISTED]:
+    for label, edge in edges[:LISTED]:
         named = "" if edge.name is None else f" {edge.name!r}"
         say(f"edge {label}{named}: {place(edge.start)} to {place(edge.end)}")
-    if edges[_LISTED:]:
-        say(f"and {len(edges) - _LISTED} more edges")
+    if edges[LISTED:]:
+        say(f"and {len(edges) - LISTED} more edges")
+    for k, region in enumerate(domain.regions[:LISTED] if len(domain.regions) > 1 else ()):
+        named = "" if region.name is None else f" {region.name!r}"
+        say(f"region {k}{named}: area {region.area:.8g}, holding {place(point_inside(region))}")
+    if domain.regions[LISTED:]:
+        say(f"and {len(domain.regions) - LISTED} more regions")
     if names := _names(domain):
-        say("names: " + ", ".join(map(repr, names[: 5 * _LISTED])))
-    _draw("geometry", domain, window_of(domain), options, options.output, nodes=options.nodes)
+        say("names: " + ", ".join(map(repr, names[: 5 * LISTED])))
+    draw("geometry", domain, window_of(domain), options, options.output, nodes=options.nodes)
 
 
 def error_map(options: Namespace) -> None:
@@ -86,12 +73,10 @@ def error_map(options: Namespace) -> None:
         domain = Domain(curves[0], curves[1:]) if domain.bounded else Domain(None, curves)
     window = Window.around(domain.curves, False, constants(options.extent, 4))
     u, exact = green_identity(domain, options.kernel)
-    reference = Reference(
-        exact, f"in Green's identity: {options.kernel.title()}, {_title(options)}"
-    )
+    reference = Reference(exact, f"in Green's identity: {options.kernel.title()}, {title(options)}")
     figure = new_figure(COMPARISON_SIZE, "constrained")
     plain, corrected = compare(figure, u, reference, window, options.resolution)[1]
-    say(f"{_counted(domain)}; largest relative error {plain:.1e} plain, {corrected:.1e} corrected")
+    say(f"{counted(domain)}; largest relative error {plain:.1e} plain, {corrected:.1e} corrected")
     write_picture(figure, options.output)
 
 
@@ -110,7 +95,11 @@ def solve(options: Namespace) -> None:
     }
 
     def far(domain: Domain, materials: Regions) -> dict[str, Any]:
-        return given | {"materials": materials, "circulation": _circulations(options, domain)}
+        return given | {
+            "materials": _conductors(materials, real),
+            "circulation": _circulations(options, domain),
+            "contacts": [_contact(text) for text in options.contact],
+        }
 
     def fields(u: LaplaceSolution, z: Array) -> dict[str, Array]:
         gradient = u.gradient(z, workers=options.workers)
@@ -130,7 +119,29 @@ def solve(options: Namespace) -> None:
     def through(u: LaplaceSolution, where: Where) -> str:
         return f"flux {u.flux_through(where):.12g}"
 
-    _run(options, laplace, LAPLACE_CONDITIONS, far, _Report(fields, result, through, "field"))
+    run(
+        options,
+        laplace,
+        LAPLACE_CONDITIONS,
+        far,
+        Report(fields, result, through, "field", LaplaceSolution),
+    )
+
+
+def _conductors(materials: Regions, real: bool) -> list[tuple[Any, laplace.Material]]:
+    found = []
+    for region, typed in materials:
+        k, source = numbers(typed.get("material", "1"), (1, 3), False), typed.get("material_source")
+        tensor = k[0] if len(k) == 1 else np.array(k)[[[0, 2], [2, 1]]]
+        found.append((region, laplace.Material(tensor, source and scalar(source, real))))
+    return found
+
+
+def _contact(text: str) -> tuple[str, float]:
+    name, colon, resistance = text.rpartition(":")
+    if not (name and colon):
+        raise ValueError(f"a contact is NAME:R, such as joint:0.01, not {text!r}")
+    return name.strip('"'), numbers(resistance, (1,))[0]
 
 
 def _circulations(options: Namespace, domain: Domain) -> list[Any] | None:
@@ -159,7 +170,9 @@ def effective(options: Namespace) -> None:
         tensor = stokes.permeability(domain, **effort)
     else:
         holes = laplace.Conductor() if options.conductors else laplace.Neumann(0)
-        tensor = laplace.effective_conductivity(domain, holes, materials=materials, **effort)
+        tensor = laplace.effective_conductivity(
+            domain, holes, materials=_conductors(materials, False), **effort
+        )
     say(f"{'permeability' if options.permeability else 'effective conductivity'}, by rows:")
     for row in tensor.tolist():
         print(",".join(f"{entry:.15g}" for entry in row))
@@ -173,7 +186,12 @@ def flow(options: Namespace) -> None:
         "far_gradient": gradient and np.reshape(gradient, (2, 2)),
         "total_force": constants(options.total_force, 2),
         "viscosity": options.viscosity,
+        "body_force": constants(options.body_force, 2),
     }
+
+    def far(domain: Domain, materials: Regions) -> dict[str, Any]:
+        own = [(region, numbers(typed["material"], (1, 3))) for region, typed in materials]
+        return given | {"materials": [(r, stokes.Fluid(c[0], c[1:] or (0, 0))) for r, c in own]}
 
     def fields(u: StokesSolution, z: Array) -> dict[str, Array]:
         velocity, pressure = u(z, workers=options.workers), u.pressure(z, workers=options.workers)
@@ -188,90 +206,13 @@ def flow(options: Namespace) -> None:
     def on(u: StokesSolution, where: Where) -> str:
         return "force ({:.12g}, {:.12g})".format(*u.force_on(where))
 
-    _run(
+    run(
         options,
         stokes,
         STOKES_CONDITIONS,
-        lambda *_: given,
-        _Report(fields, result, on, "streamlines"),
+        far,
+        Report(fields, result, on, "streamlines", StokesSolution),
     )
-
-
-def _run(
-    options: Namespace,
-    equation: Any,
-    kinds: dict[str, Any],
-    far: Callable[[Domain, Regions], dict[str, Any]],
-    report: _Report,
-) -> None:
-    """Check every input, solve, and write. Standard output comes last, since it may close."""
-    typed, extent = typed_conditions(options, kinds), constants(options.extent, 4)
-    inputs = [options.shape, options.at, *(each.table for each in typed)]
-    require_outputs(options.plot, [options.save, options.grid], inputs)
-    points = None
-    if options.at is not None:
-        points = read_points(options.at, columns=options.at_columns, decimal=options.at_decimal)
-    domain, materials = shape_of(options)
-    window_of(domain, extent).pixels(options.resolution)
-    picture, view = _picture(options, report.picture, domain, equation is stokes)
-    effort = {"tol": options.tol, "max_nodes": options.max_nodes, "workers": options.workers}
-    conditions = assigned(typed, domain)
-    u = equation.solve(
-        domain, conditions, **far(domain, materials), **effort, derivatives=options.derivatives
-    )
-    say(f"{_counted(u.domain)}, error estimate {u.error_estimate:.1e}")
-    _list_curves(u.domain, lambda k, curve: f"{curve.n} nodes, {report.of_curve(u, k)}")
-    with warnings.catch_warnings():  # an integral that diverges shows as inf or nan
-        warnings.filterwarnings("ignore", ".*diverges", AccuracyWarning)
-        for where in [key for key in conditions if isinstance(key, str | tuple)][:_LISTED]:
-            say(f"{described(where)}: {report.of_edges(u, where)}")
-    if options.save is not None:
-        save(u, options.save)
-        say(f"wrote {options.save}")
-    if options.grid is not None:
-        pixels = window_of(u, extent).pixels(options.resolution)
-        write_grid(pixels, report.fields(u, _inside(u, pixels, options.workers)), options.grid)
-    if options.plot is not None:
-        view |= {} if picture == "along" else {"extent": extent, "resolution": options.resolution}
-        _draw(picture, u, window_of(u, extent), options, options.plot, **view)
-    if points is not None:
-        values = report.fields(u, points)
-        outside = int(np.isnan(next(iter(values.values()))).sum())
-        if outside:
-            say(f"bie2d: notice: {outside} of {points.size} points are outside the domain: nan")
-        write_csv(points, values)
-
-
-def _inside(u: LaplaceSolution | StokesSolution, z: Array, workers: int | None) -> Array:
-    """Return points, with NaN just outside a fitted curve: a grid ends there, as a picture does."""
-    if not u.domain.deviation:
-        return z
-    with unreviewed():
-        values = u(z, workers=workers)
-    return np.where(np.isfinite(values.reshape(*z.shape, -1)[..., 0]), z, np.nan)
-
-
-def _picture(
-    options: Namespace, usual: str, domain: Domain, flow: bool
-) -> tuple[str, dict[str, Any]]:
-    """Return the picture that the options ask for, and its arguments."""
-    asked = options.quantity, options.contours, options.streamlines, options.along
-    if not any(asked):
-        return usual, {}
-    if options.plot is None:
-        raise ValueError("--quantity, --contours, --streamlines and --along need --plot FILE")
-    from ..plot.quantities import in_plane, on_boundary
-
-    if options.along is not None:
-        places = places_of(options.along.removesuffix(":"), domain)
-        if len(places) > 1:
-            raise ValueError(f"--along takes one curve, edge or name, not {options.along!r}")
-        on_boundary(flow, options.quantity)
-        return "along", {"where": places[0], "quantity": options.quantity}
-    in_plane(flow, options.quantity)
-    if options.streamlines:
-        return "streamlines", {}
-    return "field", {"quantity": options.quantity, "contours": options.contours or 0}
 
 
 def _size_of(curve: Curve) -> str:
@@ -283,32 +224,3 @@ def _size_of(curve: Curve) -> str:
 def _names(domain: Domain) -> list[str]:
     names = [name for curve in domain.curves for name in names_of(curve)]
     return [name for name in dict.fromkeys(names) if name is not None]
-
-
-def _title(options: Namespace) -> str:
-    return printable(Path(options.shape).name)
-
-
-def _counted(domain: Domain) -> str:
-    count = len(domain.curves)
-    return f"{count} curve{'s' * (count != 1)}, {domain.n} nodes"
-
-
-def _list_curves(domain: Domain, describe: Callable[[int, Any], str]) -> None:
-    for index, curve in enumerate(domain.curves[:_LISTED]):
-        say(f"curve {index}: {describe(index, curve)}")
-    if len(domain.curves) > _LISTED:
-        say(f"and {len(domain.curves) - _LISTED} more curves")
-
-
-def _draw(
-    picture: str, subject: Any, window: Window, options: Namespace, path: str, **view: Any
-) -> None:
-    from .. import plot
-    from ..plot.canvas import figure_size
-    from ..plot.profiles import PROFILE_SIZE
-
-    figure = new_figure(PROFILE_SIZE if picture == "along" else figure_size(window))
-    ax = getattr(plot, picture)(subject, ax=figure.subplots(), **view)
-    ax.set_title(_title(options), parse_math=False)
-    write_picture(figure, path)

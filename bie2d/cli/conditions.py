@@ -3,9 +3,10 @@
 import argparse
 import re
 from collections.abc import Callable, Iterable
+from itertools import accumulate
 from typing import Any, NamedTuple
 
-from .. import laplace, stokes
+from .. import elasticity, laplace, stokes
 from ..conditions.assigning import edges_meant
 from ..geometry.curve import names_of
 from ..geometry.domain import Domain
@@ -20,6 +21,13 @@ _TABLE = re.compile(r"(?:^|[:,])\s*(@.*)", re.DOTALL)  # a file's name may hold 
 def constants(text: str | None, count: int, real: bool = True) -> list[Any] | None:
     """Return numbers that are separated by commas."""
     return None if text is None else [part.constant() for part in parse(text, count, real)]
+
+
+def numbers(text: str, counts: tuple[int, ...], real: bool = True) -> list[Any]:
+    """Return numbers that are separated by commas, of which there may be several counts."""
+    depths = accumulate((c == "(") - (c == ")") for c in text)
+    count = 1 + sum(c == "," and not depth for c, depth in zip(text, depths))
+    return constants(text, count if count in counts else counts[0], real) or []
 
 
 def scalar(text: str, real: bool = True) -> Any:
@@ -48,11 +56,11 @@ def _vector(text: str) -> Any:
     )
 
 
-def _rigid(text: str, real: bool) -> stokes.RigidBody:
+def _load(text: str) -> tuple[tuple[Any, Any], Any]:
     x, y, torque = (
         each.constant() for each in parse("0, 0, 0" if text.strip() == "0" else text, 3)
     )
-    return stokes.RigidBody((x, y), torque)
+    return (x, y), torque
 
 
 _BUILDERS: dict[str, Callable[[str, bool], Any]] = {
@@ -62,10 +70,20 @@ _BUILDERS: dict[str, Callable[[str, bool], Any]] = {
     "conductor": lambda text, real: laplace.Conductor(*constants(text, 1, real) or ()),
     "velocity": lambda text, _: stokes.Velocity(_vector(text)),
     "traction": lambda text, _: stokes.Traction(_vector(text)),
-    "rigid": _rigid,
+    "rigid": lambda text, _: stokes.RigidBody(*_load(text)),
+    "slip-length": lambda text, _: stokes.Slip(*constants(text, 1) or ()),
     "pressure": lambda text, _: stokes.Pressure(scalar(text)),
     "drop": lambda text, _: stokes.Drop(*constants(text, 1 + ("," in text)) or ()),
     "slip": lambda text, _: stokes.Slip(),
+}
+
+
+_SOLID_BUILDERS: dict[str, Callable[[str, bool], Any]] = {
+    "displacement": lambda text, _: elasticity.Displacement(_vector(text)),
+    "traction": lambda text, _: elasticity.Traction(_vector(text)),
+    "pressure": lambda text, _: elasticity.Pressure(scalar(text)),
+    "roller": lambda text, _: elasticity.Roller(),
+    "rigid": lambda text, _: elasticity.RigidBody(*_load(text)),
 }
 
 
@@ -77,16 +95,20 @@ class Typed(NamedTuple):
 
 def typed_conditions(options: argparse.Namespace, kinds: Iterable[str]) -> list[Typed]:
     """Return the conditions given, so that a bad formula is refused before any work."""
-    typed = []
+    typed, builders = [], _SOLID_BUILDERS if options.command == "stress" else _BUILDERS
     for kind in kinds:
-        for text in getattr(options, kind):
-            if kind == "slip" and text.strip():  # it has no value, so its colon is optional
+        for text in getattr(options, kind.replace("-", "_")):
+            if (
+                kind in ("slip", "roller") and text.strip()
+            ):  # it has no value, so its colon is optional
                 text = text.strip().removesuffix(":0").removesuffix(":") + ":"
             table = _TABLE.search(text)
             head, tail = (text[: table.start(1)], table[1]) if table else (text, "")
             prefix, colon, value = head.rpartition(":")
-            condition = _BUILDERS[kind](value + tail, not getattr(options, "complex", False))
+            condition = builders[kind](value + tail, not getattr(options, "complex", False))
             typed.append(Typed(prefix if colon else None, condition, tail[1:].strip() or None))
+    if not typed and options.command == "modes":
+        return [Typed(None, laplace.Dirichlet(0), None)]
     if not (typed or getattr(options, "material", None)):
         raise ValueError(f"no boundary condition; give one of --{', --'.join(kinds)}")
     if sum(each.prefix is None for each in typed) > 1:

@@ -9,10 +9,11 @@ from collections.abc import Sequence
 
 from numba.core import event
 
-from . import commands
+from . import commands, stress, waves
 from .arguments import parse_arguments
 from .output import say
 
+_OWNERS = {"stress": stress, "scatter": waves, "modes": waves}
 _BAD_INPUT = 2
 _SIGNALLED = 128  # plus the signal's number, as shells report it
 
@@ -55,7 +56,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             ):
                 warnings.showwarning = _show_warning
                 warnings.simplefilter("default", UserWarning)
-                getattr(commands, options.command.replace("-", "_"))(options)
+                name = options.command.replace("-", "_")
+                getattr(_OWNERS.get(name, commands), name)(options)
         finally:
             sys.stdout.flush()
     except BrokenPipeError:

@@ -5,6 +5,7 @@ import re
 from ..conditions.assigning import edges_meant
 from ..geometry.curve import names_of
 from ..geometry.domain import Domain
+from ..io.formulas import parse
 
 Where = str | int | tuple[int, int]
 
@@ -21,6 +22,10 @@ def places_of(prefix: str, domain: Domain) -> list[Where]:
     known = {name for curve in domain.curves for name in names_of(curve)}
     if prefix in known and not is_numbers(prefix):
         return [prefix]
+    if prefix.strip().startswith("[") and prefix.strip().endswith("]"):
+        [test] = parse(f"where({prefix.strip()[1:-1]}, 1, 0)")
+        meant = edges_meant(lambda p: test(p) + 0 * p.x > 0, domain)
+        return [(curve, edge) for curve, edges in meant.items() for edge in edges]
     places: list[Where] = []
     for part in prefix.split(","):
         found, name = _SPAN.fullmatch(part), part.strip()

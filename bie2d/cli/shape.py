@@ -1,51 +1,108 @@
 """The domain and the materials that the command line describes."""
 
 import os
+import re
 from argparse import Namespace
 from typing import Any
 
+import numpy as np
+import shapely
+
 from .. import shapes
-from ..geometry.curve import Curve
+from ..geometry.curve import Slit, names_of
 from ..geometry.domain import Domain
-from ..io.formulas import parse
-from ..io.reading import read, read_regions
+from ..geometry.drawn import without
+from ..geometry.regions import parts_meant
+from ..geometry.regions import shape_of as polygon_of
+from ..io.reading import is_mesh, names_as_painted, read, read_regions
+from ..support.errors import GeometryError, listing
 from .conditions import constants
 from .prefixes import is_numbers, places_of
 
-Regions = list[tuple[Curve | Domain, complex]]  # each with its conductivity
+Regions = list[tuple[Any, dict[str, str]]]  # each with the text of its options, by their names
+
+_POINT = re.compile(r"\(.*,.*\)")
+_OVERLAP = 1e-3  # of a material's area: with less in the domain, it lies beside that
+_READ = "smoothing", "exterior", "region", "polygon", "columns", "decimal", "blank_lines", "cell"
 
 
 def shape_of(options: Namespace) -> tuple[Domain, Regions]:
-    """Return the domain, without the shapes and the holes that are given a material."""
-    typed = [text.rpartition(":") for text in getattr(options, "material", [])]
-    for name, colon, k in typed:
-        if not (name and colon):
-            raise ValueError(f"a material is NAME:K, such as substrate:4.4, not {k!r}")
-    names = [name.strip('"') for name, _, _ in typed if not is_numbers(name)]
+    """Return the domain, with the shapes and the holes that are given a material as parts of it."""
+    typed: dict[str, dict[str, str]] = {}
+    for option in "material", "material_source":
+        for text in getattr(options, option, []):
+            name, colon, value = text.rpartition(":")
+            if not (name and colon):
+                raise ValueError(f"a material is NAME:K, such as substrate:4.4, not {value!r}")
+            typed.setdefault(name.strip(), {})[option] = value
     corners = options.corners or ("keep" if options.smoothing is None else "round")
-    regions = {name: read_regions(options.shape, name, corners=corners) for name in names}
-    domain, materials, filled = _domain(options, corners, names), Regions(), set()
-    for name, _, text in typed:
-        k = parse(text, real=False)[0].constant()
-        if not is_numbers(name):
-            materials += [(each, k) for each in regions[name.strip('"')]]
-            continue
-        for index in places_of(name, domain):
-            if not isinstance(index, int) or index < domain.bounded:
-                raise ValueError(
-                    f"a material fills whole holes, and {name!r} is not a hole's number"
-                )
-            materials.append((domain.curves[index], k))
-            filled.add(index - domain.bounded)
+    named = [key for key in typed if not (is_numbers(key) or key == "..." or _POINT.fullmatch(key))]
+    if options.regions or is_mesh(options.shape):
+        domain, drawn = _domain(options, corners, []), {}
+        domain = domain.without(*map(_part, options.without)) if options.without else domain
+    else:
+        drawn = {key: read_regions(options.shape, key.strip('"'), corners=corners) for key in named}
+        left_out = [key.strip('"') for key in named] + options.without
+        domain = _with_materials(
+            options, corners, left_out, [d for own in drawn.values() for d in own]
+        )
+    materials, filled = Regions(), set()
+    order = names_as_painted(options.shape) if len(drawn) > 1 else []
+    for key, own in typed.items():
+        if key == "...":
+            materials.append((..., own))
+        elif is_numbers(key):
+            for index in places_of(key, domain):
+                if not isinstance(index, int) or index < domain.bounded:
+                    raise ValueError(
+                        f"a material fills whole holes, and {key!r} is not a hole's number"
+                    )
+                materials.append((domain.curves[index], own))
+                filled.add(index - domain.bounded)
+        elif key not in drawn:
+            materials += [(each, own) for each in parts_meant(_part(key), domain)]
+    # Later ones cover earlier ones: as they are painted, or else the smaller over the larger.
+    stack = [
+        (order.index(key.strip('"')) if order else -each.area, each, typed[key])
+        for key, own in drawn.items()
+        for each in own
+    ]
+    materials += [entry[1:] for entry in sorted(stack, key=lambda entry: entry[0])]
     if filled:
         holes = [hole for index, hole in enumerate(domain.holes) if index not in filled]
-        domain = Domain(domain.outer, holes, domain.periods)
+        domain = Domain(
+            domain.outer, holes, domain.periods, floor=domain.floor, ceiling=domain.ceiling
+        )
     return domain, materials
 
 
-def _domain(options: Namespace, corners: str, without: list[str]) -> Domain:
-    name, given = options.shape, constants(options.periods, 4)
-    periods: Any = given and (given[:2], given[2:])
+def _part(text: str) -> Any:
+    return tuple(constants(text[1:-1], 2) or ()) if _POINT.fullmatch(text) else text.strip('"')
+
+
+def _with_materials(
+    options: Namespace, corners: str, names: list[str], parts: list[Domain]
+) -> Domain:
+    """Return what the other shapes bound, and with it the materials that lie beside that."""
+    try:
+        domain = _domain(options, corners, names)
+    except GeometryError as error:
+        if not parts or options.exterior or "no closed outline; it has: nothing" not in str(error):
+            raise
+        domain = parts[0]
+    if not (domain.bounded and parts):
+        return domain
+    whole = polygon_of(domain)
+    beside = [
+        p for p in parts if shapely.intersection(whole, polygon_of(p)).area < _OVERLAP * p.area
+    ]
+    return without(domain, [], beside) if beside else domain
+
+
+def _domain(options: Namespace, corners: str, left_out: list[str]) -> Domain:
+    name, count = options.shape, 2 if (options.periods or "").count(",") == 1 else 4
+    given = constants(options.periods, count)
+    periods: Any = given and tuple(complex(*pair) for pair in np.reshape(given, (-1, 2)))
     if name in shapes.__all__ and not os.path.isfile(name):
         curve = getattr(shapes, name)()
         return Domain(None, [curve], periods) if options.exterior or periods else Domain(curve)
@@ -54,15 +111,38 @@ def _domain(options: Namespace, corners: str, without: list[str]) -> Domain:
         raise FileNotFoundError(
             f"{name}: there is no such file, and the built-in shapes are {names}"
         )
-    keys = (
-        "smoothing",
-        "exterior",
-        "region",
-        "polygon",
-        "columns",
-        "decimal",
-        "blank_lines",
-        "slits",
+    chosen = {key: getattr(options, key) for key in _READ}
+    walls = {key: own for key in ("floor", "ceiling") if (own := getattr(options, key))}
+    chosen |= {"slits": options.slits or bool(walls), "regions": options.regions}
+    domain = read(
+        name,
+        corners=corners,
+        periods=None if walls else periods,
+        without=left_out,
+        **chosen | {"exterior": options.exterior or bool(walls)},
     )
-    chosen = {key: getattr(options, key) for key in keys}
-    return read(name, corners=corners, periods=periods, without=without, **chosen)
+    if not walls:
+        return domain
+    if not periods or len(periods) != 1:
+        raise ValueError('--floor and --ceiling need one period, as --periods "AX, AY"')
+    found = {key: _wall(domain, own) for key, own in walls.items()}
+    holes = [hole for hole in domain.holes if hole not in found.values()]
+    return Domain(None, holes, periods, **{key: _along(w, periods[0]) for key, w in found.items()})
+
+
+def _wall(domain: Domain, name: str) -> Slit:
+    slits = [curve for curve in domain.curves if isinstance(curve, Slit)]
+    found = [slit for slit in slits if name in names_of(slit)]
+    if len(found) != 1:
+        names = listing([own for slit in slits for own in names_of(slit) if own])
+        raise ValueError(
+            f"a wall must be one open line, but {len(found)} are named {name!r}; the names "
+            f"are {names}"
+        )
+    return found[0]
+
+
+def _along(wall: Slit, period: complex) -> Slit:
+    """Return a wall that runs as the period does, however it was drawn."""
+    forwards = ((wall.edges[-1].end - wall.edges[0].start) / period).real > 0
+    return wall if forwards else Slit(*(edge.reversed() for edge in wall.edges[::-1]))

@@ -31,6 +31,12 @@ def _tips(answer: RegionAnswer) -> Array:
     return sides[answer.results.loaded[faces.of_side[sides]]]
 
 
+def tips_of(answer: RegionAnswer) -> Array:
+    """Return where the tips are."""
+    graph = answer.faces.partition.graph
+    return graph.vertices[graph.origin[_tips(answer)]]
+
+
 def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
     """Return K_I and K_II at the nearest tip, over the solve's shear modulus."""
     graph, faces, tips = answer.faces.partition.graph, answer.faces, _tips(answer)

@@ -1,15 +1,17 @@
 """The parts of a domain that materials and integrals name."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from types import EllipsisType
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+import shapely
 
 from ..support.aliases import Point
 from ..support.errors import listing, place
-from ..support.inputs import as_point
-from .curve import Curve
+from ..support.inputs import as_pairs, as_point
+from .curve import Curve, path_of
 from .domain import Domain, NamedRegion, as_domain
 
 Part: TypeAlias = str | Point | Curve | Domain  # a region's name, a point in it, or a shape
@@ -73,3 +75,15 @@ def painted(
         shapes += [each.closed() if isinstance(each, NamedRegion) else each for each in meant]
         values += [own] * len(meant)
     return shapes, values
+
+
+def shape_of(domain: Domain) -> shapely.Geometry:
+    """Return a polygon that is close to a bounded domain."""
+    rings = [path_of(curve).polygon(1e-5) for curve in domain.curves if path_of(curve).closed]
+    polygons = [shapely.make_valid(shapely.Polygon(as_pairs(z))) for z in rings]
+    return reduce(shapely.symmetric_difference, polygons)
+
+
+def point_inside(region: Domain) -> complex:
+    """Return a point well inside a bounded region."""
+    return complex(*shape_of(region).point_on_surface().coords[0])

@@ -176,10 +176,13 @@ class PlanarGraph(Caching):
         side = 2 * edge + ((feet.away * feet.dz.conj()).imag < 0)
         rounding, end = self.rounding[edge], 2 * edge + (feet.u > 0.5)
         from_vertex = z - np.append(self.vertices, np.inf)[self.origin[end]]
+        curved = np.diff(self.arcs.first)[edge] * ~self.is_loop[edge] > 0
+        rounding /= np.where(curved & (np.minimum(feet.u, 1 - feet.u) < 0.05), 4, 1)
         at_vertex = np.abs(from_vertex) <= rounding
         beyond = (np.minimum(feet.u, 1 - feet.u) <= _INSET) & ~self.is_loop[edge]
         beyond &= np.abs(from_vertex) <= distance * (1 + 1e-9)
         side[beyond] = self._sector(end[beyond], from_vertex[beyond])
+        feet.u[beyond] = side[beyond] % 2
         return Located(
             np.where(feet.arc < 0, -1, side), feet.u, distance, distance <= rounding, at_vertex
         )

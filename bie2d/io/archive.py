@@ -12,6 +12,9 @@ from ..elasticity.materials import Elastic
 from ..elasticity.solution import ElasticSolution
 from ..formulations.regions.goursat import Goursat, Loading
 from ..formulations.second_kind.answer import SecondKindAnswer
+from ..helmholtz.equation import Helmholtz
+from ..helmholtz.solution import Eigenmode, HelmholtzSolution
+from ..helmholtz.waves import Waves
 from ..laplace.equation import Laplace
 from ..laplace.forcing import Forcing
 from ..laplace.solution import LaplaceSolution
@@ -29,12 +32,14 @@ from .stored_regions import answer_record, stored_answer
 FORMAT = "bie2d solution"
 FORMAT_VERSION = 3
 
-AnySolution: TypeAlias = LaplaceSolution | StokesSolution | ElasticSolution
+AnySolution: TypeAlias = LaplaceSolution | StokesSolution | ElasticSolution | HelmholtzSolution
 # By the name that a file has: the solution's class, a region's equation, and its known field.
 _EQUATIONS: dict[str, tuple[Any, Any, Any]] = {
     "laplace": (LaplaceSolution, Laplace, Forcing.of_record),
     "stokes": (StokesSolution, Goursat, Loading.of_record),
     "elasticity": (ElasticSolution, Elastic, Loading.of_record),
+    "eigenmode": (Eigenmode, Helmholtz, Waves.of_record),
+    "helmholtz": (HelmholtzSolution, Helmholtz, Waves.of_record),
 }
 
 

@@ -76,7 +76,8 @@ def read(
     slits
         Whether open lines of a drawing become slits.
     periods
-        One or two periods, for a periodic domain. An outline of a cell's area is taken as its frame.
+        One or two periods, for a periodic domain. An outline of a cell's area is taken as its
+        frame.
     without
         Names of shapes to leave out, such as those of materials.
     regions
@@ -160,6 +161,11 @@ def _of_faces(
         return domain
     bodies = [curve for curve, sign in zip(domain.curves, outer_signs(domain)) if sign == 1]
     return Domain(None, bodies, periods)
+
+
+def is_mesh(path: PathLike) -> bool:
+    """Return whether a file's name is that of a mesh, which always has regions."""
+    return Path(path).suffix.lower() in meshes.FORMATS
 
 
 def names_as_painted(path: PathLike) -> list[str]:

@@ -52,13 +52,7 @@ def known_fields(
     """
     graph, cell, points = partition.graph, partition.cell, contents.points
     points = points - cell.shifts_to(points) if cell else points
-    found = graph.locate(points)
-    holders = partition.region[graph.cell[found.side]]
-    for k in np.flatnonzero(found.on_edge | (holders < 0))[:1]:
-        where = "on a boundary or an interface" if found.on_edge[k] else "outside the domain"
-        raise ValueError(
-            f"charge {k} at {place(contents.points[k])} is {where}; move it into the domain"
-        )
+    holders = holders_of(partition, points, contents.points)
     equations, fields, unbounded, error = [], [], int(partition.region[0]), 0.0
     beside = partition.region[graph.cell].reshape(-1, 2)[graph.chords.arc]
     for region, zone in enumerate(partition.zone.tolist()):
@@ -89,6 +83,17 @@ def known_fields(
             Forcing(equation, gradient, points[held], strengths, particular) if forced else None
         )
     return equations, fields, complex(contents.charges[holders == unbounded].sum()), error
+
+
+def holders_of(partition: Partition, points: Array, given: Array) -> Array:
+    """Return the region of each charge. `given` are its places before folding into a cell."""
+    graph = partition.graph
+    found = graph.locate(points)
+    holders = partition.region[graph.cell[found.side]]
+    for k in np.flatnonzero(found.on_edge | (holders < 0))[:1]:
+        where = "on a boundary or an interface" if found.on_edge[k] else "outside the domain"
+        raise ValueError(f"charge {k} at {place(given[k])} is {where}; move it into the domain")
+    return holders
 
 
 def _reaches_lid(partition: Partition, region: int) -> bool:

@@ -251,18 +251,23 @@ def layer_terms(
     curves: Any, density: Any, double: bool, corrected: bool, components: int, scale: float = 1.0
 ) -> tuple[list[Term], list[Curve]]:
     """Return the terms of `scale` times a single or double layer, and its curves."""
+    data, listed = layer_data(curves, density, components)
+    build = corrected_terms if corrected else _plain
+    return [(scale * unit, part) for unit, part in build(data, double, components)], listed
+
+
+def layer_data(curves: Any, density: Any, components: int) -> tuple[list[Datum], list[Curve]]:
+    """Return the density on each curve, and the curves."""
     listed = curve_list(curves)
     if not listed:
         raise ValueError("a layer potential needs at least one curve")
     if isinstance(curves, Curve):
-        data = [Datum(density, curves, components, "the density")]
-    else:
-        data = data_for(density, listed, components)
-    build = _corrected if corrected else _plain
-    return [(scale * unit, part) for unit, part in build(data, double, components)], listed
+        return [Datum(density, curves, components, "the density")], listed
+    return data_for(density, listed, components), listed
 
 
-def _corrected(data: list[Datum], double: bool, components: int) -> list[Term]:
+def corrected_terms(data: list[Datum], double: bool, components: int) -> list[Term]:
+    """Return the real and the imaginary part of a layer, by the corrected rule."""
     real: list[Source] = []
     imaginary: list[Source] = []
     for datum in data:

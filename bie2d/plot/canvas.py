@@ -13,16 +13,18 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from scipy.ndimage import distance_transform_edt
 
+from ..elasticity.potentials import ElasticPotential
 from ..geometry.curve import curve_list, path_of
 from ..geometry.domain import Domain, lattice_of, senses
 from ..geometry.window import Window
+from ..helmholtz.potentials import HelmholtzPotential
 from ..laplace.potentials import LaplacePotential
 from ..layers.potential import Potential
 from ..solvers.solution import Solution, answer_of
 from ..stokes.potentials import StokesPotential
 from ..support.inputs import Array, as_pairs
 
-Plottable: TypeAlias = LaplacePotential | StokesPotential  # their solutions too
+Plottable: TypeAlias = LaplacePotential | StokesPotential | ElasticPotential | HelmholtzPotential
 
 INK = "0.1"
 _PEAK_SHARE = 0.02  # of the pixels or points: fewer do not set a scale

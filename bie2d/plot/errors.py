@@ -12,12 +12,11 @@ from matplotlib.figure import Figure
 
 from ..geometry.curve import path_of
 from ..geometry.window import Window, window_of
-from ..laplace.solution import LaplaceSolution
+from ..helmholtz.potentials import HelmholtzPotential
 from ..layers.data import Function, points_at, values_from
 from ..layers.potential import unreviewed
 from ..layers.rules import corrected, has_plain_rule, uncorrected
-from ..stokes.potentials import StokesPotential
-from ..stokes.solution import StokesSolution
+from ..solvers.solution import Solution
 from ..support.aliases import Extent
 from ..support.inputs import Array, as_points
 from .canvas import Plottable, axes_for, colour_bar, draw_curves, draw_image, require_potential
@@ -103,7 +102,7 @@ def compare(
     figure: Figure, u: Plottable, reference: Reference, window: Window, resolution: int
 ) -> tuple[Axes, list[float]]:
     """Fill a figure. Return the corrected map's axes, and the largest error of each rule."""
-    rules = {"Plain trapezoidal rule": uncorrected(u), "Corrected rule": corrected(u)}
+    rules = {"Plain trapezoidal rule": _by_rule(u, False), "Corrected rule": _by_rule(u, True)}
     left, right, profile = figure.subplots(1, 3)
     z = window.pixels(resolution)
     truth = reference.values(z, _side(u, "interior"))
@@ -135,7 +134,13 @@ def compare(
 
 def values_of(u: Plottable, z: Array, side: str | None) -> Array:
     """Return a potential's values, with vectors as complex numbers."""
-    return as_points(u(z, side)) if isinstance(u, StokesPotential) else u(z, side)
+    return as_points(u(z, side)) if u._components == 2 else u(z, side)
+
+
+def _by_rule(u: Plottable, with_correction: bool, oversampling: int = 1) -> Any:
+    if isinstance(u, HelmholtzPotential):
+        return u._by_rule(with_correction, oversampling)
+    return corrected(u, oversampling=oversampling) if with_correction else uncorrected(u)
 
 
 def _two_sided(u: Plottable) -> bool:
@@ -149,11 +154,7 @@ def _side(u: Plottable, side: str) -> str | None:
 
 def _reference(u: Plottable, exact: Any) -> Reference:
     if exact is None:
-        finer = (
-            u._finer()
-            if isinstance(u, LaplaceSolution | StokesSolution)
-            else corrected(u, oversampling=2)
-        )
+        finer = u._finer() if isinstance(u, Solution) else _by_rule(u, True, 2)
         return Reference(
             lambda z, side: values_of(finer, z, side), "against a finer discretisation"
         )
@@ -165,9 +166,7 @@ def _reference(u: Plottable, exact: Any) -> Reference:
         inside = np.isfinite(z if _two_sided(u) else values_of(u, z, None))
         given = exact(points_at(z[inside])) if callable(exact) else exact
         result = np.full(z.shape, np.nan, complex)
-        result[inside] = values_from(
-            given, int(inside.sum()), 1 + isinstance(u, StokesPotential), "exact"
-        )
+        result[inside] = values_from(given, int(inside.sum()), u._components, "exact")
         return result
 
     return Reference(values, "against the exact solution", knows_sides=not _two_sided(u))

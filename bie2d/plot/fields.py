@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 from ..geometry.window import Window, window_of
 from ..layers.potential import unreviewed
 from ..solvers.solution import Solution
-from ..stokes.potentials import StokesPotential
 from ..support.aliases import Extent
 from ..support.inputs import Array, as_count, as_points
 from .canvas import (
@@ -53,8 +52,8 @@ def field(
     ax
         The axes to draw in; by default, those of a new figure.
     quantity
-        "u" or "gradient"; for a flow "speed", "ux", "uy", "pressure" or "vorticity". The first is
-        the default. Of a complex one, the real part is drawn.
+        Its name, such as "gradient", "pressure", "von-mises" or "magnitude"; docs/plots.md
+        lists all. Of a complex one, the real part is drawn.
     extent
         Left, right, bottom and top; by default, around the curves.
     resolution
@@ -116,8 +115,8 @@ def contours(
     ax
         The axes to draw in; by default, those of a new figure.
     quantity
-        "u" or "gradient"; for a flow "speed", "ux", "uy", "pressure" or "vorticity". The first is
-        the default. Of a complex one, the real part is drawn.
+        Its name, such as "gradient", "pressure", "von-mises" or "magnitude"; docs/plots.md
+        lists all. Of a complex one, the real part is drawn.
     levels
         How many lines, or their levels.
     extent
@@ -156,7 +155,7 @@ def contours(
 
 
 def _sampled(u: Plottable, name: str | None, z: Array) -> tuple[Array, str]:
-    quantity, label = in_plane(isinstance(u, StokesPotential), name)
+    quantity, label = in_plane(type(u), name)
     values = quantity(u, z, None)
     return values.real, f"Re {label}" if np.iscomplexobj(values) else label
 
@@ -217,9 +216,10 @@ def streamlines(
     1
     """
     require_potential(u)
-    flow, window = isinstance(u, StokesPotential), window_of(u, extent)
+    flow, window = u._components == 2, window_of(u, extent)
+    moving: Any = u
     z, count = window.pixels(resolution), as_count(lines, "lines")
-    velocity = as_points((u if flow else u.gradient)(z).real)
+    velocity = as_points((u if flow else moving.gradient)(z).real)
     ax = axes_for(ax, window)
     style = {"cmap": "YlGnBu", "interpolation": "bilinear", "alpha": 0.75, "vmin": 0}
     _, style["vmax"], ends = limits(np.abs(velocity))
@@ -253,7 +253,9 @@ def _level_lines(ax: Axes, u: Plottable, z: Array, psi: Array, window: Window, c
     if paths:
         shares = 0.15 + 0.7 * (0.618 * np.arange(len(paths)) % 1)
         marks = as_points([line[int(share * len(line))] for line, share in zip(paths, shares)])
-        heading = as_points((u if isinstance(u, StokesPotential) else u.gradient)(marks).real)
+        heading = as_points(
+            getattr(u, "gradient" if u._components == 1 else "__call__")(marks).real
+        )
         moving = np.abs(heading) > 0
         marks, heading = marks[moving], heading[moving] / np.abs(heading[moving])
         head: dict[str, Any] = {"headwidth": 5, "headlength": 7, "headaxislength": 6}

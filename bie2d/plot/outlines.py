@@ -5,10 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from ..geometry.curve import Curve, Slit, curve_list, names_of, path_of
 from ..geometry.domain import Curves, Domain, as_domain
+from ..geometry.regions import point_inside
 from ..geometry.window import Window, window_of
 from .canvas import INK, axes_for, domain_patch, draw_curves
 
@@ -53,6 +55,7 @@ def geometry(domain: Curves, *, ax: Axes | None = None, nodes: bool = False) -> 
     ax = axes_for(ax, window)
     if region is not None:
         ax.add_artist(domain_patch(ax, region, window, facecolor="#cfe3f3", edgecolor="none"))
+        _paint_regions(ax, region, window)
     draw_curves(ax, region or curves, window)
     if nodes and curves:
         z = np.concatenate([curve.nodes for curve in curves])
@@ -66,12 +69,23 @@ def geometry(domain: Curves, *, ax: Axes | None = None, nodes: bool = False) -> 
     return ax
 
 
-def _label(ax: Axes, z: complex, number: object, name: str | None) -> None:
+def _paint_regions(ax: Axes, domain: Domain, window: Window) -> None:
+    """Give the regions of each name a colour, and label them."""
+    regions = domain.regions if len(domain.regions) > 1 else ()
+    kinds = list(dict.fromkeys(region.name or k for k, region in enumerate(regions)))
+    for k, region in enumerate(regions):
+        colour = colormaps["Set3"](kinds.index(region.name or k) % 12)
+        ax.add_artist(domain_patch(ax, region, window, facecolor=colour, edgecolor="none"))
+        if len(regions) <= _MOST_LABELS:
+            _label(ax, point_inside(region), None, region.name or f"region {k}", "italic")
+
+
+def _label(ax: Axes, z: complex, number: object, name: str | None, slant: str = "normal") -> None:
     text = " ".join(str(part)[:_LONGEST_NAME] for part in (number, name) if part is not None)
     text = "".join(c if c.isprintable() else "?" for c in text)
     style: dict[str, Any] = {"size": 8, "bbox": _BOX, "parse_math": False, "usetex": False}
     if text:
-        ax.text(z.real, z.imag, text, ha="center", va="center", zorder=5, **style)
+        ax.text(z.real, z.imag, text, ha="center", va="center", zorder=5, fontstyle=slant, **style)
 
 
 def _label_edges(ax: Axes, curve: Curve, index: int) -> None:

@@ -17,7 +17,6 @@ from ..layers.data import BoundaryPoints, boundary_points
 from ..layers.potential import unreviewed
 from ..paths.chain import Chain, Path
 from ..solvers.solution import Solution, answer_of
-from ..stokes.potentials import StokesPotential
 from ..support.aliases import Place
 from ..support.errors import AccuracyWarning
 from ..support.inputs import Array, as_count, as_pairs
@@ -74,7 +73,7 @@ def along(
     if not isinstance(u, Solution):
         raise TypeError(f"expected a solution, not {type(u).__name__}")
     named = None if callable(quantity) else quantity
-    own, label = on_boundary(isinstance(u, StokesPotential), named)
+    own, label = on_boundary(type(u), named)
     label = "" if callable(quantity) else label
     if ax is None:
         import matplotlib.pyplot as plt

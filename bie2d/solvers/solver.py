@@ -107,6 +107,9 @@ class BaseSolver(Immutable):
         spread = np.abs(np.subtract(levels, levels[:1])).max(initial=0)
         return not 0 < 10 * spread < np.abs(levels).max(initial=0)
 
+    def _require_unique(self, outcome: refinement.Outcome) -> None:
+        """Refuse a solution at a resonance, for an equation that has those."""
+
     def _partitioned(
         self,
         rims: Sequence[Rim],
@@ -155,6 +158,7 @@ class BaseSolver(Immutable):
                 "there is no unique solution: Robin's -a/b, or a ratio of conductivities, is an "
                 "eigenvalue of this domain, to within rounding; change it"
             ) from None
+        self._require_unique(outcome)
         self._outcome = outcome
         if outcome.shortfall:
             warn(outcome.shortfall)

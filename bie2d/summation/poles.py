@@ -39,6 +39,7 @@ _CLEAR = 0.25  # steps from a root to the nearest point of the set that is used
 _SAME_VERTEX = 1e-10  # a root's u or v below this is at the vertex of a deep target
 _CUSP, _IN_TAIL = 1e-7, 8.0  # within this angle, and beyond this |s|, rounding hides the side
 _FELT = 45.0  # beyond this |s|, a smooth integrand adds nothing
+_ABOUT_END = 0.7  # of an edge: beside its end, the distances to its nodes may have no minimum
 _NEWTON_STEPS = 30
 
 
@@ -131,11 +132,11 @@ def _curved_roots(
         logarithm = _log(away * _inverse(offset))
         for m in range(order):
             seed = tiny * cmath.exp((logarithm + 2j * np.pi * m) / order)
-            if abs(seed) < 0.05:
+            if abs(seed) < _ABOUT_END:
                 roots[count, end], roots[count, 1 - end], roots[count, 2] = (
                     seed,
                     1 - seed,
-                    abs(seed),
+                    min(abs(seed), 0.05),
                 )
                 count = _polish(table, face, x, rest, roots, count)
     before = here = np.inf

@@ -35,6 +35,7 @@ _REFINEMENTS = 6
 _PEAK = 1.2  # the residual's peak between two nodes may exceed its one sample there by this much
 _NOISE = 30 * EPS  # of the data: an error below this is their own rounding
 _ZERO = 1e-11  # of the data: a solution that is smaller is zero, and has no digits to get right
+_BLURRED = 1e-11  # the most that is put down to rounding beside a jump
 _DEPTHS = np.array([1e-3, 1e-2, 0.05, 0.2])  # of the size of all: where a source's field is sought
 
 
@@ -51,7 +52,9 @@ class Factored:
         progress: bool | None,
     ) -> None:
         self.faces, self._unknowns, self._border, self._workers = faces, unknowns, border, workers
-        self._accuracy = max(_SUM_SHARE * tol, 2e-15)
+        self._accuracy = max(
+            _SUM_SHARE * min(tol, np.exp(-2 * np.pi * (faces.band - _BAND_SPARE))), 2e-15
+        )
         compression = np.clip(_COMPRESSION_SHARE * tol, _TIGHTEST_COMPRESSION, _LOOSEST_COMPRESSION)
         self.system = System(faces, unknowns, border, workers, self._accuracy, float(compression))
         self.factors: Factorisation = factorised(self.system, float(compression), workers, progress)
@@ -248,8 +251,9 @@ class Attempt:
         flux = np.add.reduceat(np.abs(self._total().density * moduli), faces.all.first[:-1])
         change = np.abs(np.add.reduceat(cauchy.density * moduli, faces.all.first[:-1]))
         on_wall = np.array([wall is not None for wall in self.unknowns.walls])
+        on_wall &= ~faces.all.table.cusps.any(axis=1)  # such a flux has its own warning
         least = max(0.03 * flux.max(), 1e-3 * self.size * np.abs(faces.moduli).min())
-        return float(np.abs(cauchy.value).max() / self.size), float(
+        return float(np.abs(cauchy.value[~faces.in_cusps]).max() / self.size), float(
             np.max(change / np.maximum(flux, least), where=on_wall, initial=0)
         )
 
@@ -264,15 +268,24 @@ class Attempt:
         step = factored.factors.solve(factored.system.vector(-projected, 0))
         self._companion = factored.system.cauchy(step)
         local = (_PEAK * np.abs(residual) + self._misfit_between()) / self.size
+        local = np.maximum(local - self._blur(), 0) if self._jumps else local
         worst, (of_values, of_fluxes) = float(local.max()), self._change(self._companion)
         self.local = [np.zeros(plan.nodes.n + 1) for plan in self.plans]
         for face, link in enumerate(faces.link.tolist()):
             np.maximum(self.local[link], local[first[face] : first[face + 1]], out=self.local[link])
-        self.tails = self._tails()
+        self.tails = np.maximum(self._tails() - _BLURRED * bool(self._jumps), 0)
         self.error = max(worst, of_values, of_fluxes / 3, float(self.tails.max()), 2 * EPS)
         self._smooth_share = max(of_values, of_fluxes / 3) / (2 * worst or 1.0)
         if self._smooth_share > 0.5:
             self.local = [own * 2 * self._smooth_share for own in self.local]
+
+    def _blur(self) -> Array:
+        """Return by how much the rounding of a midpoint changes the value, beside a jump."""
+        graph, at = self.faces.partition.graph, self.faces.points[1].at
+        vertices = graph.vertices[graph.origin[[self._fans[k].sides[0] for k in self._jumps]]]
+        r = np.abs((at.z - vertices[:, None]) + at.rest).min(axis=0)
+        sums = 2 * _NOISE * np.abs(self._cauchy.density).sum() / self.size  # the flux diverges
+        return np.minimum(EPS * (self.faces.extent + np.abs(at.z)) / r + sums, _BLURRED)
 
     def _tails(self) -> Array:
         """Return, for each end of each link, the flux that its tail leaves out."""

@@ -55,6 +55,10 @@ class Equation:
         """Return a field by Green's identity: "value", "flux", or one that the equation names."""
         raise NotImplementedError
 
+    def less_flux(self, sums: Sums, value: Any, density: Any) -> Array:
+        """Return the value less the flux through the targets' normals, as `block` has it."""
+        return self.field("value", sums, value, density) - self.field("flux", sums, value, density)
+
     def sums(
         self, boundary: Boundary, at: Targets, kinds: Sequence[int], workers: int, accuracy: float
     ) -> RegionSums:
@@ -127,6 +131,9 @@ class Problem(NamedTuple):
     total: complex | None = None  # the flux into the holes of an unbounded domain, if it is given
     supply: complex = 0j  # the part of that which the unbounded region's known field has
     data_error: float = 0.0  # with which the known fields hold their sources
+    # In a cusp a given value yields by this length times its slope. Else the fluxes through two
+    # sides that rounding cannot tell apart would be free to cancel.
+    softness: float = 0.0
     lids: Mapping[int, Wall] = {}
     # What a period adds to the value, and to the flux density through unit normals.
     jump: Callable[[Array, Array], tuple[Array, Array]] | None = None

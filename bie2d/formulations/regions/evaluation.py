@@ -51,6 +51,8 @@ class RegionLayers(Caching):
             self._at_vertices(quantity, placed, found)
             if is_reviewed():
                 self._check(quantity, placed, found, workers)
+        elif field.faces.in_cusps.any() and is_reviewed():
+            self._check_tips(quantity, placed, workers)
         values = np.full((z.size, *quantity.shape), np.nan, found.dtype)
         values[known] = found
         return values
@@ -112,6 +114,20 @@ class RegionLayers(Caching):
                     f"{_NAMES[quantity.order]} are NaN at the corner or jump at {place(vertex)}, "
                     "where they may be unbounded; evaluate a little away from it"
                 )
+
+    def _check_tips(self, quantity: Quantity, placed: Placed, workers: int) -> None:
+        """Between the two sides of a cusp, the equations hold the values only weakly."""
+        field = self.answer.field
+        own = np.flatnonzero(
+            field.faces.all.table.cusps.any(axis=1)[placed.beside] & (placed.region >= 0)
+        )
+        part = Placed(placed.at.only(own), *(each[own] for each in placed[1:]))
+        errors = np.abs(field.evaluate("value", part, workers, error=True)) / field.size
+        if errors.max(initial=0) > allowed_error(self.answer.tol):
+            warn(
+                f"the {quantity.name} may be off by {errors.max():.0e} of its size at "
+                f"{place(part.at.z[errors.argmax()])}, in the tip of a cusp"
+            )
 
     def _usual(self, quantity: Quantity, values: Array) -> float:
         """Return the size of a derivative: its largest here, or what the solution's size

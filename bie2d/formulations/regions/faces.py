@@ -9,7 +9,7 @@ import numpy as np
 
 from ...geometry.partition import Partition
 from ...mesh.arcs import Arc
-from ...mesh.discretisation import SLOPE, STEP, Discretisation
+from ...mesh.discretisation import SLOPE, STEP, Discretisation, U
 from ...paths.edge import Edge
 from ...summation.boundary import Boundary, Face, Targets
 from ...support.inputs import Array
@@ -18,6 +18,8 @@ from .corners import CUSP
 from .equation import Equation
 
 _UNIT = 3.0  # times a region's diameter: far from any size at which a single layer degenerates
+TIP = 0.01  # of an edge
+_BLADE = 0.02  # radians
 _ROBIN = 0.3  # steps: the length in the Robin condition that rows impose outside a region
 
 
@@ -116,10 +118,21 @@ class Faces(Caching):
         """The modulus beside each face."""
         return np.array([equation.modulus for equation in self.equations])[self.region]
 
+    @cached_property
+    def in_cusps(self) -> Array:
+        """Which nodes lie in the tip of a cusp.
+
+        Values there are checked where they are asked for.
+        """
+        u, cusps = self.all.at_grid(U), self.all.table.cusps[self.all.face]
+        return (cusps[:, 0] & (u < TIP)) | (cusps[:, 1] & (u > 1 - TIP))
+
     def takes_flux(self, region: int) -> bool:
         """Return whether a region's rows need the flux, since the values alone are singular."""
         graph, sides = self.partition.graph, self.side[self.region == region]
-        if np.unique(sides // 2).size < sides.size:
+        if np.unique(sides // 2).size < sides.size or self.equations[region].wavenumber.real:
+            return True
+        if graph.angle[sides].max() > 2 * np.pi - _BLADE:  # there two faces nearly coincide
             return True
         if not self.equations[region].needs_flux_rows:
             return False

@@ -22,11 +22,12 @@ _SPARE = 0.2
 _TAPER_SPARE = -1.6
 _FEWEST_DIGITS = 6.0
 _TAIL_SPARE = 0.5  # e-folds
-_CUSP_DEPTH = 24.0  # e-folds: nearer to a cusp, rounding cannot tell its two sides apart
+_BLEND_SPARE = 2.0
+_CUSP_DEPTH = 30.0  # e-folds: nearer to a cusp, rounding cannot tell its two sides apart
 _DEEPEST = 1e5
 _LOOP_FEWEST = 16
 _WAVE = 2.3  # nodes for each half wavelength: the kernel times the density has twice the wavenumber
-_DECAY = 1.6  # times that, for a field that decays in place of oscillating
+_DECAY = 2.6  # times that, for a field that decays in place of oscillating
 _PEAK = 0.25  # of a link's largest residual: places with more get nodes of their own
 _DAMPED = 2.0  # the most by which a step is shortened at once
 
@@ -142,6 +143,7 @@ def first_plans(
                 roots = np.append(roots, sign * nearest + 1j * np.pi / order)
                 wanted = np.append(wanted, (digits + 2) / np.pi)
             depth = nearest + (digits + _TAIL_SPARE - np.log(own_power)) / (order * own_power)
+            depth += _BLEND_SPARE * np.isfinite(radius)
             capped = in_cusp[sides[0]] and not np.isfinite(radius)
             depths.append(min(depth, _CUSP_DEPTH / order if capped else _DEEPEST))
         weakest = min(power[2 * edge], power[2 * edge + 1], 1.0)
@@ -152,6 +154,18 @@ def first_plans(
         )
         plans.append(Plan(arc, clearance, roots, wanted, (depths[0], depths[1])))
     return plans
+
+
+def plan_alone(arc: Edge | Loop, k: complex, digits: float, fineness: float, more: int) -> Plan:
+    """Return nodes for a bounded density on an arc with no neighbours, and so many `more`."""
+    waves, height = _WAVE * _rate(k) / np.pi, fineness * digits / np.pi
+    if isinstance(arc, Loop):
+        count = 2 * np.pi * waves * np.abs(arc.sample(arc.size, 1)).max() + 2 * digits
+        return Plan(arc, fineness * max(count, arc.modes.size) + more, np.zeros(0), np.zeros(0))
+    u = _bends(arc, digits / np.pi, waves + more / arc.length)
+    s = np.log(u / (1 - u))
+    depths = (digits + 3) / arc.orders[0], (digits + 3) / arc.orders[1]
+    return Plan(arc, height, s.real + 1j * np.abs(s.imag), np.full(s.size, height), depths)
 
 
 def _amplitudes(powers: Array, digits: float) -> Array:

@@ -19,6 +19,7 @@ _TIGHTEST = 3e-15  # no nodes are placed for less
 _ROUNDS = 12
 _NOISY = 1e-7  # an error below this, which more nodes do not lower, is rounding
 _BLENDED = 1e-14  # times the tolerance and the size: the radius within which a jump is blended
+_LEAST_BLENDED = 1e-19  # of the size: far below the rounding of a point beside the jump
 _STEADY = 3  # values that differ by less than so many times their last change meet in the limit
 _IMBALANCE = 30  # times the error: data that balance no better have no solution
 _HOPELESS = 3  # rounds that do not halve the error
@@ -46,6 +47,7 @@ def solve(
     An `earlier` one's factors serve if they can.
     """
     aim = max(aim, _TIGHTEST)
+    problem = problem._replace(softness=aim / 20)
     fans = fans_of(problem, kinds_by_side(problem))
     factored = None
     if (
@@ -107,7 +109,8 @@ def solve(
             )
             break
         plans, factored = finer, None
-        unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
+        # A solution far smaller than its data shows only now, and needs the rule's full accuracy.
+        unknowns = Unknowns(problem, faces_for(problem, plans, EPS), plans, False)
     assert best is not None
     return (
         best
@@ -139,7 +142,7 @@ def _jumps(problem: Problem, unknowns: Unknowns, fans: list[Fan], tol: float) ->
         misses = unknowns.jumps(fan)
         allowed = least + _STEADY * sum(unknowns.unsteadiness(side, end) for side, end, _ in misses)
         if any(abs(miss) > allowed for _, _, miss in misses):
-            found[index] = _BLENDED * tol * faces.extent
+            found[index] = max(_BLENDED * tol, _LEAST_BLENDED) * faces.extent
             ends = faces.of_side[list(fan.ends or ())]
             curves = {
                 getattr(links[link].origin, "curve", -1) for link in faces.link[ends].tolist()

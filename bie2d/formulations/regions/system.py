@@ -22,8 +22,9 @@ _WORTH_THREADS = 400  # nodes in a region
 
 def identity(equation: Equation, sums: Sums, cauchy: Cauchy, takes_flux: bool) -> Array:
     """Return Green's identity less its flux through the normals of the sums' targets."""
-    found = equation.field("value", sums, *cauchy)
-    return found - equation.field("flux", sums, *cauchy) if takes_flux else found
+    return (
+        equation.less_flux(sums, *cauchy) if takes_flux else equation.field("value", sums, *cauchy)
+    )
 
 
 class Identities:

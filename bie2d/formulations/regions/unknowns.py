@@ -83,7 +83,7 @@ class Unknowns:
         self._put_walls(np.flatnonzero(on_wall))
         self._put_interfaces(np.flatnonzero(~on_wall & (place == 0)))
         self.is_complex = count == 1 and (
-            problem.equations[0].dtype is complex
+            any(equation.dtype is complex for equation in problem.equations)
             or any(each.imag.any() for each in (self.of_value, self.of_density))
         )
 
@@ -129,6 +129,11 @@ class Unknowns:
             self.of_value[k, at], self.of_density[k, at] = beta, -alpha
             self.data.value[at] += (alpha if count == 2 else alpha.conj()) * given / norm
             self.data.density[at] += (beta if count == 2 else beta.conj()) * given / norm
+            if problem.softness and self.faces.all.table.cusps.any():
+                soft = at[fixed[:, k] & self.faces.all.table.cusps.any(axis=1)[points.at.face[at]]]
+                angle = np.arctan2(problem.softness * self.faces.extent, self._lengths[soft])
+                self.of_value[k, soft] = -np.sin(angle) * self.of_density[k, soft]
+                self.of_density[k, soft] *= np.cos(angle)
 
     def _put_interfaces(self, here: Array) -> None:
         """u jumps by the resistance times the flux density, and by what a period adds."""

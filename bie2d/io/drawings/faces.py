@@ -110,7 +110,10 @@ def _borders(fills: Sequence[Fill], lines: Sequence[_Line]) -> list[_Line]:
 
 
 def _cut(lines: Sequence[_Line], touching: float) -> list[_Line]:
-    """Return lines that meet at their ends only. Of those that coincide, the first gives the name."""
+    """Return lines that meet at their ends only.
+
+    Of those that coincide, the first gives the name.
+    """
     cut, found = noded([line.arc for line in lines], touching), []
     for arc, sources in zip(cut.edges, cut.sources):
         own = [lines[source.arc] for source in sources]

@@ -251,7 +251,8 @@ def _joined(regions: list[Region]) -> Region:
     for crack in wide[:1]:
         warn(
             f"repaired a hairline flaw near {place(complex(*crack.centroid.coords[0]))}: a crack "
-            f"up to {2 * _CRACK * min(sizes):.2g} wide between shapes of one paint was filled, which "
+            f"up to {2 * _CRACK * min(sizes):.2g} wide between shapes of one paint was "
+            "filled, which "
             "changes what is connected to what",
             GeometryNotice,
         )

@@ -1,0 +1,224 @@
+"""The wavenumbers at which the matrix T(k) of a bounded problem is singular. See docs/method.md.
+
+T's inverse is sampled at Chebyshev points of a window in log k. Sums with the barycentric weights
+leave only its poles, as a contour integral would (Beyn; Austin and Trefethen). Each pole is then
+polished with Green's symmetric form, whose derivative by k is also the norm of the mode.
+"""
+
+import copy
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..formulations.regions.attempt import faces_for
+from ..formulations.regions.border import Border
+from ..formulations.regions.corners import fans_of
+from ..formulations.regions.equation import Problem
+from ..formulations.regions.faces import Faces
+from ..formulations.regions.placing import Plan, first_plans
+from ..formulations.regions.system import Identities, System
+from ..formulations.regions.unknowns import Cauchy, Unknowns, kinds_by_side
+from ..support.inputs import Array
+from .equation import Helmholtz
+from .waves import require_few_wavelengths
+
+_SEARCH_TOL = 1e-5
+_SAMPLES = 20  # in a window
+_MODES = 8  # that a window is expected to hold, at most
+_MARGIN = 0.12  # of a window's half width: the overlap at each end
+_NOISE = 1e-8  # of a typical sample: smaller singular values are no poles
+_REAL = 2e-3  # of a window's half width: a pole nearer to the axis may be an eigenvalue
+_CLUSTER = 3e-4  # of it: poles this close are polished together
+_STEP = 3e-5  # of k times the size, for derivatives by k
+_NEWTON_STEPS, _ROUNDS = 6, 4
+_INVENTED = 1e-2  # a residual beyond this belongs to no mode
+
+
+class Found(NamedTuple):
+    k: float
+    faces: Faces
+    cauchy: Cauchy
+    error: float
+
+
+class Pencil:
+    """T(k) at fixed nodes."""
+
+    def __init__(self, problem: Problem, plans: list[Plan], tol: float, workers: int) -> None:
+        self.problem, self.plans, self.tol, self._workers = problem, plans, tol, workers
+        self.faces = faces_for(problem, plans, tol)
+        self.unknowns = Unknowns(problem, self.faces, plans, False)
+        self._border = Border(problem, self.faces, self.unknowns)
+        self._kept: dict = {}
+        self.faces.boundaries  # noqa: B018  # the copies for each k share these
+
+    @classmethod
+    def up_to(cls, problem: Problem, k: float, tol: float, workers: int) -> "Pencil":
+        problem = problem._replace(equations=[Helmholtz(k)] * len(problem.equations))
+        plans = first_plans(problem, fans_of(problem, kinds_by_side(problem)), {}, tol)
+        return cls(problem, plans, tol, workers)
+
+    def faces_at(self, k: float, shares: bool = True) -> Faces:
+        faces = copy.copy(self.faces)
+        vars(faces).update(vars(self.faces))
+        faces.equations = [Helmholtz(k, 1.0, self._kept if shares else None)] * len(faces.equations)
+        return faces
+
+    def factors(self, k: float) -> tuple[Array, Array]:
+        from scipy.linalg import lu_factor
+
+        system = System(self.faces_at(k), self.unknowns, self._border, self._workers, 2e-15, 1e-11)
+        every = np.arange(system.size)
+        return lu_factor(system.entries(every, every, self._workers), True, False)
+
+    def form(self, k: float, modes: list[Cauchy]) -> Array:
+        """Return the matrix of Green's symmetric form, which vanishes for modes at their k."""
+        faces, found = self.faces_at(k), np.zeros((len(modes), len(modes)))
+        for region, (equation, boundary) in enumerate(zip(faces.equations, faces.boundaries)):
+            at, span = boundary.on_faces(False, -1), faces.span(region)
+            sums = equation.sums(
+                boundary, at._replace(normal=-1j * boundary.step), (0, 1), self._workers, 2e-15
+            )
+            f, g = (np.array([mode[part][span].real for mode in modes]) for part in (0, 1))
+            for b, own in enumerate(zip(f, g)):
+                value, flux = (equation.field(name, sums, *own).real for name in ("value", "flux"))
+                found[:, b] += g @ value - f @ flux
+        return (found + found.T) / 2
+
+    def residual(self, k: float, mode: Cauchy) -> list[Array]:
+        """Return Green's identity at the midpoints of each link."""
+        faces = self.faces_at(k)
+        misses = np.abs(Identities(faces, True, self._workers, 2e-15).of(mode))
+        found = [np.zeros(plan.nodes.n + 1) for plan in self.plans]
+        for link, own in zip(faces.link, np.split(misses, faces.points[1].first[1:-1])):
+            found[link] = np.maximum(found[link], own)
+        return found
+
+
+def _poles(pencil: Pencil, low: float, high: float, expected: float) -> Array:
+    """Return the poles of T's inverse, on the scale from -1 to 1 for log k from low to high."""
+    from scipy.linalg import lu_solve
+
+    angles = np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
+    x, weights = np.cos(angles), (-1.0) ** np.arange(_SAMPLES) * np.sin(angles) / _SAMPLES
+    size, count, random = pencil.unknowns.size, int(3 * expected) + 30, np.random.default_rng(0)
+    while True:
+        right, left = random.normal(size=(size, count)), random.normal(size=(count, size))
+        wavenumbers = np.exp((high + low + (high - low) * x) / 2)
+        samples = np.array([left @ lu_solve(pencil.factors(k), right) for k in wavenumbers])
+        m = np.tensordot(weights * x ** np.arange(4)[:, None], samples, 1)
+        u, strengths, v = np.linalg.svd(np.block([[m[0], m[1]], [m[1], m[2]]]))
+        least = _NOISE * np.linalg.norm(samples, axis=(1, 2)).min()
+        rank = np.count_nonzero(strengths > max(least, 1e-13 * strengths[0]))
+        if rank < 1.6 * count or count >= size:
+            shifted = u[:, :rank].conj().T @ np.block([[m[1], m[2]], [m[2], m[3]]])
+            return np.linalg.eigvals(shifted @ v[:rank].conj().T / strengths[:rank])
+        count *= 2
+
+
+def _clusters(problem: Problem, lowest: float, workers: int) -> Iterator[tuple[float, Array]]:
+    """Yield the groups of wavenumbers that may be eigenvalues, rising, with their window's top."""
+    area, length = problem.domain.area, sum(curve.length for curve in problem.domain.curves)
+    across = 2 * float(
+        np.abs(
+            problem.partition.graph.chords.start - problem.partition.graph.chords.start.mean()
+        ).max()
+    )
+    start, top = np.log(lowest), 1.5 / across
+    while True:
+        require_few_wavelengths(top, across)
+        middle, half = (np.log(top) + start) / 2, (np.log(top) - start) / 2 / (1 - _MARGIN)
+        pencil = Pencil.up_to(problem, float(np.exp(middle + half)), _SEARCH_TOL, workers)
+        x = _poles(pencil, middle - half, middle + half, _MODES)
+        x = np.sort(x.real[(np.abs(x.imag) < _REAL) & (np.abs(x.real) < 1)])
+        # The window ends in the widest gap of its overlap, so that no cluster is cut in two.
+        marks = np.concatenate(
+            [[1 - 1.5 * _MARGIN], x[abs(x - 1 + _MARGIN) < _MARGIN / 2], [1 - _MARGIN / 2]]
+        )
+        end = (marks[:-1] + marks[1:])[np.diff(marks).argmax()] / 2
+        x = x[(x > _MARGIN - 1) & (x < end)]
+        for own in np.split(x, np.flatnonzero(np.diff(x) > _CLUSTER) + 1) if x.size else ():
+            yield float(np.exp(middle + half)), np.exp(middle + half * own)
+        start = middle + half * end
+        k = float(np.exp(start))
+        # Weyl's law, with the boundary's term as for Neumann's condition.
+        a, b = area / (4 * np.pi), length / (4 * np.pi)
+        top = (np.sqrt(b * b + 4 * a * (a * k * k + b * k + _MODES)) - b) / (2 * a)
+        top = min(top, 6 * k, k + 16 / across)
+
+
+def _ritz(pencil: Pencil, k: float, count: int) -> tuple[Array, list[Cauchy]]:
+    """Return so many wavenumbers near k, with their real modes of norm 1."""
+    from scipy.linalg import eigh, lu_solve
+
+    factors = pencil.factors(k)
+    x = np.random.default_rng(1).normal(size=(pencil.unknowns.size, count)) + 0j
+    for _ in range(2):
+        x = np.linalg.qr(lu_solve(factors, np.linalg.qr(lu_solve(factors, x, 2))[0]))[0]
+    x = np.linalg.svd(np.hstack([x.real, x.imag]), full_matrices=False)[0][:, :count]
+    modes, step = (
+        [pencil.unknowns.cauchy(own) for own in x.T],
+        _STEP * min(k, 1 / pencil.faces.extent),
+    )
+    before, after = pencil.form(k - step, modes), pencil.form(k + step, modes)
+    here, gram = pencil.form(k, modes), (after - before) / (4 * k * step)
+    shifts, mixtures = eigh(-here, gram)
+    return np.sqrt(np.abs(k * k + shifts)), [
+        pencil.unknowns.cauchy(own) for own in (x @ mixtures).T
+    ]
+
+
+def _polished(pencil: Pencil, guesses: Array) -> list[tuple[float, Cauchy]]:
+    """Return a cluster's wavenumbers and modes. Those that are equal share one solve."""
+    found, k, turns = list[tuple[float, Cauchy]](), float(guesses.mean()), 0
+    while len(found) < guesses.size:
+        wavenumbers, modes = _ritz(pencil, k, guesses.size)
+        close, turns = max(pencil.tol / (3 + k * pencil.faces.extent), 2e-14) * k, turns + 1
+        for own, mode in list(zip(wavenumbers.tolist(), modes))[len(found) :]:
+            if abs(own - k) > close and turns < _NEWTON_STEPS:
+                k = own
+                break
+            found.append((own, mode))
+            turns *= abs(own - wavenumbers[-1]) <= 3 * close
+    return found
+
+
+def lowest_modes(
+    problem: Problem, lowest: float, count: int, tol: float, workers: int
+) -> list[Found]:
+    """Return the first modes whose wavenumbers are above `lowest`."""
+    found, scale, served = list[Found](), np.sqrt(problem.domain.area) / 2, 0.0
+    for top, guesses in _clusters(problem, lowest, workers) if count else ():
+        if top > served:
+            pencil, served = Pencil.up_to(problem, top, tol, workers), top
+        best: list[Found] = []
+        for _ in range(_ROUNDS):
+            try:
+                modes = _polished(pencil, guesses)
+            except np.linalg.LinAlgError:  # the form has no norm, so a pole was only noise
+                modes = _polished(pencil, guesses := guesses[1:]) if guesses.size > 1 else []
+            local = [[scale * own for own in pencil.residual(*mode)] for mode in modes]
+            errors = [float(max(map(np.max, own))) for own in local]
+            real = [j for j, error in enumerate(errors) if error < _INVENTED]
+            if not real or (best and max(errors[j] for j in real) > max(b.error for b in best) / 2):
+                break
+            best = [
+                Found(modes[j][0], pencil.faces_at(modes[j][0], False), modes[j][1], errors[j])
+                for j in real
+            ]
+            worst = local[max(real, key=errors.__getitem__)]
+            if max(each.error for each in best) <= tol:
+                break
+            plans = [
+                plan.refined(own, (0.0, 0.0), tol / 2) if own.max() > tol / 2 else plan
+                for plan, own in zip(pencil.plans, worst)
+            ]
+            pencil, guesses = (
+                Pencil(pencil.problem, plans, tol, workers),
+                np.array([b.k for b in best]),
+            )
+        found += best
+        if len(found) >= count:
+            break
+    return sorted(found, key=lambda each: each.k)[:count]

@@ -1,0 +1,297 @@
+"""Helmholtz's layer potentials, matrices and operators."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy
+
+from .. import laplace
+from ..geometry.curve import Curve, curve_list
+from ..geometry.domain import Curves
+from ..laplace.kernels import QUANTITIES
+from ..layers.data import Data, Datum
+from ..layers.potential import Potential, Term, corrected_terms, layer_data
+from ..support.aliases import Points
+from ..support.inputs import Array, as_points
+from .layers import AddedLayer, PlainLayer, added_matrix, added_product
+from .waves import as_wavenumber
+
+
+class HelmholtzPotential(Potential):
+    """A field, as `single_layer` and `double_layer` return it. They combine: `u + v`, `2 * u`.
+
+    Examples
+    --------
+    >>> from bie2d import helmholtz, shapes
+    >>> u = helmholtz.single_layer(shapes.circle(), 1, 1j)
+    >>> round(float((2 * u)(0j)), 10)
+    0.8420488765
+    """
+
+    def __call__(
+        self,
+        points: Points,
+        side: str | None = None,
+        *,
+        workers: int | None = None,
+        progress: bool | None = None,
+    ) -> Array:
+        """Return the values.
+
+        Parameters
+        ----------
+        points
+            Complex numbers of any shape, or real pairs.
+        side
+            On a curve, the limit to take: "interior" or "exterior", or on a slit "left" or "right".
+        workers
+            The number of threads; by default, all cores.
+        progress
+            Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+        Returns
+        -------
+        ndarray
+            Complex, unless k is imaginary and the data are real.
+
+        Examples
+        --------
+        >>> from bie2d import helmholtz, shapes
+        >>> u = helmholtz.single_layer(shapes.circle(), 1, 1j)
+        >>> round(float(u(0j)), 10)
+        0.4210244382
+        """
+        return self._evaluate(QUANTITIES["value"], points, side, workers, progress)
+
+    def gradient(
+        self,
+        points: Points,
+        side: str | None = None,
+        *,
+        workers: int | None = None,
+        progress: bool | None = None,
+    ) -> Array:
+        """Return the gradients.
+
+        Parameters
+        ----------
+        points
+            Complex numbers of any shape, or real pairs.
+        side
+            On a curve, the limit to take: "interior" or "exterior", or on a slit "left" or "right".
+        workers
+            The number of threads; by default, all cores.
+        progress
+            Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+        Returns
+        -------
+        ndarray
+            With a last axis of 2.
+
+        Examples
+        --------
+        >>> from bie2d import helmholtz, shapes
+        >>> u = helmholtz.single_layer(shapes.circle(), 1, 1j)
+        >>> u.gradient([0.5, 0]).shape
+        (2,)
+        """
+        return self._evaluate(QUANTITIES["gradient"], points, side, workers, progress)
+
+    def _by_rule(self, corrected: bool, oversampling: float = 1) -> HelmholtzPotential:
+        """Return the same layers by the plain rule, or by the corrected one on finer nodes."""
+        terms: list[Term] = []
+        for factor, part in self._terms:
+            if isinstance(part, AddedLayer | PlainLayer):
+                own = _terms(part.datum, part.k, part.double, corrected, oversampling)
+                terms += [(factor * unit, each) for unit, each in own]
+        return HelmholtzPotential(terms, self.curves)
+
+    def __repr__(self) -> str:
+        return f"HelmholtzPotential(curves={len(self.curves)})"
+
+
+def _terms(
+    datum: Datum, k: complex, double: bool, corrected: bool, fineness: float = 1
+) -> list[Term]:
+    if not corrected:
+        return [(1, PlainLayer(datum, k, double))]
+    return [*corrected_terms([datum], double, 1), (1, AddedLayer(datum, k, double, fineness))]
+
+
+def _layer(
+    curves: Curves, density: Any, k: complex, double: bool, corrected: bool
+) -> HelmholtzPotential:
+    k, (data, listed) = as_wavenumber(k), layer_data(curves, density, 1)
+    return HelmholtzPotential(
+        [t for datum in data for t in _terms(datum, k, double, corrected)], listed
+    )
+
+
+def single_layer(
+    curves: Curves, density: Data | Sequence[Data], k: complex, *, corrected: bool = True
+) -> HelmholtzPotential:
+    """Return the integral of i H₀(kr) / 4 times the density over arc length.
+
+    Parameters
+    ----------
+    curves
+        A Curve, a list of them, or those of a Domain.
+    density
+        A constant, values at the nodes, or a function of `p`; for several curves, one or a list.
+    k
+        The wavenumber. It may be complex, and is imaginary for the screened equation.
+    corrected
+        False gives the plain trapezoidal sum on the given nodes.
+
+    Returns
+    -------
+    HelmholtzPotential
+        It evaluates at any point.
+
+    Examples
+    --------
+    >>> from bie2d import helmholtz, shapes
+    >>> u = helmholtz.single_layer(shapes.circle(), 1, 1j)
+    >>> round(float(u(0j)), 10)  # K₀(1)
+    0.4210244382
+    """
+    return _layer(curves, density, k, False, corrected)
+
+
+def double_layer(
+    curves: Curves, density: Data | Sequence[Data], k: complex, *, corrected: bool = True
+) -> HelmholtzPotential:
+    """Return the same for that kernel's derivative along the normal at the source.
+
+    Parameters
+    ----------
+    curves
+        A Curve, a list of them, or those of a Domain.
+    density
+        A constant, values at the nodes, or a function of `p`; for several curves, one or a list.
+    k
+        The wavenumber. It may be complex, and is imaginary for the screened equation.
+    corrected
+        False gives the plain trapezoidal sum on the given nodes.
+
+    Returns
+    -------
+    HelmholtzPotential
+        It evaluates at any point.
+
+    Examples
+    --------
+    >>> from bie2d import helmholtz, shapes
+    >>> u = helmholtz.double_layer(shapes.circle(), 1, 1j)
+    >>> round(float(u(0j)), 10)  # -K₁(1)
+    -0.6019072302
+    """
+    return _layer(curves, density, k, True, corrected)
+
+
+def _rows(
+    layer: str, curves: list[Curve], targets: Points | None
+) -> tuple[Array, Array | None, bool]:
+    """Return the targets, any normals there, and whether the layer is a double one."""
+    normals = np.concatenate([as_points(curve.normals) for curve in curves])
+    z = np.concatenate([c.nodes for c in curves]) if targets is None else as_points(targets).ravel()
+    flux = layer in ("adjoint", "hypersingular")
+    return z, normals if flux else None, layer in ("double", "hypersingular")
+
+
+def _arguments(targets: Any, k: Any) -> tuple[Any, complex]:
+    """Return the targets and k. With no k, a number in the place of the targets is k."""
+    if k is None and targets is None:
+        raise TypeError("the wavenumber k is missing")
+    if k is not None and np.ndim(k) and not np.ndim(targets):
+        targets, k = k, targets
+    return (None, as_wavenumber(targets)) if k is None else (targets, as_wavenumber(k))
+
+
+def matrix(
+    layer: str,
+    curves: Curves,
+    targets: Points | None = None,
+    k: complex | None = None,
+    *,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> Array:
+    """Return the matrix from a density's values at the nodes to a layer's values.
+
+    Parameters
+    ----------
+    layer
+        "single" or "double"; or at the nodes, "adjoint" and "hypersingular".
+    curves
+        A Curve, a list of them, or those of a Domain.
+    targets
+        Points; by default the nodes, with principal values or finite parts.
+    k
+        The wavenumber. It may be complex, and is imaginary for the screened equation.
+    workers
+        The number of threads; by default, all cores.
+    progress
+        Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+    Returns
+    -------
+    ndarray
+        A row for each target, and a column for each node.
+
+    Examples
+    --------
+    >>> from bie2d import helmholtz, shapes
+    >>> round(float(helmholtz.matrix("single", shapes.circle(), [0j], k=1j).sum()), 10)
+    0.4210244382
+    """
+    (targets, k), listed = _arguments(targets, k), curve_list(curves)
+    harmonic = laplace.matrix(layer, curves, targets, workers=workers, progress=progress)
+    return harmonic + added_matrix(listed, k, *_rows(layer, listed, targets))
+
+
+def operator(
+    layer: str,
+    curves: Curves,
+    targets: Points | None = None,
+    k: complex | None = None,
+    *,
+    workers: int | None = None,
+) -> scipy.sparse.linalg.LinearOperator:
+    """Return the same map without its entries, for iterative solvers.
+
+    Parameters
+    ----------
+    layer
+        "single" or "double"; or at the nodes, "adjoint" and "hypersingular".
+    curves
+        A Curve, a list of them, or those of a Domain.
+    targets
+        Points; by default the nodes, with principal values or finite parts.
+    k
+        The wavenumber. It may be complex, and is imaginary for the screened equation.
+    workers
+        The number of threads; by default, all cores.
+
+    Returns
+    -------
+    LinearOperator
+        As `matrix`.
+
+    Examples
+    --------
+    >>> from bie2d import helmholtz, shapes
+    >>> helmholtz.operator("single", shapes.circle(), [0j, 2], k=3).shape[0]
+    2
+    """
+    from scipy.sparse.linalg import LinearOperator
+
+    (targets, k), listed = _arguments(targets, k), curve_list(curves)
+    harmonic = laplace.operator(layer, curves, targets, workers=workers)
+    product = partial(added_product, listed, k, *_rows(layer, listed, targets))
+    return harmonic + LinearOperator(harmonic.shape, product, dtype=complex if k.real else float)

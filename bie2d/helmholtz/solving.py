@@ -1,0 +1,352 @@
+"""Boundary value problems and eigenvalue problems of Helmholtz's equation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .. import shapes
+from ..conditions.assigning import rims_of
+from ..conditions.base import Conditions
+from ..conditions.walls import Kind, Rim
+from ..formulations.regions.answer import RegionAnswer, Results
+from ..formulations.regions.equation import Problem
+from ..formulations.regions.field import Field
+from ..formulations.regions.posing import posed
+from ..formulations.regions.refinement import Outcome
+from ..formulations.regions.unknowns import Cauchy
+from ..geometry.domain import Domain, Region, as_domain
+from ..geometry.regions import Part, painted
+from ..laplace.by_regions import holders_of
+from ..laplace.conditions import Condition
+from ..laplace.posing import Charges, checked_charges
+from ..layers.formula import Affine
+from ..solvers.solver import BaseSolver
+from ..support.errors import warn
+from ..support.inputs import Array, as_count, as_real
+from ..support.limits import MAX_MODES
+from ..support.threads import worker_count
+from .eigenvalues import Found, Pencil, lowest_modes
+from .equation import Helmholtz
+from .solution import Eigenmode, HelmholtzSolution
+from .waves import Medium, PlaneWave, Waves, as_wavenumber, require_few_wavelengths
+
+Media: TypeAlias = Sequence[tuple[Part, Medium]] | Mapping[Any, Medium]
+
+_LOWEST = 1e-3  # over the size: the wavenumber from which modes are sought
+_SINGULAR = 1e-12, 1e-8  # the range of a singular value that means an eigenvalue, by the tolerance
+
+
+def _rims(conditions: Any, domain: Domain) -> list[Rim]:
+    if domain.periods:
+        raise ValueError("Helmholtz's equation is not solved in periodic domains")
+    rims = rims_of(conditions, domain, Condition)
+    if any(Kind.FLOATING in rim.kinds for rim in rims):
+        raise TypeError("the conditions must be Dirichlet, Neumann or Robin, not Conductor")
+    return rims
+
+
+def _equation(medium: Any, label: str) -> Helmholtz:
+    if not isinstance(medium, Medium):
+        raise TypeError(f"{label} must be a helmholtz.Medium, not {type(medium).__name__}")
+    return Helmholtz(medium.k, medium.weight)
+
+
+def _waves(incident: Any, domain: Domain) -> list[PlaneWave]:
+    waves = (
+        list(incident)
+        if isinstance(incident, list | tuple)
+        else [incident] * (incident is not None)
+    )
+    if not all(isinstance(wave, PlaneWave) for wave in waves):
+        raise TypeError("incident must be a helmholtz.plane_wave, or a list of them")
+    if waves and domain.bounded:
+        raise ValueError(
+            "an incident wave needs an unbounded domain; make the curves holes, with "
+            "Domain(holes=[...]) or --exterior"
+        )
+    return waves
+
+
+class Solver(BaseSolver):
+    """Solves on one domain again and again, keeping the factorisation while k stays.
+
+    Parameters
+    ----------
+    domain
+        A Domain, or a Curve for its inside.
+    tol
+        The error to aim for, relative to the solution's size.
+    max_nodes
+        The most nodes on one curve.
+    derivatives
+        Whether `tol` is to bound first derivatives too.
+
+    Examples
+    --------
+    >>> from bie2d import helmholtz, shapes
+    >>> solver = helmholtz.Solver(shapes.circle())
+    >>> round(float(solver.solve(helmholtz.Dirichlet(1), k=1j)(0j)), 10)
+    0.7898483148
+    """
+
+    def solve(
+        self,
+        conditions: Conditions[Condition] | None = None,
+        *,
+        k: complex,
+        incident: PlaneWave | Sequence[PlaneWave] | None = None,
+        materials: Media = (),
+        charges: Charges = (),
+        workers: int | None = None,
+        progress: bool | None = None,
+    ) -> HelmholtzSolution:
+        """Solve for one set of data, as `helmholtz.solve` does.
+
+        Parameters
+        ----------
+        conditions
+            `Dirichlet`, `Neumann` or `Robin` for the total field, given as for `laplace.solve`.
+        k
+            The wavenumber. It may be complex, and is imaginary for the screened equation.
+        incident
+            A `plane_wave`, or a list of them, for an unbounded domain.
+        materials
+            Pairs (region, `Medium`), or a dict, as for `laplace.solve`.
+        charges
+            Pairs (point, q). Each adds q i H₀(kr) / 4, over the weight there.
+        workers
+            The number of threads; by default, all cores.
+        progress
+            Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+        Returns
+        -------
+        HelmholtzSolution
+            The total field. If `tol` is missed, an `AccuracyWarning` says why.
+
+        Raises
+        ------
+        ValueError
+            If k² is an eigenvalue, Im k < 0, or the domain is periodic or too many wavelengths
+            wide.
+
+        Examples
+        --------
+        >>> from bie2d import helmholtz, shapes
+        >>> solver = helmholtz.Solver(shapes.circle())
+        >>> round(float(solver.solve(helmholtz.Dirichlet(2), k=1j)(1 + 0j)), 10)
+        2.0
+        """
+        domain, background = self._domain, Helmholtz(as_wavenumber(k))
+        rims, waves = _rims(conditions, domain), _waves(incident, domain)
+        parts, media = painted(materials, domain, background, _equation, "(region, Medium)")
+        points, strengths = (np.array(each, complex) for each in checked_charges(charges))
+        kinds: list[Any] = list(media)
+        if not (domain.curves or len(set(media)) > 1):  # the plane alone takes a clear disk
+            disk = shapes.circle(0.1 / abs(k), points.real.max(initial=0) + 1 / abs(k))
+            parts, media, kinds = [Domain(disk)], media[:1] * 2, [0, 1]
+        partition = self._partitioned(rims, parts, kinds).partition
+        graph, holders = partition.graph, holders_of(partition, points, points)
+        beside = partition.region[graph.cell].reshape(-1, 2)[graph.chords.arc]
+        equations, known = [media[zone] for zone in partition.zone], list[Waves | None]()
+        for region, equation in enumerate(equations):
+            z = graph.chords.start[(beside == region).any(axis=1)]
+            require_few_wavelengths(equation.wavenumber, max(np.ptp(z.real), np.ptp(z.imag)))
+            own, held = waves * (region == int(partition.region[0])), holders == region
+            ways = np.array([[np.cos(w.angle), np.sin(w.angle)] for w in own]).reshape(-1, 2)
+            amplitudes = np.array([wave.amplitude for wave in own])
+            sources = points[held], strengths[held] / equation.modulus
+            field = Waves(equation, equation.wavenumber * ways, amplitudes, *sources)
+            known.append(field if own or held.any() else None)
+        answer = self._by_regions(rims, equations, known, Affine(), _no_balance, workers, progress)
+        return HelmholtzSolution(answer)
+
+    def _require_unique(self, outcome: Outcome) -> None:
+        problem, factored = outcome.attempt.problem, outcome.factored
+        k = problem.equations[0].wavenumber
+        if not (problem.domain.bounded and k.real):
+            return
+        x = np.random.default_rng(0).normal(size=factored.system.size) + 0j
+        for _ in range(2):
+            x = factored.factors.solve(x / np.linalg.norm(x))
+        small = abs(k) * factored.faces.extent < _LOWEST
+        if not small and not np.linalg.norm(x) * np.clip(self._tol, *_SINGULAR) < 1:
+            raise ValueError(
+                f"there is no unique solution: k² = {k * k:.12g} (k = {k:.12g}) is an eigenvalue "
+                "of this domain with these conditions; change k, or use helmholtz.eigenmodes"
+            )
+
+
+def _no_balance(*_: object) -> str:
+    raise AssertionError("Helmholtz's equation leaves no field free")
+
+
+def solve(
+    domain: Region,
+    conditions: Conditions[Condition] | None = None,
+    *,
+    k: complex,
+    incident: PlaneWave | Sequence[PlaneWave] | None = None,
+    materials: Media = (),
+    charges: Charges = (),
+    tol: float = 1e-12,
+    max_nodes: int | None = None,
+    derivatives: bool = False,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> HelmholtzSolution:
+    """Solve Δu + k²u = 0, with time going as exp(-iωt).
+
+    Parameters
+    ----------
+    domain
+        A Domain, or a Curve for its inside.
+    conditions
+        `Dirichlet`, `Neumann` or `Robin` for the total field, given as for `laplace.solve`.
+    k
+        The wavenumber. It may be complex, and is imaginary for the screened equation.
+    incident
+        A `plane_wave`, or a list of them, for an unbounded domain.
+    materials
+        Pairs (region, `Medium`), or a dict, as for `laplace.solve`.
+    charges
+        Pairs (point, q). Each adds q i H₀(kr) / 4, over the weight there.
+    tol
+        The error to aim for, relative to the solution's size.
+    max_nodes
+        The most nodes on one curve.
+    derivatives
+        Whether `tol` is to bound first derivatives too.
+    workers
+        The number of threads; by default, all cores.
+    progress
+        Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+    Returns
+    -------
+    HelmholtzSolution
+        The total field. If `tol` is missed, an `AccuracyWarning` says why.
+
+    Raises
+    ------
+    ValueError
+        If k² is an eigenvalue, Im k < 0, or the domain is periodic or too many wavelengths wide.
+
+    Examples
+    --------
+    >>> from bie2d import Domain, helmholtz, shapes
+    >>> wave, soft = helmholtz.plane_wave(), helmholtz.Dirichlet(0)
+    >>> u = helmholtz.solve(Domain(holes=[shapes.kite()]), soft, k=1, incident=wave)
+    >>> round(abs(complex(u.far_field(0))), 8)
+    1.73530804
+    """
+    solver = Solver(domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives)
+    return solver.solve(
+        conditions,
+        k=k,
+        incident=incident,
+        materials=materials,
+        charges=charges,
+        workers=workers,
+        progress=progress,
+    )
+
+
+def eigenmodes(
+    domain: Region,
+    conditions: Conditions[Condition],
+    count: int,
+    *,
+    tol: float = 1e-12,
+    workers: int | None = None,
+) -> list[Eigenmode]:
+    """Return the lowest modes of -Δu = λu, in order and with their multiplicities.
+
+    Parameters
+    ----------
+    domain
+        A Domain, or a Curve for its inside.
+    conditions
+        `Dirichlet`, `Neumann` or `Robin` for the total field, given as for `laplace.solve`.
+    count
+        How many modes.
+    tol
+        The error to aim for, relative to the solution's size.
+    workers
+        The number of threads; by default, all cores.
+
+    Returns
+    -------
+    list of Eigenmode
+        They are real and orthonormal.
+
+    Raises
+    ------
+    ValueError
+        If the domain is unbounded, or a condition has data other than 0.
+
+    Examples
+    --------
+    >>> from bie2d import helmholtz, shapes
+    >>> modes = helmholtz.eigenmodes(shapes.circle(), helmholtz.Dirichlet(0), 3)
+    >>> [round(mode.eigenvalue, 8) for mode in modes]
+    [5.78318596, 14.68197064, 14.68197064]
+    """
+    domain, count, threads = as_domain(domain), as_count(count, "count"), worker_count(workers)
+    if not domain.bounded:
+        raise ValueError("eigenmodes need a bounded domain, and this one is unbounded or periodic")
+    if count > MAX_MODES or not as_real(tol, "tol", positive=True) < 1:
+        raise ValueError(f"count must be at most {MAX_MODES:,}, and tol below 1")
+    rims, aim = _rims(conditions, domain), float(np.clip(tol, 1e-14, 1e-6))
+    _, paths, partition, features = posed(domain, rims, tol)
+    none, k = [None] * partition.zone.size, 1 / np.sqrt(domain.area)
+    problem = Problem(domain, paths, partition, rims, [Helmholtz(k)] * len(none), none, features)
+    coarse = Pencil.up_to(problem, k, 1e-4, threads)
+    stiffness = _stiffness(coarse)
+    modes = [_level(domain, coarse, region, tol) for region in np.flatnonzero(stiffness == 0)]
+    softest = np.sqrt(stiffness[stiffness > 0].min(initial=np.inf) / domain.area)
+    lowest = min(_LOWEST / coarse.faces.extent, softest / 3)
+    for found in lowest_modes(problem, lowest, max(count - len(modes), 0), aim, threads):
+        modes.append(_mode(domain, found, none, tol))
+    worst = max(mode.error_estimate for mode in modes)
+    if worst > tol:
+        warn(f"the modes reached an error of {worst:.1e}, not tol={tol:g}; loosen tol")
+    return modes[:count]
+
+
+def _stiffness(pencil: Pencil) -> Array:
+    """Return for each region the integral of Robin's a / b, which is infinite for a value."""
+    unknowns, faces = pencil.unknowns, pencil.faces
+    if any(own.any() for own in unknowns.data):
+        raise ValueError("eigenmodes need conditions with data of 0, such as Dirichlet(0)")
+    value, density = unknowns.of_value[0], unknowns.of_density[0]
+    with np.errstate(all="ignore"):
+        ratios = np.where(value == 0, np.inf, -density / value)
+    if ratios.imag.any() or (ratios.real < 0).any():
+        raise ValueError("eigenmodes need Robin's a / b to be real and not negative")
+    return np.add.reduceat(ratios.real, faces.all.first[faces.first_face[:-1]])
+
+
+def _level(domain: Domain, pencil: Pencil, region: int, tol: float) -> Eigenmode:
+    """Return the constant mode of a region that nothing holds."""
+    faces = pencil.faces_at(pencil.problem.equations[0].wavenumber.real, False)
+    area = faces.partition.graph.cell_areas[faces.partition.region == region].sum()
+    known, none = list[Waves | None]([None] * len(faces.equations)), np.zeros(0, complex)
+    known[region] = Waves(Helmholtz(), np.zeros((1, 2)), np.array([area**-0.5]), none, none)
+    zero = Cauchy(*np.zeros((2, faces.all.size), complex))
+    return _mode(domain, Found(0.0, faces, zero, 0.0), known, tol)
+
+
+def _mode(domain: Domain, found: Found, known: Sequence[Waves | None], tol: float) -> Eigenmode:
+    faces, count = found.faces, len(domain.curves)
+    sign = np.sign((found.cauchy.value - found.cauchy.density).real.sum()) or 1.0
+    cauchy = Cauchy(*(sign * own for own in found.cauchy))
+    companion = Cauchy(*(found.error * own for own in cauchy))
+    size, amplitudes = 2 / np.sqrt(domain.area), np.zeros((len(known), 0), complex)
+    field = Field(faces, known, cauchy, companion, amplitudes, 0j, found.error, size)
+    powers, loaded = np.zeros(faces.partition.graph.vertices.size), np.zeros(faces.link.size, bool)
+    results = Results(np.full(count, np.nan + 0j), np.full(count, np.nan), 0j, powers, loaded, [])
+    return Eigenmode(RegionAnswer(domain, field, results, Affine(), tol), found.k**2)
