@@ -128,10 +128,9 @@ def _stand_ins(shells: Array, branches: Array) -> list[Outline]:
         Outline(
             ring_points(shell),
             drawn=True,
-            flaw=f"three or more pieces meet at {place(complex(fork.x, fork.y))}, so the outline "(
-                "is ambiguous; remove the inner lines, or read every face with regions=True "
-                "(--regions)"
-            ),
+            flaw=f"three or more pieces meet at {place(complex(fork.x, fork.y))}, so the outline "
+            "is ambiguous; remove the inner lines, or read every face with regions=True "
+            "(--regions)",
         )
         for shell in shells
         for fork in [forks[shapely.distance(shell, forks).argmin()]]

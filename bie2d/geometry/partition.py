@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.noding import Source, noded
+from ..graph.noding import Noded, Source, noded
 from ..graph.planar import PlanarGraph
 from ..mesh.arcs import Arc
 from ..paths.chain import Chain, Path
 from ..paths.loop import Loop
-from ..support.errors import GeometryError
+from ..support.errors import GeometryError, GeometryNotice, place, warn
 from ..support.inputs import Array
 from .cells import Cell, cell_for
 from .curve import path_of
@@ -72,6 +72,7 @@ class _Stroke(NamedTuple):
     orientation: int
 
 
+_CRACK = 1e-5  # of the longest edge
 _FRAME = -1
 
 
@@ -133,6 +134,8 @@ def partition_of(
     graph = PlanarGraph(cut.edges)
     unbounded = [not each.bounded for each in (domain, *materials)]
     zones = _zones(graph, cut.sources, strokes, unbounded, cell is not None, domain)
+    if materials:
+        _notice_materials(graph, cut, strokes, zones, len(materials))
     first_alike = {kind: zone for zone, kind in reversed(list(enumerate(kinds)))}
     zones = np.array([first_alike[kind] for kind in kinds] + [-1])[zones]
     beside = zones[graph.cell].reshape(-1, 2).tolist()
@@ -153,6 +156,33 @@ def partition_of(
     sources = [cut.sources[edge] for edge in kept]
     links, inner, is_slit = _links(graph, region, sources, strokes, len(materials), cell)
     return Partition(graph, links, region, zones[zones >= 0], inner, is_slit, cut.gaps, cell)
+
+
+def _notice_materials(
+    graph: PlanarGraph, cut: Noded, strokes: Sequence[_Stroke], zones: Array, count: int
+) -> None:
+    """Give notice of a material that covers nothing, or that leaves a crack beside a wall."""
+    for index in np.setdiff1d(np.arange(1, count + 1), zones)[:1]:
+        warn(
+            f"material {index - 1} covers nothing: it lies outside the domain, or under later ones",
+            GeometryNotice,
+        )
+    shapes = [{strokes[source.arc].shape for source in own} for own in cut.sources]
+    is_wall = np.array([0 in own for own in shapes])
+    of_material = (
+        np.array([0 < min(own) <= count for own in shapes]) & (zones[graph.cell] >= 0)[::2]
+    )
+    if not is_wall.any() or _FRAME in set().union(*shapes):
+        return
+    ends = graph.origin.reshape(-1, 2)
+    z = graph.vertices[np.setdiff1d(ends[of_material], np.append(ends[is_wall], -1))]
+    gaps = np.abs(graph.away_from(z, is_wall))
+    if gaps.min(initial=np.inf) < _CRACK * graph.lengths.max():
+        warn(
+            f"a material comes within {gaps.min():.2g} of a wall at {place(z[gaps.argmin()])} "
+            "without meeting it; the gap is solved as drawn, so close it if it is not meant",
+            GeometryNotice,
+        )
 
 
 def _is_line(stroke: _Stroke) -> bool:

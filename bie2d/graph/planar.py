@@ -168,6 +168,10 @@ class PlanarGraph(Caching):
         """Return the cell of each finite point."""
         return np.append(self.cell, 0)[self.locate(z, workers).side]
 
+    def away_from(self, z: Array, chosen: Array) -> Array:
+        """Return each point less the nearest point on some edges, which a mask gives."""
+        return self._search.feet(z, 1, (~chosen).astype(np.int64)).away
+
     def _beside(self, z: Array, workers: int, ranks: Array | None, below: Array | None) -> Located:
         feet = self._search.feet(z, workers, ranks, below)
         distance, edge = np.abs(feet.away), np.maximum(feet.arc, 0)

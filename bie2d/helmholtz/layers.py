@@ -23,7 +23,7 @@ from ..support.errors import warn
 from ..support.inputs import EPS, Array
 from ..support.limits import MAX_TAPERED_NODES
 from ..support.objects import Caching
-from ..support.threads import Advance, run
+from ..support.threads import Advance, quiet_blas, run
 from .equation import SLOPE, VALUE, Helmholtz, WaveSums
 from .waves import require_few_wavelengths
 
@@ -104,7 +104,8 @@ class _Layer(Caching):
                 found[own] = self._at(z[own], bool(quantity.order)).T
                 advance(own.size)
 
-        run(work, parts, workers)
+        with quiet_blas:
+            run(work, parts, workers)
         return found if self.is_complex else found.real
 
     size: int

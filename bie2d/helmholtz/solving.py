@@ -27,7 +27,7 @@ from ..solvers.solver import BaseSolver
 from ..support.errors import warn
 from ..support.inputs import Array, as_count, as_real
 from ..support.limits import MAX_MODES
-from ..support.threads import worker_count
+from ..support.threads import quiet_blas, worker_count
 from .eigenvalues import Found, Pencil, lowest_modes
 from .equation import Helmholtz
 from .solution import Eigenmode, HelmholtzSolution
@@ -309,8 +309,9 @@ def eigenmodes(
     modes = [_level(domain, coarse, region, tol) for region in np.flatnonzero(stiffness == 0)]
     softest = np.sqrt(stiffness[stiffness > 0].min(initial=np.inf) / domain.area)
     lowest = min(_LOWEST / coarse.faces.extent, softest / 3)
-    for found in lowest_modes(problem, lowest, max(count - len(modes), 0), aim, threads):
-        modes.append(_mode(domain, found, none, tol))
+    with quiet_blas:
+        found = lowest_modes(problem, lowest, max(count - len(modes), 0), aim, threads)
+    modes += [_mode(domain, each, none, tol) for each in found]
     worst = max(mode.error_estimate for mode in modes)
     if worst > tol:
         warn(f"the modes reached an error of {worst:.1e}, not tol={tol:g}; loosen tol")

@@ -11,7 +11,8 @@ from ..formulations.regions.border import ImbalanceError
 from ..formulations.regions.evaluation import Reading
 from ..formulations.regions.field import Placed
 from ..formulations.regions.streams import Stream, swept_angle
-from ..geometry.domain import Domain
+from ..geometry.curve import Curve, path_of
+from ..geometry.domain import Domain, outer_signs
 from ..geometry.partition import BOTTOM_LID, TOP_LID, Partition
 from ..layers.data import Position, constant_datum, points_at, values_from
 from ..layers.formula import Affine
@@ -24,7 +25,7 @@ from ..support.inputs import Array
 from .equation import Laplace
 from .forcing import Forcing
 from .materials import Medium
-from .particular import Particular, particular_of
+from .particular import Particular, narrow_support, particular_of
 
 
 class Contents(NamedTuple):
@@ -37,6 +38,20 @@ class Contents(NamedTuple):
     charges: Array = np.zeros(0)
     contacts: Sequence[Path] = ()
     resistances: Sequence[float] = ()
+    support: Curve | None = None  # outside which the source is 0
+
+
+def with_support(contents: Contents, domain: Domain) -> Contents:
+    """Give a narrow source regions of its own, within a path that has no resistance."""
+    if not (callable(contents.source) and domain.bounded):
+        return contents
+    corners = narrow_support(contents.source, path_of(domain.curves[0]).polygon(1e-4))
+    if corners is None or outer_signs(domain).count(1) > 1:
+        return contents
+    low, high = corners
+    box = Curve.polygon([low, complex(high.real, low.imag), high, complex(low.real, high.imag)])
+    paths, resistances = [path_of(box), *contents.contacts], [0.0, *contents.resistances]
+    return contents._replace(contacts=paths, resistances=resistances, support=box)
 
 
 def gradient_of(far: Affine) -> Array:
@@ -57,7 +72,11 @@ def known_fields(
     beside = partition.region[graph.cell].reshape(-1, 2)[graph.chords.arc]
     for region, zone in enumerate(partition.zone.tolist()):
         equation, own = contents.media[zone]
-        sources, particular = [each for each in (contents.source, own) if each is not None], None
+        common, chosen = contents.source, (beside == region).any(axis=1)
+        if contents.support:
+            away = contents.support.project(graph.chords.start[chosen]).distance
+            common = common if away.max() < 1e-6 * contents.support.length else None
+        sources, particular = [each for each in (common, own) if each is not None], None
         if sources and (
             region == unbounded or (cell and cell.is_strip and _reaches_lid(partition, region))
         ):
@@ -66,7 +85,6 @@ def known_fields(
                 "curve, a laplace.Material with that source, or charges="
             )
         if sources:
-            chosen = (beside == region).any(axis=1)
             z, sag = (
                 np.append(graph.chords.start[chosen], graph.chords.end[chosen]),
                 np.tile(graph.chords.sag[chosen], 2),

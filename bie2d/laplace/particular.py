@@ -20,6 +20,7 @@ _TOPS = 24, 40, 64, 104, 168, 272  # the highest wavenumbers that are tried
 _RESOLVED = 2e-13
 _SCAN = 400  # probes along a side of the box
 _NARROWEST = 2e-4  # of its half diagonal: a Gaussian this wide is not yet 0 at the nearest probe
+_NEGLIGIBLE = 1e-20
 _BLOCK = 2**12
 
 
@@ -93,6 +94,23 @@ def _extension(top: int) -> tuple[Array, Array, Array, Array]:
     return (x, *np.linalg.svd(waves, full_matrices=False))
 
 
+def narrow_support(source: Function, ring: Array) -> tuple[complex, complex] | None:
+    """Return the corners of a small box outside which a source is 0 to rounding, if there is one."""
+    low, high = (complex(pick(ring.real), pick(ring.imag)) for pick in (np.min, np.max))
+    found, lattice = None, (np.arange(_SCAN) + 0.4687) / _SCAN
+    while callable(source):
+        z = low + ((high - low).real * lattice[:, None] + 1j * (high - low).imag * lattice).ravel()
+        sizes = np.abs(values_from(source(points_at(z)), z.size, 1, "the source") + 0 * z.real)
+        z, cell = z[sizes > _NEGLIGIBLE * sizes.max()], 1.5 * (high - low) / _SCAN
+        if not z.size:
+            break
+        first, last = (complex(pick(z.real), pick(z.imag)) for pick in (np.min, np.max))
+        if abs(last - first + 2 * cell) > abs(high - low) * (0.25 if found is None else 0.8):
+            break
+        found = low, high = first - cell, last + cell
+    return found
+
+
 def particular_of(
     source: Function, ring: Array, tol: float, name: str = "the source"
 ) -> tuple[Particular, float]:
@@ -158,6 +176,7 @@ def particular_of(
     if best[0] > max(10 * tol, enough):
         warn(
             f"{name} is resolved only to {best[0]:.0e} of its size on the box about the "
-            "domain, and the solution may be off by as much; it must be smooth on all of that box"
+            "domain, and the solution may be off by as much, or by far more if it has narrow "
+            "peaks; it must be smooth on all of that box, so give each peak a region of its own"
         )
     return best[1], best[0]

@@ -160,6 +160,7 @@ class Solver(BaseSolver):
         contents = Contents(
             shapes, media, checked_source(source), np.array(points, complex), amounts, *paths
         )
+        contents = by_regions.with_support(contents, domain)
         ordinary = media[0] == (Laplace(), None) and not contents.contacts
         ordinary &= not any(equation.skew or own is not None for equation, own in media)
         ordinary &= not any(rim.is_slit and rim.has_robin for rim in rims)

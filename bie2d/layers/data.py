@@ -111,6 +111,9 @@ class Datum:
         self.noise = 0.0  # the rounding of a function in which terms cancel
         self.is_complex = False  # whether any value seen so far was
         if self._function is None:
+            if type(given) in (int, float) and components == 1 and np.isfinite(given):  # type: ignore[call-overload]
+                self.modes = np.array([given], complex)  # placing a chain's nodes takes a while
+                return
             values = self._checked(values_from(given, curve.n, components, name), curve.nodes)
             if values.ndim and has_look_alike_nodes(curve):
                 warn(

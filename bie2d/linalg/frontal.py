@@ -13,9 +13,10 @@ import numpy as np
 import scipy.linalg
 
 from ..support.inputs import Array
-from ..support.threads import Advance, interruptibly
+from ..support.threads import Advance, interruptibly, quiet_blas, run
 from .system import LinearSystem
 
+_THREADED = 1500  # rows, from which the threads of BLAS pay for their spinning
 _BRIEF = 2000  # rows, which are factored before anyone would interrupt
 
 
@@ -102,29 +103,45 @@ class Frontal:
         self._steps: list[_Eliminated] = []
         left: dict[int, Array] = {}
         position = np.zeros(system.size, int)
+
+        def eliminated(matrix: Array, columns: Array, count: int) -> tuple[_Eliminated, Array]:
+            step = _eliminated(matrix, columns, count, border_rows[:, columns[:count]])
+            advance(count)
+            return step, matrix[step.order[count:], count:] - step.lower @ step.upper
+
+        def leaf(index: int) -> tuple[_Eliminated, Array]:
+            front = fronts[index]
+            columns = np.concatenate([front.pivots, front.kept, border])
+            return eliminated(
+                system.entries(self._rows[front.block], columns), columns, front.pivots.size
+            )
+
+        # The blocks' own columns are eliminated side by side, the dearest first.
+        leaves = sorted(range(len(self._rows) * (len(fronts) > 1)), key=lambda k: -fronts[k].flops)
+        done = dict(zip(leaves, run(leaf, leaves, workers)))
         for index, front in enumerate(fronts):
-            last = index == len(fronts) - 1
             columns = np.concatenate([front.pivots, front.kept, border])
             if front.children:
                 position[columns] = np.arange(columns.size)
-                matrix: Array = np.zeros((front.rows, columns.size), system.dtype)
+                matrix: Array = np.zeros((columns.size, front.rows), system.dtype).T
                 start = 0
                 for child in front.children:
                     own = left.pop(child)
                     matrix[start : start + len(own), position[self._steps[child].kept]] = own
                     start += len(own)
-            else:
+            elif index not in done:
                 matrix = system.entries(self._rows[front.block], columns, workers)
-            count = front.pivots.size
-            if last:
+            if index == len(fronts) - 1:
                 matrix = np.vstack([matrix, border_rows[:, columns]]) if border.size else matrix
-                self._root = Dense(matrix), columns
-            else:
-                step = _eliminated(matrix, columns, count, border_rows[:, front.pivots])
-                left[index] = matrix[step.order[count:], count:] - step.lower @ step.upper
-                border_rows[:, step.kept] -= step.of_border @ step.upper
-                self._steps.append(step)
-            advance(count)
+                with quiet_blas.lifted(workers if len(matrix) > _THREADED else 1):
+                    self._root = Dense(matrix), columns
+                advance(front.pivots.size)
+                continue
+            step, left[index] = done.pop(index, None) or eliminated(
+                matrix, columns, front.pivots.size
+            )
+            border_rows[:, step.kept] -= step.of_border @ step.upper
+            self._steps.append(step)
 
     def solve(self, known: Array) -> Array:
         known = known.astype(np.result_type(known, self._dtype))

@@ -12,7 +12,7 @@ from .skeletons import Skeletons
 from .system import Factorisation, LinearSystem
 
 # What a skeletonisation costs for each unknown and each natural digit, in flops of a dense LU.
-_SKELETON_FLOPS = 2.2e5
+_SKELETON_FLOPS = 4.5e5
 _ENTRY_FLOPS = 250  # the same for one entry of a block
 _MOST_STEPS = 20  # of GMRES
 

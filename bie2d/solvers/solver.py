@@ -26,7 +26,7 @@ from ..support.errors import place, warn
 from ..support.inputs import Array, as_count, as_real
 from ..support.limits import MAX_NODES, MIN_NODES
 from ..support.objects import Immutable
-from ..support.threads import worker_count
+from ..support.threads import quiet_blas, worker_count
 
 Self = TypeVar("Self", bound="BaseSolver")
 
@@ -147,7 +147,8 @@ class BaseSolver(Immutable):
         )
         try:
             options = self._max_nodes, worker_count(workers), progress, self._outcome
-            outcome = refinement.solve(problem, aim, self._tol, *options)
+            with quiet_blas:
+                outcome = refinement.solve(problem, aim, self._tol, *options)
         except ImbalanceError as error:
             raise ValueError(
                 "there is no solution: "

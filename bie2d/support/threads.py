@@ -105,11 +105,9 @@ class _QuietBlas:
         self._limits: Any = None
 
     def __enter__(self) -> None:
-        from threadpoolctl import threadpool_limits
-
         with self._lock:
             if not self._callers:
-                self._limits = threadpool_limits(1, "blas") if _is_alone() else None
+                self._limits = _blas().limit(limits=1) if _is_alone() else None
             self._callers += 1
 
     def __exit__(self, *_: object) -> None:
@@ -117,6 +115,24 @@ class _QuietBlas:
             self._callers -= 1
             if not self._callers and self._limits:
                 self._limits.restore_original_limits()
+
+    @contextmanager
+    def lifted(self, workers: int) -> Iterator[None]:
+        """Give BLAS its threads back, for one long call while no helper of ours runs."""
+        if not (self._callers and self._limits and workers > 1 and threading.active_count() == 1):
+            yield
+            return
+        with _blas().limit(limits=workers):
+            yield
+
+
+@cache
+def _blas() -> Any:
+    """Return the control of NumPy's and SciPy's BLAS. Finding those takes milliseconds."""
+    import scipy.linalg  # noqa: F401
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
 
 
 def _is_alone() -> bool:

@@ -12,7 +12,7 @@ from ...mesh.arcs import points_on
 from ...summation.boundary import Targets
 from ...support.inputs import EPS, Array
 from ...support.objects import Caching
-from ...support.threads import Advance, ignore, run
+from ...support.threads import Advance, ignore, quiet_blas, run
 from .border import null_fields
 from .equation import Known
 from .faces import Faces
@@ -177,8 +177,9 @@ class Field(Caching):
 
         shape = faces.equations[0].shape(name)
         values = np.full((*shape, placed.region.size), complex(np.nan, np.nan))
-        for (_, own), found in zip(tasks, run(work, tasks, workers)):
-            values[..., own] = found
+        with quiet_blas:
+            for (_, own), found in zip(tasks, run(work, tasks, workers)):
+                values[..., own] = found
         for k in np.flatnonzero(placed.end >= 0).tolist() if name == "value" else ():
             values[k] = self._at_vertex(placed, k, error)
         advance(placed.region.size - sum(own.size for _, own in tasks))

@@ -20,6 +20,9 @@ from .equation import Problem
 # falls as the corner gets gentler. These are natural digits, measured on the everyday problems.
 _SPARE = 0.2
 _TAPER_SPARE = -1.6
+_LONG, _LONG_SPARE = 50, 2.0  # an edge so many times the usual one carries more, and is one of few
+_BARE = 1.2
+_VECTOR_SPARE = 5.0  # on edges, for flows and solids, whose pressures far exceed what they move
 _FEWEST_DIGITS = 6.0
 _TAIL_SPARE = 0.5  # e-folds
 _BLEND_SPARE = 2.0
@@ -90,6 +93,8 @@ def first_plans(
     """Return a plan for each link. `jumps` has the radius at which a fan's values are blended."""
     partition, graph = problem.partition, problem.partition.graph
     digits = max(-np.log(tol), _FEWEST_DIGITS)
+    on_loops = digits
+    digits = min(digits + _VECTOR_SPARE * (problem.equations[0].components - 1), max(digits, 29.0))
     power, blend = np.full((2, graph.origin.size), np.inf)
     in_cusp = np.zeros(graph.origin.size, bool)
     for index, fan in enumerate(fans):
@@ -112,7 +117,7 @@ def first_plans(
         z = np.append(z, (z[~_on_frame(problem, z)] + shifts.ravel()[1:, None]).ravel())
         heights = np.append(heights, np.full(z.size - heights.size, digits))
     first_chord = np.searchsorted(graph.chords.arc, np.arange(len(graph.edges) + 1)).tolist()
-    plans = []
+    plans, usual = [], np.median(graph.lengths)
     for link in partition.links:
         edge = link.sides[0] // 2
         arc, length = graph.edges[edge], float(graph.lengths[edge])
@@ -120,9 +125,10 @@ def first_plans(
         equations = [problem.equations[partition.region_of(side)] for side in link.sides]
         waves = max(_WAVE * _rate(equation.wavenumber) for equation in equations) / np.pi
         if isinstance(arc, Loop):
-            plans.append(_loop_plan(arc, u, digits, waves))
+            plans.append(_loop_plan(arc, u, on_loops, waves))
             continue
-        wanted = heights[which] / np.pi
+        spare = _LONG_SPARE * (length > _LONG * usual)
+        wanted = (heights[which] + spare) / np.pi
         if waves or not arc.is_straight:
             own = _bends(arc, (digits + 1) / np.pi, waves)
             u, wanted = (
@@ -142,7 +148,9 @@ def first_plans(
                 nearest = np.log(length / radius) / order
                 roots = np.append(roots, sign * nearest + 1j * np.pi / order)
                 wanted = np.append(wanted, (digits + 2) / np.pi)
-            depth = nearest + (digits + _TAIL_SPARE - np.log(own_power)) / (order * own_power)
+            depth = nearest + (digits + spare + _TAIL_SPARE - np.log(own_power)) / (
+                order * own_power
+            )
             depth += _BLEND_SPARE * np.isfinite(radius)
             capped = in_cusp[sides[0]] and not np.isfinite(radius)
             depths.append(min(depth, _CUSP_DEPTH / order if capped else _DEEPEST))
@@ -152,7 +160,10 @@ def first_plans(
             / np.pi
             * max(arc.orders) ** 0.5
         )
-        plans.append(Plan(arc, clearance, roots, wanted, (depths[0], depths[1])))
+        plan = Plan(arc, clearance, roots, wanted, (depths[0], depths[1]))
+        # With no term for a neighbour, the taper alone must resolve the middle of the edge.
+        bare = len(terms_for(clearance, roots, wanted)) == 1
+        plans.append(replace(plan, clearance=_BARE * clearance) if bare else plan)
     return plans
 
 

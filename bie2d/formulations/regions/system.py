@@ -1,7 +1,7 @@
 """The linear system: Green's identity vanishes just outside each region, at each of its nodes."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -174,7 +174,7 @@ class System:
         self.border, self.size = border.size, unknowns.size + border.size
         self.dtype: type = complex if unknowns.is_complex else float
         regions = range(len(faces.equations))
-        self._blocks = [_Block(faces, unknowns, self.identities, region) for region in regions]
+        self._blocks = run(partial(_Block, faces, unknowns, self.identities), regions, workers)
         self.blocks: Sequence[tuple[Array, Array]] = [
             (np.sort(b.row_numbers), np.unique(b.column_numbers)) for b in self._blocks
         ]
