@@ -13,8 +13,8 @@ from exact import ROOT
 import bie2d
 
 MODULES = [bie2d, bie2d.edges, bie2d.shapes, bie2d.laplace, bie2d.stokes, bie2d.plot]
-MODULES.append(bie2d.quadrature)
-MADE_BY_CALLS = "Potential", "Solution"  # users never construct these
+MODULES += [bie2d.elasticity, bie2d.helmholtz, bie2d.quadrature]
+MADE_BY_CALLS = "Potential", "Solution", "Eigenmode", "PlaneWave"  # users never construct these
 
 
 def public():

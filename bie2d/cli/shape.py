@@ -111,15 +111,19 @@ def _domain(options: Namespace, corners: str, left_out: list[str]) -> Domain:
         raise FileNotFoundError(
             f"{name}: there is no such file, and the built-in shapes are {names}"
         )
-    chosen = {key: getattr(options, key) for key in _READ}
+    chosen: dict[str, Any] = {key: getattr(options, key) for key in _READ}
     walls = {key: own for key in ("floor", "ceiling") if (own := getattr(options, key))}
-    chosen |= {"slits": options.slits or bool(walls), "regions": options.regions}
+    chosen |= {
+        "exterior": options.exterior or bool(walls),
+        "slits": options.slits or bool(walls),
+        "regions": options.regions,
+    }
     domain = read(
         name,
         corners=corners,
         periods=None if walls else periods,
         without=left_out,
-        **chosen | {"exterior": options.exterior or bool(walls)},
+        **chosen,
     )
     if not walls:
         return domain

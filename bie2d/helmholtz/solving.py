@@ -306,7 +306,9 @@ def eigenmodes(
     problem = Problem(domain, paths, partition, rims, [Helmholtz(k)] * len(none), none, features)
     coarse = Pencil.up_to(problem, k, 1e-4, threads)
     stiffness = _stiffness(coarse)
-    modes = [_level(domain, coarse, region, tol) for region in np.flatnonzero(stiffness == 0)]
+    modes = [
+        _level(domain, coarse, region, tol) for region in np.flatnonzero(stiffness == 0).tolist()
+    ]
     softest = np.sqrt(stiffness[stiffness > 0].min(initial=np.inf) / domain.area)
     lowest = min(_LOWEST / coarse.faces.extent, softest / 3)
     with quiet_blas:

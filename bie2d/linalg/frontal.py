@@ -118,7 +118,7 @@ class Frontal:
 
         # The blocks' own columns are eliminated side by side, the dearest first.
         leaves = sorted(range(len(self._rows) * (len(fronts) > 1)), key=lambda k: -fronts[k].flops)
-        done = dict(zip(leaves, run(leaf, leaves, workers)))
+        done: dict[int, Any] = dict(zip(leaves, run(leaf, leaves, workers)))
         for index, front in enumerate(fronts):
             columns = np.concatenate([front.pivots, front.kept, border])
             if front.children:

@@ -70,7 +70,7 @@ _SOLID_WALL: dict[str, OnBoundary] = {
 _WAVE: dict[str, InPlane] = {
     "u": _HARMONIC["u"],
     "magnitude": lambda u, z, side: np.abs(u(z, side)),
-    "scattered": lambda u, z, side: getattr(u, "scattered", u)(z, side),
+    "scattered": lambda u, z, side: (u.scattered if hasattr(u, "scattered") else u)(z, side),
     "gradient": _HARMONIC["gradient"],
 }
 # By kind of potential: the quantities of the plane, and those of a boundary.

@@ -119,7 +119,7 @@ class RegionLayers(Caching):
         """Between the two sides of a cusp, the equations hold the values only weakly."""
         field = self.answer.field
         own = np.flatnonzero(
-            field.faces.all.table.cusps.any(axis=1)[placed.beside] & (placed.region >= 0)
+            field.faces.all.table.cusps[placed.beside].any(axis=1) & (placed.region >= 0)
         )
         part = Placed(placed.at.only(own), *(each[own] for each in placed[1:]))
         errors = np.abs(field.evaluate("value", part, workers, error=True)) / field.size

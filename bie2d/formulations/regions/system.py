@@ -312,7 +312,7 @@ class System:
             proxies = Rows(z, 0 * z, normal, np.repeat([1, 1j][:count], circle.size) + 0j)
             parts.append(block.plain(proxies, block.columns.only(own)))
         stacked = np.concatenate(parts)
-        found = np.zeros((columns.size, len(stacked)), self.dtype)
+        found: Array = np.zeros((columns.size, len(stacked)), self.dtype)
         for second in 0, 1:
             found[across[turn == second]] += stacked.T[turn == second]
         return found.T
@@ -330,6 +330,6 @@ class System:
             proxies = Columns(z, 0 * z, step * (2 * np.pi / circle.size), along, along)
             parts.append(block.plain(block.rows.only(own), proxies))
         stacked = np.concatenate(parts, axis=1)
-        found = np.zeros((rows.size, stacked.shape[1]), self.dtype)
+        found: Array = np.zeros((rows.size, stacked.shape[1]), self.dtype)
         found[down] = stacked
         return found.T

@@ -130,7 +130,7 @@ class Unknowns:
             self.data.value[at] += (alpha if count == 2 else alpha.conj()) * given / norm
             self.data.density[at] += (beta if count == 2 else beta.conj()) * given / norm
             if problem.softness and self.faces.all.table.cusps.any():
-                soft = at[fixed[:, k] & self.faces.all.table.cusps.any(axis=1)[points.at.face[at]]]
+                soft = at[fixed[:, k] & self.faces.all.table.cusps[points.at.face[at]].any(axis=1)]
                 angle = np.arctan2(problem.softness * self.faces.extent, self._lengths[soft])
                 self.of_value[k, soft] = -np.sin(angle) * self.of_density[k, soft]
                 self.of_density[k, soft] *= np.cos(angle)

@@ -183,7 +183,7 @@ def _joined(lines: list[_Line], size: float) -> tuple[list[_Line], float]:
         if z in taken or not (near or corners) or not isinstance(arc, Edge):
             continue
         goal = min(corners, key=lambda w: abs(w - z), default=None)
-        target = min(near, key=lambda j: strings[j].distance(point), default=k)
+        target = min(near, key=lambda j: float(shapely.distance(strings[j], point)), default=k)
         if goal is None or abs(goal - z) > 3 * strings[target].distance(
             point
         ) + 1e-2 * reach > 0 < len(near):

@@ -38,8 +38,8 @@ def outlines_of_gds(path: Path, data: bytes, cell: str | None, sketch: Sketch) -
     cells = library.top_level() if cell is None else [c for c in library.cells if c.name == cell]
     cells = [each for each in cells if not each.name.startswith("$$$")]
     if len(cells) != 1:
-        names = listing([each.name for each in cells or library.cells])
-        raise GeometryError(f"choose one cell with cell=NAME (--cell NAME); the names are {names}")
+        known = listing([each.name for each in cells or library.cells])
+        raise GeometryError(f"choose one cell with cell=NAME (--cell NAME); the names are {known}")
     sketch.spend("segments", _points_in(cells[0], {}, 0), MAX_SEGMENTS)
     polygons, shapes, names = cells[0].get_polygons(), [], list[str | None]()
     for layer, own in sorted(grouped([polygon.layer for polygon in polygons]).items()):

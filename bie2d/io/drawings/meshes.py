@@ -36,7 +36,7 @@ def draw_mesh(path: Path, data: bytes, sketch: Sketch) -> None:
         raise GeometryError("the mesh has no points, or has NaN or infinite coordinates")
     if np.ptp(points[:, 2:], axis=0).sum() > 1e-9 * np.ptp(points, axis=0).max():
         raise GeometryError("the mesh is not in a plane of constant z; export a 2D mesh")
-    z, named_sides = points[:, 0] + 1j * points[:, 1], {}
+    z, named_sides = points[:, 0] + 1j * points[:, 1], dict[Any, str | None]()
     cells: dict[str | None, list[Array]] = {}
     for index, block in enumerate(mesh.cells):
         sketch.spend("cells", len(block.data), MAX_MESH_CELLS)

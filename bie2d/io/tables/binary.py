@@ -75,7 +75,7 @@ def _sheet_rows(data: bytes) -> Iterable[Any]:
             ]
         sheets = [sheet for sheet in books[0].worksheets if sheet.sheet_state == "visible"]
         for number, sheet in enumerate(sheets):
-            typed, rows = books[1][sheet.title], []
+            typed, rows = books[1][sheet.title], list[Any]()
             sheet.reset_dimensions()
             typed.reset_dimensions()
             for row, formulas in zip(sheet.values, typed.values):
