@@ -48,7 +48,7 @@ def stress(options: Namespace) -> None:
 
 
 def _summary(u: ElasticSolution) -> list[str]:
-    lines = [f"energy {u.energy:.12g}"] * bool(np.isfinite(u.energy))
+    lines = [f"energy {u.energy:.12g}"] if u.domain.bounded else []
     for tip in tips_of(u._answer)[:LISTED]:
         lines.append(
             "tip {}: K_I {:.10g}, K_II {:.10g}".format(place(tip), *u.stress_intensity(tip))
@@ -71,7 +71,7 @@ def _summary(u: ElasticSolution) -> list[str]:
     return [
         *lines,
         (
-            f"largest von Mises stress on the edges: {values.max():.5g} near "
+            f"largest von Mises stress on the edges: {values.max():.4g} near "
             f"{place(z[values.argmax()])}"
         ),
     ]

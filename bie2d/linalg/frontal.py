@@ -7,7 +7,7 @@ cheapest first, and eliminates the columns between them. One block alone is a de
 import heapq
 from collections import defaultdict
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.linalg

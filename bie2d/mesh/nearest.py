@@ -81,6 +81,10 @@ def _search(
                 if least * (1 - 1e-12) > best or ranks[chords.arc[j]] >= below[i]:
                     continue
                 low, high = chords.low[j], chords.high[j]
+                if low == 0 and arcs.orders[chords.arc[j], 0] > 1:  # there z moves as a power of u
+                    share **= 1 / arcs.orders[chords.arc[j], 0]
+                elif high == 1 and arcs.orders[chords.arc[j], 1] > 1:
+                    share = 1 - (1 - share) ** (1 / arcs.orders[chords.arc[j], 1])
                 u, away, dz = foot(arcs, chords.arc[j], x, low + share * (high - low), low, high)
                 if modulus(away) < best:
                     best = modulus(away)

@@ -327,9 +327,12 @@ def weigh(
             turned = n
             for g in range(n):
                 turns[g] = cmath.exp(1j * np.pi / n * g)
+        widest = 0.0
+        for g in range(size if depth else 0):
+            widest = max(widest, _square(table.shape[base + g, DZ]))
         for g in range(size):
             away, scale = (table.shape[base + g, ANCHOR] - x) - rest, table.grid[base + g, SHRINK]
-            if depth and _square(away) < 1e-60 * _square(table.shape[base + n // 2, DZ]):
+            if _square(away) < 1e-60 * widest:
                 scale = math.exp(min(table.grid[base + g, DEPTH] - depth, 60.0))
             work[0, g] = away + scale * table.shape[base + g, OFFSET]
             work[2, g] = scale * table.shape[base + g, DZ]

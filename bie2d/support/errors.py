@@ -1,5 +1,6 @@
 """The library's error and warning classes."""
 
+import math
 import sys
 import warnings
 from collections.abc import Iterable
@@ -68,7 +69,8 @@ def warn(message: str, category: type[Warning] = AccuracyWarning) -> None:
 
 def place(z: complex) -> str:
     """Format a point for a message."""
-    return f"({z.real + 0.0:.8g}, {z.imag + 0.0:.8g})"
+    x, y = (0.0 if abs(part) <= 1e-15 * abs(z) < math.inf else part for part in (z.real, z.imag))
+    return f"({x:.8g}, {y:.8g})"
 
 
 def listing(names: Iterable[str]) -> str:

@@ -107,7 +107,10 @@ T = parameters(64)
             lambda: Domain(None, [shapes.circle(), shapes.circle(1, 1)]),
             r"curves 0 and 1 cross or touch near \(0.[45]",
         ),
-        (lambda: Domain(None, [shapes.circle(), shapes.circle(1, 2 * np.exp(0.123j))]), "touch"),
+        (
+            lambda: Domain(None, [shapes.circle(), shapes.circle(1, 1.999 * np.exp(0.123j))]),
+            "cross",
+        ),
         (
             lambda: Domain(shapes.circle(), [shapes.circle(0.1), shapes.circle(0.5, 0.5)]),
             "cross or touch",

@@ -75,6 +75,17 @@ def test_version_2_files_keep_opening():
     assert flow.force_on("top") == pytest.approx([8, 8], 1e-8)
 
 
+def test_version_3_files_keep_opening():
+    """Two layers in series, that flow again, a disk under pressure, and a screened disk."""
+    x = np.linspace(-0.8, 0.8, 9) * (1 + 0.5j)
+    names = "laplace", "stokes", "elasticity", "helmholtz"
+    u, flow, solid, wave = (bie2d.load(SAVED / f"{name}_v3.npz") for name in names)
+    assert relative(u(x), 1 + np.minimum(x.real, x.real / 2)) < 1e-8
+    assert relative(flow(x) @ [1, 1j], 1 - (x.imag + 0.5) ** 2 + 0j) < 1e-8
+    assert relative(solid(x) @ [1, 1j], -0.7 * x) < 1e-8
+    assert wave(0j) == pytest.approx(0.7898483148, 1e-9)
+
+
 def test_a_truncated_foreign_or_newer_file_gets_a_clear_error(tmp_path):
     path, whole = tmp_path / "u.npz", (SAVED / "laplace_v1.npz").read_bytes()
     with np.load(SAVED / "laplace_v1.npz") as stored:

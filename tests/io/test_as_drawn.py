@@ -7,6 +7,7 @@ from pathlib import Path
 import ezdxf
 import numpy as np
 import pytest
+import shapely
 from random_drawings import agreement, drawing
 
 import bie2d
@@ -205,9 +206,8 @@ def test_inner_lines_matter_only_inside(read_dxf):
         ("(0 0, 10 0, 10 10, 0 10, 0 -0.002, 0 0)", 0),
         ("(0 0, 10.002 0, 10 -0.002, 10 10, 0 10, 0 0)", 0),
         ("(0 0, 5 0, 4.9 0.1, 5.1 0.1, 5 0, 10 0, 10 10, 0 10, 0 0)", 0),
-        ("(0 0, 10 0, 10 10, 0 10, 0 0), (5 0, 5.1 0.1, 4.9 0.1, 5 0)", 1),
     ],
-    ids=["overshoot", "loop", "self-contact", "hole on the wall"],
+    ids=["overshoot", "loop", "self-contact"],
 )
 def test_hairline_flaws_are_mended(rings, holes, read):
     with pytest.warns(GeometryNotice, match="repaired a hairline flaw near"):
@@ -215,6 +215,13 @@ def test_hairline_flaws_are_mended(rings, holes, read):
     assert domain.area == pytest.approx(100, 2e-4)
     assert len(domain.holes) == holes
     assert 0 < domain.deviation < 0.02
+
+
+def test_a_hole_on_the_wall_stays_there_unless_corners_are_rounded(read):
+    text = "POLYGON ((0 0, 10 0, 10 10, 0 10, 0 0), (5 0, 5.1 0.1, 4.9 0.1, 5 0))"
+    assert read(text).area == pytest.approx(99.99, 1e-13)
+    with pytest.warns(GeometryNotice, match="changes what is connected to what"):
+        assert len(bie2d.Domain.from_shapely(shapely.from_wkt(text)).holes) == 1
 
 
 def test_a_flaw_does_not_block_another_region(read):

@@ -86,7 +86,7 @@ def test_fills_stack_as_painted(tmp_path):
     erased = svg(tmp_path / "b.svg", FRAME + FOAM + '<circle cx="50" cy="30" r="10" fill="white"/>')
     assert near(bie2d.read_regions(erased, "foam")[0].area, 3200 - 100 * np.pi, 1e-12)
     with pytest.warns(GeometryNotice, match="'fome'"):
-        bie2d.read(erased, without=["fome"])
+        bie2d.read(svg(tmp_path / "d.svg", FRAME + FOAM), without=["fome"])
     hidden = '<circle cx="50" cy="30" r="9" fill="none" stroke="red" stroke-width="thin"/>'
     assert not bie2d.read(svg(tmp_path / "c.svg", hidden + FOAM)).holes
 

@@ -121,7 +121,8 @@ def test_one_target_and_nan_targets_are_kept(write):
         (inserted(table("{x};{y}", "x;y\n"), 3, "1,5;2,5"), "line 4 a decimal comma", None),
         ("", "empty", None),
         ("just words", "no line holds two numbers", None),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a text file", None),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a readable image", None),
+        (b"GIF89a" + bytes(range(256)), "not a text file", None),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",
 )

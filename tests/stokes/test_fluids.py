@@ -16,7 +16,7 @@ def test_a_channel_with_a_slip_length():
     assert near(u.flow_through("right"), 1 / 12 + 0.05, 1e-10)
     assert near(u.flow_through(edges.line(-0.5j, 0.5j)), 1 / 12 + 0.05, 1e-10)
     with pytest.raises(ValueError, match="length"):
-        Slip(-1)
+        stokes.solve(shapes.rectangle(4, 1), ends | {...: Slip(-1)})
 
 
 def test_two_layers_under_gravity():

@@ -224,12 +224,12 @@ class Attempt:
         data = max(own, np.abs(total.value).max(), np.abs(total.density * steps).max())
         if size < own / 4:
             size = max(size, self._size_inside(total.value.mean()))
-        if size < _ZERO * data:
+        if size <= _ZERO * data:
             return float(data) or 1.0
         return float(
             max(
                 size,
-                min(_NOISE * own / self._tol, 10 * size),
+                min(4 * _NOISE * own / self._tol, 10 * size),
                 _NOISE * data / self._tol * (data > 2 * own),
             )
         )

@@ -21,12 +21,14 @@ from .equation import Problem
 _SPARE = 0.2
 _TAPER_SPARE = -1.6
 _LONG, _LONG_SPARE = 50, 2.0  # an edge so many times the usual one carries more, and is one of few
+_WIGGLY = 30  # terms of an edge's series, from which it takes as much more
 _BARE = 1.2
 _VECTOR_SPARE = 5.0  # on edges, for flows and solids, whose pressures far exceed what they move
 _FEWEST_DIGITS = 6.0
 _TAIL_SPARE = 0.5  # e-folds
 _BLEND_SPARE = 2.0
 _CUSP_DEPTH = 30.0  # e-folds: nearer to a cusp, rounding cannot tell its two sides apart
+_LONGEST_STEP = 300.0  # of s: longer ones bring too many images of each root into the band
 _DEEPEST = 1e5
 _LOOP_FEWEST = 16
 _WAVE = 2.3  # nodes for each half wavelength: the kernel times the density has twice the wavenumber
@@ -50,7 +52,13 @@ class Plan:
     def nodes(self) -> Discretisation:
         if isinstance(self.arc, Loop):
             return Discretisation(self.arc, Spacing.around(int(np.ceil(self.clearance))))
-        terms = terms_for(self.clearance, self.roots, self.wanted)
+        # A root half way down each very deep tail keeps its steps within `_LONGEST_STEP`.
+        deep = np.array(
+            [s for s in (-self.depths[0], self.depths[1]) if abs(s) > 4 * _LONGEST_STEP]
+        )
+        roots = np.append(self.roots, (deep + 1j * np.abs(deep)) / 2)
+        wanted = np.append(self.wanted, np.abs(deep) / (2 * _LONGEST_STEP))
+        terms = terms_for(self.clearance, roots, wanted)
         return Discretisation(self.arc, Spacing.between(terms, -self.depths[0], self.depths[1]))
 
     def thinned(self, most: int) -> "Plan":
@@ -127,13 +135,13 @@ def first_plans(
         if isinstance(arc, Loop):
             plans.append(_loop_plan(arc, u, on_loops, waves))
             continue
-        spare = _LONG_SPARE * (length > _LONG * usual)
+        spare = _LONG_SPARE * (length > _LONG * usual or arc.bulge.size > _WIGGLY)
         wanted = (heights[which] + spare) / np.pi
         if waves or not arc.is_straight:
-            own = _bends(arc, (digits + 1) / np.pi, waves)
+            own = _bends(arc, (digits + 1 + spare) / np.pi, waves)
             u, wanted = (
                 np.append(u, own),
-                np.append(wanted, np.full(own.size, (digits + 1) / np.pi)),
+                np.append(wanted, np.full(own.size, (digits + 1 + spare) / np.pi)),
             )
         with np.errstate(divide="ignore", invalid="ignore"):
             roots = np.log(u / (1 - u))
@@ -148,9 +156,9 @@ def first_plans(
                 nearest = np.log(length / radius) / order
                 roots = np.append(roots, sign * nearest + 1j * np.pi / order)
                 wanted = np.append(wanted, (digits + 2) / np.pi)
-            depth = nearest + (digits + spare + _TAIL_SPARE - np.log(own_power)) / (
-                order * own_power
-            )
+            depth = nearest + (
+                digits + spare + _TAIL_SPARE - (1 + (own_power < 0.2)) * np.log(own_power)
+            ) / (order * own_power)
             depth += _BLEND_SPARE * np.isfinite(radius)
             capped = in_cusp[sides[0]] and not np.isfinite(radius)
             depths.append(min(depth, _CUSP_DEPTH / order if capped else _DEEPEST))

@@ -22,6 +22,7 @@ _BLENDED = 1e-14  # times the tolerance and the size: the radius within which a 
 _LEAST_BLENDED = 1e-19  # of the size: far below the rounding of a point beside the jump
 _STEADY = 3  # values that differ by less than so many times their last change meet in the limit
 _IMBALANCE = 30  # times the error: data that balance no better have no solution
+_ROUGHEST = 1e-3  # an imbalance makes the error large, so that excuses no more than this
 _HOPELESS = 3  # rounds that do not halve the error
 
 
@@ -46,7 +47,7 @@ def solve(
 
     An `earlier` one's factors serve if they can.
     """
-    aim = max(aim, _TIGHTEST)
+    aim, tol = max(aim, _TIGHTEST, min(problem.data_error, 1e-4)), max(tol, problem.data_error)
     problem = problem._replace(softness=aim / 20)
     fans = fans_of(problem, kinds_by_side(problem))
     factored = None
@@ -73,7 +74,7 @@ def solve(
             factored = Factored(unknowns.faces, unknowns, attempt.border, aim, workers, progress)
         attempt.solve(factored)
         attempt.border.require_balance(
-            attempt.data, _IMBALANCE * max(attempt.error, aim, problem.data_error, 100 * EPS)
+            attempt.data, _IMBALANCE * max(min(attempt.error, _ROUGHEST), aim, 100 * EPS)
         )
         idle = idle + 1 if best and attempt.error > best.attempt.error / 2 else 0
         if best is None or attempt.error < best.attempt.error:

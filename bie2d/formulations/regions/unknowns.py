@@ -153,7 +153,7 @@ class Unknowns:
         for k in range(self.components):
             direction, second = 1j**k, self.components + k
             self.of_value[k, here] = self.of_value[k, there] = direction / np.sqrt(2)
-            self.of_value[second, here], self.of_value[second, there] = jump / norm, -jump / norm
+            self.of_value[second, here], self.of_value[second, there] = -jump / norm, jump / norm
             self.of_density[second, here] = direction * through / norm * far / both
             self.of_density[second, there] = -direction * through / norm * near / both
         for first, link in enumerate(links):  # a drop's surface has a tension

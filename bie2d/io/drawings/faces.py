@@ -101,7 +101,9 @@ def _borders(fills: Sequence[Fill], lines: Sequence[_Line]) -> list[_Line]:
         own = [line for stroke in fill.border for line in _lines_of(stroke, rank + 1, fill.blank)]
         for line, string in zip(own, _strings(own)):
             if not fill.covers and lines:
-                probes = shapely.line_interpolate_point(string, np.linspace(0, 1, 9), True)
+                probes = shapely.line_interpolate_point(
+                    string, np.linspace(0, 1, 9), normalized=True
+                )
                 near = tree.query(probes, "dwithin", _RETRACED * np.sqrt(fill.shape.area))[0]
                 if np.unique(near).size == probes.size:
                     continue

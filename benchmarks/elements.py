@@ -1,0 +1,112 @@
+"""The jobs by NGSolve's hp finite elements."""
+
+import ngsolve as ng
+import numpy as np
+from netgen import occ
+
+WELDED = 1e-7  # the resistance of the cut below a pile
+
+
+def _face(shape):
+    if isinstance(shape, tuple):
+        return occ.WorkPlane().Circle(shape[0].real, shape[0].imag, shape[1]).Face()
+    first, *rest = map(complex, shape)
+    pen = occ.WorkPlane().MoveTo(first.real, first.imag)
+    for z in rest:
+        pen.LineTo(z.real, z.imag)
+    return pen.Close().Face()
+
+
+def mesh_for(job, size, levels):
+    left = _face(job.outline)
+    if job.holes:
+        left -= occ.Compound([_face(shape) for shape, _ in job.holes])
+    pieces = []
+    if job.pile:
+        top, foot = map(complex, job.pile[:2])
+        half = _face([top + 1j, top + 1j - 1e3, foot - 1e3 - 1e3j, foot - 1e3j, foot])
+        pieces = [left * half, left - half]
+        pieces[0].faces.name, pieces[1].faces.name = "part0west", "part0east"
+    for index, (shape, *_) in [] if job.pile else reversed(list(enumerate(job.parts))):
+        pieces.append(left * _face(shape))
+        pieces[-1].faces.name = f"part{index}"
+        left -= _face(shape)
+    whole = occ.Glue(pieces + [left] * bool(len(left.faces) and not job.pile)) if pieces else left
+    rings = [(job.outline, job.letters)]
+    rings += [(z, letter * len(z)) for z, letter in job.holes if isinstance(z, list)]
+    letters = "".join(own for _, own in rings)
+    start, end = (
+        np.concatenate([np.roll(np.array(z, complex), k) for z, _ in rings]) for k in (0, -1)
+    )
+    for edge in whole.edges:
+        z = complex(edge.center.x, edge.center.y)
+        detour = np.abs(z - start) + np.abs(z - end) - np.abs(end - start)
+        inner = "w" if job.pressures else "inner"
+        if job.pile:
+            inner = "pile" if z.imag > foot.imag else "weld"
+        edge.name = letters[detour.argmin()] if detour.min() < 1e-11 else inner
+    whole.vertices.hpref = 1
+    mesh = ng.Mesh(occ.OCCGeometry(whole, dim=2).GenerateMesh(maxh=size, grading=0.5))
+    mesh.RefineHP(levels, 0.2)
+    return mesh
+
+
+def _by_part(mesh, entries, default):
+    return mesh.MaterialCF({f"part{k}(west|east)?": own for k, own in enumerate(entries)}, default)
+
+
+def potential(job, mesh, order):
+    fixed, zones = "|".join(job.values), ["part0west", "part0east"] if job.pile else [".*"]
+    spaces = [ng.H1(mesh, order=order, dirichlet=fixed, definedon=zone) for zone in zones]
+    space = ng.FESpace([ng.Compress(own) for own in spaces] if job.pile else spaces)
+    (trials, tests), u = space.TnT(), ng.GridFunction(space)
+    ks, heat = [part[1] for part in job.parts], [sum(part[2:], job.source) for part in job.parts]
+    k = ng.CF(tuple(ks[0].ravel()), dims=(2, 2)) if job.pile else _by_part(mesh, ks, 1)
+    source = _by_part(mesh, heat, ng.Parameter(job.source))
+    form, load = ng.BilinearForm(space, symmetric=True), ng.LinearForm(space)
+    for zone, w, v, own in zip(zones, trials, tests, u.components):
+        form += (k * ng.grad(w)) * ng.grad(v) * ng.dx(zone)
+        load += source * v * ng.dx(zone)
+        for letter, (resistance, air) in job.films.items():
+            form += w * v / resistance * ng.ds(letter)
+            load += ng.Parameter(air / resistance) * v * ng.ds(letter)
+        if fixed:
+            own.Set(mesh.BoundaryCF(job.values), definedon=mesh.Boundaries(fixed))
+    for name, resistance in [("pile", job.pile[2]), ("weld", WELDED)] if job.pile else ():
+        form += (trials[0] - trials[1]) * (tests[0] - tests[1]) / resistance * ng.ds(name)
+    matrix, right = form.Assemble().mat, load.Assemble().vec
+    held = u.vec.CreateVector()
+    held.data = u.vec
+    u.vec.data += (
+        matrix.Inverse(space.FreeDofs(), "sparsecholesky") * (right - matrix * held).Evaluate()
+    )
+    if job.answer is None:
+        return ng.InnerProduct(right, u.vec) / job.source
+    if job.answer in job.values:  # the reaction on the only edges that are not at 0
+        return ng.InnerProduct((matrix * u.vec).Evaluate(), held) / job.values[job.answer]
+    resistance, air = job.films[job.answer]
+    along = ng.ds(job.answer, bonus_intorder=order)
+    return ng.Integrate((u.components[0] - air) / resistance * along, mesh)
+
+
+def flow(job, mesh, order):
+    mesh.Curve(order if job.holes else 1)
+    space = ng.VectorH1(mesh, order=order, dirichlet="w") * ng.L2(mesh, order=order - 2)
+    ((w, p), (v, q)), n, ends = space.TnT(), ng.specialcf.normal(2), ng.ds("|".join(job.pressures))
+    shear = 2 * ng.InnerProduct(ng.Sym(ng.Grad(w)), ng.Sym(ng.Grad(v)))
+    form = (shear - p * ng.div(v) - q * ng.div(w) - 1e-10 * p * q) * ng.dx
+    form += 1e11 * (w[0] * n[1] - w[1] * n[0]) * (v[0] * n[1] - v[1] * n[0]) * ends
+    load, u = ng.LinearForm(-mesh.BoundaryCF(job.pressures) * v * n * ends), ng.GridFunction(space)
+    u.vec.data = (
+        ng.BilinearForm(form).Assemble().mat.Inverse(space.FreeDofs(), "umfpack")
+        * load.Assemble().vec
+    )
+    return ng.Integrate(u.components[0] * n * ng.ds(job.answer, bonus_intorder=order), mesh)
+
+
+def by_elements(job, settings=None):
+    size, levels, order = settings or job.elements
+    ng.SetHeapSize(10**8)
+    mesh = mesh_for(job, size, levels)
+    with ng.TaskManager():
+        return abs((flow if job.pressures else potential)(job, mesh, order))
