@@ -10,7 +10,7 @@ demo: $(VENV)/has-drawings
 	$(BIN)/bie2d error-map starfish -n 256 -o map.png
 
 test: $(VENV)/has-test
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q -n 2
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

@@ -1,4 +1,7 @@
-"""Everyday problems as plain data. The roof and the frame are cases of ISO 10211 and ISO 10077-2."""
+"""Everyday problems as plain data.
+
+The roof and the frame are cases of ISO 10211 and ISO 10077-2.
+"""
 
 from dataclasses import dataclass, field
 

@@ -36,7 +36,8 @@ def main():
         if said or ratio > 10:
             print(f"  problem {number}, {name}: {ratio:.2g} times tol; {said[:1]}", flush=True)
     print(
-        f"Sweep of invariants, {len(numbers)} problems: {silent} silent, {warned} warn, {refused} refused"
+        f"Sweep of invariants, {len(numbers)} problems: {silent} silent, {warned} warn, "
+        f"{refused} refused"
     )
     return int(bool(silent or refused) or warned > len(numbers) / 100)
 

@@ -1,5 +1,7 @@
 """The magnetic field and the inductance of a coil in an iron core with an air gap."""
 
+from types import EllipsisType
+
 import matplotlib.pyplot as plt
 import numpy as np
 
@@ -13,7 +15,7 @@ core = Domain(shapes.rectangle(0.08, 0.08), [shapes.rectangle(0.04, 0.04)])
 gap = shapes.rectangle(0.02, GAP, center=0.03)
 inner, outer = (shapes.rectangle(0.008, 0.03, center=x) for x in (-0.014, -0.046))
 air = 1 / MU0
-materials = [
+materials: list[tuple[bie2d.typing.Part | EllipsisType, laplace.Material]] = [
     (..., laplace.Material(air)),
     (core, laplace.Material(air / 2000)),
     (gap, laplace.Material(air)),

@@ -30,7 +30,7 @@ moment = 0.0
 for part, _, shear in parts:
     for edge in part.edges:
         z = edge.start + (edge.end - edge.start) * (t + 1) / 2
-        moment += shear * weights @ (f(z) * (z.conj() * (edge.end - edge.start)).real) / 2
+        moment += shear * float(weights @ (f(z) * (z.conj() * (edge.end - edge.start)).real)) / 2
 rigidity = 70 * 4 * 104**3 / 12 + 2 * 210 * 48 * (52**3 - 48**3) / 3
 centre = -moment / rigidity
 print(f"torsional stiffness {stiffness:.4f} kN mm^2; shear centre at x = {centre:.4f} mm")

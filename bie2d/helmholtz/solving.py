@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from types import EllipsisType
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,7 +34,9 @@ from .equation import Helmholtz
 from .solution import Eigenmode, HelmholtzSolution
 from .waves import Medium, PlaneWave, Waves, as_wavenumber, require_few_wavelengths
 
-Media: TypeAlias = Sequence[tuple[Part, Medium]] | Mapping[Any, Medium]
+Media: TypeAlias = (
+    Iterable[tuple[Part | EllipsisType, Medium]] | Mapping[Part | EllipsisType, Medium]
+)
 
 _LOWEST = 1e-3  # over the size: the wavenumber from which modes are sought
 _SINGULAR = 1e-12, 1e-8  # the range of a singular value that means an eigenvalue, by the tolerance
@@ -241,7 +244,7 @@ def solve(
     >>> wave, soft = helmholtz.plane_wave(), helmholtz.Dirichlet(0)
     >>> u = helmholtz.solve(Domain(holes=[shapes.kite()]), soft, k=1, incident=wave)
     >>> round(abs(complex(u.far_field(0))), 8)
-    1.73530804
+    1.73530803
     """
     solver = Solver(domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives)
     return solver.solve(

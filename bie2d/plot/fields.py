@@ -52,7 +52,7 @@ def field(
     ax
         The axes to draw in; by default, those of a new figure.
     quantity
-        Its name, such as "gradient", "pressure", "von-mises" or "magnitude"; docs/plots.md
+        Its name, such as "gradient", "pressure", "von-mises" or "magnitude"; docs/pictures.md
         lists all. Of a complex one, the real part is drawn.
     extent
         Left, right, bottom and top; by default, around the curves.
@@ -115,7 +115,7 @@ def contours(
     ax
         The axes to draw in; by default, those of a new figure.
     quantity
-        Its name, such as "gradient", "pressure", "von-mises" or "magnitude"; docs/plots.md
+        Its name, such as "gradient", "pressure", "von-mises" or "magnitude"; docs/pictures.md
         lists all. Of a complex one, the real part is drawn.
     levels
         How many lines, or their levels.

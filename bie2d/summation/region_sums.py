@@ -15,7 +15,16 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..mesh.discretisation import DIFFERENTIATE, INTEGRATE, INTERPOLATE, PROFILE, U, V
+from ..mesh.discretisation import (
+    DIFFERENTIATE,
+    INTEGRATE,
+    INTERPOLATE,
+    PROFILE,
+    Discretisation,
+    U,
+    V,
+    taps,
+)
 from ..mesh.grid import Mesh
 from ..mesh.tree import build_tree, with_rests
 from ..support.inputs import Array
@@ -32,6 +41,7 @@ from .weights import Weights
 _LOGARITHM = -1  # a kernel of the plain sum; its corrected weights are those of CAUCHY, by parts
 _VALUE, _RUNNING, _DENSITY, _DERIVATIVE = range(4)
 _DIRECT = 150_000  # pairs of node and target, up to which the series do not pay
+_CIRCULANT = 900  # nodes of a loop, from which its tables are applied by FFT
 _WORTH_A_THREAD = 40_000  # weights
 
 
@@ -174,9 +184,11 @@ class FaceEntries:
         rows = self._sums.weights[kind][self._span].reshape(-1, n + 1 + EXTRA)
         rows = rows.real if role == _RUNNING else rows
         operation = {_RUNNING: INTEGRATE, _DERIVATIVE: DIFFERENTIATE}.get(role, INTERPOLATE)
-        table, (at_start, at_end, mean) = nodes.table(operation), rows[:, n + 1 :].T
-        found = rows[:, :n].copy() if operation == INTERPOLATE else _product(rows[:, :n], table[:n])
-        found[between] = _product(rows[between, : n + 1], table[n:])
+        at_start, at_end, mean = rows[:, n + 1 :].T
+        found = rows[:, :n].copy()
+        if operation != INTERPOLATE:
+            found[~between] = _through(nodes, operation, found[~between], False)
+        found[between] = _through(nodes, operation, rows[between, : n + 1], True)
         if role == _RUNNING:
             mean = mean - math.log(self._sums.boundary.unit)
             return (mean + found @ grid[:n, PROFILE])[:, None] - found
@@ -192,6 +204,21 @@ class FaceEntries:
         found[:, 0] += at_start - rise
         found[:, -1] += at_end + rise
         return found
+
+
+def _through(nodes: Discretisation, operation: int, rows: Array, between: bool) -> Array:
+    """Return weights on one set of the grid as weights on the nodes, through an operation."""
+    n = nodes.n
+    if not rows.size:
+        return rows[:, :n]
+    if not (nodes.is_loop and n > _CIRCULANT):
+        return _product(rows, nodes.table(operation)[slice(n, None) if between else slice(n)])
+    from scipy import fft
+
+    symbol = fft.fft(taps(n, True)[operation, 2 * n - between :: 2][:n]).conj()
+    if np.iscomplexobj(rows):
+        return fft.ifft(fft.fft(rows[:, :n]) * symbol, overwrite_x=True)
+    return fft.irfft(fft.rfft(rows[:, :n]) * symbol[: n // 2 + 1], n)
 
 
 def _product(rows: Array, table: Array) -> Array:

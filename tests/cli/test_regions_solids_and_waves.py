@@ -29,7 +29,8 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def test_materials_beside_the_rest_and_over_each_other(run, tmp_path):
-    body = '<rect id="brick" width="20" height="10" fill="red"/><rect id="wool" x="20" width="10" height="10" fill="blue"/>'
+    body = '<rect id="brick" width="20" height="10" fill="red"/>'
+    body += '<rect id="wool" x="20" width="10" height="10" fill="blue"/>'
     svg(tmp_path / "a.svg", body)
     ends = '--dirichlet "[x < 1e-9]:0" --dirichlet "[x > 29.99]:120" --neumann 0'
     for materials in "wool:0.1", "wool:0.1 --material brick:1", '"(25, -5):0.1" --regions':
@@ -57,7 +58,8 @@ def test_contacts_sources_and_anisotropy(run, tmp_path):
 
 def test_one_period_with_slip_and_gravity(run, tmp_path):
     dxf(tmp_path / "a.dxf", ("low", [1, 0]), ("high", [1j, 1 + 1j]))
-    words = '--floor low --ceiling high --slip-length 0.1 --body-force "2, 0" --plot a.png --resolution 40'
+    words = '--floor low --ceiling high --slip-length 0.1 --body-force "2, 0"'
+    words += " --plot a.png --resolution 40"
     assert near(run(f'flow a.dxf --periods "1, 0" {words}', 0.5j)[0]["ux"], 0.35, 1e-7)
 
 
@@ -68,7 +70,8 @@ def test_stress(run):
     )
     assert near(found["syy"], 3, 1e-7) and "largest von Mises stress on the edges: 3 " in said
     said = run(
-        'stress rectangle --displacement left:0 --traction "right: 0, -1" --traction 0 --plot a.png --deformed'
+        'stress rectangle --displacement left:0 --traction "right: 0, -1" '
+        "--traction 0 --plot a.png --deformed"
     )[1]
     assert "no finite peak" in said and "largest" not in said
     assert "wrote" in run("stress ellipse --pressure 1 --plot a.png --along 0 --quantity hoop")[1]

@@ -39,7 +39,7 @@ def test_a_wall_with_a_seam_a_text_and_a_hatch(tmp_path):
     faces = {"cold": laplace.Dirichlet(0), "hot": laplace.Dirichlet(1), ...: laplace.Neumann(0)}
     u = laplace.solve(wall, faces, materials={"wool": 0.1}, contacts=[("seam", 1)], tol=1e-9)
     assert near(u.flux_through("hot"), 3 / 7.5, 1e-9)
-    with pytest.raises(ValueError, match="'woll'.*'wool'"):
+    with pytest.raises(ValueError, match=r"'woll'.*'wool'"):
         wall.without("woll")
 
 

@@ -58,7 +58,7 @@ def test_a_contact_and_a_leaky_slit_are_resistances():
 def test_touching_disks_and_a_sheet_pile():
     pair = Domain(holes=[shapes.circle(1, -1), shapes.circle(1, 1)])
     assert near(laplace.logarithmic_capacity(pair, tol=1e-10), np.pi / 2, 1e-9)
-    with pytest.raises(ValueError, match="touch at .* different values"):
+    with pytest.raises(ValueError, match=r"touch at .* different values"):
         laplace.solve(pair, [Dirichlet(0), Dirichlet(1)])
     layer = bie2d.Curve.polygon([-16, 16, 16 + 1j, 1j, -16 + 1j], [None, None, "low", "high", None])
     ground = Domain(layer, [Slit(edges.line(1j, 0.5j))])

@@ -229,7 +229,7 @@ class Attempt:
         return float(
             max(
                 size,
-                min(4 * _NOISE * own / self._tol, 10 * size),
+                min(10 * _NOISE * own / self._tol, 10 * size),
                 _NOISE * data / self._tol * (data > 2 * own),
             )
         )

@@ -18,6 +18,7 @@ from .faces import Faces
 from .unknowns import Cauchy, Unknowns
 
 _FREE = 1e-11  # a unit field that the conditions resist less than this is free
+_SLENDER = 20
 _ROUNDING = 1e-14  # of a field that crosses an interface unchanged
 
 
@@ -187,8 +188,11 @@ class Border:
             found.append(Functional(everywhere, Cauchy(value.conj() / size, density.conj() / size)))
         return found
 
-    def require_balance(self, data: Cauchy, slack: float) -> None:
-        """Raise `ImbalanceError` if data, less the known fields, drive a free field (Betti)."""
+    def require_balance(self, data: Cauchy, slack: float, scale: float) -> None:
+        """Raise `ImbalanceError` if data, less the known fields, drive a free field (Betti).
+
+        In a slender part, errors go with the solution's `scale`, which far exceeds its fluxes.
+        """
         problem, faces = self._problem, self._faces
         if not len(self.free) or (faces.unbounded >= 0 and problem.total is None):
             return
@@ -206,6 +210,7 @@ class Border:
         parts = [net.real, net.imag, torque / faces.extent, 0] if self.is_vector else [net]
         work = (work.real if self.is_vector else work) + parts[: work.size]
         size[:3] += sum(abs(load.net) + abs(load.torque) / faces.extent for load in loads)
+        size = np.clip(scale * np.abs(self.moduli).max(), size, _SLENDER * size)
         for mode in self.free:
             if abs(mode @ work) > slack * (np.abs(mode) @ size):
                 link = faces.link[self._unknowns.points.at.face]

@@ -21,7 +21,7 @@ from .equation import Problem
 _SPARE = 0.2
 _TAPER_SPARE = -1.6
 _LONG, _LONG_SPARE = 50, 2.0  # an edge so many times the usual one carries more, and is one of few
-_WIGGLY = 30  # terms of an edge's series, from which it takes as much more
+_WIGGLY = 30  # terms of an edge's series, from which its bends take more too
 _BARE = 1.2
 _VECTOR_SPARE = 5.0  # on edges, for flows and solids, whose pressures far exceed what they move
 _FEWEST_DIGITS = 6.0
@@ -135,7 +135,7 @@ def first_plans(
         if isinstance(arc, Loop):
             plans.append(_loop_plan(arc, u, on_loops, waves))
             continue
-        spare = _LONG_SPARE * (length > _LONG * usual or arc.bulge.size > _WIGGLY)
+        spare = _LONG_SPARE * ((length > _LONG * usual) + 3 * (arc.bulge.size > _WIGGLY))
         wanted = (heights[which] + spare) / np.pi
         if waves or not arc.is_straight:
             own = _bends(arc, (digits + 1 + spare) / np.pi, waves)

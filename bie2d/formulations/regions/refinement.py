@@ -23,6 +23,7 @@ _LEAST_BLENDED = 1e-19  # of the size: far below the rounding of a point beside 
 _STEADY = 3  # values that differ by less than so many times their last change meet in the limit
 _IMBALANCE = 30  # times the error: data that balance no better have no solution
 _ROUGHEST = 1e-3  # an imbalance makes the error large, so that excuses no more than this
+_UNRESOLVED, _CHEAP = 0.03, 1000  # an error that tells nothing yet, while unknowns are so few
 _HOPELESS = 3  # rounds that do not halve the error
 
 
@@ -74,9 +75,12 @@ def solve(
             factored = Factored(unknowns.faces, unknowns, attempt.border, aim, workers, progress)
         attempt.solve(factored)
         attempt.border.require_balance(
-            attempt.data, _IMBALANCE * max(min(attempt.error, _ROUGHEST), aim, 100 * EPS)
+            attempt.data,
+            _IMBALANCE * max(min(attempt.error, _ROUGHEST), aim, 100 * EPS),
+            attempt.size,
         )
         idle = idle + 1 if best and attempt.error > best.attempt.error / 2 else 0
+        idle *= attempt.error < _UNRESOLVED or unknowns.size > _CHEAP
         if best is None or attempt.error < best.attempt.error:
             best = Outcome(attempt, fans, jumps, factored, None)
         if attempt.error <= aim:
