@@ -39,6 +39,7 @@ class Forcing:
         if self.particular:
             z, pairs = equation.isotropic(at.z), np.array([axes.real, axes.imag])
             rows = np.array([self.particular.at(z, order - k, k) for k in range(order + 1)])
+            rows = rows if np.iscomplexobj(self.particular.mean) else rows.real
             if order == 2:
                 found += np.einsum("ai,abn,bj->ijn", pairs, rows[[[0, 1], [1, 2]]], pairs)
             else:
@@ -46,6 +47,14 @@ class Forcing:
         if order == 0:
             return found + self.gradient @ np.array([at.z.real, at.z.imag])
         return found + self.gradient[:, None] * (order == 1)
+
+    def ripple(self, along: Array) -> float:
+        """Return the highest wavenumber that the source's series has along some unit vectors."""
+        if not self.particular:
+            return 0.0
+        way, half = self.equation.isotropic(along), self.particular.half
+        rates = np.abs(way.real) / half.real + np.abs(way.imag) / half.imag
+        return float(rates.max() * np.pi / 2 * (len(self.particular.modes) // 2))
 
     def record(self) -> Record:
         particular = self.particular._asdict() if self.particular else None

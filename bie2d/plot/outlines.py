@@ -15,6 +15,7 @@ from ..geometry.window import Window, window_of
 from .canvas import INK, axes_for, domain_patch, draw_curves
 
 _MOST_LABELS = 60
+_CROWDED = 5  # regions, from which edges are labelled by their names alone
 _LONGEST_NAME = 24
 _BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": INK, "linewidth": 0.5}
 
@@ -61,6 +62,7 @@ def geometry(domain: Curves, *, ax: Axes | None = None, nodes: bool = False) -> 
         z = np.concatenate([curve.nodes for curve in curves])
         ax.plot(z.real, z.imag, ".", color="#c0392b", markersize=2, zorder=4)
     by_edge = sum(len(names_of(curve)) for curve in curves) <= _MOST_LABELS
+    by_edge &= region is None or len(region.regions) < _CROWDED
     for index, curve in enumerate(curves if len(curves) <= _MOST_LABELS else []):
         if by_edge and len(names_of(curve)) > 1:
             _label_edges(ax, curve, index)

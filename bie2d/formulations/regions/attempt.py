@@ -229,7 +229,10 @@ class Attempt:
         return float(
             max(
                 size,
-                min(10 * _NOISE * own / self._tol, 10 * size),
+                min(
+                    _NOISE * max(10 * own, np.abs(self._cauchy.density).sum()) / self._tol,
+                    20 * size,
+                ),
                 _NOISE * data / self._tol * (data > 2 * own),
             )
         )

@@ -18,7 +18,10 @@ Record = dict[str, Any]  # numbers, arrays, text, and lists or dicts of them: wh
 
 
 class Known(Protocol):
-    """A field that solves a region's equation with its sources, and is taken out before a solve."""
+    """A field that solves a region's equation with its sources, and is taken out before a solve.
+
+    One that oscillates has `ripple`, as `laplace.forcing.Forcing` does.
+    """
 
     @property
     def points(self) -> Array:

@@ -18,11 +18,11 @@ from .equation import Problem
 
 # A singularity d steps from the real axis leaves an error of about exp(-pi d) times a factor that
 # falls as the corner gets gentler. These are natural digits, measured on the everyday problems.
-_SPARE = 0.2
+_SPARE = -1.5
 _TAPER_SPARE = -1.6
 _LONG, _LONG_SPARE = 50, 2.0  # an edge so many times the usual one carries more, and is one of few
 _WIGGLY = 30  # terms of an edge's series, from which its bends take more too
-_BARE = 1.2
+_BARE = 1.25
 _VECTOR_SPARE = 5.0  # on edges, for flows and solids, whose pressures far exceed what they move
 _FEWEST_DIGITS = 6.0
 _TAIL_SPARE = 0.5  # e-folds
@@ -125,6 +125,7 @@ def first_plans(
         z = np.append(z, (z[~_on_frame(problem, z)] + shifts.ravel()[1:, None]).ravel())
         heights = np.append(heights, np.full(z.size - heights.size, digits))
     first_chord = np.searchsorted(graph.chords.arc, np.arange(len(graph.edges) + 1)).tolist()
+    steps = graph.chords.end - graph.chords.start
     plans, usual = [], np.median(graph.lengths)
     for link in partition.links:
         edge = link.sides[0] // 2
@@ -132,6 +133,10 @@ def first_plans(
         u, which = roots_of(graph.arcs, graph.chords, first_chord[edge], first_chord[edge + 1], z)
         equations = [problem.equations[partition.region_of(side)] for side in link.sides]
         waves = max(_WAVE * _rate(equation.wavenumber) for equation in equations) / np.pi
+        for known in (problem.known[partition.region_of(side)] for side in link.sides):
+            if known and hasattr(known, "ripple"):
+                along = steps[first_chord[edge] : first_chord[edge + 1]]
+                waves = max(waves, known.ripple(along / np.abs(along)) / np.pi)
         if isinstance(arc, Loop):
             plans.append(_loop_plan(arc, u, on_loops, waves))
             continue
