@@ -201,9 +201,17 @@ class Dense:
         factor = partial(
             scipy.linalg.get_lapack_funcs("getrf", [matrix]), columns, overwrite_a=True
         )
-        self._lu, self._pivots, _ = factor() if len(matrix) < _BRIEF else interruptibly(factor)
+        self._lu, self._pivots = matrix, np.zeros(0, int)
+        if matrix.size:
+            self._lu, self._pivots, _ = factor() if len(matrix) < _BRIEF else interruptibly(factor)
+
+    @property
+    def least_pivot(self) -> float:
+        return float(np.abs(np.diagonal(self._lu)).min(initial=np.inf))
 
     def solve(self, known: Array) -> Array:
+        if not known.size:
+            return known
         # SciPy shifts the pivots in place while it works, so each call needs its own.
         factors = self._lu, self._pivots.copy()
         return scipy.linalg.lu_solve(factors, known, int(self._transposed), check_finite=False)

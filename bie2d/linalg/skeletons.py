@@ -16,6 +16,7 @@ from .frontal import Dense
 from .system import LinearSystem
 
 _LEAF_SIZE = 200
+_WEAK = 1e-4  # a pivot, where entries are of size 1
 _WORTHWHILE = 0.9  # a skeleton with more than this share of its box saves nothing
 
 
@@ -89,10 +90,25 @@ class Skeletons:
             self._interpolation(by_row, rank).T,
             self._interpolation(by_column, rank),
         )
-        block = box.block[row_order][:, column_order]
-        block[rank:] -= of_rows @ block[:rank]
-        block[:, rank:] -= block[:, :rank] @ of_columns
-        factors, lower = Dense(block[rank:, rank:].copy()), block[:rank, rank:].copy()
+        block = _decoupled(box.block[row_order][:, column_order], of_rows, of_columns)
+        factors = Dense(block[rank:, rank:].copy())
+        if factors.least_pivot < _WEAK:
+            # The redundant rows and columns are of different regions, so some of each must stay.
+            down, across, more = _weak_first(block[rank:, rank:])
+            if rank + more == box.rows.size:
+                return box, None
+            row_order[rank:], column_order[rank:] = (
+                row_order[rank + down],
+                column_order[rank + across],
+            )
+            of_rows = np.pad(of_rows[down[more:]], ((0, 0), (0, more)))
+            of_columns = np.pad(of_columns[:, across[more:]], ((0, more), (0, 0)))
+            block, rank = (
+                _decoupled(box.block[row_order][:, column_order], of_rows, of_columns),
+                rank + more,
+            )
+            factors = Dense(block[rank:, rank:].copy())
+        lower = block[:rank, rank:].copy()
         upper = factors.solve(block[rank:, :rank])
         rows, columns = box.rows[row_order], box.columns[column_order]
         kept = _Box(rows[:rank], columns[:rank], block[:rank, :rank] - lower @ upper)
@@ -126,6 +142,22 @@ class Skeletons:
             solution[redundant] -= step.upper @ solution[kept]
             solution[kept] -= step.of_columns @ solution[redundant]
         return solution
+
+
+def _decoupled(block: Array, of_rows: Array, of_columns: Array) -> Array:
+    """Take from the redundant rows and columns what the skeleton stands for."""
+    rank = len(of_columns)
+    block[rank:] -= of_rows @ block[:rank]
+    block[:, rank:] -= block[:, :rank] @ of_columns
+    return block
+
+
+def _weak_first(block: Array) -> tuple[Array, Array, int]:
+    """Return orders of the rows and columns, and after how many the rest is well conditioned."""
+    triangle, across = _pivoted(block)
+    strong = int(np.count_nonzero(np.abs(np.diagonal(triangle)) > _WEAK))
+    down = _pivoted(block[:, across[:strong]].T)[1]
+    return down[::-1], across[::-1], len(block) - strong
 
 
 def _pivoted(matrix: Array) -> tuple[Array, Array]:
