@@ -27,9 +27,7 @@ _SAMPLES = 64  # on each edge, at which Robin's weights are looked at
 
 
 def edges_meant(where: Any, domain: Domain) -> dict[int, list[int]]:
-    """Return the edges, by curve, of a name, a curve's number, a pair (curve, edge), or a
-    function.
-    """
+    """Return the edges, by curve, that a place means."""
     if isinstance(where, str):
         return _named(where, _by_name(domain))
     if callable(where):

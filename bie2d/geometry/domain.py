@@ -199,9 +199,7 @@ class Domain(Immutable):
 
     @property
     def regions(self) -> tuple[NamedRegion, ...]:
-        """The faces of a drawing that was read with `regions=True`, by falling area; else
-        the whole.
-        """
+        """The faces of a drawing read with `regions=True`, by falling area; else the whole."""
         return self._regions or (self._whole,)
 
     @cached_property
@@ -575,9 +573,7 @@ def contacts_of(domain: Domain) -> Contacts:
 
 
 def outer_signs(domain: Domain) -> list[int]:
-    """Return 1 for each outer curve, -1 for a hole, 0 for a slit, 2 for a floor, -2 for a
-    ceiling.
-    """
+    """Return 1 for an outer curve, -1 for a hole, 0 a slit, 2 a floor and -2 a ceiling."""
     signs = [-int(path_of(curve).closed) for curve in domain.curves]
     for index in domain._outers:
         signs[index] = 1

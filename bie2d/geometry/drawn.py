@@ -73,9 +73,7 @@ def _bounded_by(
     deviation: float,
     kind: type[_Kind],
 ) -> _Kind:
-    """Return the domain on the left of some rings: its outer curves by falling area, then
-    its holes.
-    """
+    """Return the domain on the left of some rings, with its outer curves first."""
     curves = []
     for sides in (part for ring in rings for part in _simple_rings(graph, ring)):
         arcs = [graph.directed(side) for side in sides]

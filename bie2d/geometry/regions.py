@@ -19,9 +19,7 @@ Value = TypeVar("Value")
 
 
 def parts_meant(part: Any, domain: Domain, role: str = "the region") -> list[Domain]:
-    """Return the shape that is given, or the regions of a domain that have a name or hold a
-    point.
-    """
+    """Return a given shape, or the regions that have a name or hold a point."""
     if isinstance(part, Curve | Domain):
         return [as_domain(part)]
     if isinstance(part, str):

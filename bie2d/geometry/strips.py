@@ -14,9 +14,7 @@ _SPANS = 1e-11  # of the period: how nearly a wall must span it
 
 
 def require_sound_strip(domain: Domain) -> None:
-    """Refuse walls that do not span the period or that meet, and curves that overlap or lie
-    outside.
-    """
+    """Refuse walls that miss the period or meet, and curves that overlap or lie outside."""
     assert domain.periods is not None
     period, paths = domain.periods[0], [path_of(curve) for curve in domain.curves]
     for name, wall in ("floor", domain.floor), ("ceiling", domain.ceiling):

@@ -92,6 +92,12 @@ class _Layer(Caching):
         self.datum, self.k, self.double = datum, k, double
         self.is_complex = bool(k.real or datum.is_complex)
 
+    def __getstate__(self) -> dict[str, object]:
+        """A user's function may not pickle, and only error maps still need it."""
+        curve = self.datum.curve
+        values = _sample(self.datum, path_of(curve).orientation, nodes_of(curve))
+        return super().__getstate__() | {"datum": Datum(values, curve, 1, "the density")}
+
     def values(
         self, quantity: Quantity, z: Array, side: int, workers: int, advance: Advance
     ) -> Array:

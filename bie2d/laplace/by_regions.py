@@ -62,9 +62,7 @@ def gradient_of(far: Affine) -> Array:
 def known_fields(
     partition: Partition, contents: Contents, far: Affine, tol: float
 ) -> tuple[list[Laplace], list[Forcing | None], complex, float]:
-    """Return each region's equation and known field, the charges outside all, and the
-    sources' error.
-    """
+    """Return the regions' equations and known fields, the charges outside, and the fit's error."""
     graph, cell, points = partition.graph, partition.cell, contents.points
     points = points - cell.shifts_to(points) if cell else points
     holders = holders_of(partition, points, contents.points)

@@ -95,9 +95,7 @@ def _extension(top: int) -> tuple[Array, Array, Array, Array]:
 
 
 def narrow_support(source: Function, ring: Array) -> tuple[complex, complex] | None:
-    """Return the corners of a small box outside which a source is 0 to rounding, if there
-    is one.
-    """
+    """Return the corners of any small box outside which a source is 0 to rounding."""
     low, high = (complex(pick(ring.real), pick(ring.imag)) for pick in (np.min, np.max))
     found, lattice = None, (np.arange(_SCAN) + 0.4687) / _SCAN
     while callable(source):

@@ -120,9 +120,7 @@ class LaplaceSolution(Solution, LaplacePotential):
 
     @property
     def _by_own_layers(self) -> Solved | None:
-        """The layers of the second kind, if they are too many or too old to solve again by
-        regions.
-        """
+        """The layers of the second kind, if they are too many or too old to solve again."""
         answer = self._answer
         if isinstance(answer, RegionAnswer) or answer.domain.periods:
             return None

@@ -86,9 +86,7 @@ def _tiled(paths: Sequence[Any], owner: Any, window: Window) -> list[tuple[int, 
 
 
 def draw_curves(ax: Axes, owner: Any, window: Window, color: str = INK) -> None:
-    """Draw the curves of a potential, a domain or a list, as lines: slits bold, and
-    interfaces fine.
-    """
+    """Draw the curves of a potential, a domain or a list: slits bold, and interfaces fine."""
     curves = (
         curve_list(owner)
         if not isinstance(owner, Solution)

@@ -30,7 +30,7 @@ from ..support.threads import quiet_blas, worker_count
 
 Self = TypeVar("Self", bound="BaseSolver")
 
-_KEPT = "_posed", "_outcome"  # between solves, but not in a pickle
+_KEPT = "_posed", "_outcome", "_arranged"  # between solves, but not in a pickle
 _MANY = 12  # smooth curves, from which the second kind wins whatever they hold
 # a contrast, or a level over a difference, that costs the second kind no digit that matters
 _MODERATE = 1e3

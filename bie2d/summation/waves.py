@@ -25,9 +25,7 @@ NONE = np.zeros((0, 0))
 
 
 class Mixture(NamedTuple):
-    """A row is `value` times the field, plus `slope` times its derivative along the row's
-    normal.
-    """
+    """A row is `value` times the field, plus `slope` times its normal derivative."""
 
     value: complex
     slope: complex

@@ -79,6 +79,11 @@ def test_sources_are_reciprocal_through_a_lossy_block():
     assert near(first(places[1]), second(places[0]), 1e-8)
 
 
+def test_a_layer_of_a_function_pickles():
+    u = helmholtz.double_layer(shapes.kite(), lambda p: p.x, 2)
+    assert pickle.loads(pickle.dumps(u))(2j) == u(2j)
+
+
 def test_a_screened_problem_stays_real():
     u = helmholtz.solve(Domain(holes=[shapes.circle()]), Dirichlet(1), k=30j)
     assert u(1.1 + 0j).dtype == float and near(u(1.1 + 0j), special.k0(33) / special.k0(30), 1e-10)

@@ -31,3 +31,12 @@ def test_a_cell_has_a_stream_function():
     u = stokes.solve(cell, STILL, pressure_gradient=(-1, 0), tol=1e-10)
     rise = np.diff(u.stream_function([0.5, 0.5 + 1j]))[0]
     assert near(rise, stokes.permeability(cell, tol=1e-10)[0, 0], 1e-9)
+
+
+def test_a_post_that_touches_the_wall_blocks_as_one_sunk_into_it():
+    ends = {"left": Pressure(1), "right": Pressure(0), ...: STILL}
+    channel = Domain(box(0, 4 + 2j))
+    touching = Domain(channel.outer, [shapes.circle(0.5, 2 + 0.5j)])
+    sunk = channel.without(shapes.circle(0.5, 2 + 0.5j), box(1.8, 2.2 + 0.3j, None))
+    found = [stokes.solve(each, ends, tol=1e-4).flow_through("right") for each in (touching, sunk)]
+    assert near(*found, 1e-3)

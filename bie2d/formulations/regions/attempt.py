@@ -161,9 +161,7 @@ class Attempt:
         self._judge()
 
     def _far_constant(self, between: bool) -> Array:
-        """Return what the border adds to the identities, beside the null fields that are
-        taken out.
-        """
+        """Return what the border adds to the identities, less the null fields taken out."""
         found, faces = self._factored.system.beside(self._extra, between), self.faces
         if faces.unbounded >= 0:
             taken = self._amplitudes[faces.unbounded] - self._offset

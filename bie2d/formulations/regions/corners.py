@@ -18,6 +18,9 @@ from .equation import Equation, Problem
 SMOOTH = 2.0  # no larger power is looked for
 _POWERS = np.append(np.geomspace(1e-6, 0.2, 56), np.linspace(0.213, SMOOTH + 0.013, 73))
 _DIGITS = 7  # to which angles are rounded, so that like corners share their work
+_THIN = (
+    0.05  # radians: a thinner wedge alone has no low power, and only rounding in its determinant
+)
 CUSP = 1e-6  # radians
 
 
@@ -71,11 +74,12 @@ def _lowest_power(
     scale = np.sqrt(
         np.abs([equation.modulus for equation in equations]).prod() ** (2 / len(angles))
     )
+    least = _THIN if len(angles) == 1 else CUSP
     transfer = np.eye(2 * count) + np.zeros((_POWERS.size, 1, 1))
     for equation, angle in zip(equations, angles):
         weights = np.repeat([1, equation.modulus / scale], count)
         transfer = (
-            weights[:, None] * equation.wedge(_POWERS, max(angle, CUSP)) / weights
+            weights[:, None] * equation.wedge(_POWERS, max(angle, least)) / weights
         ) @ transfer
     if ends is None:
         matrix = transfer - np.eye(2 * count)

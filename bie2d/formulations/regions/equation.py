@@ -106,9 +106,7 @@ class Equation:
         return 0
 
     def far_constant(self, unit: float) -> float:
-        """Return the constant that a unit density adds at infinity, beside the usual point
-        source.
-        """
+        """Return what a unit density adds at infinity, beside the usual point source."""
         return 0.0
 
     def record(self) -> Record:

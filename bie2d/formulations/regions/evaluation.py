@@ -130,9 +130,7 @@ class RegionLayers(Caching):
             )
 
     def _usual(self, quantity: Quantity, values: Array) -> float:
-        """Return the size of a derivative: its largest here, or what the solution's size
-        implies.
-        """
+        """Return a derivative's size: its largest here, or what the solution's implies."""
         field = self.answer.field
         usual = field.size / field.faces.extent**quantity.order * self._gain(quantity)
         return max(float(np.abs(values[np.isfinite(values)]).max(initial=0)), usual / 2)

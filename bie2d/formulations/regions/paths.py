@@ -140,9 +140,7 @@ class _Overlay:
         self.cut = noded([*(faces.all.faces[face].nodes.arc for face in first), *arcs])
 
     def along(self, edge: int, left: bool) -> Samples | None:
-        """Return the points of an edge as the region on one side has them, if that is in
-        the domain.
-        """
+        """Return an edge's points as one side has them, if that is in the domain."""
         answer, faces, source = self._answer, self._answer.faces, self.cut.sources[edge][0]
         if source.arc >= self.count:
             arc = self.cut.edges[edge]
@@ -195,9 +193,7 @@ def across(answer: RegionAnswer, edge: Edge) -> list[Samples]:
 
 
 def around(answer: RegionAnswer, part: Domain | None) -> Iterator[Samples]:
-    """Yield the boundaries of the regions, or of what they have in common with a part of
-    the plane.
-    """
+    """Yield the boundaries of the regions, or of what they share with a shape."""
     if part is None:
         yield from (on_face(answer, face) for face in range(answer.faces.link.size))
         return

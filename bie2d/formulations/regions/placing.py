@@ -1,6 +1,4 @@
-"""Where the nodes go: a first guess from the shapes and the corners, and the next from the
-error.
-"""
+"""Where the nodes go: first from the shapes and the corners, and then from the error."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,6 +1,4 @@
-"""Stream functions: the potentials of fields without divergence, joined across regions and
-periods.
-"""
+"""Stream functions, joined across regions and periods."""
 
 from collections.abc import Callable
 from functools import cached_property

@@ -205,9 +205,7 @@ class Unknowns:
         return z, (first.real + (last - first).real * u) % (2 * np.pi), edge.real.astype(int)
 
     def blend(self, fans: list[Fan], radii: dict[int, float]) -> None:
-        """Take given values that jump at a vertex smoothly to a common one, within a tiny
-        radius.
-        """
+        """Blend given values that jump at a vertex, within a tiny radius."""
         faces = self.faces
         for index, radius in radii.items():
             for side, end, miss in self.jumps(fans[index]):
