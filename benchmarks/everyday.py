@@ -59,7 +59,7 @@ def main():
     if not sys.argv[1:]:
         mean = np.exp(np.mean(np.log([ratios[make] for make in jobs.RACE])))
         report("The race: geometric mean", f"{mean:.2g}", "at most 1")
-        for make, count in (jobs.fins, 15), (jobs.posts, 10):
+        for make, count in (jobs.fins, 15), (jobs.posts, 4):
             few, many = (timed(make(n), tol=1e-6)[1] for n in (count, 10 * count))
             report(f"Ten times the {make.__name__}", f"{many / few:.3g}", "at most 15")
 
