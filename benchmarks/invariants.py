@@ -164,4 +164,23 @@ def wave(random, tol):
     )
 
 
-FAMILIES = conduction, layered, flow, solid, wave
+def repeating(random, tol):
+    """Balances in one period of a rough channel, with a body force, slip and a source."""
+    z = np.array([0, 0.3, 0.7, 1]) + 1j * np.array([0, *random.uniform(-0.2, 0.2, 2), 0])
+    walls = {"floor": Slit(*map(edges.line, z, z[1:])), "ceiling": Slit(edges.line(1j, 1 + 1j))}
+    channel, part = (
+        Domain(periods=(1,), **walls),
+        Curve.polygon(polygon(random, 4, 0.2, 0.5 + 0.6j)),
+    )
+    area, pull = 1 - (z.imag[1:] + z.imag[:-1]) @ np.diff(z.real) / 2, random.uniform(-1, 3)
+    sides = [stokes.Velocity((0, 0)), stokes.Slip(10 ** random.uniform(-2, 0))]
+    fluid = [(part, stokes.Fluid(10 ** random.uniform(-1, 1), (pull, 0)))]
+    u = stokes.solve(channel, sides, body_force=(1, 0), materials=fluid, tol=tol)
+    yield "forces", u.force[:, 0].sum(), area + pull * part.area, area
+    heater = [(part, laplace.Material(10 ** random.uniform(-2, 2), 1))]
+    u = laplace.solve(channel, laplace.Dirichlet(0), materials=heater, tol=tol)
+    yield "fluxes", -u.flux.sum(), part.area, part.area
+    yield "energy", u.energy, u.integral_over(part), u.energy
+
+
+FAMILIES = conduction, layered, flow, solid, wave, repeating
