@@ -73,14 +73,15 @@ def frame():
     return Job(outline, "eeeairriirria", "e", 6.9176547787, (18.75, 2, 4), films=films, parts=parts)
 
 
-def board():
+def board(count=4):
     section = np.array([-0.075, 0.075, 0.0625 + 0.035j, -0.0625 + 0.035j])
-    feet = [row + 0.3 * k - 0.45 for row in (0.2j, 0.07 + 0.6j) for k in range(4)]
+    feet = [row + 0.3 * k - 0.45 for row in (0.2j, 0.07 + 0.6j) for k in range(count)]
+    right = 1.8 + 0.3 * count
     traces = [(list(z + section), "g" if k else "s") for k, z in enumerate(feet)]
     layers = zip([0, 0.2, 0.3, 0.5, 0.6], [0.2, 0.3, 0.5, 0.6, 0.66], [4.4, 3.7, 4.4, 3.9, 3.5])
-    parts = [(block(-3, low, 3, high), k) for low, high, k in layers]
+    parts = [(block(-3, low, right, high), k) for low, high, k in layers]
     return Job(
-        block(-3, 0, 3, 3),
+        block(-3, 0, right, 3),
         "gggg",
         "s",
         13.7155238185,
@@ -150,6 +151,26 @@ def posts(columns=10):
         pressures={"i": 1, "o": 0},
         holes=disks,
     )
+
+
+def bricks(rows=20):
+    """A wall of 25 bricks a row, of four materials, whose joints zigzag: ten edges a region."""
+    random = np.random.default_rng(0)
+    z = np.arange(126) / 5 + 1j * np.arange(5 * rows + 1)[:, None] / 5
+    z[1:-1, 1:-1] += random.uniform(-0.04, 0.04, (5 * rows - 1, 124, 2)) @ [1, 1j]
+    parts = []
+    for i, j in np.ndindex(rows, 25):
+        own = z[5 * i : 5 * i + 6, 5 * j : 5 * j + 6]
+        ring = [*own[0, :-1], *own[:-1, -1], *own[-1, :0:-1], *own[:0:-1, 0]]
+        parts.append((ring, [0.2, 1.0, 3.0, 10.0][2 * (i % 2) + j % 2]))
+    return Job(block(0, 0, 25, rows), "sbtb", "t", np.nan, (), {"s": 0, "t": 1}, parts=parts)
+
+
+def grains(count=500):
+    """Decagons of another material, in one region that has all their edges."""
+    ring = 0.35 * np.exp(2j * np.pi * np.arange(10) / 10)
+    parts = [(list(ring + complex(*divmod(k, 20)) + 0.5 + 0.5j), 5.0) for k in range(count)]
+    return Job(block(0, 0, count / 20, 20), "sbtb", "t", np.nan, (), {"s": 0, "t": 1}, parts=parts)
 
 
 def chip():

@@ -71,7 +71,7 @@ def noded(arcs: Sequence[Arc], touching: float = 0.0) -> Noded:
         if isinstance(arc, Loop):
             own = [*own, (own[0][0] + 1, own[0][1])]
         for (first, start), (last, end) in itertools.pairwise(own):
-            part = _part(arc, first, last, start, end)
+            part = part_of(arc, first, last, start, end)
             if start == end and part.reach <= 4 * _MERGED * touching:
                 continue
             known = between.setdefault(frozenset((start, end)), [])
@@ -141,7 +141,8 @@ def _same_loops(table: Arcs, found: meeting.Meetings) -> dict[int, tuple[int, bo
     return same
 
 
-def _part(arc: Arc, first: float, last: float, start: complex, end: complex) -> Edge:
+def part_of(arc: Arc, first: float, last: float, start: complex, end: complex) -> Edge:
+    """Return the edge between two parameters of an arc, at which it has these points."""
     if isinstance(arc, Loop):
         return loop_part(arc, 2 * np.pi * first, 2 * np.pi * last, start, end)
     if (first, last) != (0, 1):

@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..formulations.regions.attempt import faces_for
 from ..formulations.regions.border import Border
 from ..formulations.regions.corners import fans_of
 from ..formulations.regions.equation import Problem
-from ..formulations.regions.faces import Faces
+from ..formulations.regions.faces import Faces, faces_for
+from ..formulations.regions.identities import Identities
+from ..formulations.regions.matrix import Matrix
 from ..formulations.regions.placing import Plan, first_plans
-from ..formulations.regions.system import Identities, System
+from ..formulations.regions.system import System
 from ..formulations.regions.unknowns import Cauchy, Unknowns, kinds_by_side
 from ..support.inputs import Array
 from .equation import Helmholtz
@@ -68,7 +69,8 @@ class Pencil:
     def factors(self, k: float) -> tuple[Array, Array]:
         from scipy.linalg import lu_factor
 
-        system = System(self.faces_at(k), self.unknowns, self._border, self._workers, 2e-15, 1e-11)
+        identities = Identities(self.faces_at(k), False, self._workers, 2e-15)
+        system = Matrix(System(self.unknowns, self._border, identities))
         every = np.arange(system.size)
         return lu_factor(system.entries(every, every, self._workers), True, False)
 

@@ -93,6 +93,8 @@ class _Eliminated(NamedTuple):
 class Frontal:
     """The factors of a system. A singular one solves to infinities or NaN."""
 
+    accuracy = 0.0
+
     def __init__(
         self, system: LinearSystem, fronts: list[Front], workers: int, advance: Advance
     ) -> None:

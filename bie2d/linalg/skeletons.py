@@ -8,15 +8,15 @@ make the next box.
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 
 from ..support.inputs import Array
 from ..support.threads import Advance, quiet_blas, run
 from .frontal import Dense
+from .interpolative import decomposed, pivoted
 from .system import LinearSystem
 
 _LEAF_SIZE = 200
-_WEAK = 1e-4  # a pivot, where entries are of size 1
+_WEAK = 3e-3  # a pivot, where entries are of size 1
 _WORTHWHILE = 0.9  # a skeleton with more than this share of its box saves nothing
 
 
@@ -46,7 +46,8 @@ class Skeletons:
     def __init__(
         self, system: LinearSystem, accuracy: float, workers: int, advance: Advance
     ) -> None:
-        self._system, self._accuracy, self._dtype = system, accuracy, system.dtype
+        self._system, self._dtype = system, system.dtype
+        self.accuracy = accuracy
         self._steps: list[_Step] = []
         self._active = np.ones((2, system.size), bool)
         leaves = _leaves(system.points)
@@ -79,17 +80,21 @@ class Skeletons:
         )
 
     def _compressed(self, box: _Box) -> tuple[_Box, _Step | None]:
+        system, size = self._system, box.rows.size
         others = self._active.copy()
         others[0, box.rows] = others[1, box.columns] = False
-        seen = self._system.interactions(box.rows, box.columns, *others)
-        (by_column, column_order), (by_row, row_order) = map(_pivoted, seen)
-        rank = max(self._rank(by_column), self._rank(by_row), 1)
-        if rank > _WORTHWHILE * box.rows.size:
-            return box, None
-        of_rows, of_columns = (
-            self._interpolation(by_row, rank).T,
-            self._interpolation(by_column, rank),
+        by_column, by_row = (
+            decomposed(seen(own, mask, self.accuracy), size, self._dtype, self.accuracy)
+            for seen, own, mask in (
+                (system.seen_by_rows, box.columns, others[0]),
+                (system.seen_by_columns, box.rows, others[1]),
+            )
         )
+        rank = max(by_column.rank, by_row.rank, 1)
+        if rank > _WORTHWHILE * size:
+            return box, None
+        row_order, of_rows = by_row.order, by_row.interpolation(rank).T
+        column_order, of_columns = by_column.order, by_column.interpolation(rank)
         block = _decoupled(box.block[row_order][:, column_order], of_rows, of_columns)
         factors = Dense(block[rank:, rank:].copy())
         if factors.least_pivot < _WEAK:
@@ -113,19 +118,6 @@ class Skeletons:
         rows, columns = box.rows[row_order], box.columns[column_order]
         kept = _Box(rows[:rank], columns[:rank], block[:rank, :rank] - lower @ upper)
         return kept, _Step(rows, columns, of_rows, of_columns, factors, lower, upper)
-
-    def _rank(self, triangle: Array) -> int:
-        sizes = np.abs(np.diagonal(triangle))
-        return int(np.count_nonzero(sizes > self._accuracy * min(sizes.max(initial=0), 1.0)))
-
-    def _interpolation(self, triangle: Array, rank: int) -> Array:
-        """Return the other columns in terms of the first. Those past the triangle's rank get 0."""
-        own = min(self._rank(triangle), rank)
-        found = np.zeros((rank, triangle.shape[1] - rank), self._dtype)
-        if own:
-            head, rest = triangle[:own, :own], triangle[:own, rank:]
-            found[:own] = scipy.linalg.solve_triangular(head, rest, check_finite=False)
-        return found
 
     def solve(self, known: Array) -> Array:
         known = known.astype(np.result_type(known, self._dtype))
@@ -154,22 +146,10 @@ def _decoupled(block: Array, of_rows: Array, of_columns: Array) -> Array:
 
 def _weak_first(block: Array) -> tuple[Array, Array, int]:
     """Return orders of the rows and columns, and after how many the rest is well conditioned."""
-    triangle, across = _pivoted(block)
+    triangle, across = pivoted(block)
     strong = int(np.count_nonzero(np.abs(np.diagonal(triangle)) > _WEAK))
-    down = _pivoted(block[:, across[:strong]].T)[1]
+    down = pivoted(block[:, across[:strong]].T)[1]
     return down[::-1], across[::-1], len(block) - strong
-
-
-def _pivoted(matrix: Array) -> tuple[Array, Array]:
-    """Return the triangle and the order of a pivoted QR. A plain QR first makes that cheap."""
-    count = matrix.shape[1]
-    if not len(matrix):
-        return np.zeros((1, count), matrix.dtype), np.arange(count)
-    if len(matrix) > 1.5 * count:
-        blocked = scipy.linalg.get_lapack_funcs("geqrt", [matrix])
-        matrix = np.triu(blocked(min(32, count), matrix)[0][:count])
-    triangle, order = scipy.linalg.qr(matrix, mode="r", pivoting=True, check_finite=False)
-    return triangle, order.astype(int)
 
 
 def _leaves(points: Array) -> list[Array]:

@@ -12,6 +12,7 @@ from ..mesh.grid import Mesh
 from ..mesh.tree import box_maxima, build_tree
 from ..paths.lattice import two_sum
 from ..support.inputs import Array
+from ..support.lanes import WIDTH
 
 _PUNCTURE = 0.25  # steps: a nearer target leaves a node out of the plain sum
 _REACH = 1.3  # times the band: a root within it has its target this near to a node
@@ -137,7 +138,10 @@ class Boundary:
 
     @cached_property
     def mesh(self) -> Mesh:
-        """Return the sources of the plain sum: the nodes, then each face's start and end."""
+        """Return the sources of the plain sum: the nodes, then each face's start and end.
+
+        Spare entries follow them, so that lanes can be loaded from any.
+        """
         arcs = self.table.arcs
         loops = arcs.orders[:, 0] == 0  # these have no ends, and their sources no weight
         ends = np.where(loops, self.z[self.first[:-1]], [arcs.start, arcs.end]).T.ravel()
@@ -147,6 +151,7 @@ class Boundary:
         slots, none, no_index = np.arange(z.size), np.zeros(0), np.zeros(0, int)
         tree = build_tree(z, slots.copy(), _LEAF_SIZE)
         held = box_maxima(tree, puncture + np.abs(rest))
+        z, rest, puncture = (np.append(own, np.zeros(WIDTH)) for own in (z, rest, puncture))
         unused = dict.fromkeys(["reach", "gauge", "slack", "rounding", "box_reach"], none)
         unused |= dict.fromkeys(["curve", "first", "size"], no_index)
         return Mesh(

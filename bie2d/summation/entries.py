@@ -116,9 +116,14 @@ def overwrite(
     block: Array,
 ) -> None:  # fmt: skip
     """Put the corrected entries into a block. `position` is where each row is in it, or -1."""
-    for j in range(face.size):
-        first = first_row[face[j]]
-        for k in range(first_row[face[j] + 1] - first):
+    low = 0
+    while low < face.size:  # over runs of columns on one face
+        high = low + 1
+        while high < face.size and face[high] == face[low]:
+            high += 1
+        first = first_row[face[low]]
+        for k in range(first_row[face[low] + 1] - first):
             i = position[near_rows[first + k]]
-            if i >= 0:
-                block[i, j] = values[start[j] + k]
+            for j in range(low, high if i >= 0 else low):
+                block[np.uint64(i), np.uint64(j)] = values[np.uint64(start[np.uint64(j)] + k)]
+        low = high

@@ -25,10 +25,20 @@ from ..mesh.discretisation import (
     V,
     taps,
 )
-from ..mesh.grid import Mesh
 from ..mesh.tree import build_tree, with_rests
 from ..support.inputs import Array
 from ..support.jit import kernel
+from ..support.lane_math import log
+from ..support.lanes import (
+    WIDTH,
+    conjugate,
+    lane_numbers,
+    load,
+    spread,
+    squared_modulus,
+    store,
+    where,
+)
 from ..support.threads import run
 from . import poles
 from .boundary import Boundary, Table, Targets
@@ -41,6 +51,8 @@ from .weights import Weights
 _LOGARITHM = -1  # a kernel of the plain sum; its corrected weights are those of CAUCHY, by parts
 _VALUE, _RUNNING, _DENSITY, _DERIVATIVE = range(4)
 _DIRECT = 150_000  # pairs of node and target, up to which the series do not pay
+_FEW_TARGETS = 100  # nor for these, whatever the nodes
+_MANY_TARGETS = 2000  # from which the plain sum is worth threads
 _CIRCULANT = 900  # nodes of a loop, from which its tables are applied by FFT
 _WORTH_A_THREAD = 40_000  # weights
 
@@ -70,22 +82,47 @@ class RegionSums:
         self._accuracy, self._workers = accuracy, workers
         self.pairs = _near_pairs(boundary, targets.z)
         self.first_pair = np.searchsorted(self.pairs.face, np.arange(boundary.counts.size + 1))
-        self._kinds, size = np.array(kinds), int(self.pairs.start[-1])
-        weights = np.empty((len(kinds), size), complex)
-        self.weights = dict(zip(kinds, weights))
+        self._kinds = list(kinds)
+        self._weights: Array | None = None
+
+    @property
+    def weight_count(self) -> int:
+        return len(self._kinds) * int(self.pairs.start[-1])
+
+    def keep_weights(self) -> Array:
+        """Return the corrected weights of all pairs, with a row for each kind."""
+        if self._weights is None:
+            self._weights = self._weighed(0, self.pairs.face.size, self._workers)
+        return self._weights
+
+    def weights_of(self, face: int) -> dict[int, Array]:
+        """Return those of one face by kind, with a row for each of its near targets."""
+        first, last = self.first_pair[face : face + 2]
+        start, end = self.pairs.start[[first, last]]
+        if self._weights is None:
+            weights = self._weighed(first, last, 1)[:, : end - start]
+        else:
+            weights = self._weights[:, start:end]
+        width = self.boundary.counts[face] + 1 + EXTRA
+        return {kind: own.reshape(-1, width) for kind, own in zip(self._kinds, weights)}
+
+    def _weighed(self, first: int, last: int, workers: int) -> Array:
+        boundary, pairs, kinds = self.boundary, self.pairs, np.array(self._kinds)
+        starts = pairs.start[first : last + 1] - pairs.start[first]
+        own = Pairs(pairs.face[first:last], pairs.target[first:last], starts, pairs.between[first:])
+        weights = np.empty((kinds.size, starts[-1] + WIDTH), complex)
 
         def fill(span: tuple[int, int]) -> None:
             roots = np.zeros((poles.MOST_ROOTS, 6), complex)
             residues = np.zeros((poles.KERNELS, 2), complex)
-            work = np.zeros((3, boundary.counts.max() + 1), complex)
+            work = np.zeros((3, boundary.counts.max() + 1 + WIDTH), complex)
             scratch = roots, residues, work, weights
-            poles.weigh(
-                boundary.table, targets, self.pairs, *span, self._kinds, boundary.band, *scratch
-            )
+            poles.weigh(boundary.table, self.targets, own, *span, kinds, boundary.band, *scratch)
 
         parts = 1 if weights.size < _WORTH_A_THREAD or workers == 1 else 4 * workers
-        bounds = np.linspace(0, self.pairs.face.size, parts + 1).astype(int).tolist()
+        bounds = [int(last - first) * k // parts for k in range(parts + 1)]
         run(fill, list(itertools.pairwise(bounds)), workers)
+        return weights
 
     def cauchy(self, f: Any) -> Any:
         return self._sum(CAUCHY, [(_VALUE, f)])
@@ -100,11 +137,14 @@ class RegionSums:
         return self._sum(kind, [(_DENSITY, g), (_DERIVATIVE, f)])
 
     @cached_property
-    def _chunk(self) -> Chunk:
+    def _chunks(self) -> list[Chunk]:
+        """The targets, in a tree for each thread."""
         z = self.targets.z
-        tree = build_tree(z, np.arange(z.size), leaf_size_for(self.boundary.mesh, z.size))
-        nothing: Any = None  # only the plain sum is taken over this chunk
-        return Chunk(with_rests(tree, self.targets.rest), nothing, nothing, 0, [])
+        leaf_size = leaf_size_for(self.boundary.mesh, z.size)
+        groups = np.array_split(np.arange(z.size), self._workers if z.size > _MANY_TARGETS else 1)
+        trees = (with_rests(build_tree(z, own, leaf_size), self.targets.rest) for own in groups)
+        nothing: Any = None  # only the plain sum is taken over these
+        return [Chunk(tree, nothing, nothing, 0, []) for tree in trees]
 
     def _sum(self, kind: int, parts: list[tuple[int, Any]]) -> Any:
         parts = [(role, each) for role, each in parts if np.ndim(each) and each.any()]
@@ -112,7 +152,7 @@ class RegionSums:
             return np.zeros(self.targets.z.size)
         boundary, mesh, leading = self.boundary, self.boundary.mesh, parts[0][1].shape[:-1]
         count, faces = math.prod(leading), boundary.counts.size
-        slots = np.zeros((count, 2 * boundary.size + faces * (1 + EXTRA)), complex)
+        slots = np.zeros((count, 2 * boundary.size + faces * (1 + EXTRA) + WIDTH), complex)
         plain = np.zeros((count, mesh.z.size), complex)
         work = np.empty(boundary.counts.max(), complex)
         for role, density in parts:
@@ -120,13 +160,16 @@ class RegionSums:
             _expand(boundary.table, role, rows, work, slots, plain)
         if kind == CAUCHY:
             plain[:, : boundary.size] = rows * boundary.step
-        sums, weights = self._plain(kind, plain), self.weights[max(kind, CAUCHY)]
-        _add_near(boundary.first, mesh, self.targets, self.pairs, kind, weights, slots, plain, sums)
+        sums = self._plain(kind, plain)
+        weights = self.keep_weights()[self._kinds.index(max(kind, CAUCHY))]
+        sources = boundary.first, mesh.z, mesh.rest, mesh.puncture
+        given = self.targets, self.pairs, kind, weights, slots, plain
+        _add_near(*sources, *given, np.empty(WIDTH, complex), sums)
         return sums.reshape(*leading, -1)
 
     def _plain(self, kind: int, plain: Array) -> Array:
         """Return the punctured trapezoidal sums, by the multipole method if that pays."""
-        mesh, chunk, zero = self.boundary.mesh, self._chunk, np.zeros(plain.shape[1], complex)
+        mesh, zero = self.boundary.mesh, np.zeros(plain.shape[1], complex)
         if kind == _LOGARITHM:  # the first row is always a Cauchy sum
             each = [Weights(np.vstack([zero, plain]), 1, False)]
         elif kind < TURN:
@@ -136,14 +179,19 @@ class RegionSums:
         else:
             rows = np.zeros((1 + (kind == LEVER), zero.size), complex)
             each = [Weights(rows, len(rows), kind == LEVER, row) for row in plain]
-        found = []
-        for weights in each:
-            direct = chunk.labels.size * mesh.z.size <= _DIRECT or chunk.labels.size < 100
+        count = self.targets.z.size
+        direct = count * mesh.z.size <= _DIRECT or count < _FEW_TARGETS
+        sums = np.empty((len(plain), count), complex)
+        for k, weights in enumerate(each):
             moments = None if direct else moments_of(mesh, weights, self._workers)
-            sums = punctured_sums(mesh, weights, chunk, moments, self._accuracy)
-            found.append(sums[-len(plain) :] if kind < TURN else sums[:1])
-        sums = np.empty((len(plain), chunk.labels.size), complex)
-        sums[:, chunk.labels] = np.concatenate(found)[:, : chunk.labels.size]
+            rows = slice(None) if kind < TURN else slice(k, k + 1)
+
+            def fill(chunk: Chunk) -> None:
+                found = punctured_sums(mesh, weights, chunk, moments, self._accuracy)  # noqa: B023
+                found = found[-len(plain) :] if kind < TURN else found[:1]
+                sums[rows, chunk.labels] = found[:, : chunk.labels.size]  # noqa: B023
+
+            run(fill, self._chunks, self._workers)
         return sums
 
 
@@ -156,8 +204,8 @@ class FaceEntries:
     def __init__(self, sums: RegionSums, face: int) -> None:
         self._sums, self._face = sums, sums.boundary.faces[face]
         pairs, first, last = sums.pairs, *sums.first_pair[face : face + 2]
+        self._weights = sums.weights_of(face)
         self.targets, self._between = pairs.target[first:last], pairs.between[first:last]
-        self._span = slice(pairs.start[first], pairs.start[last])
         self.normal = sums.normal[self.targets, None]
         self._known: dict[tuple[int, int], Array] = {}
 
@@ -181,7 +229,7 @@ class FaceEntries:
         """Return the transpose of `_expand`, applied to the rows of weights."""
         nodes, between = self._face.nodes, self._between
         n, grid = nodes.n, nodes.grid
-        rows = self._sums.weights[kind][self._span].reshape(-1, n + 1 + EXTRA)
+        rows = self._weights[kind]
         rows = rows.real if role == _RUNNING else rows
         operation = {_RUNNING: INTEGRATE, _DERIVATIVE: DIFFERENTIATE}.get(role, INTERPOLATE)
         at_start, at_end, mean = rows[:, n + 1 :].T
@@ -273,8 +321,13 @@ def _expand(table: Table, role: int, rows: Array, work: Array, slots: Array, pla
                 out[2 * n + 1] += factor * start
                 out[2 * n + 2] -= factor * end
                 out[2 * n + 3] += factor * (end - start)
-                plain[column, total_nodes + 2 * face] += factor * start
-                plain[column, total_nodes + 2 * face + 1] -= factor * end
+                # A sinc's slopes at the whole steps beyond an end add up to a tail of log 2's series.
+                before, after, tail = factor * start, factor * end, math.log(2)
+                for j in range(n if table.arcs.orders[face, 0] else 0):
+                    before, after = before + tail * work[j], after + tail * work[n - 1 - j]
+                    tail -= (1 - 2 * (j & 1)) / (j + 1)
+                plain[column, total_nodes + 2 * face] += before
+                plain[column, total_nodes + 2 * face + 1] -= after
             taps = table.taps[operation, table.first_tap[face] :]
             for g in range(2 * n + 1):
                 if g < n and operation == INTERPOLATE:
@@ -291,31 +344,39 @@ def _expand(table: Table, role: int, rows: Array, work: Array, slots: Array, pla
 
 @kernel
 def _add_near(
-    first_node: Array, mesh: Mesh, targets: Targets, pairs: Pairs, kind: int, weights: Array,
-    slots: Array, plain: Array, sums: Array,
+    first_node: Array, z: Array, rests: Array, puncture: Array, targets: Targets, pairs: Pairs,
+    kind: int, weights: Array, slots: Array, plain: Array, lanes: Array, sums: Array,
 ) -> None:  # fmt: skip
     """Replace the plain sum over each near face by its corrected one."""
     for pair in range(pairs.face.size):
-        face, i, row = pairs.face[pair], pairs.target[pair], weights[pairs.start[pair] :]
+        face, i, row = pairs.face[pair], pairs.target[pair], pairs.start[pair]
         first, n = first_node[face], first_node[face + 1] - first_node[face]
         x, rest, between = targets.z[i], targets.rest[i], pairs.between[pair]
         for column in range(len(sums)):
-            own, found = slots[column, 2 * first + face * (1 + EXTRA) :], 0j
-            for g in range(n + between):
-                found += row[np.uint64(g)] * own[np.uint64(n * between + g)]
+            own, found = 2 * first + face * (1 + EXTRA), spread(0j)
+            for g in range(0, n + between, WIDTH):
+                term = load(weights, row + g) * load(slots, (column, own + n * between + g))
+                found = found + where(lane_numbers() < n + between - g, term, 0.0)
+            # One more turn takes the sources at the face's ends, which only derivatives have.
+            for j in range(0, n + WIDTH * (kind > CAUCHY), WIDTH):
+                slot = first + j if j < n else first_node[-1] + 2 * face
+                away = (load(z, slot) - x) + (load(rests, slot) - rest)
+                square, term = squared_modulus(away), load(plain, (column, slot))
+                if kind == _LOGARITHM:
+                    term = term * (0.5 * log(square))
+                else:
+                    inverse = conjugate(away) * (1.0 / square)
+                    term = term * inverse
+                    if kind == TURN or kind == LEVER:
+                        term = term * conjugate(away)
+                    if kind >= SQUARE:
+                        term = term * inverse
+                kept = square > load(puncture, slot) * load(puncture, slot)
+                found = found - where(kept & (lane_numbers() < (n - j if j < n else 2)), term, 0.0)
+            store(lanes, 0, found)
+            total = 0j
+            for k in range(WIDTH):
+                total += lanes[k]
             for k in range(1, 1 + EXTRA):
-                found += row[n + k] * own[2 * n + k]
-            for j in range(n + 2):
-                slot = np.uint64(first + j if j < n else first_node[-1] + 2 * face + j - n)
-                away = (mesh.z[slot] - x) + (mesh.rest[slot] - rest)
-                square = away.real * away.real + away.imag * away.imag
-                if square > mesh.puncture[slot] * mesh.puncture[slot]:
-                    if kind == _LOGARITHM:
-                        found -= 0.5 * math.log(square) * plain[column, slot].real
-                        continue
-                    inverse = away.conjugate() * (1 / square)
-                    term = inverse * plain[column, slot]
-                    if kind in (TURN, LEVER):
-                        term *= away.conjugate()
-                    found -= term * inverse if kind >= SQUARE else term
-            sums[column, i] += found
+                total += weights[row + n + k] * slots[column, own + 2 * n + k]
+            sums[column, i] += total

@@ -8,75 +8,30 @@ that residual's part on the nodes gives a companion of the solution, which is ab
 Any quantity of the companion is about the error of that quantity.
 """
 
-from functools import cached_property
-
 import numpy as np
 
-from ...linalg.frontal import Frontal
-from ...linalg.solving import factorised, minimised
-from ...linalg.system import Factorisation
+from ...linalg.solving import minimised
 from ...mesh.discretisation import INTERPOLATE, PROFILE, SLOPE, S, U, V
 from ...support.inputs import EPS, Array
 from .border import Border, null_fields
 from .corners import Fan
 from .equation import Problem
 from .faces import Faces
+from .factored import Factored
 from .field import Field
 from .placing import Plan
-from .system import Identities, System
 from .unknowns import Cauchy, Unknowns
 
-_BAND_SPARE = 0.9  # steps, beyond those at which a root's correction is as small as the tolerance
-_WIDEST_BAND = 6.0  # there it is rounding
-_SUM_SHARE = 1e-5  # of the tolerance: the accuracy of the multipole sums
-_COMPRESSION_SHARE = 1e-2
-_LOOSEST_COMPRESSION, _TIGHTEST_COMPRESSION = 1e-7, 1e-11
-_REFINEMENTS = 6
+_REFINEMENTS = 8
+_FIRST_SERVES = 1e-8, 1e-4  # tolerances that a first solve often meets: exact, and compressed
+_SLOW = 1e-2  # a step of refinement that gains less than this is worth GMRES
+_MOST_GAINED = 1e-7  # in one run of GMRES
+_ROUNDED = 1e-12  # a residual that refinement leaves below this is no fault of the factors
 _PEAK = 1.2  # the residual's peak between two nodes may exceed its one sample there by this much
 _NOISE = 30 * EPS  # of the data: an error below this is their own rounding
 _ZERO = 1e-11  # of the data: a solution that is smaller is zero, and has no digits to get right
 _BLURRED = 1e-11  # the most that is put down to rounding beside a jump
 _DEPTHS = np.array([1e-3, 1e-2, 0.05, 0.2])  # of the size of all: where a source's field is sought
-
-
-class Factored:
-    """A system with its factors. It serves any problem that has the same unknowns and border."""
-
-    def __init__(
-        self,
-        faces: Faces,
-        unknowns: Unknowns,
-        border: Border,
-        tol: float,
-        workers: int,
-        progress: bool | None,
-    ) -> None:
-        self.faces, self._unknowns, self._border, self._workers = faces, unknowns, border, workers
-        self._accuracy = max(
-            _SUM_SHARE * min(tol, np.exp(-2 * np.pi * (faces.band - _BAND_SPARE))), 2e-15
-        )
-        compression = np.clip(_COMPRESSION_SHARE * tol, _TIGHTEST_COMPRESSION, _LOOSEST_COMPRESSION)
-        self.system = System(faces, unknowns, border, workers, self._accuracy, float(compression))
-        self.factors: Factorisation = factorised(self.system, float(compression), workers, progress)
-
-    @cached_property
-    def between(self) -> Identities:
-        return Identities(self.faces, True, self._workers, self._accuracy)
-
-    def serves(self, unknowns: Unknowns, border: Border) -> bool:
-        old, before = self._unknowns, self._border
-        return (
-            old.is_complex == unknowns.is_complex
-            and np.array_equal(old.of_value, unknowns.of_value)
-            and np.array_equal(old.of_density, unknowns.of_density)
-            and [body.faces for body in before.bodies] == [body.faces for body in border.bodies]
-            and (before.far, before.size) == (border.far, border.size)
-        )
-
-
-def faces_for(problem: Problem, plans: list[Plan], tol: float) -> Faces:
-    band = min(-np.log(tol) / (2 * np.pi) + _BAND_SPARE, _WIDEST_BAND)
-    return Faces(problem.partition, problem.equations, [plan.nodes for plan in plans], band)
 
 
 def known_on(problem: Problem, faces: Faces, between: bool) -> Cauchy:
@@ -137,28 +92,37 @@ class Attempt:
         self._extra = np.zeros(system.size, complex)  # only the border's entries are kept
         self._step(factored.factors.solve(self._residual()))
         self.size = self._size()
-        if isinstance(factored.factors, Frontal) and self._tol >= 1e-8:
+        compressed = bool(factored.factors.accuracy)
+        if self._tol >= _FIRST_SERVES[compressed]:
             self._judge()
-            if self.error <= self._tol or self._smooth_share < 1:
+            if self.error <= self._tol or (self._smooth_share < 1 and not compressed):
                 return
-        before = np.inf
-        for turn in range(_REFINEMENTS):
-            residual = self._residual()
-            step = factored.factors.solve(residual)
-            change = max(self._change(system.cauchy(step)))
-            if turn and self._tol / 10 < change < before / 2:
-                step = minimised(
-                    factored.factors, system.product, residual, max(self._tol / 30 / change, 1e-7)
-                )
-            self._step(step)
-            if (
-                not change > (self._tol / 10 if turn else np.sqrt(self._tol) / 30)
-                or change > before / 2
-            ):
-                break
-            before = change
+        while not self._refine() and factored.tighten():
+            pass
         self.size = self._size()
         self._judge()
+
+    def _refine(self) -> bool:
+        """Correct the solution for as long as that helps. Return whether it has converged."""
+        factors, system = self._factored.factors, self._factored.system
+        before, accelerated = 1.0, False
+        for _ in range(_REFINEMENTS):
+            residual = self._residual()
+            step = factors.solve(residual)
+            missed = float(np.abs(residual).max() / self.size)
+            change = max(*self._change(system.cauchy(step)), missed)
+            rate = change / before
+            if accelerated and rate > 0.5:
+                return missed < max(self._tol, _ROUNDED)
+            done = change < self._tol / 10 or change * rate < self._tol / 1000
+            if accelerated := rate > _SLOW and not done:
+                gain = np.clip(self._tol / 30 / change, _MOST_GAINED, 0.1)
+                step = minimised(factors, system.product, residual, gain)
+            self._step(step)
+            if done:
+                return True
+            before = change
+        return False
 
     def _far_constant(self, between: bool) -> Array:
         """Return what the border adds to the identities, less the null fields taken out."""

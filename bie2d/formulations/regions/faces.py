@@ -15,8 +15,11 @@ from ...summation.boundary import Boundary, Face, Targets
 from ...support.inputs import Array
 from ...support.objects import Caching
 from .corners import CUSP
-from .equation import Equation
+from .equation import Equation, Problem
+from .placing import Plan
 
+BAND_SPARE = 0.9  # steps, beyond those at which a root's correction is as small as the tolerance
+WIDEST_BAND = 6.0  # there it is rounding
 _UNIT = 3.0  # times a region's diameter: far from any size at which a single layer degenerates
 TIP = 0.01  # of an edge
 _BLADE = 0.02  # radians
@@ -158,6 +161,12 @@ class Faces(Caching):
         """Return targets as `Equation.null_field` takes them."""
         z = ((at.z - self.centre) + at.rest) / self.extent
         return at._replace(z=z, normal=at.normal / self.extent)
+
+
+def faces_for(problem: Problem, plans: Sequence[Plan], tol: float) -> Faces:
+    """Return the faces at some plans' nodes, with the corrections that a tolerance needs."""
+    band = min(-np.log(tol) / (2 * np.pi) + BAND_SPARE, WIDEST_BAND)
+    return Faces(problem.partition, problem.equations, [plan.nodes for plan in plans], band)
 
 
 def _mapped(arc: Arc, equation: Equation) -> Arc:

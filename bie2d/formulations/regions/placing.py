@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...mesh.discretisation import SLOPE, Discretisation, S, Spacing
+from ...mesh.discretisation import SLOPE, Discretisation, S, Spacing, U
 from ...mesh.grading import Graded, graded
 from ...mesh.taper import roots_of, terms_for
 from ...paths.edge import Edge
@@ -32,6 +32,10 @@ _LOOP_FEWEST = 16
 _WAVE = 2.3  # nodes for each half wavelength: the kernel times the density has twice the wavenumber
 _DECAY = 2.6  # times that, for a field that decays in place of oscillating
 _PEAK = 0.25  # of a link's largest residual: places with more get nodes of their own
+_PIECE = 7.0  # nodes for each natural digit: the tails of a cut then add about a fifth
+_FEWEST_PIECES = 2.5
+_CLEAR_OF_ENDS = 1e-4  # of an edge: cuts do not shorten its tails
+_ODD = 0.2137  # of a piece: this keeps cuts off the round numbers at which users evaluate
 _DAMPED = 2.0  # the most by which a step is shortened at once
 
 
@@ -58,6 +62,21 @@ class Plan:
         wanted = np.append(self.wanted, np.abs(deep) / (2 * _LONGEST_STEP))
         terms = terms_for(self.clearance, roots, wanted)
         return Discretisation(self.arc, Spacing.between(terms, -self.depths[0], self.depths[1]))
+
+    def cuts(self, digits: float) -> Array:
+        """Return the parameters that share out the nodes among pieces, if there are enough."""
+        n, piece = self.nodes.n, _PIECE * digits
+        if n < _FEWEST_PIECES * piece:
+            return np.zeros(0)
+        u = self.nodes.grid[:n, U]
+        if self.grading:
+            u = np.sort(self.grading.original(n)) / (2 * np.pi)
+        u = u[(u > _CLEAR_OF_ENDS) & (u < 1 - _CLEAR_OF_ENDS)]
+        if u.size < _FEWEST_PIECES * piece:
+            return np.zeros(0)
+        count = round(u.size / piece)
+        steps = np.arange(count) + _ODD if self.nodes.is_loop else np.arange(1, count) + _ODD / 10
+        return np.interp(steps * u.size / count, np.arange(u.size), u)
 
     def thinned(self, most: int) -> "Plan":
         """Return the plan within a limit on its nodes."""
@@ -176,6 +195,19 @@ def first_plans(
         bare = len(terms_for(clearance, roots, wanted)) == 1
         plans.append(replace(plan, clearance=_BARE * clearance) if bare else plan)
     return plans
+
+
+def cuts_for(problem: Problem, plans: list[Plan], tol: float) -> dict[int, Array]:
+    """Return, by edge, the parameters at which to cut those that have very many nodes.
+
+    A corrected weight couples a near target to a whole edge. So an edge costs as the square of its
+    nodes, and no skeleton can stand for a part of it.
+    """
+    cuts = {}
+    for link, plan in zip(problem.partition.links, plans):
+        if not link.shift and (u := plan.cuts(max(-np.log(tol), _FEWEST_DIGITS))).size:
+            cuts[link.sides[0] // 2] = u
+    return cuts
 
 
 def plan_alone(arc: Edge | Loop, k: complex, digits: float, fineness: float, more: int) -> Plan:

@@ -5,14 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...conditions.walls import Kind
+from ...geometry.dividing import divided
+from ...geometry.partition import Partition
 from ...mesh.discretisation import FEWEST
 from ...support.errors import place
 from ...support.inputs import EPS
 from ...support.limits import MAX_REGION_NODES, MAX_TAPERED_NODES
-from .attempt import Attempt, Factored, faces_for
+from .attempt import Attempt
 from .corners import Fan, fans_of
 from .equation import Problem
-from .placing import Plan, first_plans
+from .faces import faces_for
+from .factored import Factored
+from .placing import Plan, cuts_for, first_plans
 from .unknowns import Unknowns, kinds_by_side
 
 _TIGHTEST = 3e-15  # no nodes are placed for less
@@ -27,7 +31,16 @@ _UNRESOLVED, _CHEAP = 0.03, 1000  # an error that tells nothing yet, while unkno
 _HOPELESS = 3  # rounds that do not halve the error
 
 
+class _Start(NamedTuple):
+    problem: Problem
+    plans: list[Plan]
+    unknowns: Unknowns
+    fans: list[Fan]
+    jumps: dict[int, float]
+
+
 class Outcome(NamedTuple):
+    drawn: Partition  # before long edges were cut
     attempt: Attempt
     fans: list[Fan]
     jumps: dict[int, float]  # the fans at which given values jump
@@ -50,29 +63,16 @@ def solve(
     """
     aim, tol = max(aim, _TIGHTEST, min(problem.data_error, 1e-4)), max(tol, problem.data_error)
     problem = problem._replace(softness=aim / 20)
-    fans = fans_of(problem, kinds_by_side(problem))
-    factored = None
-    if (
-        earlier
-        and earlier.attempt.problem.partition is problem.partition
-        and list(earlier.attempt.problem.equations) == list(problem.equations)
-    ):
-        plans, factored = earlier.attempt.plans, earlier.factored
-        unknowns = Unknowns(problem, factored.faces, plans, False)
-        jumps = _jumps(problem, unknowns, fans, aim)
-        if jumps.keys() != earlier.jumps.keys() or fans != earlier.fans:
-            factored = None
-    if factored is None:
-        plans = _limited(problem, first_plans(problem, fans, {}, aim), max_nodes)
-        unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
-        if jumps := _jumps(problem, unknowns, fans, aim):
-            plans = _limited(problem, first_plans(problem, fans, jumps, aim), max_nodes)
-            unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
+    drawn, factored = problem.partition, None
+    start = _as_before(problem, earlier, aim) if earlier and earlier.drawn is drawn else None
+    if earlier and start:
+        factored = earlier.factored
+    problem, plans, unknowns, fans, jumps = start or _first_nodes(problem, aim, max_nodes)
     best, idle, cause = None, 0, "the data may not be smooth"
     for _ in range(_ROUNDS):
         attempt = Attempt(problem, plans, unknowns, fans, jumps, aim)
         if not (factored and factored.serves(unknowns, attempt.border)):
-            factored = Factored(unknowns.faces, unknowns, attempt.border, aim, workers, progress)
+            factored = Factored(unknowns, attempt.border, aim, workers, progress)
         attempt.solve(factored)
         attempt.border.require_balance(
             attempt.data,
@@ -82,7 +82,7 @@ def solve(
         idle = idle + 1 if best and attempt.error > best.attempt.error / 2 else 0
         idle *= attempt.error < _UNRESOLVED or unknowns.size > _CHEAP
         if best is None or attempt.error < best.attempt.error:
-            best = Outcome(attempt, fans, jumps, factored, None)
+            best = Outcome(drawn, attempt, fans, jumps, factored, None)
         if attempt.error <= aim:
             break
         if idle >= (
@@ -122,6 +122,36 @@ def solve(
         if best.attempt.error <= tol
         else best._replace(shortfall=_shortfall(best.attempt, tol, cause))
     )
+
+
+def _first_nodes(problem: Problem, aim: float, max_nodes: int | None) -> _Start:
+    fans = fans_of(problem, kinds_by_side(problem))
+    plans = first_plans(problem, fans, {}, aim)
+    if max_nodes is None and (cuts := cuts_for(problem, plans, aim)):
+        problem = problem._replace(partition=divided(problem.partition, cuts))
+        fans = fans_of(problem, kinds_by_side(problem))
+        plans = first_plans(problem, fans, {}, aim)
+    plans = _limited(problem, plans, max_nodes)
+    unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
+    if jumps := _jumps(problem, unknowns, fans, aim):
+        plans = _limited(problem, first_plans(problem, fans, jumps, aim), max_nodes)
+        unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
+    return _Start(problem, plans, unknowns, fans, jumps)
+
+
+def _as_before(problem: Problem, earlier: Outcome, aim: float) -> _Start | None:
+    """Return the nodes of an earlier solve, if its equations and corners were the same."""
+    before, plans = earlier.attempt.problem, earlier.attempt.plans
+    if list(before.equations) != list(problem.equations):
+        return None
+    problem = problem._replace(partition=before.partition)
+    fans = fans_of(problem, kinds_by_side(problem))
+    if fans != earlier.fans:
+        return None
+    unknowns = Unknowns(problem, earlier.factored.faces, plans, False)
+    jumps = _jumps(problem, unknowns, fans, aim)
+    same = jumps.keys() == earlier.jumps.keys()
+    return _Start(problem, plans, unknowns, fans, jumps) if same else None
 
 
 def _limited(problem: Problem, plans: list[Plan], max_nodes: int | None) -> list[Plan]:
