@@ -54,8 +54,8 @@ def divided(partition: Partition, cuts: Mapping[int, Array]) -> Partition:
 
 
 def _part_of_link(link: Link, sides: tuple[int, ...], low: float, high: float) -> Link:
-    origin = link.origin
-    if origin and (low, high) != (0, 1):
+    origin, is_piece = link.origin, (low, high) != (0, 1)
+    if origin and is_piece:
         span = origin.last - origin.first
         origin = origin._replace(first=origin.first + span * low, last=origin.first + span * high)
-    return link._replace(sides=sides, origin=origin)
+    return link._replace(sides=sides, origin=origin, is_piece=is_piece)

@@ -18,6 +18,7 @@ from ..mesh.images import Images, images_of
 from ..mesh.locator import Locator
 from ..paths.chain import Chain
 from ..paths.lattice import Lattice
+from ..paths.loop import Loop
 from ..support.aliases import Periods, Point, Points
 from ..support.errors import GeometryError, place
 from ..support.groups import grouped
@@ -413,7 +414,7 @@ class Domain(Immutable):
         rings = [path.polygon(_ROUGH) for path in paths]
         marks = np.array([ring[0] for ring in rings])
         if self.outer:
-            for index in np.flatnonzero(~self.outer.contains(marks[1:]))[:1] + 1:
+            for index in np.flatnonzero(~_holds(self.outer, marks[1:]))[:1] + 1:
                 raise GeometryError(
                     f"curve {index}, a hole at {place(marks[index])}, lies outside the outer "
                     "curve 0; move it inside, or leave the outer curve out"
@@ -428,7 +429,7 @@ class Domain(Immutable):
             if index < self._bounded or not others.size:
                 continue
             hole = self._curves[owners[index]]
-            for other in others[hole.contains(marks[others] - shifts[index])][:1]:
+            for other in others[_holds(hole, marks[others] - shifts[index])][:1]:
                 between = f"at {place(marks[other] - shifts[other])} lies inside the hole"
                 raise GeometryError(
                     f"{self._pair(other, index, between)}; a domain must be connected, so "
@@ -442,6 +443,16 @@ class Domain(Immutable):
         kind = "bounded" if self._bounded else "unbounded"
         kind = f"periods=({', '.join(map(place, self._periods))})" if self._periods else kind
         return f"Domain({kind}, holes={len(self.holes)}, n={self.n})"
+
+
+def _holds(curve: Curve, z: Array) -> Array:
+    """Return `curve.contains`, for points of other curves. A polygon needs no search for that."""
+    path = path_of(curve)
+    if isinstance(path, Loop) or path.curved.any() or not path.closed:
+        return curve.contains(z)
+    found = shapely.contains_xy(shapely.polygons(as_pairs(path.vertices)), z.real, z.imag)
+    found[~found] = curve.contains(z[~found]) if not found.all() else False
+    return found
 
 
 class NamedRegion(Domain):

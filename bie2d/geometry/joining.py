@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from ..mesh.contacts import first_clash
 from ..mesh.crossings import contacts_among
@@ -11,11 +12,13 @@ from ..paths.chain import Chain, Path
 from ..paths.edge import Edge
 from ..support.aliases import Names
 from ..support.errors import GeometryError, place
-from ..support.inputs import EPS
+from ..support.inputs import EPS, as_pairs
 from ..support.limits import MAX_EDGES
 from .checks import named
 
 _MEETING = 1e-10  # of the curve's size: ends this near are one vertex
+_CLEAR = 1e3  # times the rounding of a polygon
+_FEW_EDGES = 1000
 _SHORTEST = 1e3 * EPS  # of the coordinates
 
 
@@ -43,6 +46,15 @@ def name_list(names: Names | None, count: int) -> list[str | None]:
     if len(listed) != count:
         raise ValueError(f"there are {len(listed)} names for {count} edges; give one for each")
     return [named(Edge(0j, 1j), name).name for name in listed]
+
+
+def _is_plainly_simple(chain: Chain) -> bool:
+    """Return whether a chain is a polygon that stays well clear of itself. Most are."""
+    if chain.curved.any() or not (chain.closed and 2 < len(chain.edges) <= _FEW_EDGES):
+        return False
+    ring = shapely.linearrings(as_pairs((chain.vertices - chain.mean) / chain.extent))
+    clear = _CLEAR * chain.rounding / chain.extent
+    return bool(shapely.is_simple(ring) and shapely.minimum_clearance(ring) > clear)
 
 
 def simple_chain(given: Sequence[Edge], closed: bool = True) -> Chain:
@@ -74,6 +86,8 @@ def simple_chain(given: Sequence[Edge], closed: bool = True) -> Chain:
         if edges[-1].reach <= _SHORTEST * (size + far):
             raise GeometryError(f"{label(index)} at {place(start)} has no length; leave it out")
     chain = Chain(edges, closed=closed)
+    if _is_plainly_simple(chain):
+        return chain
     contacts = contacts_among([chain])
     clash = first_clash(contacts)
     if clash is not None:

@@ -43,6 +43,7 @@ class Link(NamedTuple):
     origin: Origin | None = None  # of a wall or a slit
     contact: int = -1  # the path of contact that it lies on
     shift: complex = 0j
+    is_piece: bool = False  # of an edge that was cut for its many nodes
 
 
 class Partition(NamedTuple):

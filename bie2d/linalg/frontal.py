@@ -188,6 +188,10 @@ def _triangular(
     """Solve with the upper triangle, or with the lower one and a unit diagonal."""
     if not known.size:
         return known
+    if known.ndim == 1 and known.dtype == factors.dtype and not transposed:
+        return scipy.linalg.get_blas_funcs("trsv", [factors])(
+            factors, known, lower=lower, diag=lower
+        )
     solve = scipy.linalg.get_blas_funcs("trsm", [factors, known])
     columns = known.reshape(len(known), -1)
     found = solve(1.0, factors, columns.T, side=1, lower=lower, trans_a=not transposed, diag=lower)

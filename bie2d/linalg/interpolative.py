@@ -79,7 +79,9 @@ def _balanced(block: Array) -> Array:
     basis = np.linalg.qr(block @ _probes(block.shape[1]))[0]
     along = basis.conj().T @ block
     excess = 1 - 1 / np.maximum(np.abs(along).max(axis=1, keepdims=True), 1)
-    block -= basis @ (excess * along) if block.flags.c_contiguous else ((excess * along).T @ basis.T).T
+    block -= (
+        basis @ (excess * along) if block.flags.c_contiguous else ((excess * along).T @ basis.T).T
+    )
     return block
 
 

@@ -15,7 +15,7 @@ from .frontal import Dense
 from .interpolative import decomposed, pivoted
 from .system import LinearSystem
 
-_LEAF_SIZE = 200
+_LEAF_SIZE = 400  # at most; smaller leaves are mostly skeleton, and cost more calls
 _WEAK = 3e-3  # a pivot, where entries are of size 1
 _WORTHWHILE = 0.9  # a skeleton with more than this share of its box saves nothing
 
@@ -95,7 +95,7 @@ class Skeletons:
             return box, None
         row_order, of_rows = by_row.order, by_row.interpolation(rank).T
         column_order, of_columns = by_column.order, by_column.interpolation(rank)
-        block = _decoupled(box.block[row_order][:, column_order], of_rows, of_columns)
+        block = _decoupled(_permuted(box.block, row_order, column_order), of_rows, of_columns)
         factors = Dense(block[rank:, rank:].copy())
         if factors.least_pivot < _WEAK:
             # The redundant rows and columns are of different regions, so some of each must stay.
@@ -109,7 +109,7 @@ class Skeletons:
             of_rows = np.pad(of_rows[down[more:]], ((0, 0), (0, more)))
             of_columns = np.pad(of_columns[:, across[more:]], ((0, more), (0, 0)))
             block, rank = (
-                _decoupled(box.block[row_order][:, column_order], of_rows, of_columns),
+                _decoupled(_permuted(box.block, row_order, column_order), of_rows, of_columns),
                 rank + more,
             )
             factors = Dense(block[rank:, rank:].copy())
@@ -134,6 +134,10 @@ class Skeletons:
             solution[redundant] -= step.upper @ solution[kept]
             solution[kept] -= step.of_columns @ solution[redundant]
         return solution
+
+
+def _permuted(block: Array, rows: Array, columns: Array) -> Array:
+    return block.take(rows, axis=0).take(columns, axis=1)
 
 
 def _decoupled(block: Array, of_rows: Array, of_columns: Array) -> Array:

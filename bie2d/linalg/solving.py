@@ -8,12 +8,14 @@ from ..support.inputs import Array
 from ..support.limits import fits_in_memory
 from ..support.threads import progress_bar
 from .frontal import Frontal, fronts_of
+from .interpolative import BY_GRAM
 from .skeletons import Skeletons
 from .system import Factorisation, LinearSystem
 
-# What a skeletonisation costs for each unknown and each natural digit, in flops of a dense LU.
-_SKELETON_FLOPS = 4.5e5
-_ENTRY_FLOPS = 250  # the same for one entry of a block
+# What a skeletonisation costs for each unknown, in flops of a dense LU: by Gram matrices, and by QR.
+_SKELETON_FLOPS, _BY_QR = 4e6, 3.0
+_ENTRY_FLOPS = 450  # the same for one entry of a front
+_MOST_BYTES = 2**31  # of exact factors; skeletons take a fraction of that
 _MOST_STEPS = 20  # of GMRES
 
 
@@ -24,9 +26,10 @@ def factorised(
     fronts = fronts_of(system)
     entries = sum(front.rows * (front.pivots.size + front.kept.size) for front in fronts)
     exact = sum(front.flops for front in fronts) + _ENTRY_FLOPS * entries
-    fits = fits_in_memory(2 * np.dtype(system.dtype).itemsize * entries, 0.4)
+    compressed = _SKELETON_FLOPS * system.size * (1 if accuracy >= BY_GRAM else _BY_QR)
+    size = np.dtype(system.dtype).itemsize * entries
     with progress_bar(progress, system.size - system.border, "unknowns") as advance:
-        if fits and exact < _SKELETON_FLOPS * system.size * -np.log(accuracy):
+        if exact < compressed and size < _MOST_BYTES and fits_in_memory(2 * size, 0.4):
             return Frontal(system, fronts, workers, advance)
         return Skeletons(system, accuracy, workers, advance)
 

@@ -11,6 +11,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import expit, sici
 
 from ..paths import fourier
@@ -48,7 +49,7 @@ class Spacing(NamedTuple):
     @classmethod
     def around(cls, n: int) -> "Spacing":
         """Return the nodes of a loop, an odd number, so that no mode vanishes at the midpoints."""
-        return cls(np.zeros((0, 3)), 0.0, n | 1)
+        return cls(np.zeros((0, 3)), 0.0, max(n, FEWEST) | 1)
 
 
 class Discretisation(Caching):
@@ -179,8 +180,10 @@ def taps(n: int, is_loop: bool) -> Array:
 
 @lru_cache(512)
 def _small_table(n: int, is_loop: bool, operation: int) -> Array:
-    halves = _by_parity(np.arange(-1, 2 * n))[:, None] - 2 * np.arange(n)
-    return taps(n, is_loop)[operation][halves + 2 * n]
+    falling = taps(n, is_loop)[operation, ::-1]
+    nodes, midpoints = falling[2:-1:2], falling[1::2]
+    windows = (sliding_window_view(own, n)[::-1] for own in (nodes, midpoints))
+    return np.concatenate(list(windows))
 
 
 def _table(n: int, is_loop: bool, operation: int) -> Array:

@@ -15,6 +15,7 @@ _SAMPLES = 6  # of the distance along a chord, which has at most one extreme bet
 _OVERLAP = 0.25  # of a chord: searches reach this far into its neighbours
 _SECTIONS = 60  # enough to bisect down to rounding
 _ROOM = 2 * _SAMPLES + 4  # findings for one pair of chords
+_CLEAR = 100  # times the distance at which arcs touch
 _BATCH = 20_000
 
 
@@ -40,6 +41,9 @@ def meetings(arcs: Arcs, chords: Chords, touching: float, gaps: bool) -> Meeting
     widths = chords.high - chords.low
     kept = (chords.arc[i] != chords.arc[j]) | (apart > 2 * (widths[i] + widths[j]))
     i, j = i[kept], j[kept]
+    straight = np.diff(arcs.first)[chords.arc] == 0
+    kept = ~(straight[i] & straight[j] & _only_at_ends(chords, lines, i, j, touching))
+    i, j = i[kept], j[kept]
     shorter = (lengths[i] < lengths[j]) | ((lengths[i] == lengths[j]) & (i < j))
     codes = np.unique(np.where(shorter, i * lengths.size + j, j * lengths.size + i))
     pairs, found = np.column_stack(np.divmod(codes, lengths.size)), [np.zeros((0, 6))]
@@ -49,6 +53,19 @@ def meetings(arcs: Arcs, chords: Chords, touching: float, gaps: bool) -> Meeting
         found.append(rows[: _meet(arcs, chords, part, touching, rows)].copy())
     table = np.concatenate(found)
     return Meetings(table[:, 0].astype(int), table[:, 1:3].astype(int), table[:, 3:5], table[:, 5])
+
+
+def _only_at_ends(chords: Chords, lines: Array, i: Array, j: Array, touching: float) -> Array:
+    """Return which pairs of chords stay well apart, but for an end that they share."""
+    clear = _CLEAR * touching
+    found = ~shapely.dwithin(lines[i], lines[j], clear)
+    for corner, end in (chords.start[i], chords.end[i]), (chords.end[i], chords.start[i]):
+        for same, other in (chords.start[j], chords.end[j]), (chords.end[j], chords.start[j]):
+            first, second = end - corner, other - corner
+            turn, longer = first.conj() * second, np.maximum(np.abs(first), np.abs(second))
+            opening = np.where(turn.real < 0, np.abs(turn), np.abs(turn.imag))
+            found |= (corner == same) & (opening > clear * longer)
+    return found
 
 
 @routine

@@ -23,8 +23,8 @@ _FARTHEST = 2.5  # lengths of an edge: a point beyond this is no nearer in s tha
 
 
 @routine
-def mapped(terms: Array, s: complex) -> tuple[complex, complex, complex]:
-    """Return t and its first two derivatives by s."""
+def mapped(terms: Array, s: complex, height: float) -> tuple[complex, complex, complex]:
+    """Return t and its first two derivatives by s, or any t beyond a `height` that it passes."""
     t = slope = bend = 0j
     for k in range(len(terms)):
         w = (s - terms[k, 1]) / terms[k, 2]
@@ -45,6 +45,8 @@ def mapped(terms: Array, s: complex) -> tuple[complex, complex, complex]:
         rate = root.conjugate() * (1 / (size * terms[k, 2] + 1e-300))
         slope += terms[k, 0] * rate
         bend -= terms[k, 0] * rate * rate * rate * (s - terms[k, 1])
+        if abs(t.imag) > height:  # every term adds to it
+            break
     return t, slope, bend
 
 
@@ -67,7 +69,7 @@ def _add_terms(terms: Array, roots: Array, wanted: Array, heights: Array) -> int
         worst, least = -1, _ENOUGH
         for j in range(roots.size):
             if heights[j] < _ENOUGH * wanted[j]:
-                heights[j] += mapped(terms[count - 1 : count], roots[j])[0].imag
+                heights[j] += mapped(terms[count - 1 : count], roots[j], np.inf)[0].imag
                 if heights[j] < least * wanted[j]:
                     worst, least = j, heights[j] / wanted[j]
         if worst < 0 or count == len(terms):

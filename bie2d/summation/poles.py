@@ -20,6 +20,7 @@ from ..mesh.discretisation import ANCHOR, DEPTH, DZ, OFFSET, PROFILE, SHRINK, SL
 from ..mesh.taper import mapped
 from ..support.inputs import Array
 from ..support.jit import kernel, piece, routine
+from ..support.lanes import WIDTH, conjugate, lane_numbers, load, squared_modulus, store, where
 from .boundary import Table, Targets
 
 # With w = z - x. The first is summed against values, and the others against densities.
@@ -41,6 +42,7 @@ _CUSP, _IN_TAIL = 1e-7, 8.0  # within this angle, and beyond this |s|, rounding 
 _FELT = 45.0  # beyond this |s|, a smooth integrand adds nothing
 _ABOUT_END = 0.7  # of an edge: beside its end, the distances to its nodes may have no minimum
 _NEWTON_STEPS = 30
+_SIGNS = (-1.0) ** np.arange(WIDTH + 1)
 
 
 class Pairs(NamedTuple):
@@ -119,7 +121,7 @@ def _curved_roots(
     table: Table, face: int, x: complex, rest: complex, band: float, roots: Array
 ) -> int:
     """Find the roots on a curved face, from its nearest nodes and from the powers at its ends."""
-    n, count = table.first_node[face + 1] - table.first_node[face], 0
+    n, count = table.first_node[face + 1] - table.first_node[face], np.int64(0)
     base, arcs = 2 * table.first_node[face] + face, table.arcs
     is_loop = arcs.orders[face, 0] == 0
     for end in range(0 if is_loop else 2):
@@ -160,7 +162,9 @@ def _curved_roots(
 
 
 @routine
-def _place(table: Table, face: int, targets: Targets, i: int, roots: Array, count: int) -> None:
+def _place(
+    table: Table, face: int, targets: Targets, i: int, band: float, roots: Array, count: int
+) -> None:
     """Give each root its s, its t from the first node, and its side."""
     n, own = table.first_node[face + 1] - table.first_node[face], targets.face[i]
     terms = table.terms[table.first_term[face] : table.first_term[face + 1]]
@@ -173,7 +177,7 @@ def _place(table: Table, face: int, targets: Targets, i: int, roots: Array, coun
             end = int(s.real > 0)
             if _square(v if end else u) < _SAME_VERTEX**2:
                 s += (1 - 2 * end) * targets.depth[i] / table.arcs.orders[face, end]
-            t = mapped(terms, s)[0] - table.origin[face]
+            t = mapped(terms, s, band)[0] - table.origin[face]
         side = 1.0 if s.imag > 0 else -1.0
         if own >= 0 and len(terms) and abs(s.imag) < _CUSP and abs(s.real) > _IN_TAIL:
             side = table.sense[face] * (1.0 if table.cusps[face, int(s.real > 0)] else -1.0)
@@ -214,10 +218,21 @@ def _residues(
 @piece
 def _kernel_at(kind: int, away: complex) -> complex:
     inverse = _inverse(away)
-    value = inverse * away.conjugate() if kind in (TURN, LEVER) else 1 + 0j
-    if kind != TURN:
-        value *= inverse
-    return value * inverse if kind == SQUARE else value
+    value = inverse * away.conjugate() if kind in (TURN, LEVER) else inverse
+    return value * inverse if kind >= SQUARE else value
+
+
+@routine
+def _plain(kind: int, work: Array, size: int, row: Array) -> None:
+    """Fill a row with a kernel, given w in the first row of `work` and dw/dt in its last."""
+    for start in range(0, size, WIDTH):
+        g = min(start, size - WIDTH)
+        away = load(work, (0, g))
+        inverse = conjugate(away) * (1.0 / squared_modulus(away))
+        value = inverse * load(work, (2, g)) if kind == CAUCHY else inverse
+        if kind in (TURN, LEVER):
+            value = value * conjugate(away)
+        store(row, g, value * inverse if kind >= SQUARE else value)
 
 
 @routine
@@ -286,17 +301,23 @@ def _correct(
             squared = inverse * (turn * turn + 1) * over
             row[g] += (1 - 2 * (g & 1)) * (first * inverse + second * squared)
         return
-    for g in range(n + between):
-        inverse = _inverse(g - t)
-        row[np.uint64(g)] += (1 - 2 * (g & 1)) * inverse * (first + second * inverse)
+    for start in range(0, n + between, WIDTH):
+        g = min(start, n + between - WIDTH)  # the last lanes overlap those before them
+        away = (lane_numbers() + g) - t
+        inverse = conjugate(away) * (1.0 / squared_modulus(away))
+        term = inverse * (inverse * second + first) * load(_SIGNS, g & 1)
+        store(row, g, load(row, g) + where(lane_numbers() < start - g, 0.0, term))
 
 
 @kernel
 def weigh(
     table: Table, targets: Targets, pairs: Pairs, first: int, last: int, kinds: Array, band: float,
-    roots: Array, residues: Array, work: Array, weights: Array,
+    curved: bool | None, roots: Array, residues: Array, work: Array, weights: Array,
 ) -> None:  # fmt: skip
-    """Fill the rows of some pairs, for each of `kinds`."""
+    """Fill the rows of some pairs, for each of `kinds`.
+
+    `curved` is None if all faces are straight, and then the search for roots is not compiled.
+    """
     arcs, turned, doubles = table.arcs, -1, False
     for kind in kinds:
         doubles |= kind >= SQUARE
@@ -307,13 +328,13 @@ def weigh(
         terms = table.terms[table.first_term[face] : table.first_term[face + 1]]
         straight, is_loop = arcs.first[face] == arcs.first[face + 1], len(terms) == 0
         to_start, to_end = (arcs.start[face] - x) - rest, (arcs.end[face] - x) - rest
-        chord, count = arcs.end[face] - arcs.start[face], 1
+        chord, count = arcs.end[face] - arcs.start[face], np.int64(1)
         if straight:
             roots[0, 0], roots[0, 1] = -to_start * _inverse(chord), to_end * _inverse(chord)
             roots[0, 2] = chord
-        else:
+        elif curved is not None:
             count = _curved_roots(table, face, x, rest, band, roots)
-        _place(table, face, targets, i, roots, count)
+        _place(table, face, targets, i, band, roots, count)
         on_nodes = on_midpoints = 1.0
         for k in range(count):
             t = roots[k, 4]
@@ -339,9 +360,8 @@ def weigh(
         for index in range(kinds.size):
             kind, row = kinds[index], weights[index, start : start + n + 1 + EXTRA]
             row[n] = row[n + 1] = row[n + 2] = row[n + 3] = 0.0
+            _plain(kind, work, size, row)
             if kind == CAUCHY:
-                for g in range(size):
-                    row[g] = work[2, g] * _inverse(work[0, g])
                 if not is_loop:
                     _exact_parts(table, face, targets, i, roots, count, base, size, row)
                     continue
@@ -350,12 +370,11 @@ def weigh(
                 for k in range(count):
                     q = cmath.exp(2j * np.pi * roots[k, 5].real * (roots[k, 4] + 0.5 * between))
                     row[n + 3] -= math.log(_square(1 - q)) / (2 * n)
-                continue
-            for g in range(size):
-                row[g] = _kernel_at(kind, work[0, g])
-            if not is_loop:
+            elif not is_loop:
                 row[n + 1], row[n + 2] = _kernel_at(kind, to_start), _kernel_at(kind, to_end)
         for k in range(count):
+            if not abs(roots[k, 4].imag) < band:  # its images are farther still
+                continue
             if kinds.size > 1 or kinds[0] != CAUCHY:
                 residues[SQUARE, 0] = doubles
                 _residues(table, face, x, rest, roots[k], residues)
@@ -363,12 +382,12 @@ def weigh(
             for image in range(1 if is_loop else 2):
                 side, s = own_side * (1 - 2 * image), roots[k, 3]
                 s += 2j * np.pi * side * image
-                while True:
+                while abs(s.imag) <= 2 * abs(s.real) + 4:
                     t, slope, bend = roots[k, 4], complex(n), 0j
                     if not is_loop and (s != roots[k, 3] or kinds.size > 1 or kinds[0] != CAUCHY):
-                        t, slope, bend = mapped(terms, s)
+                        t, slope, bend = mapped(terms, s, band)
                         t -= table.origin[face]
-                    if not abs(t.imag) < band or abs(s.imag) > 2 * abs(s.real) + 4:
+                    if not abs(t.imag) < band:
                         break
                     for index in range(kinds.size):
                         simple, double = 1 + 0j, 0j

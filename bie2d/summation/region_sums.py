@@ -116,7 +116,7 @@ class RegionSums:
             roots = np.zeros((poles.MOST_ROOTS, 6), complex)
             residues = np.zeros((poles.KERNELS, 2), complex)
             work = np.zeros((3, boundary.counts.max() + 1 + WIDTH), complex)
-            scratch = roots, residues, work, weights
+            scratch = bool(boundary.table.arcs.series.size) or None, roots, residues, work, weights
             poles.weigh(boundary.table, self.targets, own, *span, kinds, boundary.band, *scratch)
 
         parts = 1 if weights.size < _WORTH_A_THREAD or workers == 1 else 4 * workers
@@ -273,7 +273,7 @@ def _product(rows: Array, table: Array) -> Array:
     """Return rows times a real table, without a complex copy of that."""
     if not np.iscomplexobj(rows):
         return np.ascontiguousarray(rows) @ table
-    return (table.T @ np.ascontiguousarray(rows.T).view(float)).view(complex).T.copy()
+    return (table.T @ np.ascontiguousarray(rows.T).view(float)).view(complex).T
 
 
 def _near_pairs(boundary: Boundary, x: Array) -> Pairs:

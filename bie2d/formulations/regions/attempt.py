@@ -24,6 +24,7 @@ from .unknowns import Cauchy, Unknowns
 
 _REFINEMENTS = 8
 _FIRST_SERVES = 1e-8, 1e-4  # tolerances that a first solve often meets: exact, and compressed
+_SWAMPED = 100  # times the size: unknowns so large need refinement whatever the tolerance
 _SLOW = 1e-2  # a step of refinement that gains less than this is worth GMRES
 _MOST_GAINED = 1e-7  # in one run of GMRES
 _ROUNDED = 1e-12  # a residual that refinement leaves below this is no fault of the factors
@@ -90,22 +91,28 @@ class Attempt:
         """Solve, refining iteratively for as long as that helps, and judge the result."""
         self._factored, system = factored, factored.system
         self._extra = np.zeros(system.size, complex)  # only the border's entries are kept
-        self._step(factored.factors.solve(self._residual()))
+        first = factored.factors.solve(self._residual())
+        self._step(first)
         self.size = self._size()
+        # The matrix errs on null fields too, which may far exceed what the equation feels.
+        change = max(float(np.abs(first).max()) / self.size, 1.0)
         compressed = bool(factored.factors.accuracy)
-        if self._tol >= _FIRST_SERVES[compressed]:
+        if self._tol >= _FIRST_SERVES[compressed] and change < _SWAMPED:
             self._judge()
             if self.error <= self._tol or (self._smooth_share < 1 and not compressed):
                 return
-        while not self._refine() and factored.tighten():
+        while not self._refine(change) and factored.tighten():
             pass
         self.size = self._size()
         self._judge()
 
-    def _refine(self) -> bool:
-        """Correct the solution for as long as that helps. Return whether it has converged."""
+    def _refine(self, before: float) -> bool:
+        """Correct the solution for as long as that helps. Return whether it has converged.
+
+        `before` is the relative size of the last correction.
+        """
         factors, system = self._factored.factors, self._factored.system
-        before, accelerated = 1.0, False
+        accelerated = False
         for _ in range(_REFINEMENTS):
             residual = self._residual()
             step = factors.solve(residual)

@@ -12,8 +12,8 @@ from .faces import Faces
 from .identities import Identities, identity
 from .unknowns import Cauchy, Unknowns
 
-_PROXY_RADIUS = 1.6  # of a box's radius: what is beyond this circle is seen through points on it
-_PROXY_POINTS = 3.2  # for each natural digit: near twice what a mode's decay over that ratio needs
+_PROXY_RADIUS = 1.5  # of a box's radius: what is beyond this circle is seen through points on it
+_PROXY_POINTS = 3.6  # for each natural digit; a mode decays by that ratio, at either end
 _PROXY_WAVES = 2.2  # further points, for each wavelength round the circle
 _WORTH_THREADS = 2000  # corrected entries of a face, on average
 

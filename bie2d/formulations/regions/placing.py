@@ -32,8 +32,8 @@ _LOOP_FEWEST = 16
 _WAVE = 2.3  # nodes for each half wavelength: the kernel times the density has twice the wavenumber
 _DECAY = 2.6  # times that, for a field that decays in place of oscillating
 _PEAK = 0.25  # of a link's largest residual: places with more get nodes of their own
-_PIECE = 7.0  # nodes for each natural digit: the tails of a cut then add about a fifth
-_FEWEST_PIECES = 2.5
+_PIECE, _PIECE_GROWTH = 60, 3.0  # nodes, and more for each natural digit; a cut adds a fifth
+_FEWEST_PIECES = 3.5
 _CLEAR_OF_ENDS = 1e-4  # of an edge: cuts do not shorten its tails
 _ODD = 0.2137  # of a piece: this keeps cuts off the round numbers at which users evaluate
 _DAMPED = 2.0  # the most by which a step is shortened at once
@@ -65,7 +65,7 @@ class Plan:
 
     def cuts(self, digits: float) -> Array:
         """Return the parameters that share out the nodes among pieces, if there are enough."""
-        n, piece = self.nodes.n, _PIECE * digits
+        n, piece = self.nodes.n, _PIECE + _PIECE_GROWTH * digits
         if n < _FEWEST_PIECES * piece:
             return np.zeros(0)
         u = self.nodes.grid[:n, U]
@@ -157,7 +157,8 @@ def first_plans(
         if isinstance(arc, Loop):
             plans.append(_loop_plan(arc, u, on_loops, waves))
             continue
-        spare = _LONG_SPARE * ((length > _LONG * usual) + 3 * (arc.bulge.size > _WIGGLY))
+        is_long = link.is_piece or length > _LONG * usual
+        spare = _LONG_SPARE * (is_long + 3 * (arc.bulge.size > _WIGGLY))
         wanted = (heights[which] + spare) / np.pi
         if waves or not arc.is_straight:
             own = _bends(arc, (digits + 1 + spare) / np.pi, waves)
