@@ -9,8 +9,9 @@ demo: $(VENV)/has-drawings
 	$(BIN)/bie2d solve starfish --dirichlet "x^2 - y^2" --plot solution.png
 	$(BIN)/bie2d error-map starfish -n 256 -o map.png
 
+# Two processes fill two cores, and further threads of BLAS would only spin beside them.
 test: $(VENV)/has-test
-	$(BIN)/python -m pytest -q -n 2
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

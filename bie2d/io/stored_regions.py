@@ -128,7 +128,7 @@ def answer_record(answer: RegionAnswer) -> Record:
         "equations": [equation.record() for equation in faces.equations],
         "known": [known and known.record() for known in field.known],
         "band": faces.band,
-        "densities": [*field.cauchy, *field.companion],
+        "densities": [*field.cauchy, *field.companion, field.misses],
         "divergences": [list(each) for each in answer.results.divergences],
         "drift": _fields(answer.drift, _DRIFT),
         "tol": answer.tol,
@@ -181,8 +181,9 @@ def stored_answer(
             own.shape == (faces.all.size,) and np.isfinite(own).all() for own in record["densities"]
         )
     )
-    densities = Cauchy(*record["densities"][:2]), Cauchy(*record["densities"][2:])
+    densities = Cauchy(*record["densities"][:2]), Cauchy(*record["densities"][2:4])
     field = Field(faces, known, *densities, *(record[name] for name in _FIELD))
+    field.misses = np.abs(record["densities"][4])
     divergences = [Divergence(*own) for own in record["divergences"]]
     results = Results(**{name: record[name] for name in _RESULTS}, divergences=divergences)
     return RegionAnswer(

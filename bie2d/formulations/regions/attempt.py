@@ -200,7 +200,7 @@ class Attempt:
                 size,
                 min(
                     _NOISE * max(10 * own, np.abs(self._cauchy.density).sum()) / self._tol,
-                    20 * size,
+                    8 * size,
                 ),
                 _NOISE * data / self._tol * (data > 2 * own),
             )
@@ -239,7 +239,10 @@ class Attempt:
             projected[faces.all.span(face)] = _PEAK / 2 * (part @ table[: part.size])
         step = factored.factors.solve(factored.system.vector(-projected, 0))
         self._companion = factored.system.cauchy(step)
-        local = (_PEAK * np.abs(residual) + self._misfit_between()) / self.size
+        misses = _PEAK * np.abs(residual) + self._misfit_between()
+        before = np.arange(faces.all.size) + faces.all.face  # the midpoint before each node
+        self._misses = np.maximum(misses[before], misses[before + 1])
+        local = misses / self.size
         local = np.maximum(local - self._blur(), 0) if self._jumps else local
         worst, (of_values, of_fluxes) = float(local.max()), self._change(self._companion)
         self.local = [np.zeros(plan.nodes.n + 1) for plan in self.plans]
@@ -324,7 +327,9 @@ class Attempt:
 
     def field(self) -> Field:
         """Return the solution."""
-        return self._field(self._companion, max(self.error, self.problem.data_error))
+        field = self._field(self._companion, max(self.error, self.problem.data_error))
+        field.misses = self._misses
+        return field
 
 
 class SingularError(ArithmeticError):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from .field import Field, Placed
 
 _STEEP = 10.0  # a residual's slope, times the distance from a vertex or its step, over its size
 _MARGIN = 2.0  # the companion is about the error, and no bound on it
+_NEIGHBOURS = 4  # nodes whose residuals a point feels
 _REGULAR = 0.999  # a power from which first derivatives have a limit at the vertex
 # At a vertex they are extrapolated from these distances, as shares of its shortest edge.
 _RADII = 2e-3 * np.arange(1.0, 6)
@@ -137,15 +138,28 @@ class RegionLayers(Caching):
 
     def _gain(self, quantity: Quantity) -> float:
         """Return the least factor from a derivative to the quantity."""
-        stressed = quantity.name.endswith(("stress", "pressure"))
-        return float(np.abs(self.answer.faces.moduli).min()) if stressed else 1.0
+        return float(np.abs(self.answer.faces.moduli).min()) if self._is_stress(quantity) else 1.0
+
+    def _is_stress(self, quantity: Quantity) -> bool:
+        return quantity.name.endswith(("stress", "pressure"))
 
     @cached_property
-    def _nodes(self) -> tuple["object", Array]:
+    def _nodes(self) -> tuple[Any, Array]:
         from scipy.spatial import KDTree
 
         at = self.answer.faces.points[0].at
         return KDTree(as_pairs(at.z)), np.abs(at.normal)
+
+    def _ripples(self, quantity: Quantity, placed: Placed) -> Array:
+        """Return what the residual's ripple from node to node adds, which no companion holds."""
+        field, (tree, steps) = self.answer.field, self._nodes
+        distance, near = tree.query(as_pairs(placed.at.z), _NEIGHBOURS)
+        rate = np.pi / steps[near]
+        reach = np.maximum(rate * distance - np.pi / 2, 0)
+        ripples = field.misses[near] * rate**quantity.order / (1 + reach**2)
+        if not self._is_stress(quantity):
+            return ripples.max(axis=1)
+        return 2 * (ripples * np.abs(field.faces.moduli)[field.faces.all.face[near]]).max(axis=1)
 
     def _check(self, quantity: Quantity, placed: Placed, found: Array, workers: int) -> None:
         """Evaluate the companion where a cheap bound does not clear the derivative."""
@@ -156,12 +170,10 @@ class RegionLayers(Caching):
         size = self._usual(quantity, found)
         allowed = allowed_error(self.answer.tol) * 100 ** (order - 1) * size
         tree, steps = self._nodes
-        distance, nearest = tree.query(as_pairs(placed.at.z[known]))  # type: ignore[attr-defined]
+        distance, nearest = tree.query(as_pairs(placed.at.z[known]))
         spacing = np.maximum(distance, steps[nearest] / 3)
         moduli = np.abs(field.faces.moduli)
-        gain = self._gain(quantity) * (
-            moduli.max() / moduli.min() if self._gain(quantity) != 1 else 1
-        )
+        gain = moduli.max() if self._is_stress(quantity) else 1.0
         suspects = field.error * field.size * gain * _STEEP / spacing**order > allowed
         if not suspects.any():
             return
@@ -172,6 +184,7 @@ class RegionLayers(Caching):
             .reshape(own.size, -1)
             .max(axis=1)
         )
+        errors = errors + self._ripples(quantity, part)
         rounding = _rounding(field) * self._gain(quantity) / spacing[suspects] ** order
         worst = int(np.argmax(_MARGIN * errors + rounding))
         error, where = _MARGIN * errors[worst] + rounding[worst], place(placed.at.z[own[worst]])

@@ -51,6 +51,7 @@ class Field(Caching):
         self.amplitudes = amplitudes  # of the null fields, by region
         self.far = far  # the constant that the unbounded region's identity adds
         self.error, self.size = error, size
+        self.misses = np.zeros(faces.all.size)  # of the identities and conditions, beside each node
         self.deviations = np.zeros(faces.link.size)  # by face: how far outside a point may be
 
     @cached_property

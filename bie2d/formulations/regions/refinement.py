@@ -28,6 +28,7 @@ _STEADY = 3  # values that differ by less than so many times their last change m
 _IMBALANCE = 30  # times the error: data that balance no better have no solution
 _ROUGHEST = 1e-3  # an imbalance makes the error large, so that excuses no more than this
 _UNRESOLVED, _CHEAP = 0.03, 1000  # an error that tells nothing yet, while unknowns are so few
+_STRIDE = 2.5  # the most by which one round multiplies the correct digits
 _HOPELESS = 3  # rounds that do not halve the error
 
 
@@ -99,7 +100,7 @@ def solve(
                 else "the problem is nearly singular, or its data are too rough"
             )
             break
-        goal = max(aim / 2, min(attempt.error / 1e4, 1e-3))
+        goal = max(aim / 2, min(attempt.error / 1e4, attempt.error**_STRIDE, 1e-3))
         finer = [
             plan.refined(local, tails, goal) if max(local.max(), *tails) > goal else plan
             for plan, local, tails in zip(plans, attempt.local, attempt.tails.tolist())
