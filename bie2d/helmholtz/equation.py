@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,13 @@ from ..summation.boundary import Boundary, Targets
 from ..summation.entries import Columns, Rows
 from ..summation.poles import CAUCHY, SLOPE_KERNEL
 from ..summation.region_sums import FaceEntries, RegionSums, Sums
-from ..summation.waves import Mixture, entries_of
+from ..summation.wave_multipole import added_sums
+from ..summation.waves import CHANGE, CORRECTED, WHOLE, Near, Wave, entries_of, over_runs
 from ..support.inputs import Array
+from ..support.lanes import WIDTH
+from ..support.threads import run
 
 _LAPLACE = Laplace()
-VALUE, SLOPE = Mixture(1, 0), Mixture(0, 1)
 
 
 class WaveSums(RegionSums):
@@ -31,23 +34,26 @@ class WaveSums(RegionSums):
             self._of_face[face] = WaveEntries(self, face)
         return self._of_face[face]
 
-    def added(self, k: complex, mixture: Mixture, normal: Array, f: Array, g: Array) -> Array:
+    @cached_property
+    def _near(self) -> tuple[Array, Near]:
+        """A run of one row for each near pair, and their weights."""
+        pairs, first = self.pairs, self.boundary.first
+        runs = [pairs.target, pairs.target + 1, first[pairs.face], first[pairs.face + 1]]
+        self.keep_weights()
+        faces = [self.of_face(face) for face in np.unique(pairs.face).tolist()]
+        each = run(lambda face: face.near, faces, self._workers)
+        logs = np.concatenate([[], *(own.logs[:-WIDTH] for own in each)])
+        poles = np.concatenate([[], *(own.poles[:-WIDTH] for own in each)])
+        return np.column_stack(runs), Near.of(logs, poles)
+
+    def added(self, wave: Wave, normal: Array, f: Array, g: Array) -> Array:
         """Return what a wavenumber adds to Laplace's field."""
-        at, boundary = self.targets, self.boundary
-        rows, found = Rows(at.z, at.rest, normal, normal), np.zeros(at.z.size, complex)
+        at, boundary, (runs, near) = self.targets, self.boundary, self._near
+        rows = Rows(at.z, at.rest, normal, normal)
         columns = Columns(boundary.z, boundary.rest, boundary.step, f, g)
-        options: dict[str, Any] = {"summed": True, "workers": self._workers}
-        for face in range(boundary.counts.size):
-            own, entries = columns.only(boundary.span(face)), self.of_face(face)
-            given = own, mixture, k, boundary.unit
-            far = np.ones(at.z.size, bool)
-            far[entries.targets] = False
-            if far.any():
-                found[far] += entries_of(rows.only(far), *given, **options)
-            if entries.targets.size:
-                near = entries.weights(bool(mixture.slope))
-                found[~far] += entries_of(rows.only(~far), *given, near=near, **options)
-        return found
+        wave = wave._replace(unit=boundary.unit)
+        found = over_runs(rows, columns, runs, wave, CHANGE, near, workers=self._workers)
+        return found + added_sums(rows, columns, wave, self._workers)
 
 
 class WaveEntries(FaceEntries):
@@ -55,29 +61,21 @@ class WaveEntries(FaceEntries):
         super().__init__(sums, face)
         self._nodes = sums.boundary.span(face)
 
-    def weights(self, with_poles: bool) -> tuple[Array, Array]:
-        """Return those of the logarithm, and of the double layer."""
+    @cached_property
+    def near(self) -> Near:
+        """The weights of the logarithm, and of the double layer if slopes need them."""
         ones = np.ones(self._face.nodes.n)
-        if self._logs is None:
-            self._logs = self.logarithm(ones)
-        if with_poles and self._poles is None:
-            self._poles = self.cauchy(ones).imag.copy()
-        return self._logs, self._logs if self._poles is None else self._poles
+        poles = self.cauchy(ones).imag if self._sums.has_slopes else None
+        return Near.of(self.logarithm(ones), poles)
 
-    _logs: Any = None
-    _poles: Any = None
-
-    def added(self, k: complex, mixture: Mixture, normal: Array, f: Array, g: Array) -> Array:
+    def added(self, wave: Wave, normal: Array, f: Array, g: Array) -> Array:
         """Return the entries that a wavenumber adds to Laplace's, for each row of f and g."""
         at, boundary = self._sums.targets.only(self.targets), self._sums.boundary
         rows = Rows(at.z, at.rest, at.normal, at.normal)
-        places = [each[self._nodes] for each in (boundary.z, boundary.rest, boundary.step)]
-        options = {"near": self.weights(True), "workers": self._sums._workers}
+        z, rest, step = (each[self._nodes] for each in (boundary.z, boundary.rest, boundary.step))
+        given = wave._replace(unit=boundary.unit), CORRECTED, self.near
         return np.array(
-            [
-                entries_of(rows, Columns(*places, *own), mixture, k, boundary.unit, **options)  # type: ignore[arg-type, call-arg]
-                for own in zip(f, g)
-            ]
+            [entries_of(rows, Columns(z, rest, step, *own), *given) for own in zip(f, g)]
         )
 
 
@@ -95,9 +93,9 @@ class Helmholtz(Equation):
         object.__setattr__(self, "dtype", complex if self.wavenumber.real else float)
 
     @property
-    def _rows(self) -> Mixture:
+    def _rows(self) -> Wave:
         """The condition that rows impose outside a region. It absorbs, so nothing resonates."""
-        return Mixture(1, -1j if self.wavenumber.real else -1)
+        return Wave(self.wavenumber, 1.0, 1, -1j if self.wavenumber.real else -1)
 
     def kernels(self, name: str) -> tuple[int, ...]:
         return (CAUCHY,) if name == "value" else (CAUCHY, SLOPE_KERNEL)
@@ -125,12 +123,13 @@ class Helmholtz(Equation):
 
     def added(self, name: str, sums: Any, value: Array, density: Array) -> Array:
         """Return a field less Laplace's."""
+        k = self.wavenumber
+        wave = {"value": Wave(k, 1.0), "rows": self._rows}.get(name, Wave(k, 1.0, 0, 1))
         if name == "gradient":
             axes = [np.full(sums.normal.size, axis) for axis in (1 + 0j, 1j)]
-            found = np.array([sums.added(self.wavenumber, SLOPE, a, value, density) for a in axes])
+            found = np.array([sums.added(wave, axis, value, density) for axis in axes])
         else:
-            mixture = {"value": VALUE, "flux": SLOPE, "rows": self._rows}[name]
-            found = sums.added(self.wavenumber, mixture, sums.normal, value, density)
+            found = sums.added(wave, sums.normal, value, density)
         return self._typed(found, value, density)
 
     def field(self, name: str, sums: Sums, value: Any, density: Any) -> Array:
@@ -143,8 +142,8 @@ class Helmholtz(Equation):
         return own + self._rows.slope * flux + self.added("rows", sums, value, density)
 
     def block(self, rows: Rows, columns: Columns, unit: float, workers: int) -> Array:
-        given = rows, columns, self._rows, self.wavenumber, unit
-        return self._typed(entries_of(*given, whole=True, workers=workers), *columns[3:])
+        block = entries_of(rows, columns, self._rows._replace(unit=unit), WHOLE, workers=workers)
+        return self._typed(block, columns.value, columns.density)
 
     def wedge(self, powers: Array, angle: float) -> Array:
         return harmonic_wedge(powers, angle)

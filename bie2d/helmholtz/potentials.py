@@ -10,14 +10,19 @@ import numpy as np
 import scipy
 
 from .. import laplace
-from ..geometry.curve import Curve, curve_list
+from ..geometry.curve import curve_list
 from ..geometry.domain import Curves
 from ..laplace.kernels import QUANTITIES
-from ..layers.data import Data, Datum
-from ..layers.potential import Potential, Term, corrected_terms, layer_data
+from ..layers.data import Data
+from ..layers.matrices import kind_of
+from ..layers.plain import PlainLayers
+from ..layers.potential import Potential, Term, layer_terms
+from ..layers.sources import Layers, Source, merged
 from ..support.aliases import Points
 from ..support.inputs import Array, as_points
-from .layers import AddedLayer, PlainLayer, added_matrix, added_product
+from ..support.threads import worker_count
+from .layers import AddedLayers, AddedPlainly
+from .matrices import AddedMap
 from .waves import as_wavenumber
 
 
@@ -102,34 +107,27 @@ class HelmholtzPotential(Potential):
         """
         return self._evaluate(QUANTITIES["gradient"], points, side, workers, progress)
 
-    def _by_rule(self, corrected: bool, oversampling: float = 1) -> HelmholtzPotential:
-        """Return the same layers by the plain rule, or by the corrected one on finer nodes."""
-        terms: list[Term] = []
-        for factor, part in self._terms:
-            if isinstance(part, AddedLayer | PlainLayer):
-                own = _terms(part.datum, part.k, part.double, corrected, oversampling)
-                terms += [(factor * unit, each) for unit, each in own]
-        return HelmholtzPotential(terms, self.curves)
-
     def __repr__(self) -> str:
         return f"HelmholtzPotential(curves={len(self.curves)})"
-
-
-def _terms(
-    datum: Datum, k: complex, double: bool, corrected: bool, fineness: float = 1
-) -> list[Term]:
-    if not corrected:
-        return [(1, PlainLayer(datum, k, double))]
-    return [*corrected_terms([datum], double, 1), (1, AddedLayer(datum, k, double, fineness))]
 
 
 def _layer(
     curves: Curves, density: Any, k: complex, double: bool, corrected: bool
 ) -> HelmholtzPotential:
-    k, (data, listed) = as_wavenumber(k), layer_data(curves, density, 1)
-    return HelmholtzPotential(
-        [t for datum in data for t in _terms(datum, k, double, corrected)], listed
-    )
+    """Return Laplace's layers, with what the wavenumber adds to them."""
+    k = as_wavenumber(k)
+    terms, listed = layer_terms(curves, density, double, corrected, 1)
+    is_complex = any(unit.imag for unit, _ in terms)
+    sources: list[tuple[Any, Source]] = []
+    added: list[Term] = []
+    for unit, part in terms:
+        if isinstance(part, Layers):
+            sources += [(unit, source) for source in part.sources]
+        elif isinstance(part, PlainLayers):
+            added.append((unit, AddedPlainly(part, k, False)))
+    if sources:
+        added.append((1, AddedLayers(merged(sources), k, is_complex)))
+    return HelmholtzPotential(terms + added, listed)
 
 
 def single_layer(
@@ -194,21 +192,16 @@ def double_layer(
     return _layer(curves, density, k, True, corrected)
 
 
-def _rows(
-    layer: str, curves: list[Curve], targets: Points | None
-) -> tuple[Array, Array | None, bool]:
-    """Return the targets, any normals there, and whether the layer is a double one."""
-    normals = np.concatenate([as_points(curve.normals) for curve in curves])
-    z = np.concatenate([c.nodes for c in curves]) if targets is None else as_points(targets).ravel()
-    flux = layer in ("adjoint", "hypersingular")
-    return z, normals if flux else None, layer in ("double", "hypersingular")
+def _added(layer: str, curves: Curves, targets: Points | None, k: complex) -> AddedMap:
+    z = None if targets is None else as_points(targets, "targets").ravel()
+    return AddedMap(curve_list(curves), k, z, *kind_of(layer))
 
 
 def _arguments(targets: Any, k: Any) -> tuple[Any, complex]:
-    """Return the targets and k. With no k, a number in the place of the targets is k."""
-    if k is None and targets is None:
+    """Return the targets and k. Where targets are left out, k may stand in their place."""
+    if k is None and (targets is None or np.ndim(targets)):
         raise TypeError("the wavenumber k is missing")
-    if k is not None and np.ndim(k) and not np.ndim(targets):
+    if np.ndim(k) and not np.ndim(targets):
         targets, k = k, targets
     return (None, as_wavenumber(targets)) if k is None else (targets, as_wavenumber(k))
 
@@ -250,9 +243,9 @@ def matrix(
     >>> round(float(helmholtz.matrix("single", shapes.circle(), [0j], k=1j).sum()), 10)
     0.4210244382
     """
-    (targets, k), listed = _arguments(targets, k), curve_list(curves)
+    targets, k = _arguments(targets, k)
     harmonic = laplace.matrix(layer, curves, targets, workers=workers, progress=progress)
-    return harmonic + added_matrix(listed, k, *_rows(layer, listed, targets))
+    return harmonic + _added(layer, curves, targets, k).matrix(worker_count(workers))
 
 
 def operator(
@@ -291,7 +284,7 @@ def operator(
     """
     from scipy.sparse.linalg import LinearOperator
 
-    (targets, k), listed = _arguments(targets, k), curve_list(curves)
+    targets, k = _arguments(targets, k)
     harmonic = laplace.operator(layer, curves, targets, workers=workers)
-    product = partial(added_product, listed, k, *_rows(layer, listed, targets))
+    product = partial(_added(layer, curves, targets, k).product, workers=worker_count(workers))
     return harmonic + LinearOperator(harmonic.shape, product, dtype=complex if k.real else float)

@@ -8,10 +8,10 @@ import numpy as np
 from ..formulations.regions.equation import Record
 from ..summation.boundary import Targets
 from ..summation.entries import Columns, Rows
-from ..summation.waves import entries_of
+from ..summation.waves import WHOLE, Wave, entries_of
 from ..support.inputs import Array, as_real, numeric
 from ..support.limits import MAX_WAVELENGTHS
-from .equation import SLOPE, VALUE, Helmholtz
+from .equation import Helmholtz
 
 
 def _number(given: Any, name: str) -> complex:
@@ -129,10 +129,10 @@ class Waves:
             waves *= 1j * self.vectors @ np.array([at.normal.real, at.normal.imag])
         found, zero = self.amplitudes @ waves, 0 * self.points
         if self.points.size:
-            k, mixture = self.equation.wavenumber, SLOPE if name == "flux" else VALUE
+            k, flux = self.equation.wavenumber, name == "flux"
             rows = Rows(at.z, at.rest, at.normal, at.normal)
             columns = Columns(self.points, zero, zero, zero, self.strengths)
-            own = entries_of(rows, columns, mixture, k, 1 / abs(k), whole=True, summed=True)
+            own = entries_of(rows, columns, Wave(k, 1 / abs(k), not flux, flux), WHOLE, summed=True)
             own[np.isin(at.z, self.points)] = np.nan
             found = found + (own if k.real or self.strengths.imag.any() else own.real)
         return found

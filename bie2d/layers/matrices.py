@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.curve import curve_list, nodes_of, trace_of
+from ..geometry.curve import Curve, curve_list, nodes_of, trace_of
 from ..geometry.domain import Curves
 from ..mesh.knots import GradedChain
 from ..mesh.projection import usable
@@ -21,7 +21,6 @@ from .operators import Discretisation, LayerMap
 from .panels import Panel
 from .sources import centre_of
 
-# Whether each is of a double layer, and whether it is a normal derivative.
 _LAYERS = {
     "single": (False, False),
     "double": (True, False),
@@ -44,15 +43,28 @@ class _Layer:
         return density * np.abs(boundary.dz), 0.0
 
 
+def grid_size(curve: Curve) -> int:
+    """Return the size of a grid that resolves any density at a curve's nodes."""
+    trace = trace_of(curve)
+    if isinstance(trace, GradedChain):
+        return trace.size
+    return fourier.fast_size(_OVERSAMPLING * curve.n + 2 * trace.size)
+
+
+def kind_of(layer: str) -> tuple[bool, bool]:
+    """Return whether a layer is a double one, and whether it is a normal derivative."""
+    if not isinstance(layer, str) or layer not in _LAYERS:
+        raise ValueError(f"layer must be one of {', '.join(_LAYERS)}, not {layer!r}")
+    return _LAYERS[layer]
+
+
 class NodeMap:
     """One of the four layers, from node values to the nodes or to targets."""
 
     def __init__(
         self, kernels: Kernels, layer: str, curves: Curves, targets: Points | None, viscosity: float
     ):
-        if not isinstance(layer, str) or layer not in _LAYERS:
-            raise ValueError(f"layer must be one of {', '.join(_LAYERS)}, not {layer!r}")
-        double, flux = _LAYERS[layer]
+        double, flux = kind_of(layer)
         if flux and targets is not None:
             raise ValueError(f"the {layer} layer needs normals, so it takes no targets")
         listed = curve_list(curves)
@@ -61,8 +73,7 @@ class NodeMap:
         panels = []
         for curve in listed:
             trace = trace_of(curve)
-            size = fourier.fast_size(_OVERSAMPLING * curve.n + 2 * trace.size)
-            size = trace.size if isinstance(trace, GradedChain) else size
+            size = grid_size(curve)
             if size > 2 * MAX_GRID:
                 raise ValueError(f"a curve of {curve.n:,} nodes needs too fine a grid; use fewer")
             panels.append(

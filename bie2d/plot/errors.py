@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 
 from ..geometry.curve import path_of
 from ..geometry.window import Window, window_of
-from ..helmholtz.potentials import HelmholtzPotential
 from ..layers.data import Function, points_at, values_from
 from ..layers.potential import unreviewed
 from ..layers.rules import corrected, has_plain_rule, uncorrected
@@ -102,7 +101,7 @@ def compare(
     figure: Figure, u: Plottable, reference: Reference, window: Window, resolution: int
 ) -> tuple[Axes, list[float]]:
     """Fill a figure. Return the corrected map's axes, and the largest error of each rule."""
-    rules = {"Plain trapezoidal rule": _by_rule(u, False), "Corrected rule": _by_rule(u, True)}
+    rules = {"Plain trapezoidal rule": uncorrected(u), "Corrected rule": corrected(u)}
     left, right, profile = figure.subplots(1, 3)
     z = window.pixels(resolution)
     truth = reference.values(z, _side(u, "interior"))
@@ -137,12 +136,6 @@ def values_of(u: Plottable, z: Array, side: str | None) -> Array:
     return as_points(u(z, side)) if u._components == 2 else u(z, side)
 
 
-def _by_rule(u: Plottable, with_correction: bool, oversampling: int = 1) -> Any:
-    if isinstance(u, HelmholtzPotential):
-        return u._by_rule(with_correction, oversampling)
-    return corrected(u, oversampling=oversampling) if with_correction else uncorrected(u)
-
-
 def _two_sided(u: Plottable) -> bool:
     return not hasattr(u, "domain")
 
@@ -154,7 +147,7 @@ def _side(u: Plottable, side: str) -> str | None:
 
 def _reference(u: Plottable, exact: Any) -> Reference:
     if exact is None:
-        finer = u._finer() if isinstance(u, Solution) else _by_rule(u, True, 2)
+        finer = u._finer() if isinstance(u, Solution) else corrected(u, 2)
         return Reference(
             lambda z, side: values_of(finer, z, side), "against a finer discretisation"
         )

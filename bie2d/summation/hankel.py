@@ -1,14 +1,13 @@
-"""Hankel and Bessel functions of the orders 0 and 1 along one ray, for compiled loops.
+"""Hankel and Bessel functions along one ray of the plane, for lanes.
 
-Small arguments take power series, middling ones a table of polynomials, and large ones Hankel's
-expansions. The series are in s = -z^2 / 4: with the digamma function psi,
+Small arguments take power series in s = -z^2 / 4: with the digamma function psi,
 
     J_n = (z/2)^n sum of s^m / (m! (m + n)!),
     Y_n has the same sum with the further factor psi(m + 1) + psi(m + n + 1).
+
+Others take a Chebyshev series in 1 / |z| for H_n exp(-i z) sqrt|z|. No lane looks up a table.
 """
 
-import cmath
-import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -16,87 +15,90 @@ import numpy as np
 
 from ..support.inputs import Array
 from ..support.jit import piece
+from ..support.lane_math import Lanes, decay, phase_factor
+from ..support.lanes import bits, conjugate, root, spread, where
 
-SMALL, _LARGE = 2.0, 40.0
-_PANELS = 4  # for each unit of |z|
-_DEGREE, _SERIES, _EXPANSION = 10, 13, 7
+SMALL = 4.0  # the series lose one digit there
+_LARGE = 16.0  # from here the Chebyshev series is half as long
+_TERMS, _FEWER_TERMS = 18, 10  # of the power series: up to `SMALL`, and up to |z| = 1
+_SAMPLES = 64
+_NEGLIGIBLE = 4e-16  # a Chebyshev coefficient
+_MOST_GROWTH = 50.0  # e-folds of J, by when its factor in the correction has long faded
 
 
 class Ray(NamedTuple):
-    """The tables for z = `direction` times |z|."""
+    """The series for z = `direction` times |z|, by falling degree. Columns are orders."""
 
     direction: complex
-    panels: Array  # by panel and falling power: H_0, H_1, J_0 and J_1
-    series: Array  # by falling power: the sums of J_0, J_1 and J_2, and then those of Y
-    expansion: Array  # by falling power of 1 / z^2: the even and odd parts for H_0, and for H_1
+    powers: Array  # in -|z|^2 / 4: the sums of J_0, J_1 and J_2, and then those of Y
+    outgoing: Array  # from `SMALL` on
+    far: Array  # from `_LARGE` on
+    incoming: Array  # of the second kind, from `SMALL` on
 
 
 @lru_cache(16)
 def ray_of(direction: complex) -> Ray:
-    """Return the tables for a direction of modulus 1."""
-    from scipy import special
+    """Return the series for a direction of modulus 1."""
+    from scipy import fft, special
 
-    x = np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))
-    z = direction * (
-        SMALL + (np.arange((_LARGE - SMALL) * _PANELS + 1) + (x[:, None] + 1) / 2) / _PANELS
+    x = np.cos(np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES)[:, None]
+
+    def fitted(function: np.ufunc, least: float) -> Array:
+        size = 2 * least / (1 + x)
+        series = fft.dct(function([0, 1], direction * size) * np.sqrt(size), axis=0) / _SAMPLES
+        series[0] /= 2
+        matters = np.abs(series).max(axis=1) > _NEGLIGIBLE
+        settled = np.append(~matters[:-1] & ~matters[1:], True)
+        return np.ascontiguousarray(series[: settled.argmax()][::-1])
+
+    m, n = np.arange(_TERMS)[::-1, None], np.arange(3)
+    of_j = direction ** (2 * m) / (special.factorial(m) * special.factorial(m + n))
+    of_y = of_j * (special.digamma(m + 1) + special.digamma(m + n + 1))
+    return Ray(
+        direction,
+        np.hstack([of_j, of_y]),
+        fitted(special.hankel1e, SMALL),
+        fitted(special.hankel1e, _LARGE),
+        fitted(special.hankel2e, SMALL),
     )
-    values = np.stack([f(n, z) for f in (special.hankel1, special.jv) for n in (0, 1)], axis=-1)
-    panels = np.linalg.solve(np.vander(x), values.reshape(x.size, -1)).reshape(values.shape)
-    m, n = np.arange(_SERIES)[::-1, None], np.arange(3)
-    first = 1 / (special.factorial(m) * special.factorial(m + n))
-    series = np.hstack([first, first * (special.digamma(m + 1) + special.digamma(m + n + 1))])
-    j = np.arange(1, 2 * _EXPANSION)
-    terms = [np.append(1, np.cumprod((4 * n * n - (2 * j - 1) ** 2) / (8 * j))) for n in (0, 1)]
-    signs = (-1.0) ** np.arange(_EXPANSION)
-    expansion = np.array([(signs * own[odd::2])[::-1] for own in terms for odd in (0, 1)]).T
-    return Ray(direction, panels.transpose(1, 0, 2).copy(), series, expansion.copy())
 
 
 @piece
-def _times(a: complex, b: float) -> complex:
-    return complex(a.real * b, a.imag * b)
+def _summed(series: Array, x: Lanes) -> tuple[Lanes, Lanes]:
+    """Return both columns of a Chebyshev series, by Clenshaw's recurrence."""
+    first = first_before = second = second_before = spread(0j)
+    twice = x + x
+    for k in range(len(series)):
+        first, first_before = first * twice + (series[k, 0] - first_before), first
+        second, second_before = second * twice + (series[k, 1] - second_before), second
+    return first - first_before * x, second - second_before * x
 
 
 @piece
-def cylinder(ray: Ray, size: float, with_j: bool) -> tuple[complex, complex, complex, complex]:
+def cylinder(ray: Ray, size: Lanes, with_j: bool) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Return H_0, H_1, J_0 and J_1 at |z| = `size`, from `SMALL` on. The last two are optional."""
-    h0 = h1 = j0 = j1 = 0j
-    if size < _LARGE:
-        at = (size - SMALL) * _PANELS
-        panel = np.uint64(at)
-        x = 2 * (at - panel) - 1
-        for k in range(_DEGREE + 1):
-            h0 = _times(h0, x) + ray.panels[panel, k, 0]
-            h1 = _times(h1, x) + ray.panels[panel, k, 1]
-        if with_j and ray.direction.imag == 0:
-            return h0, h1, complex(h0.real), complex(h1.real)
-        for k in range((_DEGREE + 1) * with_j):
-            j0 = _times(j0, x) + ray.panels[panel, k, 2]
-            j1 = _times(j1, x) + ray.panels[panel, k, 3]
-        return h0, h1, j0, j1
-    inverse = _times(ray.direction.conjugate(), 1 / size)
-    square, even0, odd0, even1, odd1 = inverse * inverse, 0j, 0j, 0j, 0j
-    for k in range(_EXPANSION):
-        even0, odd0 = even0 * square + ray.expansion[k, 0], odd0 * square + ray.expansion[k, 1]
-        even1, odd1 = even1 * square + ray.expansion[k, 2], odd1 * square + ray.expansion[k, 3]
-    odd0, odd1 = odd0 * inverse * 1j, odd1 * inverse * 1j
-    phase = size * ray.direction.real
-    turn = complex(math.cos(phase), math.sin(phase)) * (1 - 1j)
+    inverse, all_large = 1.0 / size, bits(size < _LARGE) == 0
+    x = inverse * (2 * (_LARGE if all_large else SMALL)) - 1.0
+    h0, h1 = _summed(ray.far if all_large else ray.outgoing, x)
+    wave = phase_factor(size * ray.direction.real) * root(inverse)
     if ray.direction.imag == 0:
-        wave = _times(turn, math.sqrt(inverse.real / np.pi))
-        h0, h1 = wave * (even0 + odd0), wave * (even1 + odd1) * -1j
-        return h0, h1, complex(h0.real), complex(h1.real)
-    root, decay = cmath.sqrt(_times(inverse, 1 / np.pi)), size * ray.direction.imag
-    wave = _times(turn * root, math.exp(-decay))
-    h0, h1 = wave * (even0 + odd0), wave * (even1 + odd1) * -1j
-    wave = _times(turn.conjugate() * root, math.exp(min(decay, 50.0)))
-    return h0, h1, (h0 + wave * (even0 - odd0)) * 0.5, (h1 + wave * (even1 - odd1) * 1j) * 0.5
+        h0, h1 = h0 * wave, h1 * wave
+        return h0, h1, h0.real + 0j, h1.real + 0j
+    folds = size * ray.direction.imag
+    fading = decay(folds)
+    h0, h1 = h0 * (wave * fading), h1 * (wave * fading)
+    if not with_j:
+        return h0, h1, h0, h1
+    j0, j1 = _summed(ray.incoming, inverse * (2 * SMALL) - 1.0)
+    wave = conjugate(wave) / where(folds < _MOST_GROWTH, fading, 1.0)
+    return h0, h1, (h0 + j0 * wave) * 0.5, (h1 + j1 * wave) * 0.5
 
 
 @piece
-def power_sums(ray: Ray, s: complex, order: int) -> tuple[complex, complex]:
-    """Return the sums of J and of Y for one order."""
-    first = second = 0j
-    for k in range(_SERIES - 6 if abs(s.real) + abs(s.imag) < 0.02 else 0, _SERIES):
-        first, second = first * s + ray.series[k, order], second * s + ray.series[k, order + 3]
+def power_sums(ray: Ray, square: Lanes, order: int) -> tuple[Lanes, Lanes]:
+    """Return the sums of J and of Y for one order, where |z|^2 is `square`."""
+    first = second = spread(0j)
+    s = square * -0.25
+    for k in range(0 if bits(square > 1.0) else _TERMS - _FEWER_TERMS, _TERMS):
+        first, second = first * s + ray.powers[k, order], second * s + ray.powers[k, order + 3]
     return first, second

@@ -86,6 +86,10 @@ class RegionSums:
         self._weights: Array | None = None
 
     @property
+    def has_slopes(self) -> bool:
+        return self._kinds != [CAUCHY]
+
+    @property
     def weight_count(self) -> int:
         return len(self._kinds) * int(self.pairs.start[-1])
 

@@ -2,136 +2,231 @@
 
 With w = z - x and r = |w|, the kernels are G = i H_0 / 4, P = -G' / r and Q = -P' / r. Green's
 identity is the integral of G g + P (n . w) f. Less Laplace's poles, each kernel is a smooth factor
-times log r, and a smooth rest. Near a face, log r takes the corrected weights. See docs/method.md.
+times log r, and a smooth rest. Near a curve, log r takes corrected weights. See docs/method.md.
 """
 
 import cmath
-import math
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
+from ..support.lane_math import Lanes, decay, log
+from ..support.lanes import (
+    WIDTH,
+    bits,
+    conjugate,
+    lane_numbers,
+    load,
+    root,
+    spread,
+    squared_modulus,
+    store,
+    where,
+)
 from ..support.threads import run
 from .entries import Columns, Rows
 from .hankel import SMALL, Ray, cylinder, power_sums, ray_of
 
+# Which part of an entry is wanted: the plain rule's; that less Laplace's; the same with corrected
+# weights; or what those weights change.
+WHOLE, ADDED, CORRECTED, CHANGE = range(4)
 # For complex k the factor J grows, so it fades out: as the chance of fewer than so many Poisson
 # events, when (r Im k / 2)^2 are expected.
-_FLATNESS = 8
+_FLATNESS, _FADED = 8, 80.0
+_NEAREST = 1e-280  # of the unit: the least squared distance
 _WORTH_A_THREAD = 30_000  # entries
-NONE = np.zeros((0, 0))
+_HALF = 0.5 / np.pi
 
 
-class Mixture(NamedTuple):
-    """A row is `value` times the field, plus `slope` times its normal derivative."""
+class Wave(NamedTuple):
+    """A kernel. A row is `value` times the field, plus `slope` times its normal derivative."""
 
-    value: complex
-    slope: complex
+    k: complex
+    unit: float  # of the distances in Laplace's logarithm
+    value: complex = 1
+    slope: complex = 0
+
+
+class Near(NamedTuple):
+    """Corrected weights, entry by entry, with `WIDTH` spare ones."""
+
+    logs: Array  # of log(r / unit)
+    poles: Array  # of Im(dz / w); only slopes need them
+
+    @classmethod
+    def of(cls, logs: Array, poles: Array | None = None) -> "Near":
+        logs = _padded(logs, float)
+        return cls(logs, logs if poles is None else _padded(poles, float))
+
+
+_FAR = Near(np.zeros(0), np.zeros(0))
 
 
 @piece
-def _fading(x: float) -> float:
-    total = term = 1.0
+def _fading(x: Lanes) -> Lanes:
+    total = term = spread(1.0)
     for n in range(1, _FLATNESS):
-        term *= x / n
-        total += term
-    return total * math.exp(-x) if x < 80 else 0.0
+        term = term * x * (1 / n)
+        total = total + term
+    return where(x < _FADED, total * decay(x), 0.0)
+
+
+@piece
+def _by_series(wave: Wave, ray: Ray, level: complex, square: Lanes, logarithm: Lanes) -> tuple:
+    """Return G, P and Q less Laplace's, and the factors J of their logarithms, for small k r."""
+    k2, factor = wave.k * wave.k, level - logarithm * _HALF
+    j0, y0 = power_sums(ray, square, 0)
+    j1, y1 = power_sums(ray, square, 1)
+    j2 = y2 = spread(0j)
+    if wave.slope != 0:
+        j2, y2 = power_sums(ray, square, 2)
+    j1, j2 = j1 * (0.5 * k2), j2 * (0.25 * k2 * k2)
+    g = j0 * level + (y0 * 0.5 - logarithm * (j0 - 1.0)) * _HALF
+    p = factor * j1 + y1 * (0.25 * _HALF * k2)
+    q = factor * j2 + y2 * (0.125 * _HALF * k2 * k2)
+    return g, p, q, j0, j1, j2
+
+
+@piece
+def _by_waves(wave: Wave, ray: Ray, size: Lanes, inverse: Lanes, with_j: bool) -> tuple:
+    """Return the whole of G, P and Q, and those factors, for other k r."""
+    k2, over = wave.k * wave.k, size * inverse * ray.direction
+    h0, h1, j0, j1 = cylinder(ray, where(size < SMALL, SMALL, size), with_j)
+    g, p, j1 = h0 * 0.25j, h1 * over * 0.25j, j1 * over
+    return g, p, (p * 2.0 - g * k2) * inverse, j0, j1, (j1 * 2.0 - j0 * k2) * inverse
 
 
 @kernel
 def _fill(
-    rows: Rows, first: int, last: int, columns: Columns, mixture: Mixture, k: complex, ray: Ray,
-    unit: float, whole: bool, logs: Array, poles: Array, out: Array,
+    rows: Rows, columns: Columns, runs: Array, wave: Wave, ray: Ray, part: int, near: Near,
+    summed: bool, lanes: Array, out: Array,
 ) -> None:  # fmt: skip
-    """Fill a block, or its sums by rows if `out` has one column."""
-    modulus, k2, near, summed = abs(k), k * k, logs.size > 0, out.shape[1] == 1
-    over, half = 1 / (unit * unit), 0.5 / np.pi
-    level = 0.25j - half * cmath.log(0.5 * k * unit)
-    for i in range(first, last):
-        x, rest, normal, total = rows.z[i], rows.rest[i], rows.normal[i], 0j
-        for j in range(columns.z.size):
-            w = (columns.z[j] - x) + (columns.rest[j] - rest)
-            square = max(w.real * w.real + w.imag * w.imag, 1e-280 * unit * unit)
-            r, inverse = math.sqrt(square), 1 / square
-            log = 0.0 if whole and modulus * r >= SMALL else 0.5 * math.log(square * over)
-            if modulus * r < SMALL:
-                s, factor = k2 * (-0.25 * square), level - half * log
-                j0, y0 = power_sums(ray, s, 0)
-                j1, y1 = power_sums(ray, s, 1)
-                j2, y2 = power_sums(ray, s, 2)
-                g = level * j0 + half * (0.5 * y0 - log * (j0 - 1))
-                j1, j2 = 0.5 * k2 * j1, 0.25 * k2 * k2 * j2
-                p = factor * j1 + (0.25 * half) * k2 * y1
-                q = factor * j2 + (0.125 * half) * k2 * k2 * y2
-                if whole:
-                    g, p = g - half * log, p + half * inverse
-                    q += (2 * inverse + 0.5 * k2) * (half * inverse)
-            else:
-                h0, h1, j0, j1 = cylinder(ray, modulus * r, near)
-                g, p, j1 = 0.25j * h0, k * h1 * complex(0, 0.25 / r), k * j1 * (1 / r)
-                q, j2 = (2 * p - k2 * g) * inverse, (2 * j1 - k2 * j0) * inverse
-                if not whole:
-                    g, p = g + half * log, p - half * inverse
-                    q -= (2 * inverse + 0.5 * k2) * (half * inverse)
-            step = columns.step[j]
-            height = w.real * step.imag - w.imag * step.real  # n . w, times the weight
-            if near:
-                fade = _fading(0.25 * square * k.imag * k.imag) if k.imag else 1.0
-                change = half * (log - logs[i, j])
-                g, p, q = (
-                    g + change * (fade * j0 - 1),
-                    p + change * fade * j1,
-                    q + change * fade * j2,
-                )
-            f, density = columns.value[j], columns.density[j]
-            entry = mixture.value * (g * density + p * height * f)
-            if mixture.slope != 0:
-                along = w.real * normal.real + w.imag * normal.imag
-                facing = normal.real * step.imag - normal.imag * step.real
-                dipole = q * (height * along) - p * facing
-                if not whole:
-                    dipole += k2 * (
-                        0.5 * half * along * (poles[i, j] if near else height * inverse)
+    """Fill the entries of some runs of rows and columns, or add them to their rows' sums."""
+    k2, over, corrected = wave.k * wave.k, 1 / (wave.unit * wave.unit), part >= CORRECTED
+    level, modulus = 0.25j - _HALF * cmath.log(0.5 * wave.k * wave.unit), abs(k2)
+    for index in range(len(runs)):
+        low, high, entry = runs[index, 2], runs[index, 3], runs[index, 4]
+        for i in range(runs[index, 0], runs[index, 1]):
+            x, rest, normal, total = rows.z[i], rows.rest[i], rows.normal[i], spread(0j)
+            for j in range(low, high, WIDTH):
+                used = lane_numbers() < high - j
+                w = (load(columns.z, j) - x) + (load(columns.rest, j) - rest)
+                square = squared_modulus(w)
+                square = where(square * over < _NEAREST, _NEAREST / over, square)
+                inverse, phase = 1.0 / square, square * modulus
+                small = phase < SMALL * SMALL
+                any_small = bits(small & used) != 0
+                logarithm = spread(0.0)
+                if any_small or part != WHOLE:
+                    logarithm = log(square * over) * 0.5
+                # Laplace's parts of G, P and Q.
+                of_g, of_p = logarithm * -_HALF, inverse * _HALF
+                of_q = (inverse * 2.0 + 0.5 * k2) * of_p
+                g = p = q = j0 = j1 = j2 = spread(0j)
+                if bits(small & used) != bits(used):
+                    g, p, q, j0, j1, j2 = _by_waves(wave, ray, root(phase), inverse, corrected)
+                    if part != WHOLE:
+                        g, p, q = g - of_g, p - of_p, q - of_q
+                if any_small:
+                    own = _by_series(wave, ray, level, where(small, phase, 0.0), logarithm)
+                    if part == WHOLE:
+                        own = own[0] + of_g, own[1] + of_p, own[2] + of_q, own[3], own[4], own[5]
+                    g, p, q = (
+                        where(small, own[0], g),
+                        where(small, own[1], p),
+                        where(small, own[2], q),
                     )
-                entry += mixture.slope * (p * along * density + dipole * f)
-            if summed:
-                total += entry
-            else:
-                out[i, j] = entry
-        if summed:
-            out[i, 0] = total
+                    j0, j1 = where(small, own[3], j0), where(small, own[4], j1)
+                    j2 = where(small, own[5], j2)
+                outward = load(columns.step, j) * -1j  # the normal, times the weight
+                height = (conjugate(w) * outward).real
+                pole = height * inverse if part != WHOLE and part != CHANGE else spread(0.0)
+                if corrected:
+                    if part == CHANGE:
+                        g = p = q = spread(0j)
+                    change = (logarithm - load(near.logs, entry + j - low)) * _HALF
+                    faded = change
+                    if wave.k.imag:
+                        faded = change * _fading(square * (0.25 * wave.k.imag**2))
+                    g, p, q = g + (j0 * faded - change), p + j1 * faded, q + j2 * faded
+                    pole = pole + (load(near.poles, entry + j - low) - height * inverse)
+                f, density = load(columns.value, j), load(columns.density, j)
+                found = (g * density + p * height * f) * wave.value
+                if wave.slope != 0:
+                    along = (conjugate(w) * normal).real
+                    dipole = q * (height * along) - p * (conjugate(outward) * normal).real
+                    dipole = dipole + along * pole * (0.5 * _HALF * k2)
+                    found = found + (p * along * density + dipole * f) * wave.slope
+                if summed:
+                    total = total + where(used, found, 0.0)
+                elif high - j >= WIDTH:
+                    store(out, entry + j - low, found)
+                else:
+                    store(lanes, 0, found)
+                    for lane in range(high - j):
+                        out[entry + j - low + lane] = lanes[lane]
+            entry += high - low
+            store(lanes, 0, total)
+            for lane in range(WIDTH * summed):
+                out[i] += lanes[lane]
+
+
+def _padded(values: Array, kind: type = complex) -> Array:
+    found: Array = np.zeros(values.size + WIDTH, kind)
+    found[: values.size].reshape(values.shape)[...] = values
+    return found
+
+
+def over_runs(
+    rows: Rows,
+    columns: Columns,
+    runs: Array,
+    wave: Wave,
+    part: int,
+    near: Near = _FAR,
+    summed: bool = True,
+    workers: int = 1,
+) -> Array:
+    """Return the sum of each row, or else all entries, run after run.
+
+    A run is the first row and the one past its last, and the same for columns.
+    """
+    first = np.append(0, np.cumsum((runs[:, 1] - runs[:, 0]) * (runs[:, 3] - runs[:, 2])))
+    listed = np.column_stack([runs, first[:-1]]).astype(np.int64)
+    rows = Rows(*(np.ascontiguousarray(each, complex) for each in rows))
+    columns = Columns(*map(_padded, columns))
+    wave = Wave(complex(wave.k), float(wave.unit), complex(wave.value), complex(wave.slope))
+    ray = ray_of(wave.k / abs(wave.k))
+    count = workers if first[-1] > _WORTH_A_THREAD else 1
+    bounds = [0, *np.searchsorted(first, first[-1] * np.arange(1, count) / count), len(runs)]
+    entries = np.empty(0 if summed else first[-1], complex)
+
+    def fill(span: tuple[int, int]) -> Array:
+        out = np.zeros(rows.z.size, complex) if summed else entries
+        own = listed[slice(*span)]
+        _fill(rows, columns, own, wave, ray, part, near, summed, np.empty(WIDTH, complex), out)
+        return out
+
+    found = run(fill, list(itertools.pairwise(bounds)), count)
+    return sum(found[1:], found[0]) if summed else entries
 
 
 def entries_of(
     rows: Rows,
     columns: Columns,
-    mixture: Mixture,
-    k: complex,
-    unit: float,
-    *,
-    whole: bool = False,
-    near: tuple[Array, Array] = (NONE, NONE),
+    wave: Wave,
+    part: int,
+    near: Near = _FAR,
     summed: bool = False,
     workers: int = 1,
 ) -> Array:
-    """Return what the kernels add to Laplace's, or with `whole` the plain rule's own entries.
-
-    `near` has the corrected weights of log(r / unit), and of Im(dz / w).
-    """
-    out = np.zeros((rows.z.size, 1 if summed else columns.z.size), complex)
-    given = (
-        Columns(*(np.ascontiguousarray(each, complex) for each in columns)),
-        Mixture(*map(complex, mixture)),
-        complex(k),
-        ray_of(complex(k / abs(k))),
-        float(unit),
-        whole,
-        *map(np.ascontiguousarray, near),
+    """Return a part of a whole block, or its sums by rows."""
+    height, width = rows.z.size, columns.z.size
+    runs = np.array(
+        [[height * k // workers, height * (k + 1) // workers, 0, width] for k in range(workers)]
     )
-    typed = Rows(*(np.ascontiguousarray(each, complex) for each in rows))
-    parts = 2 * workers if workers > 1 and rows.z.size * columns.z.size > _WORTH_A_THREAD else 1
-    bounds = [rows.z.size * part // parts for part in range(parts + 1)]
-    run(lambda part: _fill(typed, *bounds[part : part + 2], *given, out), range(parts), workers)
-    return out[:, 0] if summed else out
+    found = over_runs(rows, columns, runs, wave, part, near, summed, workers)
+    return found if summed else found.reshape(height, width)

@@ -16,6 +16,11 @@ _ATANH = 2 / np.arange(21.0, 0, -2)
 # (exp(x) - 1) / x, highest first. The argument is halved until eighteen terms reach rounding.
 _EXPREL = 1 / np.cumprod(np.arange(1.0, 19))[::-1]
 _HALVINGS = 5
+# cos(x) + i sin(x) / x in powers of x^2, highest first. Eleven terms reach rounding up to pi / 2.
+_CIRCULAR = np.array(
+    [(-1) ** m * complex(1, 1 / (2 * m + 1)) / math.factorial(2 * m) for m in range(10, -1, -1)]
+)
+_ROUNDER = 1.5 * 2.0**52  # adding this leaves no fraction
 _LANE_BITS = np.array([[(lane >> bit) & 1 for lane in range(WIDTH)] for bit in range(3)], float)
 _CACHE_LINE = 64
 
@@ -83,3 +88,30 @@ def exprel(x: Lanes) -> Lanes:
 def accumulate(array: Any, index: Any, value: Lanes, count: int) -> None:
     """Add the first `count` lanes to an array, from `index` on."""
     store(array, index, load(array, index) + where(lane_numbers() < count, value, 0.0))
+
+
+@piece
+def phase_factor(x: Lanes) -> Lanes:
+    """Return exp(i x) for real lanes."""
+    turns = x * (0.5 / np.pi)
+    half = (turns - ((turns + _ROUNDER) - _ROUNDER)) * np.pi
+    square, both = half * half, spread(0j)
+    for k in range(_CIRCULAR.size):
+        both = both * square + _CIRCULAR[k]
+    root = join(both.real, both.imag * half)
+    return root * root
+
+
+@piece
+def decay(x: Lanes) -> Lanes:
+    """Return exp(-x) for real lanes from 0 up. It levels out at exp(-100)."""
+    x = where(x < 100.0, x, 100.0) * (-1 / 128)
+    less_one = spread(0.0)
+    for k in range(_EXPREL.size):
+        less_one = (less_one + _EXPREL[k]) * x
+    for _ in range(4):
+        less_one = less_one * (less_one + 2.0)
+    value = less_one + 1.0
+    for _ in range(3):
+        value = value * value
+    return value

@@ -211,18 +211,6 @@ def cuts_for(problem: Problem, plans: list[Plan], tol: float) -> dict[int, Array
     return cuts
 
 
-def plan_alone(arc: Edge | Loop, k: complex, digits: float, fineness: float, more: int) -> Plan:
-    """Return nodes for a bounded density on an arc with no neighbours, and so many `more`."""
-    waves, height = _WAVE * _rate(k) / np.pi, fineness * digits / np.pi
-    if isinstance(arc, Loop):
-        count = 2 * np.pi * waves * np.abs(arc.sample(arc.size, 1)).max() + 2 * digits
-        return Plan(arc, fineness * max(count, arc.modes.size) + more, np.zeros(0), np.zeros(0))
-    u = _bends(arc, digits / np.pi, waves + more / arc.length)
-    s = np.log(u / (1 - u))
-    depths = (digits + 3) / arc.orders[0], (digits + 3) / arc.orders[1]
-    return Plan(arc, height, s.real + 1j * np.abs(s.imag), np.full(s.size, height), depths)
-
-
 def _amplitudes(powers: Array, digits: float) -> Array:
     """Return about how much of a corner's r^a is left at the highest wavenumber of a neighbour."""
     return (digits / 3) ** -np.minimum(powers, 1.0)
