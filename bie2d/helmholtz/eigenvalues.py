@@ -17,7 +17,8 @@ from ..formulations.regions.equation import Problem
 from ..formulations.regions.faces import Faces, faces_for
 from ..formulations.regions.identities import Identities
 from ..formulations.regions.matrix import Matrix
-from ..formulations.regions.placing import Plan, first_plans
+from ..formulations.regions.placing import first_plans
+from ..formulations.regions.plans import Plan
 from ..formulations.regions.system import System
 from ..formulations.regions.unknowns import Cauchy, Unknowns, kinds_by_side
 from ..support.inputs import Array

@@ -11,7 +11,7 @@ Any quantity of the companion is about the error of that quantity.
 import numpy as np
 
 from ...linalg.solving import minimised
-from ...mesh.discretisation import INTERPOLATE, PROFILE, SLOPE, S, U, V
+from ...mesh.discretisation import DEPTH, FLOOR, INTERPOLATE, PROFILE, SLOPE, S, U, V
 from ...support.inputs import EPS, Array
 from .border import Border, null_fields
 from .corners import Fan
@@ -19,7 +19,7 @@ from .equation import Problem
 from .faces import Faces
 from .factored import Factored
 from .field import Field
-from .placing import Plan
+from .plans import Plan
 from .unknowns import Cauchy, Unknowns
 
 _REFINEMENTS = 8
@@ -225,9 +225,10 @@ class Attempt:
         on_wall = np.array([wall is not None for wall in self.unknowns.walls])
         on_wall &= ~faces.all.table.cusps.any(axis=1)  # such a flux has its own warning
         least = max(0.03 * flux.max(), 1e-3 * self.size * np.abs(faces.moduli).min())
-        return float(np.abs(cauchy.value[~faces.in_cusps]).max() / self.size), float(
-            np.max(change / np.maximum(flux, least), where=on_wall, initial=0)
-        )
+        return float(
+            np.abs(cauchy.value[~faces.in_cusps & (faces.all.at_grid(DEPTH) == 0)]).max()
+            / self.size
+        ), float(np.max(change / np.maximum(flux, least), where=on_wall, initial=0))
 
     def _judge(self) -> None:
         faces, factored, first = self.faces, self._factored, self.faces.points[1].first
@@ -244,7 +245,9 @@ class Attempt:
         self._misses = np.maximum(misses[before], misses[before + 1])
         local = misses / self.size
         local = np.maximum(local - self._blur(), 0) if self._jumps else local
-        worst, (of_values, of_fluxes) = float(local.max()), self._change(self._companion)
+        # No point can be placed in a deep tail, so a residual there counts by its effect alone.
+        worst = float(local[faces.all.at_grid(DEPTH, True) == 0].max())
+        of_values, of_fluxes = self._change(self._companion)
         self.local = [np.zeros(plan.nodes.n + 1) for plan in self.plans]
         for face, link in enumerate(faces.link.tolist()):
             np.maximum(self.local[link], local[first[face] : first[face + 1]], out=self.local[link])
@@ -269,13 +272,17 @@ class Attempt:
         totals = np.add.reduceat(density, boundary.first[:-1])
         remainder = np.abs(density - totals[boundary.face] * boundary.at_grid(PROFILE))
         s, slope = np.abs(boundary.at_grid(S)), boundary.at_grid(SLOPE)
+        carried = np.maximum(np.add.reduceat(remainder, boundary.first[:-1]) / self.size, 1)
         for end, at in enumerate((boundary.first[:-1], boundary.first[1:] - 1)):
             # The remainder fell from the solution's size to this over s, which gives its power.
             own = remainder[at] / self.size
             folds = -np.log(np.clip(own, 1e-300, 0.1)) / np.maximum(s[at] * slope[at], 1e-300)
-            np.maximum.at(
-                found[:, end], self.faces.link, own / np.expm1(np.minimum(folds, 1.5)) * (s[at] > 0)
-            )
+            left = own / np.expm1(np.minimum(folds, 1.5)) * (s[at] > 0)
+            # Long steps magnify noise in the last density, and there the true power tells more.
+            powers = np.array([plan.powers[end] for plan in self.plans])[self.faces.link]
+            most = carried * np.exp(-powers * np.maximum(s[at] - FLOOR, 0))
+            left = np.where(s[at] > FLOOR, np.minimum(left, most), left)
+            np.maximum.at(found[:, end], self.faces.link, left)
         return found
 
     def _misfit_between(self) -> Array | float:

@@ -52,7 +52,7 @@ class RegionLayers(Caching):
             self._at_vertices(quantity, placed, found)
             if is_reviewed():
                 self._check(quantity, placed, found, workers)
-        elif field.faces.in_cusps.any() and is_reviewed():
+        elif (field.faces.in_cusps.any() or (placed.end >= 0).any()) and is_reviewed():
             self._check_tips(quantity, placed, workers)
         values = np.full((z.size, *quantity.shape), np.nan, found.dtype)
         values[known] = found
@@ -117,17 +117,16 @@ class RegionLayers(Caching):
                 )
 
     def _check_tips(self, quantity: Quantity, placed: Placed, workers: int) -> None:
-        """Between the two sides of a cusp, the equations hold the values only weakly."""
+        """The equations hold the values only weakly in a cusp, and at the end of a deep tail."""
         field = self.answer.field
-        own = np.flatnonzero(
-            field.faces.all.table.cusps[placed.beside].any(axis=1) & (placed.region >= 0)
-        )
+        weak = field.faces.all.table.cusps[placed.beside].any(axis=1) | (placed.end >= 0)
+        own = np.flatnonzero(weak & (placed.region >= 0))
         part = Placed(placed.at.only(own), *(each[own] for each in placed[1:]))
         errors = np.abs(field.evaluate("value", part, workers, error=True)) / field.size
         if errors.max(initial=0) > allowed_error(self.answer.tol):
             warn(
                 f"the {quantity.name} may be off by {errors.max():.0e} of its size at "
-                f"{place(part.at.z[errors.argmax()])}, in the tip of a cusp"
+                f"{place(part.at.z[errors.argmax()])}, in the tip of a cusp or a strong corner"
             )
 
     def _usual(self, quantity: Quantity, values: Array) -> float:

@@ -16,7 +16,7 @@ from ...support.inputs import Array
 from ...support.objects import Caching
 from .corners import CUSP
 from .equation import Equation, Problem
-from .placing import Plan
+from .plans import Plan
 
 BAND_SPARE = 0.9  # steps, beyond those at which a root's correction is as small as the tolerance
 WIDEST_BAND = 6.0  # there it is rounding

@@ -1,18 +1,20 @@
-"""Where the nodes go: first from the shapes and the corners, and then from the error."""
+"""A first guess of where the nodes go, from the shapes and the corners."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...mesh.discretisation import SLOPE, Discretisation, S, Spacing, U
-from ...mesh.grading import Graded, graded
-from ...mesh.taper import roots_of, terms_for
+from ...geometry.partition import Link
+from ...mesh.grading import graded
+from ...mesh.taper import roots_of
 from ...paths.edge import Edge
 from ...paths.loop import Loop
 from ...support.inputs import Array
 from .corners import SMOOTH, Fan
 from .equation import Problem
+from .plans import DEEPEST, Plan
 
 # A singularity d steps from the real axis leaves an error of about exp(-pi d) times a factor that
 # falls as the corner gets gentler. These are natural digits, measured on the everyday problems.
@@ -22,94 +24,22 @@ _LONG, _LONG_SPARE = 50, 2.0  # an edge so many times the usual one carries more
 _WIGGLY = 30  # terms of an edge's series, from which its bends take more too
 _BARE = 1.25
 _VECTOR_SPARE = 5.0  # on edges, for flows and solids, whose pressures far exceed what they move
-_FEWEST_DIGITS = 6.0
+_FEWEST_DIGITS, _MOST_DIGITS = 6.0, 29.0
+_STRONG, _STRONGEST = 0.2, 0.01  # powers: the taper is finer from the first down to the second
 _TAIL_SPARE = 0.5  # e-folds
 _BLEND_SPARE = 2.0
 _CUSP_DEPTH = 30.0  # e-folds: nearer to a cusp, rounding cannot tell its two sides apart
-_LONGEST_STEP = 300.0  # of s: longer ones bring too many images of each root into the band
-_DEEPEST = 1e5
 _LOOP_FEWEST = 16
 _WAVE = 2.3  # nodes for each half wavelength: the kernel times the density has twice the wavenumber
 _DECAY = 2.6  # times that, for a field that decays in place of oscillating
-_PEAK = 0.25  # of a link's largest residual: places with more get nodes of their own
-_PIECE, _PIECE_GROWTH = 60, 3.0  # nodes, and more for each natural digit; a cut adds a fifth
-_FEWEST_PIECES = 3.5
-_CLEAR_OF_ENDS = 1e-4  # of an edge: cuts do not shorten its tails
-_ODD = 0.2137  # of a piece: this keeps cuts off the round numbers at which users evaluate
-_DAMPED = 2.0  # the most by which a step is shortened at once
 
 
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """The nodes of one link."""
+class _Ends(NamedTuple):
+    """What the vertex at its start means for each side of the graph."""
 
-    arc: Edge | Loop
-    clearance: float  # of an edge's taper; a loop's number of nodes
-    roots: Array  # singular points, in the upper half plane of s
-    wanted: Array  # how many steps from the axis each is to be
-    depths: tuple[float, float] = (0.0, 0.0)  # the |s| that each tail reaches
-    grading: Graded | None = None  # of a loop
-
-    @cached_property
-    def nodes(self) -> Discretisation:
-        if isinstance(self.arc, Loop):
-            return Discretisation(self.arc, Spacing.around(int(np.ceil(self.clearance))))
-        # A root half way down each very deep tail keeps its steps within `_LONGEST_STEP`.
-        deep = np.array(
-            [s for s in (-self.depths[0], self.depths[1]) if abs(s) > 4 * _LONGEST_STEP]
-        )
-        roots = np.append(self.roots, (deep + 1j * np.abs(deep)) / 2)
-        wanted = np.append(self.wanted, np.abs(deep) / (2 * _LONGEST_STEP))
-        terms = terms_for(self.clearance, roots, wanted)
-        return Discretisation(self.arc, Spacing.between(terms, -self.depths[0], self.depths[1]))
-
-    def cuts(self, digits: float) -> Array:
-        """Return the parameters that share out the nodes among pieces, if there are enough."""
-        n, piece = self.nodes.n, _PIECE + _PIECE_GROWTH * digits
-        if n < _FEWEST_PIECES * piece:
-            return np.zeros(0)
-        u = self.nodes.grid[:n, U]
-        if self.grading:
-            u = np.sort(self.grading.original(n)) / (2 * np.pi)
-        u = u[(u > _CLEAR_OF_ENDS) & (u < 1 - _CLEAR_OF_ENDS)]
-        if u.size < _FEWEST_PIECES * piece:
-            return np.zeros(0)
-        count = round(u.size / piece)
-        steps = np.arange(count) + _ODD if self.nodes.is_loop else np.arange(1, count) + _ODD / 10
-        return np.interp(steps * u.size / count, np.arange(u.size), u)
-
-    def thinned(self, most: int) -> "Plan":
-        """Return the plan within a limit on its nodes."""
-        share = (most - 2) / self.nodes.n
-        if most >= self.nodes.n:
-            return self
-        return replace(self, clearance=share * self.clearance, wanted=share * self.wanted)
-
-    def refined(self, errors: Array, tails: tuple[float, float], aim: float) -> "Plan":
-        """Return the plan for an error of `aim`, given the errors at the midpoints and the ends."""
-        n, grid, worst = self.nodes.n, self.nodes.grid, float(errors.max())
-        growth = float(np.clip(np.log(aim / 3) / np.log(min(max(worst, aim), 0.3)), 1.1, _DAMPED))
-        if isinstance(self.arc, Loop):
-            return replace(self, clearance=max(growth, 1.2) * n)
-        depths = list(self.depths)
-        for end, (own, tail) in enumerate(zip((errors[:2], errors[-2:]), tails)):
-            error = max(tail, float(own.max()) if own.max() > _PEAK * worst else 0.0)
-            if error > aim:
-                reached = abs(grid[end * (n - 1), S])
-                factor = np.clip(np.log(aim / 10) / np.log(min(error, 0.3)), 1.15, 4)
-                depths[end] = min(max(reached, depths[end]) * float(factor), _DEEPEST)
-        plan = replace(self, depths=(depths[0], depths[1]))
-        if worst <= aim or (errors.argmax() in (0, n) and errors[2:-2].max() < _PEAK * worst):
-            return plan
-        peaks = n + np.flatnonzero(errors > _PEAK * worst)
-        overall = min(growth, 1.25) if peaks.size < n / 3 else growth
-        plan = replace(plan, clearance=overall * self.clearance, wanted=overall * self.wanted)
-        if overall == growth:
-            return plan
-        height = -np.log(aim) / np.pi
-        roots = grid[peaks, S] + 1j * height / (growth * grid[peaks, SLOPE])
-        wanted = np.append(plan.wanted, np.full(roots.size, height))
-        return replace(plan, roots=np.append(self.roots, roots), wanted=wanted)
+    power: Array
+    blend: Array  # the radius within which a jump is blended; infinite where there is none
+    in_cusp: Array
 
 
 def first_plans(
@@ -117,85 +47,104 @@ def first_plans(
 ) -> list[Plan]:
     """Return a plan for each link. `jumps` has the radius at which a fan's values are blended."""
     partition, graph = problem.partition, problem.partition.graph
-    digits = max(-np.log(tol), _FEWEST_DIGITS)
-    on_loops = digits
-    digits = min(digits + _VECTOR_SPARE * (problem.equations[0].components - 1), max(digits, 29.0))
-    power, blend = np.full((2, graph.origin.size), np.inf)
-    in_cusp = np.zeros(graph.origin.size, bool)
+    on_loops = max(-np.log(tol), _FEWEST_DIGITS)
+    digits = on_loops + _VECTOR_SPARE * (problem.equations[0].components - 1)
+    digits = min(digits, max(on_loops, _MOST_DIGITS))
+    ends = _ends(problem, fans, jumps)
+    z, heights = _singular_points(problem, ends, digits)
+    first_chord = np.searchsorted(graph.chords.arc, np.arange(len(graph.edges) + 1)).tolist()
+    steps = graph.chords.end - graph.chords.start
+    plans, usual = [], float(np.median(graph.lengths))
+    for link in partition.links:
+        edge = link.sides[0] // 2
+        arc, chords = graph.edges[edge], first_chord[edge : edge + 2]
+        u, which = roots_of(graph.arcs, graph.chords, chords[0], chords[1], z)
+        waves = _waves(problem, link, steps[slice(*chords)])
+        if isinstance(arc, Loop):
+            plans.append(_loop_plan(arc, u, on_loops, waves))
+            continue
+        length = float(graph.lengths[edge])
+        is_long = link.is_piece or length > _LONG * usual
+        spare = _LONG_SPARE * (is_long + 3 * (arc.bulge.size > _WIGGLY))
+        wanted = (heights[which] + spare) / np.pi
+        if waves or not arc.is_straight:
+            height = (digits + 1 + spare) / np.pi
+            own = _bends(arc, height, waves)
+            u, wanted = np.append(u, own), np.append(wanted, np.full(own.size, height))
+        plans.append(_edge_plan(arc, link, length, ends, u, wanted, digits, spare))
+    return plans
+
+
+def _ends(problem: Problem, fans: list[Fan], jumps: dict[int, float]) -> _Ends:
+    count = problem.partition.graph.origin.size
+    power, blend, in_cusp = [np.inf] * count, [np.inf] * count, np.zeros(count, bool)
     for index, fan in enumerate(fans):
-        rays = [*fan.sides, *([fan.ends[1] ^ 1] if fan.ends else [])]
-        power[rays] = np.minimum(power[rays], fan.power)
-        in_cusp[rays] |= fan.cusp and fan.power >= 1
-        blend[rays] = np.minimum(blend[rays], jumps.get(index, np.inf))
-    in_cusp &= power >= 1
+        for ray in [*fan.sides, *([fan.ends[1] ^ 1] if fan.ends else [])]:
+            power[ray] = min(power[ray], fan.power)
+            blend[ray] = min(blend[ray], jumps.get(index, np.inf))
+            in_cusp[ray] |= fan.cusp and fan.power >= 1
+    return _Ends(np.array(power), np.array(blend), in_cusp & (np.array(power) >= 1))
+
+
+def _singular_points(problem: Problem, ends: _Ends, digits: float) -> tuple[Array, Array]:
+    """Return the points that densities feel, and the natural digits by which to resolve each."""
+    partition, graph = problem.partition, problem.partition.graph
     lowest = np.full(graph.vertices.size + 1, SMOOTH)
-    np.minimum.at(lowest, graph.origin, power)
-    lowest[graph.origin[np.isfinite(blend)]] = 0.0
+    np.minimum.at(lowest, graph.origin, ends.power)
+    lowest[graph.origin[np.isfinite(ends.blend)]] = 0.0
     points = [partition.gaps, problem.features, _foci(problem)]
     points += [known.points for known in set(problem.known) if known]
     z = np.concatenate([graph.vertices, *points])
     heights = np.full(z.size, digits + 1.0)
     heights[: graph.vertices.size] = digits + _SPARE + np.log(_amplitudes(lowest[:-1], digits))
-    if partition.cell:
-        cell = partition.cell
+    if cell := partition.cell:
         shifts = np.add.outer([0, cell.a, -cell.a], [0] if cell.is_strip else [0, cell.b, -cell.b])
         z = np.append(z, (z[~_on_frame(problem, z)] + shifts.ravel()[1:, None]).ravel())
         heights = np.append(heights, np.full(z.size - heights.size, digits))
-    first_chord = np.searchsorted(graph.chords.arc, np.arange(len(graph.edges) + 1)).tolist()
-    steps = graph.chords.end - graph.chords.start
-    plans, usual = [], np.median(graph.lengths)
-    for link in partition.links:
-        edge = link.sides[0] // 2
-        arc, length = graph.edges[edge], float(graph.lengths[edge])
-        u, which = roots_of(graph.arcs, graph.chords, first_chord[edge], first_chord[edge + 1], z)
-        equations = [problem.equations[partition.region_of(side)] for side in link.sides]
-        waves = max(_WAVE * _rate(equation.wavenumber) for equation in equations) / np.pi
-        for known in (problem.known[partition.region_of(side)] for side in link.sides):
-            if known and hasattr(known, "ripple"):
-                along = steps[first_chord[edge] : first_chord[edge + 1]]
-                waves = max(waves, known.ripple(along / np.abs(along)) / np.pi)
-        if isinstance(arc, Loop):
-            plans.append(_loop_plan(arc, u, on_loops, waves))
-            continue
-        is_long = link.is_piece or length > _LONG * usual
-        spare = _LONG_SPARE * (is_long + 3 * (arc.bulge.size > _WIGGLY))
-        wanted = (heights[which] + spare) / np.pi
-        if waves or not arc.is_straight:
-            own = _bends(arc, (digits + 1 + spare) / np.pi, waves)
-            u, wanted = (
-                np.append(u, own),
-                np.append(wanted, np.full(own.size, (digits + 1 + spare) / np.pi)),
-            )
-        with np.errstate(divide="ignore", invalid="ignore"):
-            roots = np.log(u / (1 - u))
-        usable = np.isfinite(roots) & (roots.imag != 0)
-        roots, wanted = roots.real[usable] + 1j * np.abs(roots.imag[usable]), wanted[usable]
-        depths = []
-        for end, sign in enumerate((-1, 1)):
-            sides = [2 * edge + end] + [2 * (link.sides[-1] // 2) + 1 - end] * bool(link.shift)
-            order, own_power = arc.orders[end], min(power[sides].min(), 1.0)
-            nearest = float(np.max(sign * roots.real, initial=0.0))
-            if np.isfinite(radius := blend[sides].min()):
-                nearest = np.log(length / radius) / order
-                roots = np.append(roots, sign * nearest + 1j * np.pi / order)
-                wanted = np.append(wanted, (digits + 2) / np.pi)
-            depth = nearest + (
-                digits + spare + _TAIL_SPARE - (1 + (own_power < 0.2)) * np.log(own_power)
-            ) / (order * own_power)
-            depth += _BLEND_SPARE * np.isfinite(radius)
-            capped = in_cusp[sides[0]] and not np.isfinite(radius)
-            depths.append(min(depth, _CUSP_DEPTH / order if capped else _DEEPEST))
-        weakest = min(power[2 * edge], power[2 * edge + 1], 1.0)
-        clearance = (
-            (digits + _TAPER_SPARE - 2 * np.log(max(weakest, 0.01)))
-            / np.pi
-            * max(arc.orders) ** 0.5
-        )
-        plan = Plan(arc, clearance, roots, wanted, (depths[0], depths[1]))
-        # With no term for a neighbour, the taper alone must resolve the middle of the edge.
-        bare = len(terms_for(clearance, roots, wanted)) == 1
-        plans.append(replace(plan, clearance=_BARE * clearance) if bare else plan)
-    return plans
+    return z, heights
+
+
+def _waves(problem: Problem, link: Link, chords: Array) -> float:
+    """Return the nodes for each unit of length that the waves along a link need."""
+    waves = 0.0
+    for region in map(problem.partition.region_of, link.sides):
+        waves = max(waves, _WAVE * _rate(problem.equations[region].wavenumber))
+        if ripple := getattr(problem.known[region], "ripple", None):
+            waves = max(waves, ripple(chords / np.abs(chords)))
+    return waves / np.pi
+
+
+def _edge_plan(
+    arc: Edge, link: Link, length: float, ends: _Ends, u: Array, wanted: Array, digits: float,
+    spare: float,
+) -> Plan:  # fmt: skip
+    """Return the plan that keeps the points u of an edge's plane so many steps from its axis."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        roots = np.log(u / (1 - u))
+    usable = np.isfinite(roots) & (roots.imag != 0)
+    roots, wanted = roots.real[usable] + 1j * np.abs(roots.imag[usable]), wanted[usable]
+    edge, twin = link.sides[0] // 2, link.sides[-1] // 2
+    rays = [[2 * edge + end] + [2 * twin + 1 - end] * bool(link.shift) for end in (0, 1)]
+    powers = [min(1.0, *(float(ends.power[ray]) for ray in own)) for own in rays]
+    # An edge carries about the inverse of a small power, which both its tails must shed.
+    carried = -math.log(min(powers)) * (min(powers) < _STRONG)
+    depths, rates = [], []
+    for own, power, order, sign in zip(rays, powers, arc.orders, (-1, 1)):
+        radius = min(float(ends.blend[ray]) for ray in own)
+        nearest, beyond = float((sign * roots.real).max(initial=0.0)), 0.0
+        if radius < np.inf:
+            nearest, beyond = math.log(length / radius) / order, _BLEND_SPARE
+            roots = np.append(roots, sign * nearest + 1j * np.pi / order)
+            wanted = np.append(wanted, (digits + _BLEND_SPARE) / np.pi)
+        folds = digits + spare + _TAIL_SPARE + carried - math.log(power)
+        deepest = _CUSP_DEPTH / order if ends.in_cusp[own[0]] and not beyond else DEEPEST
+        depths.append(min(nearest + beyond + folds / (order * power), deepest))
+        rates.append(0.0 if beyond else order * power)
+    clearance = (digits + _TAPER_SPARE - 2 * math.log(max(min(powers), _STRONGEST))) / np.pi
+    clearance *= max(arc.orders) ** 0.5
+    plan = Plan(arc, clearance, roots, wanted, (depths[0], depths[1]), (rates[0], rates[1]))
+    # With no term for a neighbour, the taper alone must resolve the middle of the edge.
+    return replace(plan, clearance=_BARE * clearance) if len(plan.terms) == 1 else plan
 
 
 def cuts_for(problem: Problem, plans: list[Plan], tol: float) -> dict[int, Array]:

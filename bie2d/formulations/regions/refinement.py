@@ -16,7 +16,8 @@ from .corners import Fan, fans_of
 from .equation import Problem
 from .faces import faces_for
 from .factored import Factored
-from .placing import Plan, cuts_for, first_plans
+from .placing import cuts_for, first_plans
+from .plans import Plan
 from .unknowns import Unknowns, kinds_by_side
 
 _TIGHTEST = 3e-15  # no nodes are placed for less

@@ -20,7 +20,7 @@ from ...support.inputs import Array
 from .corners import Fan, fixed_components
 from .equation import Problem
 from .faces import Faces
-from .placing import Plan
+from .plans import Plan
 
 
 class Cauchy(NamedTuple):

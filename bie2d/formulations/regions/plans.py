@@ -1,0 +1,103 @@
+"""The nodes of one link, and how they grow where the error is large."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...mesh.discretisation import FLOOR, SLOPE, Discretisation, S, Spacing, U
+from ...mesh.grading import Graded
+from ...mesh.taper import terms_for
+from ...paths.edge import Edge
+from ...paths.loop import Loop
+from ...support.inputs import Array
+
+_LONGEST_STEP = 1000.0  # of s: longer ones bring too many images of each root into the band
+DEEPEST = 1e5
+_PEAK = 0.25  # of a link's largest residual: places with more get nodes of their own
+_PIECE, _PIECE_GROWTH = 60, 3.0  # nodes, and more for each natural digit; a cut adds a fifth
+_FEWEST_PIECES = 3.5
+_CLEAR_OF_ENDS = 1e-4  # of an edge: cuts do not shorten its tails
+_ODD = 0.2137  # of a piece: this keeps cuts off the round numbers at which users evaluate
+_DAMPED = 2.0  # the most by which a step is shortened at once
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The nodes of one link."""
+
+    arc: Edge | Loop
+    clearance: float  # of an edge's taper; a loop's number of nodes
+    roots: Array  # singular points, in the upper half plane of s
+    wanted: Array  # how many steps from the axis each is to be
+    depths: tuple[float, float] = (0.0, 0.0)  # the |s| that each tail reaches
+    powers: tuple[float, float] = (1.0, 1.0)  # the lowest of exp(-|s|) in each tail
+    grading: Graded | None = None  # of a loop
+
+    @cached_property
+    def terms(self) -> Array:
+        """Those of an edge's taper."""
+        roots, wanted = self.roots, self.wanted
+        # A root half way down each very deep tail keeps its steps within `_LONGEST_STEP`.
+        for s in -self.depths[0], self.depths[1]:
+            if abs(s) > 4 * _LONGEST_STEP:
+                roots = np.append(roots, complex(s, abs(s)) / 2)
+                wanted = np.append(wanted, abs(s) / (2 * _LONGEST_STEP))
+        return terms_for(self.clearance, roots, wanted)
+
+    @cached_property
+    def nodes(self) -> Discretisation:
+        if isinstance(self.arc, Loop):
+            return Discretisation(self.arc, Spacing.around(int(np.ceil(self.clearance))))
+        return Discretisation(
+            self.arc, Spacing.between(self.terms, -self.depths[0], self.depths[1])
+        )
+
+    def cuts(self, digits: float) -> Array:
+        """Return the parameters that share out the nodes among pieces, if there are enough."""
+        n, piece = self.nodes.n, _PIECE + _PIECE_GROWTH * digits
+        if n < _FEWEST_PIECES * piece:
+            return np.zeros(0)
+        u = self.nodes.grid[:n, U]
+        if self.grading:
+            u = np.sort(self.grading.original(n)) / (2 * np.pi)
+        u = u[(u > _CLEAR_OF_ENDS) & (u < 1 - _CLEAR_OF_ENDS)]
+        if u.size < _FEWEST_PIECES * piece:
+            return np.zeros(0)
+        count = round(u.size / piece)
+        steps = np.arange(count) + _ODD if self.nodes.is_loop else np.arange(1, count) + _ODD / 10
+        return np.interp(steps * u.size / count, np.arange(u.size), u)
+
+    def thinned(self, most: int) -> "Plan":
+        """Return the plan within a limit on its nodes."""
+        share = (most - 2) / self.nodes.n
+        if most >= self.nodes.n:
+            return self
+        return replace(self, clearance=share * self.clearance, wanted=share * self.wanted)
+
+    def refined(self, errors: Array, tails: tuple[float, float], aim: float) -> "Plan":
+        """Return the plan for an error of `aim`, given the errors at the midpoints and the ends."""
+        n, grid, worst = self.nodes.n, self.nodes.grid, float(errors.max())
+        growth = float(np.clip(np.log(aim / 3) / np.log(min(max(worst, aim), 0.3)), 1.1, _DAMPED))
+        if isinstance(self.arc, Loop):
+            return replace(self, clearance=max(growth, 1.2) * n)
+        depths = list(self.depths)
+        for end, (own, tail) in enumerate(zip((errors[:2], errors[-2:]), tails)):
+            reached = abs(grid[end * (n - 1), S])
+            stands_out = own.max() > _PEAK * worst and not (reached > FLOOR and self.powers[end])
+            if (error := max(tail, float(own.max()) * stands_out)) > aim:
+                factor = np.clip(np.log(aim / 10) / np.log(min(error, 0.3)), 1.15, 4)
+                depths[end] = min(max(reached, depths[end]) * float(factor), DEEPEST)
+        plan = replace(self, depths=(depths[0], depths[1]))
+        at_end = errors.argmax() in (0, n) and errors[2:-2].max() < _PEAK * worst
+        if worst <= aim or (at_end and plan.depths != self.depths):
+            return plan
+        peaks = n + np.flatnonzero(errors > _PEAK * worst)
+        overall = min(growth, 1.25) if peaks.size < n / 3 else growth
+        plan = replace(plan, clearance=overall * self.clearance, wanted=overall * self.wanted)
+        if overall == growth:
+            return plan
+        height = -np.log(aim) / np.pi
+        roots = grid[peaks, S] + 1j * height / (growth * grid[peaks, SLOPE])
+        wanted = np.append(plan.wanted, np.full(roots.size, height))
+        return replace(plan, roots=np.append(self.roots, roots), wanted=wanted)
