@@ -17,7 +17,7 @@ def _face(shape):
     return pen.Close().Face()
 
 
-def mesh_for(job, size, levels):
+def mesh_for(job, size, levels, corners=None):
     left = _face(job.outline)
     if job.holes:
         left -= occ.Compound([_face(shape) for shape, _ in job.holes])
@@ -45,7 +45,8 @@ def mesh_for(job, size, levels):
         if job.pile:
             inner = "pile" if z.imag > foot.imag else "weld"
         edge.name = letters[detour.argmin()] if detour.min() < 1e-11 else inner
-    whole.vertices.hpref = 1
+    for vertex in whole.vertices:
+        vertex.hpref = float(corners is None or complex(vertex.p.x, vertex.p.y) in corners)
     mesh = ng.Mesh(occ.OCCGeometry(whole, dim=2).GenerateMesh(maxh=size, grading=0.5))
     mesh.RefineHP(levels, 0.2)
     return mesh

@@ -1,12 +1,18 @@
-"""Scattering against Kress's rule in NumPy, and many elastic holes against as many in a flow."""
+"""Helmholtz's equation against Kress's rule in NumPy, pyfmmlib and NGSolve."""
 
+import sys
 from functools import partial
 
 import numpy as np
-from cases import race, report
+from cases import lattice, offsets, parameters, race, report, starfish, uniform_targets
 from scipy import special
 
-from bie2d import Domain, elasticity, helmholtz, shapes, stokes
+from bie2d import Curve, Domain, helmholtz, shapes
+
+ELL = [0, 2, 2 + 1j, 1 + 1j, 1 + 2j, 2j]
+# Trefethen and Betcke's ten lowest eigenvalues of the L.
+MODES = [9.639723844022, 15.197251926454, 2 * np.pi**2, 29.521481114145, 31.912635957138]
+MODES += [41.474509890215, 44.948487781351, 5 * np.pi**2, 5 * np.pi**2, 56.709609887385]
 
 
 def by_kress(k, n):
@@ -35,30 +41,78 @@ def by_kress(k, n):
 
 def by_regions(k):
     outside, wave = Domain(holes=[shapes.kite()]), helmholtz.plane_wave()
-    return helmholtz.solve(
-        outside, helmholtz.Dirichlet(0), k=k, incident=wave, tol=1e-10
-    ).far_field(0)
+    u = helmholtz.solve(outside, helmholtz.Dirichlet(0), k=k, incident=wave, tol=1e-10)
+    return u.far_field(0)
 
 
-def main():
-    times, found = race([partial(by_regions, 100), partial(by_kress, 100, 960)], 2)
-    report(
-        f"The kite at k = 100 ({times[0]:.2g} s)",
-        f"{times[0] / times[1]:.2g}",
-        "at most 1.5",
-        abs(found[0] - found[1]),
-    )
-    plate = Domain(holes=[shapes.circle(0.3, complex(x, y)) for x in range(40) for y in range(25)])
-    shear = [[0, 1], [1, 0]]
-    solid = partial(
-        elasticity.solve, plate, elasticity.Traction((0, 0)), far_stress=shear, tol=1e-6
-    )
-    fluid = partial(stokes.solve, plate, stokes.Traction((0, 0)), far_gradient=shear, tol=1e-6)
-    times = race([solid, fluid], 1)[0]
-    report(
-        f"1,000 holes in a solid ({times[0]:.2g} s)", f"{times[0] / times[1]:.2g}", "at most 1.5"
-    )
+def kite():
+    for k, n, rounds, goal in (100, 960, 4, 1.5), (500, 4800, 1, 0.3):
+        times, found = race([partial(by_regions, k), partial(by_kress, k, n)], rounds)
+        what = f"The kite at k = {k} ({times[0]:.2g} s), over Kress's rule"
+        report(what, f"{times[0] / times[1]:.2g}", f"at most {goal}", abs(found[0] - found[1]))
+
+
+def layers():
+    """A double layer on 400 starfish of 256 nodes."""
+    try:
+        from pyfmmlib import hfmm2dparttarg
+    except ImportError:
+        return report("Layers over pyfmmlib", "not installed", "")
+    side, count = 20, 10**5
+    nodes, x, k = lattice(side), uniform_targets(side, count), 2 * np.pi / 3
+    dz = starfish(parameters(256))[1] + 0 * nodes
+    normal, weight = -1j * dz / np.abs(dz), np.abs(dz) * np.pi / 128
+    value = np.exp(1j * k * nodes.real)
+
+    def ours():
+        return helmholtz.double_layer([Curve(row) for row in nodes], list(value), k)(x)
+
+    def pairs(z):
+        return np.asfortranarray([z.real.ravel(), z.imag.ravel()])
+
+    arguments = {
+        "iprec": 4, "zk": k, "source": pairs(nodes), "ifcharge": 0,
+        "charge": 0 * value.ravel(), "ifdipole": 1, "dipstr": (weight * value).ravel(),
+        "dipvec": pairs(normal), "ifpot": 0, "iffld": 0, "ifhess": 0, "ntarget": count,
+        "target": pairs(x), "ifpottarg": 1, "iffldtarg": 0, "ifhesstarg": 0,
+        "pottarg": np.zeros(count, complex), "fldtarg": np.zeros((2, count), complex, "F"),
+        "hesstarg": np.zeros((3, count), complex, "F"),
+    }  # fmt: skip
+    times, (found, plain) = race([ours, lambda: hfmm2dparttarg(**arguments)], 2)
+    error = np.abs(found - plain[4])[np.abs(offsets(x, side)[0]) > 1.6].max()  # far from all curves
+    what = f"1e5 targets across 20 wavelengths ({times[0]:.2g} s), over pyfmmlib"
+    report(what, f"{times[0] / times[1]:.2g}", "at most 0.5", error)
+
+
+def modes_by_elements(size=0.5, levels=6, order=8):
+    import ngsolve as ng
+    from elements import mesh_for
+    from jobs import Job
+    from scipy import sparse
+
+    mesh = mesh_for(Job(ELL, "w" * 6, None, 0, ()), size, levels, corners=[1 + 1j])
+    with ng.TaskManager():
+        space = ng.H1(mesh, order=order, dirichlet="w")
+        (u, v), free = space.TnT(), np.flatnonzero(list(space.FreeDofs()))
+        forms = [ng.BilinearForm(f * ng.dx).Assemble() for f in (ng.grad(u) * ng.grad(v), u * v)]
+    stiffness, mass = (sparse.csr_matrix(form.mat.CSR())[free][:, free] for form in forms)
+    return np.sort(sparse.linalg.eigsh(stiffness, 10, mass, sigma=0, tol=1e-10)[0])
+
+
+def modes():
+    def ours():
+        found = helmholtz.eigenmodes(Curve.polygon(ELL), helmholtz.Dirichlet(0), 10, tol=1e-8)
+        return np.array([mode.eigenvalue for mode in found])
+
+    try:
+        times, found = race([ours, modes_by_elements], 3)
+    except ImportError:
+        return report("Eigenvalues over NGSolve", "not installed", "")
+    errors = np.abs(np.array(found) / MODES - 1).max(axis=1)
+    what = f"The L's ten modes ({times[0]:.2g} s), over NGSolve at {errors[1]:.0e}"
+    report(what, f"{times[0] / times[1]:.2g}", "at most 5", errors[0])
 
 
 if __name__ == "__main__":
-    main()
+    for name in sys.argv[1:] or ["kite", "layers", "modes"]:
+        globals()[name]()

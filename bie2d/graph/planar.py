@@ -122,6 +122,11 @@ class PlanarGraph(Caching):
         return rings
 
     @cached_property
+    def ring_of(self) -> dict[int, int]:
+        """The ring of each side."""
+        return {side: k for k, ring in enumerate(self.rings) for side in ring}
+
+    @cached_property
     def _part(self) -> Array:
         """Return for each edge the lowest edge that it is connected to."""
         sides = np.arange(self.following.size)
@@ -155,9 +160,8 @@ class PlanarGraph(Caching):
         rank[self._part[edges]] = np.arange(edges.size)
         anchor, offset, _ = evaluated(self.arcs, edges, np.full(edges.size, 0.4687))
         beside = self._beside(anchor + offset, 1, rank[self._part], np.arange(edges.size)).side
-        ring_of = {side: k for k, ring in enumerate(self.rings) for side in ring}
         for ring, side in zip(outsides[1:].tolist(), beside[1:].tolist()):
-            cells[ring] = cells[ring_of[side]]
+            cells[ring] = cells[self.ring_of[side]]
         return cells
 
     def locate(self, z: Array, workers: int = 1) -> Located:

@@ -7,6 +7,7 @@ polished with Green's symmetric form, whose derivative by k is also the norm of 
 
 import copy
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,18 +22,23 @@ from ..formulations.regions.placing import first_plans
 from ..formulations.regions.plans import Plan
 from ..formulations.regions.system import System
 from ..formulations.regions.unknowns import Cauchy, Unknowns, kinds_by_side
+from ..laplace.equation import Laplace
+from ..summation.cauchy import SUM_ACCURACY
 from ..support.inputs import Array
+from ..support.threads import run
 from .equation import Helmholtz
 from .waves import require_few_wavelengths
 
 _SEARCH_TOL = 1e-5
 _SAMPLES = 20  # in a window
 _MODES = 8  # that a window is expected to hold, at most
+_WIDEST, _MOST_PHASE = 6, 16  # of a window: its ratio of k, and its range of k times the size
 _MARGIN = 0.12  # of a window's half width: the overlap at each end
 _NOISE = 1e-8  # of a typical sample: smaller singular values are no poles
 _REAL = 2e-3  # of a window's half width: a pole nearer to the axis may be an eigenvalue
 _CLUSTER = 3e-4  # of it: poles this close are polished together
 _STEP = 3e-5  # of k times the size, for derivatives by k
+_BY_MEAN = 5e-9  # down to this tolerance, the mean of the form on either side of k stands for it
 _NEWTON_STEPS, _ROUNDS = 6, 4
 _INVENTED = 1e-2  # a residual beyond this belongs to no mode
 
@@ -45,10 +51,10 @@ class Found(NamedTuple):
 
 
 class Pencil:
-    """T(k) at fixed nodes."""
+    """T(k) at fixed nodes. Threads take different k."""
 
-    def __init__(self, problem: Problem, plans: list[Plan], tol: float, workers: int) -> None:
-        self.problem, self.plans, self.tol, self._workers = problem, plans, tol, workers
+    def __init__(self, problem: Problem, plans: list[Plan], tol: float) -> None:
+        self.problem, self.plans, self.tol = problem, plans, tol
         self.faces = faces_for(problem, plans, tol)
         self.unknowns = Unknowns(problem, self.faces, plans, False)
         self._border = Border(problem, self.faces, self.unknowns)
@@ -56,10 +62,10 @@ class Pencil:
         self.faces.boundaries  # noqa: B018  # the copies for each k share these
 
     @classmethod
-    def up_to(cls, problem: Problem, k: float, tol: float, workers: int) -> "Pencil":
+    def up_to(cls, problem: Problem, k: float, tol: float) -> "Pencil":
         problem = problem._replace(equations=[Helmholtz(k)] * len(problem.equations))
         plans = first_plans(problem, fans_of(problem, kinds_by_side(problem)), {}, tol)
-        return cls(problem, plans, tol, workers)
+        return cls(problem, plans, tol)
 
     def faces_at(self, k: float, shares: bool = True) -> Faces:
         faces = copy.copy(self.faces)
@@ -67,49 +73,62 @@ class Pencil:
         faces.equations = [Helmholtz(k, 1.0, self._kept if shares else None)] * len(faces.equations)
         return faces
 
+    def sampled(self, left: Array, right: Array, k: float) -> Array:
+        """Return T's inverse between two blocks of vectors."""
+        from scipy.linalg import lu_solve
+
+        return left @ lu_solve(self.factors(k), right, check_finite=False)
+
     def factors(self, k: float) -> tuple[Array, Array]:
         from scipy.linalg import lu_factor
 
-        identities = Identities(self.faces_at(k), False, self._workers, 2e-15)
+        identities = Identities(self.faces_at(k), False, 1, SUM_ACCURACY)
         system = Matrix(System(self.unknowns, self._border, identities))
         every = np.arange(system.size)
-        return lu_factor(system.entries(every, every, self._workers), True, False)
+        return lu_factor(system.entries(every, every), True, False)
 
-    def form(self, k: float, modes: list[Cauchy]) -> Array:
-        """Return the matrix of Green's symmetric form, which vanishes for modes at their k."""
-        faces, found = self.faces_at(k), np.zeros((len(modes), len(modes)))
+    def forms(self, wavenumbers: list[float], modes: list[Cauchy]) -> Array:
+        """Return matrices of Green's symmetric form, which vanishes for modes at their k."""
+        faces = self.faces_at(wavenumbers[0])
+        found = np.zeros((len(wavenumbers), len(modes), len(modes)))
         for region, (equation, boundary) in enumerate(zip(faces.equations, faces.boundaries)):
             at, span = boundary.on_faces(False, -1), faces.span(region)
-            sums = equation.sums(
-                boundary, at._replace(normal=-1j * boundary.step), (0, 1), self._workers, 2e-15
-            )
+            at = at._replace(normal=-1j * boundary.step)
+            sums = equation.sums(boundary, at, equation.kernels("flux"), 1, SUM_ACCURACY)
             f, g = (np.array([mode[part][span].real for mode in modes]) for part in (0, 1))
             for b, own in enumerate(zip(f, g)):
-                value, flux = (equation.field(name, sums, *own).real for name in ("value", "flux"))
-                found[:, b] += g @ value - f @ flux
-        return (found + found.T) / 2
+                value, flux = (Laplace().field(name, sums, *own) for name in ("value", "flux"))
+                found[:, :, b] += g @ value - f @ flux
+                for index, k in enumerate(wavenumbers):
+                    value, flux = (
+                        Helmholtz(k).added(name, sums, *own) for name in ("value", "flux")
+                    )
+                    found[index, :, b] += (g @ value - f @ flux).real
+        return (found + found.transpose(0, 2, 1)) / 2
 
     def residual(self, k: float, mode: Cauchy) -> list[Array]:
         """Return Green's identity at the midpoints of each link."""
         faces = self.faces_at(k)
-        misses = np.abs(Identities(faces, True, self._workers, 2e-15).of(mode))
+        misses = np.abs(Identities(faces, True, 1, SUM_ACCURACY).of(mode))
         found = [np.zeros(plan.nodes.n + 1) for plan in self.plans]
         for link, own in zip(faces.link, np.split(misses, faces.points[1].first[1:-1])):
             found[link] = np.maximum(found[link], own)
         return found
 
 
-def _poles(pencil: Pencil, low: float, high: float, expected: float) -> Array:
+def _poles(pencil: Pencil, low: float, high: float, workers: int) -> Array:
     """Return the poles of T's inverse, on the scale from -1 to 1 for log k from low to high."""
-    from scipy.linalg import lu_solve
-
     angles = np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
     x, weights = np.cos(angles), (-1.0) ** np.arange(_SAMPLES) * np.sin(angles) / _SAMPLES
-    size, count, random = pencil.unknowns.size, int(3 * expected) + 30, np.random.default_rng(0)
+    size, count, random = pencil.unknowns.size, 3 * _MODES + 30, np.random.default_rng(0)
     while True:
         right, left = random.normal(size=(size, count)), random.normal(size=(count, size))
         wavenumbers = np.exp((high + low + (high - low) * x) / 2)
-        samples = np.array([left @ lu_solve(pencil.factors(k), right) for k in wavenumbers])
+        sample = partial(pencil.sampled, left, right)
+        # The first sample fills what the others share.
+        samples = np.array(
+            [sample(wavenumbers[0]), *run(sample, wavenumbers[1:].tolist(), workers)]
+        )
         m = np.tensordot(weights * x ** np.arange(4)[:, None], samples, 1)
         u, strengths, v = np.linalg.svd(np.block([[m[0], m[1]], [m[1], m[2]]]))
         least = _NOISE * np.linalg.norm(samples, axis=(1, 2)).min()
@@ -120,20 +139,20 @@ def _poles(pencil: Pencil, low: float, high: float, expected: float) -> Array:
         count *= 2
 
 
-def _clusters(problem: Problem, lowest: float, workers: int) -> Iterator[tuple[float, Array]]:
-    """Yield the groups of wavenumbers that may be eigenvalues, rising, with their window's top."""
+def _clusters(problem: Problem, lowest: float, workers: int) -> Iterator[tuple[float, list[Array]]]:
+    """Yield each window's top, and its rising groups of wavenumbers that may be eigenvalues."""
     area, length = problem.domain.area, sum(curve.length for curve in problem.domain.curves)
     across = 2 * float(
         np.abs(
             problem.partition.graph.chords.start - problem.partition.graph.chords.start.mean()
         ).max()
     )
-    start, top = np.log(lowest), 1.5 / across
+    start, top = np.log(lowest), max(1.5 / across, _next_top(lowest, area, length, across))
     while True:
         require_few_wavelengths(top, across)
         middle, half = (np.log(top) + start) / 2, (np.log(top) - start) / 2 / (1 - _MARGIN)
-        pencil = Pencil.up_to(problem, float(np.exp(middle + half)), _SEARCH_TOL, workers)
-        x = _poles(pencil, middle - half, middle + half, _MODES)
+        pencil = Pencil.up_to(problem, float(np.exp(middle + half)), _SEARCH_TOL)
+        x = _poles(pencil, middle - half, middle + half, workers)
         x = np.sort(x.real[(np.abs(x.imag) < _REAL) & (np.abs(x.real) < 1)])
         # The window ends in the widest gap of its overlap, so that no cluster is cut in two.
         marks = np.concatenate(
@@ -141,14 +160,18 @@ def _clusters(problem: Problem, lowest: float, workers: int) -> Iterator[tuple[f
         )
         end = (marks[:-1] + marks[1:])[np.diff(marks).argmax()] / 2
         x = x[(x > _MARGIN - 1) & (x < end)]
-        for own in np.split(x, np.flatnonzero(np.diff(x) > _CLUSTER) + 1) if x.size else ():
-            yield float(np.exp(middle + half)), np.exp(middle + half * own)
+        if x.size:
+            groups = np.split(np.exp(middle + half * x), np.flatnonzero(np.diff(x) > _CLUSTER) + 1)
+            yield float(np.exp(middle + half)), groups
         start = middle + half * end
-        k = float(np.exp(start))
-        # Weyl's law, with the boundary's term as for Neumann's condition.
-        a, b = area / (4 * np.pi), length / (4 * np.pi)
-        top = (np.sqrt(b * b + 4 * a * (a * k * k + b * k + _MODES)) - b) / (2 * a)
-        top = min(top, 6 * k, k + 16 / across)
+        top = _next_top(float(np.exp(start)), area, length, across)
+
+
+def _next_top(k: float, area: float, length: float, across: float) -> float:
+    """Return the end of a window from k, by Weyl's law with the boundary's term of a hard wall."""
+    a, b = area / (4 * np.pi), length / (4 * np.pi)
+    top = (np.sqrt(b * b + 4 * a * (a * k * k + b * k + _MODES)) - b) / (2 * a)
+    return float(min(top, _WIDEST * k, k + _MOST_PHASE / across))
 
 
 def _ritz(pencil: Pencil, k: float, count: int) -> tuple[Array, list[Cauchy]]:
@@ -164,8 +187,8 @@ def _ritz(pencil: Pencil, k: float, count: int) -> tuple[Array, list[Cauchy]]:
         [pencil.unknowns.cauchy(own) for own in x.T],
         _STEP * min(k, 1 / pencil.faces.extent),
     )
-    before, after = pencil.form(k - step, modes), pencil.form(k + step, modes)
-    here, gram = pencil.form(k, modes), (after - before) / (4 * k * step)
+    before, after, *own = pencil.forms([k - step, k + step, *[k] * (pencil.tol < _BY_MEAN)], modes)
+    here, gram = own[0] if own else (before + after) / 2, (after - before) / (4 * k * step)
     shifts, mixtures = eigh(-here, gram)
     return np.sqrt(np.abs(k * k + shifts)), [
         pencil.unknowns.cauchy(own) for own in (x @ mixtures).T
@@ -187,41 +210,47 @@ def _polished(pencil: Pencil, guesses: Array) -> list[tuple[float, Cauchy]]:
     return found
 
 
+def _settled(pencil: Pencil, guesses: Array) -> tuple[Pencil, list[Found]]:
+    """Return nodes that are fine enough for a cluster, and the modes that it truly has."""
+    tol, scale, best = pencil.tol, np.sqrt(pencil.problem.domain.area) / 2, list[Found]()
+    for _ in range(_ROUNDS):
+        try:
+            modes = _polished(pencil, guesses)
+        except np.linalg.LinAlgError:  # the form has no norm, so a pole was only noise
+            modes = _polished(pencil, guesses := guesses[1:]) if guesses.size > 1 else []
+        local = [[scale * own for own in pencil.residual(*mode)] for mode in modes]
+        errors = [float(max(map(np.max, own))) for own in local]
+        real = [j for j, error in enumerate(errors) if error < _INVENTED]
+        if not real or (best and max(errors[j] for j in real) > max(b.error for b in best) / 2):
+            break
+        best = [
+            Found(modes[j][0], pencil.faces_at(modes[j][0], False), modes[j][1], errors[j])
+            for j in real
+        ]
+        worst = max(real, key=errors.__getitem__)
+        if errors[worst] <= tol:
+            break
+        plans = [
+            plan.refined(own, (0.0, 0.0), tol / 2) if own.max() > tol / 2 else plan
+            for plan, own in zip(pencil.plans, local[worst])
+        ]
+        pencil, guesses = Pencil(pencil.problem, plans, tol), np.array([each.k for each in best])
+    return pencil, best
+
+
 def lowest_modes(
     problem: Problem, lowest: float, count: int, tol: float, workers: int
 ) -> list[Found]:
     """Return the first modes whose wavenumbers are above `lowest`."""
-    found, scale, served = list[Found](), np.sqrt(problem.domain.area) / 2, 0.0
-    for top, guesses in _clusters(problem, lowest, workers) if count else ():
-        if top > served:
-            pencil, served = Pencil.up_to(problem, top, tol, workers), top
-        best: list[Found] = []
-        for _ in range(_ROUNDS):
-            try:
-                modes = _polished(pencil, guesses)
-            except np.linalg.LinAlgError:  # the form has no norm, so a pole was only noise
-                modes = _polished(pencil, guesses := guesses[1:]) if guesses.size > 1 else []
-            local = [[scale * own for own in pencil.residual(*mode)] for mode in modes]
-            errors = [float(max(map(np.max, own))) for own in local]
-            real = [j for j, error in enumerate(errors) if error < _INVENTED]
-            if not real or (best and max(errors[j] for j in real) > max(b.error for b in best) / 2):
-                break
-            best = [
-                Found(modes[j][0], pencil.faces_at(modes[j][0], False), modes[j][1], errors[j])
-                for j in real
-            ]
-            worst = local[max(real, key=errors.__getitem__)]
-            if max(each.error for each in best) <= tol:
-                break
-            plans = [
-                plan.refined(own, (0.0, 0.0), tol / 2) if own.max() > tol / 2 else plan
-                for plan, own in zip(pencil.plans, worst)
-            ]
-            pencil, guesses = (
-                Pencil(pencil.problem, plans, tol, workers),
-                np.array([b.k for b in best]),
-            )
-        found += best
+    found: list[Found] = []
+    for top, clusters in _clusters(problem, lowest, workers) if count else ():
+        pencil = Pencil.up_to(problem, top, tol)
+        while clusters and len(found) < count:
+            sizes = np.cumsum([0] + [own.size for own in clusters[:-1]])
+            needed = np.count_nonzero(sizes < count - len(found))
+            results = run(partial(_settled, pencil), clusters[: min(needed, workers)], workers)
+            found += [mode for _, own in results for mode in own]
+            pencil, clusters = results[-1][0], clusters[len(results) :]
         if len(found) >= count:
             break
     return sorted(found, key=lambda each: each.k)[:count]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,8 @@ from ..summation.boundary import Boundary, Targets
 from ..summation.entries import Columns, Rows
 from ..summation.poles import CAUCHY, SLOPE_KERNEL
 from ..summation.region_sums import FaceEntries, RegionSums, Sums
-from ..summation.wave_multipole import added_sums
-from ..summation.waves import CHANGE, CORRECTED, WHOLE, Near, Wave, entries_of, over_runs
+from ..summation.wave_multipole import added_sums, series_pay
+from ..summation.waves import ADDED, CHANGE, CORRECTED, WHOLE, Near, Wave, entries_of, over_runs
 from ..support.inputs import Array
 from ..support.lanes import WIDTH
 from ..support.threads import run
@@ -46,14 +46,27 @@ class WaveSums(RegionSums):
         poles = np.concatenate([[], *(own.poles[:-WIDTH] for own in each)])
         return np.column_stack(runs), Near.of(logs, poles)
 
+    @cached_property
+    def _far(self) -> Array:
+        """The runs of rows that are far from each face."""
+        first = self.boundary.first
+        far = np.ones((first.size - 1, self.targets.z.size), bool)
+        far[self.pairs.face, self.pairs.target] = False
+        face, row = np.nonzero(np.diff(far, prepend=False, append=False))
+        return np.column_stack([row[::2], row[1::2], first[face[::2]], first[face[::2] + 1]])
+
     def added(self, wave: Wave, normal: Array, f: Array, g: Array) -> Array:
         """Return what a wavenumber adds to Laplace's field."""
         at, boundary, (runs, near) = self.targets, self.boundary, self._near
         rows = Rows(at.z, at.rest, normal, normal)
         columns = Columns(boundary.z, boundary.rest, boundary.step, f, g)
         wave = wave._replace(unit=boundary.unit)
-        found = over_runs(rows, columns, runs, wave, CHANGE, near, workers=self._workers)
-        return found + added_sums(rows, columns, wave, self._workers)
+        over = partial(over_runs, rows, columns, wave=wave, workers=self._workers)
+        if series_pay(at.z.size, boundary.size):
+            return over(runs, part=CHANGE, near=near) + added_sums(
+                rows, columns, wave, self._workers
+            )
+        return over(runs, part=CORRECTED, near=near) + over(self._far, part=ADDED)
 
 
 class WaveEntries(FaceEntries):

@@ -35,7 +35,7 @@ class HelmholtzSolution(Solution, HelmholtzPotential):
     _answer: RegionAnswer
 
     def __init__(self, answer: RegionAnswer) -> None:
-        super().__init__(self._terms_of(answer, READINGS), answer.curves)
+        super().__init__(self._terms_of(answer, READINGS), ())
 
     def _typed(self, values: Any) -> Any:
         return values if self._answer.is_complex else values.real

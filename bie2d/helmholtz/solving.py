@@ -38,6 +38,7 @@ Media: TypeAlias = (
     Iterable[tuple[Part | EllipsisType, Medium]] | Mapping[Part | EllipsisType, Medium]
 )
 
+_FABER_KRAHN = 4.0  # with u = 0 all round, k times the root of the area is at least a disk's 4.26
 _LOWEST = 1e-3  # over the size: the wavenumber from which modes are sought
 _SINGULAR = 1e-12, 1e-8  # the range of a singular value that means an eigenvalue, by the tolerance
 
@@ -307,13 +308,15 @@ def eigenmodes(
     _, paths, partition, features = posed(domain, rims, tol)
     none, k = [None] * partition.zone.size, 1 / np.sqrt(domain.area)
     problem = Problem(domain, paths, partition, rims, [Helmholtz(k)] * len(none), none, features)
-    coarse = Pencil.up_to(problem, k, 1e-4, threads)
+    coarse = Pencil.up_to(problem, k, 1e-4)
     stiffness = _stiffness(coarse)
     modes = [
         _level(domain, coarse, region, tol) for region in np.flatnonzero(stiffness == 0).tolist()
     ]
     softest = np.sqrt(stiffness[stiffness > 0].min(initial=np.inf) / domain.area)
     lowest = min(_LOWEST / coarse.faces.extent, softest / 3)
+    if all(wall.kind is Kind.FIXED for rim in rims for wall in rim.walls):
+        lowest = _FABER_KRAHN / np.sqrt(domain.area)
     with quiet_blas:
         found = lowest_modes(problem, lowest, max(count - len(modes), 0), aim, threads)
     modes += [_mode(domain, each, none, tol) for each in found]

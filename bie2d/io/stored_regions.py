@@ -162,7 +162,8 @@ def stored_answer(
         )
         require(
             terms.shape[1:] == (3,)
-            and (terms[:, ::2] > 0).all()
+            and (terms[:, 2] > 0).all()
+            and (not len(terms) or min(terms[0, 0], terms[:, 0].sum()) > 0)
             and isinstance(arc, Loop) != bool(len(terms))
         )
         nodes.append(Discretisation(arc, Spacing(terms, own["first"], own["n"])))

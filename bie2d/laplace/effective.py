@@ -91,7 +91,8 @@ def effective_conductivity(
         answer = answer_of(u)
         if isinstance(answer, RegionAnswer):
             area = solver.domain.area + sum(hole.area for hole in solver.domain.holes)
-            columns.append(answer.across_cell(answer.field.total.density) / area)
+            fluxes = answer.field.total.density, answer.errors.density
+            columns.append(answer.across_cell("effective conductivity", *fluxes) / area)
             continue
         solved = answer.solved
         regions = solver._arranged[1][0] if solver._arranged else None

@@ -18,11 +18,13 @@ from ..layers.data import Position, points_at, values_from
 from ..paths.edge import Edge
 from ..support.errors import place, warn
 from ..support.groups import grouped
-from ..support.inputs import Array
+from ..support.inputs import EPS, Array
 from .by_regions import gradient_of
 from .equation import Laplace
 from .forcing import Forcing
 from .particular import Particular, particular_of
+
+_ROUNDING = 4 * EPS  # of the terms of a sum, which cancel where a domain is thin
 
 
 class _Part:
@@ -51,8 +53,8 @@ class _Part:
     def outwards(self, w: Particular) -> Array:
         return w.at(self.z, 1, 0) * self.normal.real + w.at(self.z, 0, 1) * self.normal.imag
 
-    def weighted(self, w: Particular) -> tuple[complex, complex, complex]:
-        """Return the integrals of g (u - level) and of g, and the first one's error."""
+    def weighted(self, w: Particular) -> tuple[complex, complex, complex, float]:
+        """Return the integrals of g (u - level) and of g, and the first one's error and rounding."""
         value, density = self.value, self.flux / self.equation.modulus
         test, slope, total = w.at(self.z), self.outwards(w), 0j
         if self.particular:
@@ -69,7 +71,8 @@ class _Part:
         error = (
             test - test.mean()
         ) @ self.flux_error / self.equation.modulus - slope @ self.value_error
-        return total, -slope.sum(), error
+        terms = np.abs(test) @ np.abs(density) + np.abs(slope) @ np.abs(value)
+        return total, -slope.sum(), error, _ROUNDING * terms
 
 
 def _parts(answer: RegionAnswer, parts: Sequence[Domain | None]) -> list[_Part]:
@@ -92,7 +95,7 @@ def integral(
 
     Over a whole cell, u is less its mean gradient's field.
     """
-    total, error, size = 0j, 0j, 0.0
+    total, error, size, rounding = 0j, 0j, 0.0, 0.0
     for part in _parts(answer, parts):
         if part.is_unbounded or (
             parts[0] is None and (answer.curve == -1).any() | (answer.curve == -2).any()
@@ -105,7 +108,8 @@ def integral(
 
         given = drawn if callable(weight) else 1.0 if weight is None else weight
         w = particular_of(given, part.z, answer.tol, "the weight")[0]
-        own, area, missed = part.weighted(w)
+        own, area, missed, lost = part.weighted(w)
+        rounding += lost
         if parts[0] is None and answer.given.periods:
             z, normal = Laplace(skew=-part.equation.skew).isotropic(part.z), part.normal
             normal = -1j * Laplace(skew=-part.equation.skew).isotropic(1j * normal)
@@ -117,13 +121,14 @@ def integral(
         size += abs(own + part.level * area) + 0.1 * answer.field.size * np.abs(
             part.outwards(w).sum()
         )
-    checked("integral", abs(error), size, size, answer.tol)
+    checked("integral", abs(error) + rounding, size, size, answer.tol)
     return total
 
 
 def energy(answer: RegionAnswer, parts: Sequence[Domain | None]) -> complex:
     """Return the integral of k |grad u|^2: what the boundary and the sources put in."""
     found, total, error, size = _parts(answer, parts), 0j, 0j, 0.0
+    rounding = 0.0
     density, faces = answer.field.total.density, answer.faces
     for part in found:
         leaks = (
@@ -137,7 +142,8 @@ def energy(answer: RegionAnswer, parts: Sequence[Domain | None]) -> complex:
         own = part.value.conj() @ part.flux
         error += part.value.conj() @ part.flux_error + part.value_error.conj() @ part.flux
         if part.particular:
-            more, _, missed = part.weighted(part.particular.conjugated())
+            more, _, missed, lost = part.weighted(part.particular.conjugated())
+            rounding += abs(part.equation.modulus) * lost
             own, error = (
                 own + part.equation.modulus * np.conj(more),
                 error + part.equation.modulus * np.conj(missed),
@@ -156,7 +162,7 @@ def energy(answer: RegionAnswer, parts: Sequence[Domain | None]) -> complex:
             return complex(np.inf)
     checked(
         "energy",
-        abs(error),
+        abs(error) + rounding,
         size,
         abs(answer.field.total.value.conj() - found[0].level) @ np.abs(density) / 100,
         answer.tol,

@@ -98,6 +98,14 @@ def values_from(given: object, count: int, components: int, name: str) -> Array:
     return array.astype(complex if components == 2 or array.dtype.kind == "c" else float)
 
 
+def _plain_constant(given: Any, components: int) -> complex | None:
+    """Return a finite real number, or a vector given as a tuple of two; None for all else."""
+    parts = given if components == 2 and type(given) is tuple else (given,)
+    if len(parts) != components or not all(type(part) in (int, float) for part in parts):
+        return None
+    return complex(*parts) if np.isfinite(parts).all() else None
+
+
 class Datum:
     """Data on one curve. Vectors are complex numbers."""
 
@@ -111,8 +119,9 @@ class Datum:
         self.noise = 0.0  # the rounding of a function in which terms cancel
         self.is_complex = False  # whether any value seen so far was
         if self._function is None:
-            if type(given) in (int, float) and components == 1 and np.isfinite(given):  # type: ignore[call-overload]
-                self.modes = np.array([given], complex)  # placing a chain's nodes takes a while
+            if (constant := _plain_constant(given, components)) is not None:
+                self.modes = np.array([constant])  # placing a chain's nodes takes a while
+                self.is_complex = components == 2
                 return
             values = self._checked(values_from(given, curve.n, components, name), curve.nodes)
             if values.ndim and has_look_alike_nodes(curve):

@@ -17,6 +17,7 @@ from .system import LinearSystem
 
 _LEAF_SIZE = 400  # at most; smaller leaves are mostly skeleton, and cost more calls
 _WEAK = 3e-3  # a pivot, where entries are of size 1
+_HUGE, _SINGLE = 100_000, 5e-6  # unknowns and an accuracy, from which factors take half the bytes
 _WORTHWHILE = 0.9  # a skeleton with more than this share of its box saves nothing
 
 
@@ -39,6 +40,12 @@ class _Step(NamedTuple):
     lower: Array
     upper: Array
 
+    def halved(self) -> "_Step":
+        """Return it in single precision."""
+        kind = np.complex64 if np.iscomplexobj(self.lower) else np.float32
+        names = "of_rows", "of_columns", "lower", "upper"
+        return self._replace(**{name: getattr(self, name).astype(kind) for name in names})
+
 
 class Skeletons:
     """Approximate factors of a system, to a relative `accuracy` in its entries."""
@@ -48,6 +55,7 @@ class Skeletons:
     ) -> None:
         self._system, self._dtype = system, system.dtype
         self.accuracy = accuracy
+        self._halves = accuracy >= _SINGLE and system.size > _HUGE
         self._steps: list[_Step] = []
         self._active = np.ones((2, system.size), bool)
         leaves = _leaves(system.points)
@@ -117,7 +125,8 @@ class Skeletons:
         upper = factors.solve(block[rank:, :rank])
         rows, columns = box.rows[row_order], box.columns[column_order]
         kept = _Box(rows[:rank], columns[:rank], block[:rank, :rank] - lower @ upper)
-        return kept, _Step(rows, columns, of_rows, of_columns, factors, lower, upper)
+        step = _Step(rows, columns, of_rows, of_columns, factors, lower, upper)
+        return kept, step.halved() if self._halves else step
 
     def solve(self, known: Array) -> Array:
         known = known.astype(np.result_type(known, self._dtype))

@@ -3,7 +3,8 @@
 Here s = log(u / (1 - u)) runs over the whole line. A corner's r^a becomes exp(a s), and the steps
 of s grow in proportion to s, so a tail costs nodes only as the logarithm of its depth. Each row
 of `terms` holds c, the centre and the width. The first is the taper, and the others keep the
-singular points of a density some steps from the real axis of t.
+singular points of a density some steps from the real axis of t. Waves take a pair with opposite c,
+the negative one first, which adds nodes to the middle of the edge and none to its tails.
 """
 
 import math
@@ -18,6 +19,7 @@ _WIDTH = 4.0  # of the first term: its branch points lie beyond the poles of u a
 _TAPER = 3 / np.pi  # its c over the clearance, so that exp(s) stays bounded up to the clearance
 _STANDOFF = 1.3  # a term's branch point over the height of the singular point that it serves
 _ENOUGH, _AIMED = 0.95, 1.1  # of the clearance: when a point needs a term, and what that gives it
+_PAIR = 1.9, 2.5  # widths, with which its slope is about that of u
 _MOST_TERMS = 4000
 _FARTHEST = 2.5  # lengths of an edge: a point beyond this is no nearer in s than infinity is
 
@@ -45,7 +47,7 @@ def mapped(terms: Array, s: complex, height: float) -> tuple[complex, complex, c
         rate = root.conjugate() * (1 / (size * terms[k, 2] + 1e-300))
         slope += terms[k, 0] * rate
         bend -= terms[k, 0] * rate * rate * rate * (s - terms[k, 1])
-        if abs(t.imag) > height:  # every term adds to it
+        if t.imag * math.copysign(1.0, s.imag) > height:  # no later term lowers it
             break
     return t, slope, bend
 
@@ -56,7 +58,7 @@ def _on_axis(terms: Array, s: float) -> tuple[float, float]:
     for k in range(len(terms)):
         away, width = s - terms[k, 1], terms[k, 2]
         root = math.sqrt(away * away + width * width)
-        t += math.copysign(terms[k, 0] * math.log((abs(away) + root) / width), away)
+        t += terms[k, 0] * math.copysign(math.log((abs(away) + root) / width), away)
         slope += terms[k, 0] / root
     return t, slope
 
@@ -79,17 +81,26 @@ def _add_terms(terms: Array, roots: Array, wanted: Array, heights: Array) -> int
         count += 1
 
 
-def terms_for(clearance: float, roots: Array, wanted: Array) -> Array:
-    """Return terms that put each root, a point of the upper half plane of s, so many steps up."""
+def terms_for(clearance: float, roots: Array, wanted: Array, swell: float = 0.0) -> Array:
+    """Return terms that put each root, a point of the upper half plane of s, so many steps up.
+
+    `swell` is the c of the pair for waves.
+    """
     terms = np.empty((min(2 * roots.size + 1, _MOST_TERMS), 3))
     terms[0] = _TAPER * clearance, 0.0, _WIDTH
-    return terms[: _add_terms(terms, roots, wanted, np.zeros(roots.size))].copy()
+    terms = terms[: _add_terms(terms, roots, wanted, np.zeros(roots.size))].copy()
+    return np.vstack([terms, (-swell, 0, _PAIR[1]), (swell, 0, _PAIR[0])]) if swell else terms
+
+
+def swell_for(s: Array, slopes: Array) -> float:
+    """Return the c with which the pair for waves gives dt/ds at least these values."""
+    return float(np.max(slopes / (1 / np.hypot(s, _PAIR[0]) - 1 / np.hypot(s, _PAIR[1]))))
 
 
 @kernel
 def _invert(terms: Array, t: Array, s: Array, slope: Array) -> None:
     """Solve t(s) = t for increasing t, by Newton's method within a bracket."""
-    low, guess = -1e9, terms[0, 2] * math.sinh(t[0] / terms[:, 0].sum())
+    low, guess = -1e9, terms[0, 2] * math.sinh(max(t[0] / terms[:, 0].sum(), -10.0))
     for j in range(t.size):
         high = 1e9
         for _ in range(200):

@@ -377,10 +377,11 @@ def _mean_flows(
         )
         answer, estimate = answer_of(u), max(estimate, u.error_estimate)
         if isinstance(answer, RegionAnswer):
-            columns.append(
-                complex(*answer.across_cell(by_regions.outflows(answer, answer.field.total.value)))
-                / area
+            flows = (
+                by_regions.outflows(answer, own.value)
+                for own in (answer.field.total, answer.errors)
             )
+            columns.append(complex(*answer.across_cell("permeability", *flows)) / area)
             continue
         layers = answer.solved.layers
         mean = (layers.affine or Affine()).value + layers.cell_mean(KERNELS.value)

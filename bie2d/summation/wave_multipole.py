@@ -17,8 +17,9 @@ from .waves import ADDED, Wave, entries_of, over_runs
 
 _DEPTH = 24  # levels; what rounding hides at the deepest is summed directly
 _FEW_PAIRS = 5000  # in two boxes: splitting them would cost more than it saves
-_DIRECT = 2500  # pairs for each point, up to which no series pays
-_ACCURACY = 1e-13  # of the series, at the corners of the nearest boxes
+_FARTHEST = 600.0  # of k times the distance from the nodes
+_DIRECT = 1200  # pairs for each point, up to which no series pays
+_ACCURACY = 1e-12  # of the series, at the corners of the nearest boxes; sums reach 1e-14
 _DECAYED = 38.0  # e-folds across a box, beyond which Helmholtz's kernel is 0
 _CORNERS = np.array([0, 1, 1j, 1 + 1j])
 
@@ -166,15 +167,18 @@ class WavePlan:
         return sums
 
 
+def series_pay(targets: int, nodes: int) -> bool:
+    return targets * nodes > _DIRECT * (targets + nodes)
+
+
 def added_sums(rows: Rows, columns: Columns, wave: Wave, workers: int = 1) -> Array:
     """Return the plain sums by rows of what a wavenumber adds, in the cheaper way."""
     z, found = columns.z, np.zeros(rows.z.size, complex)
     middle = complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
     # Series for a box of very many wavelengths would cost more than its few targets.
-    reach = 2 * np.abs(z - middle).max() + _DIRECT / 4 / abs(wave.k)
+    reach = 2 * np.abs(z - middle).max() + _FARTHEST / abs(wave.k)
     close = np.abs(rows.z - middle) < reach
-    count = np.count_nonzero(close)
-    close &= count * z.size > _DIRECT * (count + z.size)
+    close &= series_pay(int(close.sum()), z.size)
     if close.any():
         own = rows.only(close)
         found[close] = WavePlan(own.z, z).summed(own, columns, wave, workers)

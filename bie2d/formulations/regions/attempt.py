@@ -32,7 +32,7 @@ _PEAK = 1.2  # the residual's peak between two nodes may exceed its one sample t
 _NOISE = 30 * EPS  # of the data: an error below this is their own rounding
 _ZERO = 1e-11  # of the data: a solution that is smaller is zero, and has no digits to get right
 _BLURRED = 1e-11  # the most that is put down to rounding beside a jump
-_DEPTHS = np.array([1e-3, 1e-2, 0.05, 0.2])  # of the size of all: where a source's field is sought
+_DEPTHS = 0.2 / 5.0 ** np.arange(10)  # of the size of all: where a source's field is sought
 
 
 def known_on(problem: Problem, faces: Faces, between: bool) -> Cauchy:
@@ -48,7 +48,11 @@ def known_on(problem: Problem, faces: Faces, between: bool) -> Cauchy:
 
 
 class Attempt:
-    """`error` is relative to the solution's size, and so are `local` and `tails`, by link."""
+    """`error` is relative to the solution's size, and so are `local` and `tails`, by link.
+
+    It steers refinement, and covers the fluxes. Those warn for themselves when they are asked for,
+    so only `value_error` decides whether the solve does.
+    """
 
     def __init__(
         self,
@@ -206,6 +210,11 @@ class Attempt:
             )
         )
 
+    @property
+    def error_of_unknowns(self) -> float:
+        """The error beside the unknowns, where those exceed the solution. Rounding bounds this."""
+        return self.error * self.size / max(float(np.abs(self._cauchy.value).max()), self.size)
+
     def _size_inside(self, level: complex) -> float:
         """Return the largest change from the boundary's level at some points of the domain."""
         points, field = self.faces.points[0], self._field(None, 0.0)
@@ -252,7 +261,8 @@ class Attempt:
         for face, link in enumerate(faces.link.tolist()):
             np.maximum(self.local[link], local[first[face] : first[face + 1]], out=self.local[link])
         self.tails = np.maximum(self._tails() - _BLURRED * bool(self._jumps), 0)
-        self.error = max(worst, of_values, of_fluxes / 3, float(self.tails.max()), 2 * EPS)
+        self.value_error = max(worst, of_values, float(self.tails.max()), 2 * EPS)
+        self.error = max(self.value_error, of_fluxes / 3)
         self._smooth_share = max(of_values, of_fluxes / 3) / (2 * worst or 1.0)
         if self._smooth_share > 0.5:
             self.local = [own * 2 * self._smooth_share for own in self.local]
@@ -334,7 +344,8 @@ class Attempt:
 
     def field(self) -> Field:
         """Return the solution."""
-        field = self._field(self._companion, max(self.error, self.problem.data_error))
+        error = max(self.value_error, min(self.error, self._tol), self.problem.data_error)
+        field = self._field(self._companion, error)
         field.misses = self._misses
         return field
 

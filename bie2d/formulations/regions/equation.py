@@ -49,6 +49,7 @@ class Equation:
     dtype: type = float  # of the matrix
     # Whether the values of Green's identity can vanish round a hole while its field there does not.
     needs_flux_rows = False
+    spare_digits = 0.0  # natural ones, by which its densities tend to exceed its values
 
     def kernels(self, name: str) -> tuple[int, ...]:
         """Return the kernels of `summation.poles` that a field needs."""

@@ -165,7 +165,8 @@ class Faces(Caching):
 
 def faces_for(problem: Problem, plans: Sequence[Plan], tol: float) -> Faces:
     """Return the faces at some plans' nodes, with the corrections that a tolerance needs."""
-    band = min(-np.log(tol) / (2 * np.pi) + BAND_SPARE, WIDEST_BAND)
+    digits = problem.equations[0].spare_digits - np.log(tol)
+    band = min(digits / (2 * np.pi) + BAND_SPARE, WIDEST_BAND)
     return Faces(problem.partition, problem.equations, [plan.nodes for plan in plans], band)
 
 

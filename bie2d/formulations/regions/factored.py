@@ -6,6 +6,7 @@ import numpy as np
 
 from ...linalg.interpolative import BY_GRAM
 from ...linalg.solving import factorised
+from ...linalg.system import Factorisation
 from .border import Border
 from .faces import BAND_SPARE
 from .identities import Identities
@@ -15,7 +16,10 @@ from .unknowns import Unknowns
 
 _SUM_SHARE = 1e-5  # of the tolerance: the accuracy of the multipole sums
 _BEST_SUMS = 2e-15
-_TIGHT_COMPRESSION = 1e-11  # for a matrix so ill-conditioned that the usual one does not converge
+# Refinement against the true product makes up for compression, so that can be looser than the
+# tolerance. It is loosest where factors cost far more than products.
+_COMPRESSION_SHARE, _LOOSE, _LOOSEST, _LARGE = 10, 1e-6, 1e-5, 10_000
+_TIGHTEST = 1e-11  # for a matrix so ill-conditioned that refinement fails
 
 
 class Factored:
@@ -30,16 +34,26 @@ class Factored:
         of_rule = np.exp(-2 * np.pi * (faces.band - BAND_SPARE))
         self._accuracy = max(_SUM_SHARE * min(tol, of_rule), _BEST_SUMS)
         self.system = System(unknowns, border, Identities(faces, False, workers, self._accuracy))
-        self.factors = factorised(Matrix(self.system), BY_GRAM, workers, progress)
+        loosest = _LOOSEST if unknowns.size > _LARGE else _LOOSE
+        self._compression = min(max(_COMPRESSION_SHARE * tol, BY_GRAM), loosest)
+
+    @cached_property
+    def factors(self) -> Factorisation:
+        return factorised(Matrix(self.system), self._compression, self._workers, self._progress)
 
     def tighten(self) -> bool:
-        """Factor again with less compression. Return whether there was any to give up."""
-        if self.factors.accuracy <= _TIGHT_COMPRESSION:
+        """Take less compression from now on. Return whether there was any to give up."""
+        if self.factors.accuracy <= _TIGHTEST:
             return False
         del self.factors
-        matrix = Matrix(self.system)
-        self.factors = factorised(matrix, _TIGHT_COMPRESSION, self._workers, self._progress)
+        self._compression = BY_GRAM if self._compression > 10 * BY_GRAM else _TIGHTEST
         return True
+
+    def release(self) -> None:
+        """Free the factors and weights. They are made again if they are needed."""
+        for name in "factors", "between":
+            vars(self).pop(name, None)
+        self.system.identities.release()
 
     @cached_property
     def between(self) -> Identities:

@@ -31,6 +31,7 @@ class Goursat(Equation):
     name = "goursat"
     components = 2
     needs_flux_rows = True  # a pressure in a hole moves nothing
+    spare_digits = 5.0  # pressures far exceed what they move
 
     @property
     def motions(self) -> int:

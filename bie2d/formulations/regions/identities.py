@@ -36,7 +36,16 @@ class Identities:
         # Threads share the regions if there are enough, and else the work of each.
         self.inner_workers = self._workers if len(regions) < 2 * workers else 1
         self.outer_workers = self._workers // self.inner_workers
-        self.sums = [self._sums_at(region, faces.rows(region, between)) for region in regions]
+        self._between = between
+
+    @cached_property
+    def sums(self) -> list[RegionSums]:
+        regions = range(len(self.faces.equations))
+        return [self._sums_at(region, self.faces.rows(region, self._between)) for region in regions]
+
+    def release(self) -> None:
+        """Free the weights."""
+        vars(self).pop("sums", None)
 
     def _sums_at(self, region: int, at: Targets) -> RegionSums:
         equation = self.faces.equations[region]
@@ -51,7 +60,7 @@ class Identities:
 
     def of(self, cauchy: Cauchy) -> Array:
         """Return the identities of all regions, end to end."""
-        faces = self.faces
+        faces, keeps_weights = self.faces, self.keeps_weights
         if faces.equations[0].components == 1 and not any(each.imag.any() for each in cauchy):
             cauchy = Cauchy(cauchy.value.real, cauchy.density.real)  # half the work
 
@@ -61,7 +70,7 @@ class Identities:
 
         def of_region(region: int) -> Array:
             sums = self.sums[region]
-            if self.keeps_weights:
+            if keeps_weights:
                 return of_sums(region, sums)
             rows = np.array_split(np.arange(sums.targets.z.size), 1 + sums.weight_count // _AT_ONCE)
             parts = (self._sums_at(region, sums.targets.only(own)) for own in rows)

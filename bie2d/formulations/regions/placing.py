@@ -8,7 +8,7 @@ import numpy as np
 
 from ...geometry.partition import Link
 from ...mesh.grading import graded
-from ...mesh.taper import roots_of
+from ...mesh.taper import roots_of, swell_for
 from ...paths.edge import Edge
 from ...paths.loop import Loop
 from ...support.inputs import Array
@@ -23,14 +23,15 @@ _TAPER_SPARE = -1.6
 _LONG, _LONG_SPARE = 50, 2.0  # an edge so many times the usual one carries more, and is one of few
 _WIGGLY = 30  # terms of an edge's series, from which its bends take more too
 _BARE = 1.25
-_VECTOR_SPARE = 5.0  # on edges, for flows and solids, whose pressures far exceed what they move
 _FEWEST_DIGITS, _MOST_DIGITS = 6.0, 29.0
 _STRONG, _STRONGEST = 0.2, 0.01  # powers: the taper is finer from the first down to the second
 _TAIL_SPARE = 0.5  # e-folds
 _BLEND_SPARE = 2.0
 _CUSP_DEPTH = 30.0  # e-folds: nearer to a cusp, rounding cannot tell its two sides apart
+_ALONG = np.linspace(-4, 4, 33)  # values of s
 _LOOP_FEWEST = 16
-_WAVE = 2.3  # nodes for each half wavelength: the kernel times the density has twice the wavenumber
+_WAVE = 2.0  # nodes for each half wavelength: the kernel times the density has twice the wavenumber
+_SHOULDER = 0.65  # a wave's spectrum ends as Airy's function, over the cube root of its width
 _DECAY = 2.6  # times that, for a field that decays in place of oscillating
 
 
@@ -48,7 +49,7 @@ def first_plans(
     """Return a plan for each link. `jumps` has the radius at which a fan's values are blended."""
     partition, graph = problem.partition, problem.partition.graph
     on_loops = max(-np.log(tol), _FEWEST_DIGITS)
-    digits = on_loops + _VECTOR_SPARE * (problem.equations[0].components - 1)
+    digits = on_loops + problem.equations[0].spare_digits
     digits = min(digits, max(on_loops, _MOST_DIGITS))
     ends = _ends(problem, fans, jumps)
     z, heights = _singular_points(problem, ends, digits)
@@ -67,11 +68,12 @@ def first_plans(
         is_long = link.is_piece or length > _LONG * usual
         spare = _LONG_SPARE * (is_long + 3 * (arc.bulge.size > _WIGGLY))
         wanted = (heights[which] + spare) / np.pi
-        if waves or not arc.is_straight:
-            height = (digits + 1 + spare) / np.pi
-            own = _bends(arc, height, waves)
-            u, wanted = np.append(u, own), np.append(wanted, np.full(own.size, height))
-        plans.append(_edge_plan(arc, link, length, ends, u, wanted, digits, spare))
+        if not arc.is_straight:
+            own = _bends(arc)
+            u = np.append(u, own)
+            wanted = np.append(wanted, np.full(own.size, (digits + 1 + spare) / np.pi))
+        plan = _edge_plan(arc, link, length, ends, u, wanted, digits, spare)
+        plans.append(_with_waves(plan, arc, waves, digits) if waves else plan)
     return plans
 
 
@@ -195,16 +197,18 @@ def _foci(problem: Problem) -> Array:
     return chords.end[at] + 0.8j * tangent / bend[sharpest]
 
 
-def _bends(arc: Edge, clearance: float, waves: float) -> Array:
-    """Return points of the plane of u that stand for an edge's own bends, and for its waves."""
-    u = np.unique(np.append(arc.cuts, np.linspace(0, 1, 17 if waves else 2)))
-    u = (u[1:] + u[:-1]) / 2
-    rate = 1e-3 if arc.is_straight else np.abs(arc.bend(u, 1 - u)) + 1e-3
-    rate = rate + waves * np.abs(arc.at(u, 1)) / clearance
-    if not waves:
-        return u + 1j / rate
-    s = np.log(u / (1 - u)) + 1j * np.minimum(1 / (rate * u * (1 - u) + 0.4), 3.0)
-    return 1 / (1 + np.exp(-s))
+def _bends(arc: Edge) -> Array:
+    """Return points of the plane of u that stand for an edge's own bends."""
+    u = (arc.cuts[1:] + arc.cuts[:-1]) / 2
+    return u + 1j / (np.abs(arc.bend(u, 1 - u)) + 1e-3)
+
+
+def _with_waves(plan: Plan, arc: Edge, waves: float, digits: float) -> Plan:
+    """Return the plan with so many further nodes for each unit of length."""
+    u = 1 / (1 + np.exp(-_ALONG))
+    counts = waves * np.abs(arc.at(u, 1))
+    counts += _SHOULDER * np.minimum(np.cbrt(digits**2 * counts), 2 * counts)
+    return replace(plan, swell=swell_for(_ALONG, counts * u * (1 - u)))
 
 
 def _loop_plan(loop: Loop, u: Array, digits: float, waves: float) -> Plan:

@@ -32,6 +32,7 @@ class Plan:
     wanted: Array  # how many steps from the axis each is to be
     depths: tuple[float, float] = (0.0, 0.0)  # the |s| that each tail reaches
     powers: tuple[float, float] = (1.0, 1.0)  # the lowest of exp(-|s|) in each tail
+    swell: float = 0.0  # for waves, as in `taper`
     grading: Graded | None = None  # of a loop
 
     @cached_property
@@ -43,7 +44,7 @@ class Plan:
             if abs(s) > 4 * _LONGEST_STEP:
                 roots = np.append(roots, complex(s, abs(s)) / 2)
                 wanted = np.append(wanted, abs(s) / (2 * _LONGEST_STEP))
-        return terms_for(self.clearance, roots, wanted)
+        return terms_for(self.clearance, roots, wanted, self.swell)
 
     @cached_property
     def nodes(self) -> Discretisation:
@@ -73,7 +74,15 @@ class Plan:
         share = (most - 2) / self.nodes.n
         if most >= self.nodes.n:
             return self
-        return replace(self, clearance=share * self.clearance, wanted=share * self.wanted)
+        return self._scaled(share)
+
+    def _scaled(self, factor: float) -> "Plan":
+        return replace(
+            self,
+            clearance=factor * self.clearance,
+            wanted=factor * self.wanted,
+            swell=factor * self.swell,
+        )
 
     def refined(self, errors: Array, tails: tuple[float, float], aim: float) -> "Plan":
         """Return the plan for an error of `aim`, given the errors at the midpoints and the ends."""
@@ -94,7 +103,7 @@ class Plan:
             return plan
         peaks = n + np.flatnonzero(errors > _PEAK * worst)
         overall = min(growth, 1.25) if peaks.size < n / 3 else growth
-        plan = replace(plan, clearance=overall * self.clearance, wanted=overall * self.wanted)
+        plan = plan._scaled(overall)
         if overall == growth:
             return plan
         height = -np.log(aim) / np.pi

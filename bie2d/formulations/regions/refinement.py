@@ -87,17 +87,11 @@ def solve(
             best = Outcome(drawn, attempt, fans, jumps, factored, None)
         if attempt.error <= aim:
             break
-        if idle >= (
-            1
-            if best.attempt.error < min(1e3 * EPS, 1e3 * aim)
-            else 2
-            if best.attempt.error < _NOISY
-            else _HOPELESS
-        ):
-            small = best.attempt.error < _NOISY
+        least = best.attempt.error_of_unknowns
+        if idle >= (1 if least < 1e3 * min(EPS, aim) else 2 if least < _NOISY else _HOPELESS):
             cause = "more nodes do not help, since " + (
                 "rounding limits this problem; loosen tol"
-                if small
+                if least < _NOISY
                 else "the problem is nearly singular, or its data are too rough"
             )
             break
@@ -115,13 +109,14 @@ def solve(
                 "the data may not be smooth"
             )
             break
+        factored.release()
         plans, factored = finer, None
         # A solution far smaller than its data shows only now, and needs the rule's full accuracy.
         unknowns = Unknowns(problem, faces_for(problem, plans, EPS), plans, False)
     assert best is not None
     return (
         best
-        if best.attempt.error <= tol
+        if best.attempt.value_error <= tol
         else best._replace(shortfall=_shortfall(best.attempt, tol, cause))
     )
 
@@ -204,6 +199,6 @@ def _shortfall(attempt: Attempt, tol: float, cause: str) -> str:
     where = f"curve {origin.curve}" if origin and origin.curve >= 0 else "an interface"
     count = sum(plan.nodes.n for plan in attempt.plans)
     return (
-        f"the solve reached an error of {attempt.error:.1e}, not tol={tol:g}, on {where} near "
+        f"the solve reached an error of {attempt.value_error:.1e}, not tol={tol:g}, on {where} near "
         f"{place(z)} with {count:,} nodes: {cause}"
     )

@@ -54,14 +54,29 @@ class System:
         at_nodes = self.identities.of(cauchy) + self.beside(x, False)
         return self.vector(at_nodes, [each.of(cauchy) for each in self.border.functionals])
 
+    def _is_hole(self, points: Array) -> bool:
+        """Return whether some points are those of one whole ring, about a hole in a region."""
+        graph, sides = self.faces.partition.graph, self.faces.side[self.faces.all.face[points]]
+        ring = graph.ring_of[sides[0]]
+        whole = np.array_equal(np.unique(sides), np.sort(graph.rings[ring]))
+        return bool(whole and graph.ring_area[ring] < 0 and not np.isin(sides ^ 1, sides).any())
+
     def bordering(self) -> tuple[Array, Array]:
         """Return the border's columns, transposed, and its rows."""
         unknowns, border = self.unknowns, self.border
         columns, rows = np.zeros((2, border.size, self.size), complex)
         for k, (own, weights, _) in enumerate(border.functionals):
             x = np.eye(1, self.size, unknowns.size + k)[0]
-            moves = k < len(border.motions)
-            columns[k] = self.product(x) if moves else self.vector(self.beside(x, False), 0)
+            if k >= len(border.motions):
+                columns[k] = self.vector(self.beside(x, False), 0)
+            elif self._is_hole(own):
+                # A rigid motion's double layer is minus that motion in a hole, and 0 elsewhere.
+                cauchy = self.cauchy(x)
+                # Of the functionals, only those that choose among free fields feel values.
+                felt = [each.of(cauchy) for each in border.functionals[len(border.motions) :]]
+                columns[k] = self.vector(-cauchy.value, [0] * len(border.motions) + felt)
+            else:
+                columns[k] = self.product(x)
             terms = weights.value * unknowns.of_value[:, own]
             terms += weights.density * unknowns.of_density[:, own]
             np.add.at(rows[k], unknowns.column[:, own], terms)
