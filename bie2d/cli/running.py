@@ -116,15 +116,14 @@ def _picture(
         return usual, {}
     if options.plot is None:
         raise ValueError("--quantity, --contours, --streamlines and --along need --plot FILE")
-    from ..plot.quantities import in_plane, on_boundary
 
     if options.along is not None:
         places = places_of(options.along.removesuffix(":"), domain)
         if len(places) > 1:
             raise ValueError(f"--along takes one curve, edge or name, not {options.along!r}")
-        on_boundary(kind, options.quantity)
+        kind._shown.on_boundary(options.quantity)
         return "along", {"where": places[0], "quantity": options.quantity}
-    in_plane(kind, options.quantity)
+    kind._shown.in_plane(options.quantity)
     if options.streamlines:
         return "streamlines", {}
     return "field", {"quantity": options.quantity, "contours": options.contours or 0}

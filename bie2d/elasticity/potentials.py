@@ -16,6 +16,7 @@ from ..support.aliases import Points
 from ..support.inputs import Array
 from .kernels import kernels_of
 from .materials import Elastic, Material, shear_modulus
+from .shown import SOLID
 
 
 class ElasticPotential(Potential):
@@ -32,6 +33,7 @@ class ElasticPotential(Potential):
     """
 
     _components = 2
+    _shown = SOLID
 
     def __init__(
         self, terms: Sequence[Term], curves: Sequence[Curve], material: Material, plane: str

@@ -17,6 +17,7 @@ from ..layers.data import Data
 from ..layers.matrices import kind_of
 from ..layers.plain import PlainLayers
 from ..layers.potential import Potential, Term, layer_terms
+from ..layers.shown import SCALAR
 from ..layers.sources import Layers, Source, merged
 from ..support.aliases import Points
 from ..support.inputs import Array, as_points
@@ -36,6 +37,15 @@ class HelmholtzPotential(Potential):
     >>> round(float((2 * u)(0j)), 10)
     0.8420488765
     """
+
+    _shown = SCALAR._replace(
+        plane={
+            "u": SCALAR.plane["u"],
+            "magnitude": lambda u, z, side: np.abs(u(z, side)),
+            "scattered": lambda u, z, side: getattr(u, "scattered", u)(z, side),
+            "gradient": SCALAR.plane["gradient"],
+        }
+    )
 
     def __call__(
         self,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..formulations.second_kind.finishing import Drops, Solved
+from ..formulations.second_kind.finishing import Solved
 from ..geometry.curve import Curve, curve_on, trace_of
 from ..geometry.domain import domain_of
 from ..geometry.layout import ONE_MEDIUM, Layout, Sides
@@ -17,6 +17,7 @@ from ..mesh.grid import path_under
 from ..mesh.knots import GradedChain
 from ..paths.chain import Chain
 from ..paths.lattice import Lattice
+from ..stokes.drops import Drops
 from ..support.inputs import Array
 from .stored_curves import joined, parts, require
 

@@ -26,6 +26,7 @@ from ..layers.formula import (
     Sums,
 )
 from ..support.inputs import Array, as_pairs
+from .lift import Kutta
 
 _FACTOR = 1 / (2 * np.pi)
 
@@ -178,7 +179,7 @@ HESSIAN = Formula(
 )
 FLUX = Formula(_gradient, _combine_flux, _affine_flux, base=VALUE, adjust=_with_flux)
 
-KERNELS = Kernels(VALUE, FLUX, GRADIENT, components=1, motions=1)
+KERNELS = Kernels(VALUE, FLUX, GRADIENT, components=1, motions=1, extras=Kutta())
 _COMPLEX = Formula(
     _complex_value,
     _combine_complex,

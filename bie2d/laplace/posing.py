@@ -8,7 +8,6 @@ import numpy as np
 from ..conditions.assigning import edges_meant
 from ..conditions.base import ByPlace
 from ..conditions.walls import Kind, Rim, Wall
-from ..formulations.second_kind.kutta import opening
 from ..geometry.curve import Curve, path_of
 from ..geometry.domain import Domain, as_domain, senses
 from ..geometry.inner_points import inner_point
@@ -22,6 +21,7 @@ from ..paths.loop import Loop
 from ..support.aliases import Point
 from ..support.errors import place
 from ..support.inputs import Array, as_number, as_point, as_real
+from .lift import opening
 
 Charges: TypeAlias = Iterable[tuple[Point, complex]]
 Circulation: TypeAlias = float | str | Sequence[float | str | None] | Array | ByPlace[float | str]

@@ -173,6 +173,7 @@ class Kernels(NamedTuple):
     components: int  # real numbers in a density
     motions: int  # rigid motions, which have no flux: so many of `rigid_modes`
     pressure: Formula | None = None  # its real part, for an incompressible flow
+    extras: Any = None  # what the equation adds to a solve of the second kind
 
     @property
     def is_complex(self) -> bool:

@@ -20,6 +20,7 @@ from .data import Datum, data_for, points_of
 from .densities import sources_of
 from .formula import Quantity
 from .plain import PlainLayers
+from .shown import SCALAR
 from .sources import EXTERIOR, INTERIOR, LEFT, RIGHT, Layers, Source, merged
 
 
@@ -49,6 +50,7 @@ class Potential(Immutable):
 
     __array_ufunc__ = None  # so that a NumPy number times a potential comes here
     _components = 1
+    _shown = SCALAR
 
     def __init__(self, terms: Sequence[Term], curves: Sequence[Curve]) -> None:
         self._terms, self._curves = tuple(terms), tuple(curves)

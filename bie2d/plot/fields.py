@@ -27,7 +27,6 @@ from .canvas import (
     limits,
     require_potential,
 )
-from .quantities import in_plane
 
 _LINE = "#10263b"
 
@@ -155,7 +154,7 @@ def contours(
 
 
 def _sampled(u: Plottable, name: str | None, z: Array) -> tuple[Array, str]:
-    quantity, label = in_plane(type(u), name)
+    quantity, label = u._shown.in_plane(name)
     values = quantity(u, z, None)
     return values.real, f"Re {label}" if np.iscomplexobj(values) else label
 

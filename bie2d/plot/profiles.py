@@ -21,7 +21,6 @@ from ..support.aliases import Place
 from ..support.errors import AccuracyWarning
 from ..support.inputs import Array, as_count, as_pairs
 from .canvas import limits
-from .quantities import on_boundary
 
 PROFILE_SIZE = (6.8, 3.6)  # inches
 _FEWEST = 3  # points on an edge
@@ -73,7 +72,7 @@ def along(
     if not isinstance(u, Solution):
         raise TypeError(f"expected a solution, not {type(u).__name__}")
     named = None if callable(quantity) else quantity
-    own, label = on_boundary(type(u), named)
+    own, label = u._shown.on_boundary(named)
     label = "" if callable(quantity) else label
     if ax is None:
         import matplotlib.pyplot as plt

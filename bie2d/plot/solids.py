@@ -9,6 +9,7 @@ from ..elasticity.solution import ElasticSolution
 from ..geometry.curve import path_of
 from ..geometry.window import Window
 from ..layers.potential import unreviewed
+from ..solvers.solution import Solution
 from ..support.inputs import as_points, as_real
 from .canvas import axes_for
 
@@ -42,7 +43,7 @@ def deformed(u: ElasticSolution, *, ax: Axes | None = None, scale: float | None 
     >>> len(plot.deformed(u, ax=Figure().subplots(), scale=10).lines)
     2
     """
-    if not isinstance(u, ElasticSolution):
+    if not (isinstance(u, Solution) and "displacement" in u._shown.plane):
         raise TypeError(f"expected an elastic solution, not {type(u).__name__}")
     lines = []
     for curve in u.curves:

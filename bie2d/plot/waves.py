@@ -43,7 +43,7 @@ def far_field(u: HelmholtzSolution, *, ax: Axes | None = None, resolution: int =
     >>> len(plot.far_field(u, ax=Figure().add_subplot(projection="polar")).lines)
     1
     """
-    if not isinstance(u, HelmholtzSolution):
+    if not hasattr(u, "far_field"):
         raise TypeError(f"expected a solution of Helmholtz's equation, not {type(u).__name__}")
     angles = np.linspace(0, 2 * np.pi, as_count(resolution, "resolution", 2) + 1)
     sizes = np.abs(u.far_field(angles))

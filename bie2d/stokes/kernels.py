@@ -21,11 +21,10 @@ from ..layers.formula import (
     Formula,
     Kernels,
     Quantity,
-    Setting,
-    Site,
     Sums,
 )
 from ..support.inputs import Array, as_pairs
+from .drops import DropPressures, in_drops
 
 
 def _combine_spin(s: Sums) -> Array:
@@ -102,18 +101,6 @@ def _plain_rates(r: Array, single: Array | None, double: Array | None, n: Array)
     return np.stack([_plain_spin(r, single, double, n), strain])
 
 
-def _in_drops(setting: Setting, values: Array, site: Site) -> Array:
-    """Return the rates times each fluid's viscosity, with each drop's own pressure."""
-    drops, viscosity = setting.background, setting.media[site.zone]
-    pressure = drops.pressures[site.zone]
-    if setting.lattice:
-        periods = setting.lattice.nearest(site.z - drops.centres[site.zone])
-        pressure = pressure + (1 - viscosity) * (np.conj(drops.push) * periods).real
-    return viscosity * values + (
-        pressure if values.ndim == 1 else np.stack([pressure, 0 * pressure])
-    )
-
-
 def _gradient(rates: Array) -> Array:
     turn = -0.5j * rates[0].imag  # du/dx in the complex sense
     return np.stack([as_pairs(turn + rates[1]), as_pairs(1j * (turn - rates[1]))], axis=-1)
@@ -138,11 +125,13 @@ RATES = Formula(
 TRACTION = Formula(kolosov.rates, _combine_traction, _affine_traction, lever=True, base=VELOCITY)
 
 SLOPES = Formula(kolosov.rates, _combine_slopes, _affine_slopes, lever=True, base=VELOCITY)
-KERNELS = Kernels(VELOCITY, TRACTION, SLOPES, components=2, motions=3, pressure=SPIN)
+KERNELS = Kernels(
+    VELOCITY, TRACTION, SLOPES, components=2, motions=3, pressure=SPIN, extras=DropPressures()
+)
 QUANTITIES = {
     "velocity": Quantity(VELOCITY, as_pairs, (2,)),
-    "pressure": Quantity(replace(SPIN, adjust=_in_drops), np.real, (), 1, "pressure"),
+    "pressure": Quantity(replace(SPIN, adjust=in_drops), np.real, (), 1, "pressure"),
     "vorticity": Quantity(SPIN, lambda spin: -spin.imag, (), 1, "vorticity"),
     "gradient": Quantity(RATES, _gradient, (2, 2), 1, "gradient"),
-    "stress": Quantity(replace(RATES, adjust=_in_drops), _stress, (2, 2), 1, "stress"),
+    "stress": Quantity(replace(RATES, adjust=in_drops), _stress, (2, 2), 1, "stress"),
 }

@@ -12,6 +12,7 @@ from ..geometry.domain import Curves
 from ..layers.data import Data
 from ..layers.matrices import NodeMap
 from ..layers.potential import Potential, Term, layer_terms
+from ..layers.shown import COMPONENTS, TRACTIONS, Shown, entry, length
 from ..support.aliases import Points
 from ..support.inputs import Array, as_real
 from .kernels import KERNELS, QUANTITIES
@@ -31,6 +32,15 @@ class StokesPotential(Potential):
     """
 
     _components = 2
+    _shown = Shown(
+        {
+            "speed": length("__call__"),
+            **COMPONENTS,
+            "pressure": entry("pressure"),
+            "vorticity": entry("vorticity"),
+        },
+        TRACTIONS,
+    )
 
     def __init__(self, terms: Sequence[Term], curves: Sequence[Curve], viscosity: float) -> None:
         super().__init__(terms, curves)

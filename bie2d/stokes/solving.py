@@ -18,7 +18,6 @@ from ..formulations.second_kind.finishing import Solved, recorded_problem
 from ..formulations.second_kind.problem import Problem
 from ..geometry.curve import path_of
 from ..geometry.domain import Domain, Region, lattice_of, needs_graph
-from ..geometry.layout import Sides
 from ..geometry.materials import layout_of
 from ..layers.data import as_vector
 from ..layers.formula import Affine
@@ -34,6 +33,7 @@ from ..support.inputs import EPS, Array, as_pairs, as_real, numeric
 from . import by_regions
 from .by_regions import Fluids, Medium
 from .conditions import Condition, Velocity
+from .drops import with_drops
 from .kernels import KERNELS
 from .solution import StokesSolution
 
@@ -164,7 +164,7 @@ class Solver(BaseSolver):
             return StokesSolution(self._solved_by_regions(rims, *options), mu)
         layout = self._second_kind.layout or layout_of(domain)
         total = far.push * lattice.area if lattice else total
-        problem = Problem(layout, KERNELS, _with_drops(rims, drops), far, total, mu)
+        problem = Problem(layout, KERNELS, with_drops(rims, drops), far, total, mu)
         solved = self._second_kind.solved(problem, workers, progress)
         return StokesSolution(SecondKindAnswer(solved, solved_again), mu)
 
@@ -286,17 +286,6 @@ def solve(
         workers=workers,
         progress=progress,
     )
-
-
-def _with_drops(rims: list[Rim], drops: list[int]) -> list[Rim]:
-    """Return the rims, with a zone for each drop."""
-    if not drops:
-        return rims
-    media = np.array([0.0, 1.0, *(rims[k].walls[0].beyond for k in drops)])
-    rims = [rim._replace(media=media) for rim in rims]
-    for zone, k in enumerate(drops, 2):
-        rims[k] = rims[k]._replace(sides=Sides.between(1, zone), neutral=True)
-    return rims
 
 
 def _require_periodic(rims: list[Rim], domain: Domain, push: complex) -> None:

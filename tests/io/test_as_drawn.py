@@ -4,6 +4,7 @@ import json
 import warnings
 from pathlib import Path
 
+import dxf_cases
 import ezdxf
 import numpy as np
 import pytest
@@ -44,11 +45,15 @@ def svg(body):
 
 @pytest.mark.parametrize("corners", ["round", "keep"])
 @pytest.mark.parametrize("name", EXPECTED)
-def test_each_case_gives_its_row(name, corners):
-    row = EXPECTED[name]
+def test_each_case_gives_its_row(name, corners, tmp_path):
+    row, path = EXPECTED[name], CASES / name
+    if not path.exists():
+        document = ezdxf.new()
+        getattr(dxf_cases, path.stem)(document, document.modelspace())
+        document.saveas(path := tmp_path / name)
     with warnings.catch_warnings(record=True) as notices:
         warnings.simplefilter("always", GeometryNotice)
-        domain = bie2d.read(CASES / name, corners=corners, **row.get("options", {}))
+        domain = bie2d.read(path, corners=corners, **row.get("options", {}))
     assert domain.area == pytest.approx(row["area"], 0.01)
     assert len(domain.holes) == row["holes"]
     assert row.get("notice", "") in " ".join(str(notice.message) for notice in notices)

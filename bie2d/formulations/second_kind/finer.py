@@ -7,11 +7,11 @@ from ...mesh.grading import Graded
 from ...mesh.knots import GradedChain
 from ...support.inputs import Array
 from .estimate import FLOOR
+from .extras import extras_of
 from .finishing import Solved, finished, recorded_problem
 from .formulation import pieces_of
 from .gaps import Gaps
 from .inverse import DENSE, DENSE_REUSED, Inverse
-from .kutta import with_kutta
 from .system import system_of
 from .trial import Trial, values_on
 
@@ -36,7 +36,7 @@ def finer(solved: Solved, workers: int) -> Solved:
     def solve(known: Array) -> Array:
         return inverse.solve(known, None, tol, workers, None).vector
 
-    pieces = with_kutta(problem, pieces, system, solve, workers)
+    pieces = extras_of(problem.kernels).completed(problem, pieces, system, solve, workers)
     trial = Trial(problem, pieces, system, tol, workers)
     return finished(problem, pieces, trial.candidate(solve(trial.known))[0], tol, workers)
 

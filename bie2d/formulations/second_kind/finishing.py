@@ -15,6 +15,7 @@ from ...layers.sources import Layers
 from ...mesh.knots import GradedChain
 from ...paths.loop import Loop
 from ...support.inputs import Array
+from .extras import extras_of
 from .formulation import Piece
 from .loads import curve_loads
 from .problem import Problem, load_of
@@ -29,14 +30,6 @@ class Record(NamedTuple):
 
     rim: Rim  # its walls have no data
     samples: Array  # a row of the data, then of Robin's two weights, where the rim has them
-
-
-class Drops(NamedTuple):
-    """The background of a flow with drops. Arrays are by zone."""
-
-    pressures: Array  # what is added to the viscosity times the layers' pressure
-    centres: Array
-    push: complex  # the mean pressure gradient, by which the images of a drop differ
 
 
 class Solved(NamedTuple):
@@ -131,8 +124,7 @@ def finished(
     ]
     domain = domain_of(curves[: centroids.size], bounded, problem.domain.periods)
     sides = [piece.rim.sides for piece in pieces]
-    if kernels.has_pressure and problem.media.size > 2:
-        layers = _with_drops(layers, pieces, best.inner, shift.pressure, problem.far.push)
+    layers = extras_of(kernels).finished(problem, pieces, layers, best.inner, shift.pressure)
     return Solved(
         layout=Layout(domain, curves[centroids.size :], sides, problem.media, lattice),
         layers=layers.with_affine(plus(affine, shift)),
@@ -150,21 +142,6 @@ def finished(
         kernels=kernels,
         tol=tol,
     )
-
-
-def _with_drops(
-    layers: Layers, pieces: Sequence[Piece], inner: Array, shift: float, push: complex
-) -> Layers:
-    """Return the layers with each drop's own pressure, after `shift` is added to all pressures."""
-    assert layers.setting is not None
-    media = layers.setting.media
-    pressures, centres = np.zeros(media.size), np.zeros(media.size, complex)
-    for piece, own in zip(pieces, inner):
-        if piece.rim.neutral:
-            zone = piece.rim.sides.far[0]
-            pressures[zone] = (1 + media[zone]) * own + (1 - media[zone]) * shift
-            centres[zone] = piece.trace.mean
-    return layers.with_setting(layers.setting._replace(background=Drops(pressures, centres, push)))
 
 
 def _record(piece: Piece, n: int, kernels: Kernels) -> Record:
@@ -203,5 +180,5 @@ def recorded_problem(solved: Solved) -> Problem:
         ]
         rims.append(rim._replace(walls=tuple(walls)))
     background = solved.layers.setting and solved.layers.setting.background
-    known = None if isinstance(background, Drops) else background
+    known = background if hasattr(background, "layers") else None  # pressures are no data
     return Problem(solved.layout, kernels, rims, solved.far, solved.total, background=known)

@@ -22,8 +22,8 @@ from ...paths.nodes import Nodes
 from ...support.inputs import Array, as_pairs
 from ...support.objects import Caching
 from .estimate import FLOOR
+from .extras import extras_of
 from .formulation import Grading, Piece, corner_exponents, kinds_on, pieces_of
-from .kutta import TAIL, trailing_corners
 from .problem import Problem
 from .sizing import Limit, first_sizes, with_aligned_tails
 
@@ -111,11 +111,11 @@ class Placer(Caching):
                 continue
             powers = corner_exponents(chain, kinds, problem.kernels)
             radii = chain.extent * (_TAIL_SHARE * max(tol, FLOOR)) ** (1 / powers)
-            corner = problem.rims[k].kutta
             sense = int(self._layout.senses[k])
-            for each in trailing_corners(chain, corner, sense) if corner is not None else ():
-                vertex = np.abs(chain.anchors - each).argmin() % radii.size
-                radii[vertex] = min(radii[vertex], chain.extent * TAIL ** (1 / powers[vertex]))
+            probed = extras_of(problem.kernels).probed_corners(problem.rims[k], chain, sense)
+            for corner, tail in probed.items():
+                vertex = np.abs(chain.anchors - corner).argmin() % radii.size
+                radii[vertex] = min(radii[vertex], chain.extent * tail ** (1 / powers[vertex]))
             features = map(np.append, self._contacts[k], (breaks[k].places, breaks[k].lengths))
             digits = max(-np.log(max(tol, FLOOR)), _TWO_FACED * problem.rims[k].two_faced)
             gradings[k] = limit.on(graded_chain(chain, digits, radii, neighbours, *features))

@@ -19,12 +19,12 @@ from ...support.threads import worker_count
 from ..accuracy import allowed_error
 from .balance import require_solvable
 from .estimate import FLOOR, Estimator
+from .extras import extras_of
 from .finer import finer, slope_errors
 from .finishing import Solved, finished, recorded_problem
 from .formulation import Piece, border_size
 from .gaps import Gaps
 from .inverse import DENSE, DENSE_RESCUE, DENSE_REUSED, Inverse, Outcome
-from .kutta import with_kutta
 from .loads import curve_loads
 from .placing import Placer
 from .problem import Problem
@@ -127,7 +127,7 @@ class Refiner(Caching):
         while True:
             system, goal = estimator.inverse.system, estimator.goal(tol)
             exactly = partial(_solution, estimator.inverse, threads, progress)
-            pieces = with_kutta(problem, pieces, system, exactly, threads)
+            pieces = extras_of(problem.kernels).completed(problem, pieces, system, exactly, threads)
             trial = Trial(problem, pieces, system, goal, threads)
             outcome = estimator.inverse.solve(trial.known, guess, goal / 5, threads, progress)
             if not (self.reused or estimator.amplifies):
