@@ -183,4 +183,71 @@ def repeating(random, tol):
     yield "energy", u.energy, u.integral_over(part), u.energy
 
 
-FAMILIES = conduction, layered, flow, solid, wave, repeating
+def redrawn(random, tol):
+    """An edge split in two, and a material that equals its surroundings, change nothing."""
+    z, part, idle = polygon(random, 5), inclusion(random)(same), inclusion(random)(same)
+    k, own, film = 10 ** random.uniform(-3, 3, 3)
+    walls = {"a": laplace.Dirichlet(300), "b": laplace.Robin(film, 1, 0), ...: laplace.Neumann(0)}
+    materials = [(..., k), (part, laplace.Material(own, random.normal()))]
+    u = laplace.solve(Curve.polygon(z, list("acbcc")), walls, materials=materials, tol=tol)
+    edge = random.integers(5)
+    cut = z[edge] + random.uniform(0.01, 0.99) * (np.roll(z, -1) - z)[edge]
+    split = Curve.polygon(np.insert(z, edge + 1, cut), [*"acbcc"[: edge + 1], *"acbcc"[edge:]])
+    materials.insert(1, (idle, k * (1 + 1e-14)))
+    again = laplace.solve(split, walls, materials=materials, tol=tol)
+    size = abs(u.flux_through("a")) + abs(u.flux_through("b"))
+    yield "flux", again.flux_through("a"), u.flux_through("a"), size
+    yield "energy", again.energy, u.energy, u.energy
+
+
+def unbounded(random, tol):
+    """Reciprocity between a heated part and a charge, beside a leaky slit and touching holes."""
+    z, turn = polygon(random, 4, 0.5, 2), np.exp(1j * random.uniform(-1, 1))
+    part, x = inclusion(random)(same), 1.5j * turn
+    holes = [Slit(edges.line(-1.4 - 0.5j * turn, -1.4 + 0.5j * turn)), Curve.polygon(z)]
+    holes.append(Curve.polygon(z[0] + np.array([0, 0.5 - 0.2j, 0.5 + 0.2j])))
+    walls = [laplace.Robin(10 ** random.uniform(-1, 2), 1, 0), laplace.Dirichlet(0)]
+    walls.append([laplace.Dirichlet(0), laplace.Neumann(0)][random.integers(2)])
+    solver, k = laplace.Solver(Domain(holes=holes), tol=tol), 10 ** random.uniform(-3, 3)
+    heated = solver.solve(walls, materials=[(part, laplace.Material(k, 1))])
+    charged = solver.solve(walls, materials=[(part, k)], charges=[(x, 1)])
+    yield "reciprocity", heated(x), charged.integral_over(part), part.area
+    yield "balance", heated.flux.sum(), -part.area, part.area
+
+
+def cell(random, tol):
+    """Keller's duality in a doubly periodic cell, whose parts overlap and cross its sides."""
+    domain = Domain(periods=(1.6, random.uniform(-0.5, 0.5) + 1.5j))
+    parts = [inclusion(random)(same) for _ in range(2)]
+    ks = 10 ** random.uniform(-2, 2, 2)
+    first, dual = (
+        laplace.effective_conductivity(domain, materials=list(zip(parts, own)), tol=tol)
+        for own in (ks, 1 / ks)
+    )
+    size = np.abs(first).max()
+    yield "symmetry", first[0, 1], first[1, 0], size
+    yield "duality", np.abs(first - dual / np.linalg.det(dual)).max(), 0, size
+
+
+FAMILIES = conduction, layered, flow, solid, wave, repeating, redrawn, unbounded, cell
+
+
+def beside_elements(random, tol):
+    """Overlapping blocks with sources, films and a fixed side, against NGSolve."""
+    from elements import by_elements
+    from everyday import by_integrals
+    from jobs import Job, block
+
+    def part():
+        x, y = (np.sort(random.choice(9, 2, replace=False)) / 8 for _ in range(2))
+        return (
+            block(2 * x[0], y[0], 2 * x[1], y[1]),
+            10 ** random.uniform(-0.4, 0.4),
+            random.random(),
+        )
+
+    films = {letter: (10 ** random.uniform(-1, 1), random.normal()) for letter in "eb"}
+    whole = block(0, 0, 2, 1)
+    job = Job(whole, "beas", "e", 0, (0.25, 9, 9), {"s": 3}, films, parts=[part(), part(), part()])
+    theirs = by_elements(job)
+    yield "flux", by_integrals(job, tol=tol), theirs, max(theirs, 1)

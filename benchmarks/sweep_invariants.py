@@ -2,18 +2,22 @@
 
 import sys
 import warnings
+from importlib.util import find_spec
 
 import numpy as np
-from invariants import FAMILIES
+from invariants import FAMILIES, beside_elements
 
 from bie2d import AccuracyWarning
 
 TOL, PROBLEMS = 1e-8, 2000
+BY_ELEMENTS = 25  # one problem in so many is checked against NGSolve, if that is installed
 
 
 def outcome(number):
     """Return the worst error over `TOL` with its name, and the warnings."""
     family = FAMILIES[number % len(FAMILIES)]
+    if number % BY_ELEMENTS == BY_ELEMENTS - 1 and find_spec("ngsolve"):
+        family = beside_elements
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         found = family(np.random.default_rng(number), TOL)

@@ -4,7 +4,7 @@ import pytest
 from exact import ROOT
 
 
-@pytest.mark.parametrize("number", range(10))
+@pytest.mark.parametrize("number", range(18))
 def test_invariants_hold_without_a_warning(number, monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")
     from sweep_invariants import outcome

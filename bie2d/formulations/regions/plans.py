@@ -19,6 +19,7 @@ _PIECE, _PIECE_GROWTH = 60, 3.0  # nodes, and more for each natural digit; a cut
 _FEWEST_PIECES = 3.5
 _CLEAR_OF_ENDS = 1e-4  # of an edge: cuts do not shorten its tails
 _ODD = 0.2137  # of a piece: this keeps cuts off the round numbers at which users evaluate
+_EVEN = 1.35  # the least by which all steps are shortened, where nodes for peaks did not help
 _DAMPED = 2.0  # the most by which a step is shortened at once
 
 
@@ -84,8 +85,13 @@ class Plan:
             swell=factor * self.swell,
         )
 
-    def refined(self, errors: Array, tails: tuple[float, float], aim: float) -> "Plan":
-        """Return the plan for an error of `aim`, given the errors at the midpoints and the ends."""
+    def refined(
+        self, errors: Array, tails: tuple[float, float], aim: float, evenly: bool = False
+    ) -> "Plan":
+        """Return the plan for an error of `aim`, given the errors at the midpoints and the ends.
+
+        Unless it is to grow `evenly`, narrow peaks of the error get nodes of their own.
+        """
         n, grid, worst = self.nodes.n, self.nodes.grid, float(errors.max())
         growth = float(np.clip(np.log(aim / 3) / np.log(min(max(worst, aim), 0.3)), 1.1, _DAMPED))
         if isinstance(self.arc, Loop):
@@ -98,6 +104,8 @@ class Plan:
                 factor = np.clip(np.log(aim / 10) / np.log(min(error, 0.3)), 1.15, 4)
                 depths[end] = min(max(reached, depths[end]) * float(factor), DEEPEST)
         plan = replace(self, depths=(depths[0], depths[1]))
+        if evenly and worst > aim:
+            return plan._scaled(max(growth, _EVEN))
         at_end = errors.argmax() in (0, n) and errors[2:-2].max() < _PEAK * worst
         if worst <= aim or (at_end and plan.depths != self.depths):
             return plan

@@ -97,7 +97,7 @@ def solve(
             break
         goal = max(aim / 2, min(attempt.error / 1e4, attempt.error**_STRIDE, 1e-3))
         finer = [
-            plan.refined(local, tails, goal) if max(local.max(), *tails) > goal else plan
+            plan.refined(local, tails, goal, idle > 0) if max(local.max(), *tails) > goal else plan
             for plan, local, tails in zip(plans, attempt.local, attempt.tails.tolist())
         ]
         finer = _limited(problem, finer, max_nodes)

@@ -23,9 +23,16 @@ FORMATS = {
     ".obj": "obj", ".ply": "ply", ".stl": "stl",
 }  # fmt: skip
 GMSH_MARK = b"$MeshFormat"
-_CORNERS = {"triangle": 3, "triangle6": 3, "triangle7": 3, "quad": 4, "quad8": 4, "quad9": 4}
+# For each kind of cell, its corners and the nodes inside each side, which follow them side by side.
+_CELLS = {"triangle": (3, 0), "triangle7": (3, 1), "quad": (4, 0), "quad8": (4, 1)}
+_CELLS |= {f"triangle{(p + 1) * (p + 2) // 2}": (3, p - 1) for p in range(2, 11)}
+_CELLS |= {f"quad{(p + 1) ** 2}": (4, p - 1) for p in range(2, 11)}
+_MOST_INNER = 9
 _TAGS = "gmsh:physical", "medit:ref", "nastran:ref", "su2:tag", "netgen:index"
 _STRAIGHT = 1e-10  # radians
+
+# By their ends: the inner nodes of sides, if they are curved, and the groups beside them.
+_Sides = dict[tuple[int, int], tuple[list[int], list[str | None]]]
 
 
 def draw_mesh(path: Path, data: bytes, sketch: Sketch) -> None:
@@ -45,27 +52,27 @@ def draw_mesh(path: Path, data: bytes, sketch: Sketch) -> None:
         names = _names(mesh, index)
         if block.type.startswith("line"):
             named_sides |= dict(zip(map(tuple, np.sort(block.data[:, :2]).tolist()), names))
-        elif block.type in _CORNERS:
+        elif block.type in _CELLS:
             for name, own in grouped(names).items():
                 if sketch.choice(name):
                     cells.setdefault(name, []).append(_sides(block.data[own], block.type, z))
         elif block.type != "vertex":
             raise GeometryError(
-                f"the mesh has cells of the type {block.type}; export triangles or quadrilaterals "
-                "of order 1 or 2"
+                f"the mesh has cells of the type {block.type}; export triangles or quadrilaterals"
             )
     if not cells:
         raise GeometryError(
             "the mesh has no triangles or quadrilaterals; give its surfaces a group"
         )
-    outer: dict[tuple[int, int], tuple[int, list[str | None]]] = {}
+    outer: _Sides = {}
     for name, blocks in cells.items():
         sides = np.concatenate(blocks)
         _, first, counts = np.unique(sides[:, :2], axis=0, return_index=True, return_counts=True)
-        own = sides[first[counts == 1]]
-        for a, b, middle in own.tolist():
-            outer.setdefault((a, b), (middle, []))[1].append(name)
-        lines = [z[[a, b] if middle < 0 else [a, middle, b]] for a, b, middle in own.tolist()]
+        lines = []
+        for a, b, *inner in sides[first[counts == 1]].tolist():
+            inner = [node for node in inner if node >= 0]
+            outer.setdefault((a, b), (inner, []))[1].append(name)
+            lines.append(z[[a, *inner, b]])
         shape = shapely.build_area(shapely.MultiLineString([as_pairs(line) for line in lines]))
         sketch.fills.append(Fill(name, shape, []))
     for segment in _segments(z, outer, named_sides):
@@ -119,30 +126,33 @@ def _names(mesh: Any, index: int) -> list[str | None]:
 
 
 def _sides(cells: Array, kind: str, z: Array) -> Array:
-    """Return each side's two ends in order, and its middle node if it is curved, or else -1."""
-    count = _CORNERS[kind]
-    ends = np.sort([cells[:, :count], np.roll(cells[:, :count], -1, axis=1)], axis=0).reshape(2, -1)
-    if cells.shape[1] == count:
-        return np.column_stack([*ends, np.full(ends.shape[1], -1)])
-    middle = cells[:, count : 2 * count].ravel()
-    bent = np.abs(((z[middle] - z[ends[0]]) / (z[ends[1]] - z[ends[0]])).imag) > _STRAIGHT
-    return np.column_stack([*ends, np.where(bent, middle, -1)])
+    """Return each side's two ends in order, then its inner nodes if it is curved, and then -1."""
+    corners, count = _CELLS[kind]
+    a, b = cells[:, :corners].ravel(), np.roll(cells[:, :corners], -1, axis=1).ravel()
+    inner = cells[:, corners : corners * (1 + count)].reshape(a.size, count)
+    off_chord = np.abs(((z[inner] - z[a, None]) / (z[b] - z[a])[:, None]).imag)
+    bent = (off_chord > _STRAIGHT).any(axis=1)
+    found = np.full((a.size, 2 + _MOST_INNER), -1, np.int32)
+    found[:, 0], found[:, 1] = np.minimum(a, b), np.maximum(a, b)
+    found[bent, 2 : 2 + count] = np.where((a < b)[:, None], inner, inner[:, ::-1])[bent]
+    return found
 
 
 def _segments(
     z: Array,
-    sides: dict[tuple[int, int], tuple[int, list[str | None]]],
+    sides: _Sides,
     names: dict[tuple[int, int], str | None],
 ) -> list[Segment]:
     """Return the sides as segments, with those that continue each other in a line as one."""
     found, runs = [], dict[object, list[Array]]()
-    for (a, b), (middle, beside) in sides.items():
+    for (a, b), (inner, beside) in sides.items():
         name = names.get((a, b))
-        if middle < 0:
+        if not inner:
             runs.setdefault((name, *beside), []).append(as_pairs(z[[a, b]]))
         else:
-            chord, bulge = z[b] - z[a], 4 * z[middle] - 2 * (z[a] + z[b])
-            parts = rational(z[a], z[b], np.array([0, chord + bulge, -bulge]), np.ones(1))
+            shares = np.linspace(0, 1, len(inner) + 2)
+            powers = np.linalg.solve(np.vander(shares, increasing=True), z[[a, *inner, b]] - z[a])
+            parts = rational(z[a], z[b], powers, np.ones(1))
             found += [part._replace(name=name) for part in parts]
     for key, own in runs.items():
         for line in shapely.get_parts(shapely.line_merge(shapely.multilinestrings(own))):
