@@ -42,13 +42,18 @@ def mesh_for(job, size, levels, corners=None):
         z = complex(edge.center.x, edge.center.y)
         detour = np.abs(z - start) + np.abs(z - end) - np.abs(end - start)
         inner = "w" if job.pressures else "inner"
+        start_of_edge = complex(edge.start.x, edge.start.y)
+        for shape, letter in job.holes:
+            if isinstance(shape, tuple) and abs(abs(start_of_edge - shape[0]) - shape[1]) < 1e-9:
+                inner = letter
         if job.pile:
             inner = "pile" if z.imag > foot.imag else "weld"
         edge.name = letters[detour.argmin()] if detour.min() < 1e-11 else inner
     for vertex in whole.vertices:
         vertex.hpref = float(corners is None or complex(vertex.p.x, vertex.p.y) in corners)
     mesh = ng.Mesh(occ.OCCGeometry(whole, dim=2).GenerateMesh(maxh=size, grading=0.5))
-    mesh.RefineHP(levels, 0.2)
+    if levels:
+        mesh.RefineHP(levels, 0.2)
     return mesh
 
 
@@ -91,7 +96,6 @@ def potential(job, mesh, order):
 
 
 def flow(job, mesh, order):
-    mesh.Curve(order if job.holes else 1)
     space = ng.VectorH1(mesh, order=order, dirichlet="w") * ng.L2(mesh, order=order - 2)
     ((w, p), (v, q)), n, ends = space.TnT(), ng.specialcf.normal(2), ng.ds("|".join(job.pressures))
     shear = 2 * ng.InnerProduct(ng.Sym(ng.Grad(w)), ng.Sym(ng.Grad(v)))
@@ -110,4 +114,6 @@ def by_elements(job, settings=None):
     ng.SetHeapSize(10**8)
     mesh = mesh_for(job, size, levels)
     with ng.TaskManager():
+        if any(isinstance(shape, tuple) for shape, _ in job.holes):
+            mesh.Curve(order)
         return abs((flow if job.pressures else potential)(job, mesh, order))

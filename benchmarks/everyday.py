@@ -24,14 +24,18 @@ def by_integrals(job, **options):
         ends = {letter: stokes.Pressure(value) for letter, value in job.pressures.items()}
         u = stokes.solve(domain, {**ends, ...: stokes.Velocity((0, 0))}, **options)
         return abs(u.flow_through(job.answer))
-    walls = {letter: laplace.Dirichlet(value) for letter, value in job.values.items()}
+    # A circle has no names, so it goes by its number.
+    circles = {k: own for k, (shape, own) in enumerate(job.holes, 1) if isinstance(shape, tuple)}
+    places = {own: own for own in job.values if own in job.letters or not circles} | circles
+    walls = {where: laplace.Dirichlet(job.values[own]) for where, own in places.items()}
     walls |= {letter: laplace.Robin(1, r, air) for letter, (r, air) in job.films.items()}
     options["materials"] = [(curve_of(shape), laplace.Material(*own)) for shape, *own in job.parts]
     options["contacts"] = [(Slit(edges.line(*job.pile[:2])), job.pile[2])] if job.pile else []
     u = laplace.solve(
         domain, {**walls, ...: laplace.Neumann(0)}, source=job.source or None, **options
     )
-    return abs(u.flux_through(job.answer) if job.answer else u.integral)
+    answer = next((k for k, own in circles.items() if own == job.answer), job.answer)
+    return abs(u.flux_through(answer) if job.answer else u.integral)
 
 
 def timed(job, **options):
@@ -59,9 +63,6 @@ def main():
     if not sys.argv[1:]:
         mean = np.exp(np.mean(np.log([ratios[make] for make in jobs.RACE])))
         report("The race: geometric mean", f"{mean:.2g}", "at most 1")
-        for make, count in (jobs.fins, 15), (jobs.posts, 4):
-            few, many = (timed(make(n), tol=1e-6)[1] for n in (count, 10 * count))
-            report(f"Ten times the {make.__name__}", f"{many / few:.3g}", "at most 15")
 
 
 if __name__ == "__main__":

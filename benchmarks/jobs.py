@@ -173,6 +173,34 @@ def grains(count=500):
     return Job(block(0, 0, count / 20, 20), "sbtb", "t", np.nan, (), {"s": 0, "t": 1}, parts=parts)
 
 
+def winding():
+    """A channel of 16 edges, which turns back on itself three times."""
+    lower = [0, 6, 6 + 3j, 1 + 3j, 1 + 4j, 6 + 4j, 6 + 7j, 7j]
+    upper = [6j, 5 + 6j, 5 + 5j, 5j, 2j, 5 + 2j, 5 + 1j, 1j]
+    letters = "wwwwwwwowwwwwwwi"
+    return Job(
+        lower + upper, letters, "i", 0.326061878866, (0.5, 6, 6), pressures={"i": 100, "o": 0}
+    )
+
+
+def cable():
+    """Seven insulated round wires in a square duct."""
+    centres = [0, *(2.2 * np.exp(1j * np.pi / 3 * np.arange(6)))]
+    holes = [((z, 0.6), "g" if z else "s") for z in map(complex, centres)]
+    parts = [((z, 1.0), 2.3) for z in map(complex, centres)]
+    values = {"g": 0, "s": 1}
+    return Job(
+        block(-4, -4, 4, 4),
+        "gggg",
+        "s",
+        10.152205359949,
+        (1.5, 0, 5),
+        values,
+        holes=holes,
+        parts=parts,
+    )
+
+
 def chip():
     outline = [0, 40, 40 + 1.6j, 25 + 1.6j, 25 + 3j, 15 + 3j, 15 + 1.6j, 1.6j]
     parts = [
@@ -208,4 +236,4 @@ def dam():
 
 
 RACE = roof, frame, board, coplanar, fins, faceted, tee, posts
-OTHERS = chip, dam
+OTHERS = winding, cable, chip, dam

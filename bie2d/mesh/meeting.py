@@ -13,6 +13,7 @@ CROSSING, TANGENT, END, TOGETHER, GAP = range(5)
 
 _SAMPLES = 6  # of the distance along a chord, which has at most one extreme between two of them
 _OVERLAP = 0.25  # of a chord: searches reach this far into its neighbours
+_PROBE, _ALIKE = 0.3, 1e-4  # of a chord, and of the sags: arcs that near, that far on, overlap
 _SECTIONS = 60  # enough to bisect down to rounding
 _ROOM = 2 * _SAMPLES + 4  # findings for one pair of chords
 _CLEAR = 100  # times the distance at which arcs touch
@@ -101,6 +102,19 @@ def _zero(arcs: Arcs, a: int, low: float, high: float, chords: Chords, j: int, r
 
 
 @routine
+def _runs_along(arcs: Arcs, chords: Chords, i: int, j: int, u: float, touching: float) -> bool:
+    """Return whether chord i's arc stays on chord j's to one side of u, so that they overlap."""
+    a, step = chords.arc[i], _PROBE * (chords.high[i] - chords.low[i])
+    least = min(touching, _ALIKE * (chords.sag[i] + chords.sag[j]))
+    for probe in u - step, u + step:
+        if 0 <= probe <= 1 or not arcs.orders[a, 0]:
+            distance, _, _, beyond = _across(arcs, a, probe, chords, j)
+            if abs(distance) <= least and beyond <= touching:
+                return True
+    return False
+
+
+@routine
 def _note(rows: Array, at: int, kind: int, a: int, b: int, u: float, w: float, gap: float) -> int:
     rows[at, 0], rows[at, 1], rows[at, 2] = kind, a, b
     rows[at, 3], rows[at, 4], rows[at, 5] = u, w, gap
@@ -139,12 +153,16 @@ def _meet(arcs: Arcs, chords: Chords, pairs: Array, touching: float, rows: Array
                     found, _, w, beyond = _across(arcs, a, u, chords, j)
                     if beyond <= touching + 1e-6 * abs(found) and abs(found) <= abs(distance):
                         kind = TANGENT if abs(found) <= touching else GAP
-                        count = _note(rows, count, kind, a, b, u, w, abs(found))
+                        if not _runs_along(arcs, chords, i, j, u, touching):
+                            count = _note(rows, count, kind, a, b, u, w, abs(found))
                 if abs(found) > touching:
                     if found * last_distance < 0:
                         at = _zero(arcs, a, last_u, u, chords, j, 0 * a)
                         missed, _, w, beyond = _across(arcs, a, at, chords, j)
-                        if beyond <= touching and abs(missed) <= touching:
+                        meets = beyond <= touching and abs(missed) <= touching
+                        if meets and not (
+                            samples > 2 and _runs_along(arcs, chords, i, j, at, touching)
+                        ):
                             count = _note(rows, count, CROSSING + 0 * a, a, b, at, w, 0.0 * w)
                     last_u, last_distance = u, found
             before, rate_before = here, rate

@@ -145,7 +145,7 @@ class Attempt:
 
     def _residual(self) -> Array:
         system, border, total = self._factored.system, self.border, self._total()
-        at_nodes = system.identities.of(self._cauchy) + self._far_constant(False)
+        at_nodes = system.rows_of(self._cauchy) + self._far_constant(False)
         loads, far = len(border.motions), border.far
         missed = [each.wanted - each.of(total) for each in border.functionals[:loads]]
         missed += [
@@ -247,6 +247,7 @@ class Attempt:
             part = residual[first[face] : first[face + 1] - own.nodes.is_loop]
             table = own.nodes.table(INTERPOLATE)[own.nodes.n :]
             projected[faces.all.span(face)] = _PEAK / 2 * (part @ table[: part.size])
+        projected[self.unknowns.ties.nodes] = 0  # evaluation bounds the error in those tips
         step = factored.factors.solve(factored.system.vector(-projected, 0))
         self._companion = factored.system.cauchy(step)
         misses = _PEAK * np.abs(residual) + self._misfit_between()

@@ -52,7 +52,8 @@ class Block:
         value, density = unknowns.of_value[:, span], unknowns.of_density[:, span]
         if count == 1 and not unknowns.is_complex:
             value, density = value.real, density.real
-        walls = unknowns.walls[faces.first_face[region] : faces.first_face[region + 1]]
+        first_face, ties = faces.first_face[region], unknowns.ties
+        walls = unknowns.walls[first_face : faces.first_face[region + 1]]
         slots = np.array([count if wall else 2 * count for wall in walls])  # unknowns of a point
         widths = slots * boundary.counts
         face = np.repeat(np.arange(widths.size), widths)
@@ -84,6 +85,12 @@ class Block:
             entries, own = equation.entries(sums, face), boundary.span(face)
             columns = Cauchy(value[: slots[face], own], density[: slots[face], own])
             found = identity(equation, entries, columns, identities.takes_flux[region])
+            if (tied := np.flatnonzero(faces.all.face[ties.nodes] == first_face + face)).size:
+                inner, outer = (each[tied] - span.start for each in ties[:2])
+                down = np.searchsorted(entries.targets, inner)
+                for node, sign in (inner, 1), (outer, -1):
+                    terms = sign * ties.weights[tied] * value[: slots[face], node]
+                    found[:, down, node - own.start] += terms
             parts = [found.real, found.imag] if count == 2 else [found]
             rows = near.rows[near.first_row[face] : near.first_row[face + 1]].reshape(count, -1)
             values = near.values[first_value[face] : first_value[face + 1]]

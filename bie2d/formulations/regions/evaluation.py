@@ -19,6 +19,7 @@ from .field import Field, Placed
 
 _STEEP = 10.0  # a residual's slope, times the distance from a vertex or its step, over its size
 _MARGIN = 2.0  # the companion is about the error, and no bound on it
+_IN_TIP = 0.05  # of the tolerance, over the relative distance from the tip of an insulated cusp
 _NEIGHBOURS = 4  # nodes whose residuals a point feels
 _REGULAR = 0.999  # a power from which first derivatives have a limit at the vertex
 # At a vertex they are extrapolated from these distances, as shares of its shortest edge.
@@ -123,6 +124,12 @@ class RegionLayers(Caching):
         own = np.flatnonzero(weak & (placed.region >= 0))
         part = Placed(placed.at.only(own), *(each[own] for each in placed[1:]))
         errors = np.abs(field.evaluate("value", part, workers, error=True)) / field.size
+        arcs, face = field.faces.all.table.arcs, part.beside
+        error = max(field.error, self.answer.tol)
+        for end, tips in enumerate((arcs.start[face], arcs.end[face])):
+            tied = field.faces.all.table.cusps[face, end] & self.answer.results.loaded[face]
+            radius = np.abs(part.at.z - tips) / field.faces.extent + np.sqrt(error) / 10
+            errors += tied * _IN_TIP * error / radius
         if errors.max(initial=0) > allowed_error(self.answer.tol):
             warn(
                 f"the {quantity.name} may be off by {errors.max():.0e} of its size at "

@@ -20,7 +20,7 @@ class Matrix:
         self.size = system.size
         self.border = system.size - unknowns.size
         self.dtype: type = complex if unknowns.is_complex else float
-        identities.keeps_weights  # noqa: B018  # decided before threads ask
+        identities.keeps_weights, unknowns.ties  # noqa: B018  # found before threads ask
         block_of = partial(Block, faces, unknowns, identities)
         self._blocks = run(block_of, range(len(faces.equations)), identities.outer_workers)
         self.points = np.zeros(unknowns.size, complex)

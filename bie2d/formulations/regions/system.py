@@ -49,9 +49,13 @@ class System:
             found += extra @ (border.free / sizes) @ fields[: border.free.shape[1]]
         return found
 
+    def rows_of(self, cauchy: Cauchy) -> Array:
+        """Return the identities at the nodes, with their ties."""
+        return self.identities.of(cauchy) + self.unknowns.ties.of(cauchy.value)
+
     def product(self, x: Array) -> Array:
         cauchy = self.cauchy(x)
-        at_nodes = self.identities.of(cauchy) + self.beside(x, False)
+        at_nodes = self.rows_of(cauchy) + self.beside(x, False)
         return self.vector(at_nodes, [each.of(cauchy) for each in self.border.functionals])
 
     def _is_hole(self, points: Array) -> bool:

@@ -12,14 +12,14 @@ import numpy as np
 
 from ...conditions.walls import Kind, Wall
 from ...layers.data import Datum, boundary_points
-from ...mesh.discretisation import ANCHOR, OFFSET, U
+from ...mesh.discretisation import ANCHOR, OFFSET, U, V
 from ...paths.chain import Chain
 from ...paths.nodes import Nodes
 from ...support.groups import grouped
 from ...support.inputs import Array
 from .corners import Fan, fixed_components
 from .equation import Problem
-from .faces import Faces
+from .faces import TIP, Faces
 from .plans import Plan
 
 
@@ -31,6 +31,23 @@ class Cauchy(NamedTuple):
 
     def plus(self, other: "Cauchy", factor: float = 1.0) -> "Cauchy":
         return Cauchy(self.value + factor * other.value, self.density + factor * other.density)
+
+
+class Ties(NamedTuple):
+    """Terms that the identities gain: weights times a node's value less its outer neighbour's.
+
+    Between two insulated sides, values are held only as firmly as the gap is wide. Ties stand for a
+    gap of at least `Problem.softness`, so that rounding cannot grow in the tip.
+    """
+
+    nodes: Array
+    outer: Array
+    weights: Array
+
+    def of(self, value: Array) -> Array:
+        found = np.zeros(value.size, complex)
+        found[self.nodes] = self.weights * (value[self.nodes] - value[self.outer])
+        return found
 
 
 def wall_of(problem: Problem, link: int) -> Wall | None:
@@ -134,6 +151,25 @@ class Unknowns:
                 angle = np.arctan2(problem.softness * self.faces.extent, self._lengths[soft])
                 self.of_value[k, soft] = -np.sin(angle) * self.of_density[k, soft]
                 self.of_density[k, soft] *= np.cos(angle)
+
+    @cached_property
+    def ties(self) -> Ties:
+        """Ties in the cusps between two sides whose values are unknown."""
+        boundary, faces = self.faces.all, self.faces
+        graph, free = faces.partition.graph, [bool(w) and not w.anchors for w in self.walls]
+        nodes, outer = [np.zeros(0, int)], [np.zeros(0, int)]
+        for face, end in np.argwhere(boundary.table.cusps).tolist():
+            side, at_start = int(faces.side[face]), end == (boundary.faces[face].sense < 0)
+            other = graph.following[side] if not at_start else np.argmax(graph.following == side)
+            if free[face] and free[faces.of_side[other]]:
+                own = np.arange(*boundary.first[face : face + 2])
+                u = boundary.faces[face].nodes.grid[: own.size, V if end else U]
+                nodes.append(own[u < TIP])
+                outer.append(nodes[-1] + 1 - 2 * end)
+        at = np.concatenate(nodes)
+        radius = np.abs(boundary.at_shape(OFFSET)[at])
+        length = self._problem.softness * faces.extent
+        return Ties(at, np.concatenate(outer), -length / (radius + length))
 
     def _put_interfaces(self, here: Array) -> None:
         """u jumps by the resistance times the flux density, and by what a period adds."""
