@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph.noding import Noded, Source, noded
+from ..graph.noding import Mirrored, Noded, Source, noded
 from ..graph.planar import PlanarGraph
 from ..mesh.arcs import Arc
 from ..paths.chain import Chain, Path
@@ -53,7 +53,7 @@ class Partition(NamedTuple):
     zone: Array  # of each region: 0 for the background, or 1 + the material's number
     inner: Array  # of each edge: its side that is inside its curve, or on the left of a slit
     is_slit: Array  # of each edge
-    gaps: Array  # as in `Noded`
+    gaps: Mirrored
     cell: Cell | None = None
 
     def region_of(self, side: int) -> int:

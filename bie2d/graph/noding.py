@@ -31,20 +31,27 @@ class Source(NamedTuple):
     last: float
 
 
+class Mirrored(NamedTuple):
+    """Points at which a field is singular once it is continued across an arc, and how far across."""
+
+    z: Array = np.zeros(0, complex)
+    depth: Array = np.zeros(0)
+
+
 class Noded(NamedTuple):
     """Edges that meet at their ends only."""
 
     edges: list[Arc]
     sources: list[list[Source]]
     touching: float
-    gaps: Array  # points beside narrow gaps, at which the fields' continuations are singular
+    gaps: Mirrored  # beside narrow gaps
     crossings: Array  # points at which two of the given arcs cross, away from their ends
 
 
 def noded(arcs: Sequence[Arc], touching: float = 0.0) -> Noded:
     """Return the edges of arcs that may cross, touch and overlap. Earlier arcs keep their shape."""
     if not arcs:
-        return Noded([], [], touching, np.zeros(0, complex), np.zeros(0, complex))
+        return Noded([], [], touching, Mirrored(), np.zeros(0, complex))
     table = packed(arcs)
     chords = chords_of(arcs, table)
     corners = np.append(chords.start, chords.end)
@@ -167,11 +174,11 @@ def _coincidence(known: Arc, part: Arc, touching: float) -> int:
     return 1 if feet.u[1] > feet.u[0] else -1
 
 
-def _gap_points(table: Arcs, found: meeting.Meetings, size: float) -> Array:
+def _gap_points(table: Arcs, found: meeting.Meetings, size: float) -> Mirrored:
     """Return the limit points of each gap: sqrt(2 gap / difference of curvatures) from it."""
     rows = np.flatnonzero(found.kind == meeting.GAP)
     if not rows.size:
-        return np.zeros(0, complex)
+        return Mirrored()
     which, u, step = found.arc[rows].ravel(), found.u[rows].ravel(), 1e-5
     u = np.where(table.orders[which, 0] > 0, np.clip(u, 2 * step, 1 - 2 * step), u)
     anchor, offset, dz = evaluated(table, which, u)
@@ -183,4 +190,5 @@ def _gap_points(table: Arcs, found: meeting.Meetings, size: float) -> Array:
     middle = (anchor + offset).reshape(-1, 2).mean(axis=1)
     reach = width * 1j * dz[::2] / np.abs(dz[::2])
     z = np.append((middle + reach)[narrow], (middle - reach)[narrow])
-    return z[np.unique(_first_within(z, 1e-2 * width[narrow].min(initial=size)))]
+    kept = np.unique(_first_within(z, 1e-2 * width[narrow].min(initial=size)))
+    return Mirrored(z[kept], np.tile(np.abs(width - found.gap[rows] / 2)[narrow], 2)[kept])

@@ -78,7 +78,7 @@ class WaveEntries(FaceEntries):
     def near(self) -> Near:
         """The weights of the logarithm, and of the double layer if slopes need them."""
         ones = np.ones(self._face.nodes.n)
-        poles = self.cauchy(ones).imag if self._sums.has_slopes else None
+        poles = self.dipoles(ones) if self._sums.has_slopes else None
         return Near.of(self.logarithm(ones), poles)
 
     def added(self, wave: Wave, normal: Array, f: Array, g: Array) -> Array:

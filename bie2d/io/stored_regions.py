@@ -14,6 +14,7 @@ from ..geometry.cells import Cell
 from ..geometry.curve import Curve, curve_of, path_of
 from ..geometry.domain import Domain, NamedRegion, domain_of
 from ..geometry.partition import Link, Origin, Partition
+from ..graph.noding import Mirrored
 from ..graph.planar import PlanarGraph
 from ..layers.formula import Affine
 from ..mesh.arcs import Arc
@@ -169,7 +170,7 @@ def stored_answer(
         nodes.append(Discretisation(arc, Spacing(terms, own["first"], own["n"])))
     arrays = [record[name] for name in _PARTITION]
     partition = Partition(
-        graph, links, *arrays, np.zeros(0), record["cell"] and Cell(**record["cell"])
+        graph, links, *arrays, Mirrored(), record["cell"] and Cell(**record["cell"])
     )  # type: ignore[call-arg]
     equations = [equation_of(**own) for own in record["equations"]]
     known = [

@@ -65,7 +65,7 @@ class Laplace(Equation):
             real = self.field(name, sums, np.real(value), np.real(density))
             return real + 1j * self.field(name, sums, np.imag(value), np.imag(density))
         if name == "value":
-            return (np.imag(sums.cauchy(value)) - sums.logarithm(density)) * (0.5 / np.pi)
+            return (sums.dipoles(value) - sums.logarithm(density)) * (0.5 / np.pi)
         derivative = sums.against(_KERNELS[name], density, -1j * value) * (0.5 / np.pi)
         if name == "flux":
             return (derivative * sums.normal).real

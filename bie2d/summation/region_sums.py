@@ -3,6 +3,7 @@
 The two share their methods, so an equation writes each of its formulas once. With w = z - x:
 
     cauchy(f)            the integral of f dw / w, with the region on the left
+    dipoles(f)           its imaginary part, for real f
     logarithm(g)         that of g log(|w| / unit) dt
     against(kind, g, f)  that of (g + df/dt) times a kernel of `poles`, where f is 0 beyond a face
 """
@@ -49,7 +50,7 @@ from .targets import Chunk, leaf_size_for
 from .weights import Weights
 
 _LOGARITHM = -1  # a kernel of the plain sum; its corrected weights are those of CAUCHY, by parts
-_VALUE, _RUNNING, _DENSITY, _DERIVATIVE = range(4)
+_VALUE, _RUNNING, _DENSITY, _DERIVATIVE, _DIPOLE = range(5)
 _DIRECT = 150_000  # pairs of node and target, up to which the series do not pay
 _FEW_TARGETS = 100  # nor for these, whatever the nodes
 _MANY_TARGETS = 2000  # from which the plain sum is worth threads
@@ -63,6 +64,7 @@ class Sums(Protocol):
     @property
     def normal(self) -> Array: ...
     def cauchy(self, f: Any) -> Any: ...
+    def dipoles(self, f: Any) -> Any: ...
     def logarithm(self, g: Any) -> Any: ...
     def against(self, kind: int, g: Any, f: Any) -> Any: ...
 
@@ -130,6 +132,9 @@ class RegionSums:
 
     def cauchy(self, f: Any) -> Any:
         return self._sum(CAUCHY, [(_VALUE, f)])
+
+    def dipoles(self, f: Any) -> Any:
+        return self.cauchy(f).imag
 
     def logarithm(self, g: Any) -> Any:
         if np.iscomplexobj(g):
@@ -216,6 +221,9 @@ class FaceEntries:
     def cauchy(self, f: Any) -> Any:
         return self._times(CAUCHY, _VALUE, self._face.sense * f)
 
+    def dipoles(self, f: Any) -> Any:
+        return self._times(CAUCHY, _DIPOLE, self._face.sense * f)
+
     def logarithm(self, g: Any) -> Any:
         return self._times(CAUCHY, _RUNNING, g)
 
@@ -234,7 +242,7 @@ class FaceEntries:
         nodes, between = self._face.nodes, self._between
         n, grid = nodes.n, nodes.grid
         rows = self._weights[kind]
-        rows = rows.real if role == _RUNNING else rows
+        rows = {_RUNNING: rows.real, _DIPOLE: rows.imag}.get(role, rows)
         operation = {_RUNNING: INTEGRATE, _DERIVATIVE: DIFFERENTIATE}.get(role, INTERPOLATE)
         at_start, at_end, mean = rows[:, n + 1 :].T
         found = rows[:, :n].copy()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...geometry.partition import Link
+from ...graph.noding import Mirrored
 from ...mesh.grading import graded
 from ...mesh.taper import roots_of, swell_for
 from ...paths.edge import Edge
@@ -29,6 +30,8 @@ _TAIL_SPARE = 0.5  # e-folds
 _BLEND_SPARE = 2.0
 _CUSP_DEPTH = 30.0  # e-folds: nearer to a cusp, rounding cannot tell its two sides apart
 _ALONG = np.linspace(-4, 4, 33)  # values of s
+_FOCUS = 0.8  # of the radius of curvature
+_BEHIND = 0.6  # of a depth over the length of an arc, whose speed may exceed that length
 _LOOP_FEWEST = 16
 _WAVE = 2.0  # nodes for each half wavelength: the kernel times the density has twice the wavenumber
 _SHOULDER = 0.65  # a wave's spectrum ends as Airy's function, over the cube root of its width
@@ -52,7 +55,7 @@ def first_plans(
     digits = on_loops + problem.equations[0].spare_digits
     digits = min(digits, max(on_loops, _MOST_DIGITS))
     ends = _ends(problem, fans, jumps)
-    z, heights = _singular_points(problem, ends, digits)
+    (z, depths), heights = _singular_points(problem, ends, digits)
     first_chord = np.searchsorted(graph.chords.arc, np.arange(len(graph.edges) + 1)).tolist()
     steps = graph.chords.end - graph.chords.start
     plans, usual = [], float(np.median(graph.lengths))
@@ -60,11 +63,13 @@ def first_plans(
         edge = link.sides[0] // 2
         arc, chords = graph.edges[edge], first_chord[edge : edge + 2]
         u, which = roots_of(graph.arcs, graph.chords, chords[0], chords[1], z)
+        length = float(graph.lengths[edge])
+        # What lies behind one arc is no nearer to another, which it only happens to be beside.
+        u.imag = np.maximum(np.abs(u.imag), _BEHIND / length * depths[which])
         waves = _waves(problem, link, steps[slice(*chords)])
         if isinstance(arc, Loop):
             plans.append(_loop_plan(arc, u, on_loops, waves))
             continue
-        length = float(graph.lengths[edge])
         is_long = link.is_piece or length > _LONG * usual
         spare = _LONG_SPARE * (is_long + 3 * (arc.bulge.size > _WIGGLY))
         wanted = (heights[which] + spare) / np.pi
@@ -88,22 +93,26 @@ def _ends(problem: Problem, fans: list[Fan], jumps: dict[int, float]) -> _Ends:
     return _Ends(np.array(power), np.array(blend), in_cusp & (np.array(power) >= 1))
 
 
-def _singular_points(problem: Problem, ends: _Ends, digits: float) -> tuple[Array, Array]:
+def _singular_points(problem: Problem, ends: _Ends, digits: float) -> tuple[Mirrored, Array]:
     """Return the points that densities feel, and the natural digits by which to resolve each."""
     partition, graph = problem.partition, problem.partition.graph
     lowest = np.full(graph.vertices.size + 1, SMOOTH)
     np.minimum.at(lowest, graph.origin, ends.power)
     lowest[graph.origin[np.isfinite(ends.blend)]] = 0.0
-    points = [partition.gaps, problem.features, _foci(problem)]
-    points += [known.points for known in set(problem.known) if known]
-    z = np.concatenate([graph.vertices, *points])
+    charges = [known.points for known in set(problem.known) if known]
+    true = np.concatenate([graph.vertices, problem.features, *charges])
+    z, depths = map(
+        np.concatenate, zip((true, np.zeros(true.size)), partition.gaps, _foci(problem))
+    )
     heights = np.full(z.size, digits + 1.0)
     heights[: graph.vertices.size] = digits + _SPARE + np.log(_amplitudes(lowest[:-1], digits))
     if cell := partition.cell:
         shifts = np.add.outer([0, cell.a, -cell.a], [0] if cell.is_strip else [0, cell.b, -cell.b])
-        z = np.append(z, (z[~_on_frame(problem, z)] + shifts.ravel()[1:, None]).ravel())
+        inner = ~_on_frame(problem, z)
+        z = np.append(z, z[inner] + shifts.ravel()[1:, None])
+        depths = np.append(depths, np.tile(depths[inner], shifts.size - 1))
         heights = np.append(heights, np.full(z.size - heights.size, digits))
-    return z, heights
+    return Mirrored(z, depths), heights
 
 
 def _waves(problem: Problem, link: Link, chords: Array) -> float:
@@ -178,14 +187,14 @@ def _on_frame(problem: Problem, z: Array) -> Array:
     )
 
 
-def _foci(problem: Problem) -> Array:
+def _foci(problem: Problem) -> Mirrored:
     """Return a point inside the sharpest bends of each curved edge, where its field is singular."""
     graph = problem.partition.graph
     chords = graph.chords
     along = chords.end - chords.start
     joined = np.flatnonzero(np.diff(chords.arc) == 0)
     if not joined.size:
-        return np.zeros(0, complex)
+        return Mirrored()
     turning = np.angle(along[joined + 1] / along[joined])
     bend = 2 * turning / (np.abs(along[joined]) + np.abs(along[joined + 1]))
     size, same = np.abs(bend), np.diff(joined) == 1
@@ -194,7 +203,8 @@ def _foci(problem: Problem) -> Array:
     sharpest &= size * graph.lengths[chords.arc[joined]] > 1
     at = joined[sharpest]
     tangent = along[at] / np.abs(along[at]) * np.exp(0.5j * turning[sharpest])
-    return chords.end[at] + 0.8j * tangent / bend[sharpest]
+    depth = _FOCUS / bend[sharpest]
+    return Mirrored(chords.end[at] + 1j * tangent * depth, np.abs(depth))
 
 
 def _bends(arc: Edge) -> Array:
