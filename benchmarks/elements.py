@@ -4,8 +4,6 @@ import ngsolve as ng
 import numpy as np
 from netgen import occ
 
-WELDED = 1e-7  # the resistance of the cut below a pile
-
 
 def _face(shape):
     if isinstance(shape, tuple):
@@ -47,7 +45,7 @@ def mesh_for(job, size, levels, corners=None):
             if isinstance(shape, tuple) and abs(abs(start_of_edge - shape[0]) - shape[1]) < 1e-9:
                 inner = letter
         if job.pile:
-            inner = "pile" if z.imag > foot.imag else "weld"
+            inner = "pile" if z.imag > foot.imag else "below"
         edge.name = letters[detour.argmin()] if detour.min() < 1e-11 else inner
     for vertex in whole.vertices:
         vertex.hpref = float(corners is None or complex(vertex.p.x, vertex.p.y) in corners)
@@ -62,30 +60,36 @@ def _by_part(mesh, entries, default):
 
 
 def potential(job, mesh, order):
-    fixed, zones = "|".join(job.values), ["part0west", "part0east"] if job.pile else [".*"]
-    spaces = [ng.H1(mesh, order=order, dirichlet=fixed, definedon=zone) for zone in zones]
-    space = ng.FESpace([ng.Compress(own) for own in spaces] if job.pile else spaces)
-    (trials, tests), u = space.TnT(), ng.GridFunction(space)
+    """A pile adds a jump east of it, made of the functions that live on the pile."""
+    fixed = "|".join(job.values)
+    spaces = [ng.H1(mesh, order=order, dirichlet=fixed)]
+    if job.pile:
+        east = ng.H1(mesh, order=order)
+        on_pile, below = (east.GetDofs(mesh.Boundaries(name)) for name in ("pile", "below"))
+        spaces.append(ng.Compress(east, on_pile & ~below))
+    space = ng.FESpace(spaces)
+    ((w, *jump), (v, *test)), u = space.TnT(), ng.GridFunction(space)
     ks, heat = [part[1] for part in job.parts], [sum(part[2:], job.source) for part in job.parts]
     k = ng.CF(tuple(ks[0].ravel()), dims=(2, 2)) if job.pile else _by_part(mesh, ks, 1)
-    source = _by_part(mesh, heat, ng.Parameter(job.source))
     form, load = ng.BilinearForm(space, symmetric=True), ng.LinearForm(space)
-    for zone, w, v, own in zip(zones, trials, tests, u.components):
-        form += (k * ng.grad(w)) * ng.grad(v) * ng.dx(zone)
-        load += source * v * ng.dx(zone)
-        for letter, (resistance, air) in job.films.items():
-            form += w * v / resistance * ng.ds(letter)
-            load += ng.Parameter(air / resistance) * v * ng.ds(letter)
-        if fixed:
-            own.Set(mesh.BoundaryCF(job.values), definedon=mesh.Boundaries(fixed))
-    for name, resistance in [("pile", job.pile[2]), ("weld", WELDED)] if job.pile else ():
-        form += (trials[0] - trials[1]) * (tests[0] - tests[1]) / resistance * ng.ds(name)
+    if job.pile:
+        form += (k * ng.grad(w)) * ng.grad(v) * ng.dx("part0west")
+        slopes = [ng.grad(whole) + ng.grad(own[0]) for whole, own in ((w, jump), (v, test))]
+        form += (k * slopes[0]) * slopes[1] * ng.dx("part0east")
+        form += jump[0] * test[0] / job.pile[2] * ng.ds("pile")
+    else:
+        form += k * ng.grad(w) * ng.grad(v) * ng.dx
+    load += _by_part(mesh, heat, ng.Parameter(job.source)) * v * ng.dx
+    for letter, (resistance, air) in job.films.items():
+        form += w * v / resistance * ng.ds(letter)
+        load += ng.Parameter(air / resistance) * v * ng.ds(letter)
+    if fixed:
+        u.components[0].Set(mesh.BoundaryCF(job.values), definedon=mesh.Boundaries(fixed))
     matrix, right = form.Assemble().mat, load.Assemble().vec
     held = u.vec.CreateVector()
     held.data = u.vec
-    u.vec.data += (
-        matrix.Inverse(space.FreeDofs(), "sparsecholesky") * (right - matrix * held).Evaluate()
-    )
+    inverse = matrix.Inverse(space.FreeDofs(), "sparsecholesky")
+    u.vec.data += inverse * (right - matrix * held).Evaluate()
     if job.answer is None:
         return ng.InnerProduct(right, u.vec) / job.source
     if job.answer in job.values:  # the reaction on the only edges that are not at 0

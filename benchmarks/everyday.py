@@ -60,6 +60,11 @@ def main():
             f"long, and is off by {abs(tight / job.exact - 1):.0e}",
             flush=True,
         )
+        if job.tight:
+            apart = abs(tight / by_elements(job, job.tight) - 1)
+            report(
+                f"{make.__name__}: from NGSolve at tight settings", f"{apart:.0e}", "at most 1e-8"
+            )
     if not sys.argv[1:]:
         mean = np.exp(np.mean(np.log([ratios[make] for make in jobs.RACE])))
         report("The race: geometric mean", f"{mean:.2g}", "at most 1")

@@ -23,6 +23,7 @@ class Job:
     holes: list = field(default_factory=list)  # a shape and its letter
     parts: list = field(default_factory=list)  # a shape, its k, and perhaps its source
     source: float = 0.0
+    tight: tuple = ()  # such settings for 1e-8
     pile: tuple = ()  # a vertical contact: its top, its foot and its resistance
 
 
@@ -214,7 +215,8 @@ def chip():
         "baeeeeea",
         "b",
         0.658920215,
-        (10, 0, 3),
+        (10, 0, 2),
+        tight=(5, 6, 8),
         films={"b": (1e4, 0), "e": (5e4, 0)},
         parts=parts,
     )
@@ -227,9 +229,10 @@ def dam():
         soil,
         "aatara",
         "r",
-        7.4503632,
-        (10, 9, 8),
+        7.450363205,
+        (10, 8, 8),
         {"r": 8, "t": 0},
+        tight=(5, 14, 12),
         parts=parts,
         pile=(-2, -2 - 6j, 10),
     )

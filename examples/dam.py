@@ -18,7 +18,7 @@ u = laplace.solve(soil, heads, materials={...: layered}, contacts=[(pile, 1e6)],
 
 seepage, leak = u.flux_through("reservoir"), -u.flux_through(edges.line(-2 - 6j, -2))
 print(f"{seepage:.8e} m^2/s pass, {leak / seepage:.2%} of that through the pile")
-assert abs(seepage / 7.450364e-5 - 1) < 1e-6  # from hp finite elements
+assert abs(seepage / 7.450363206e-5 - 1) < 1e-8  # from hp finite elements
 below = -u.flux_through(edges.line(-2 - 10j, -2 - 6j))
 assert abs((leak + below) / seepage - 1) < 1e-7
 

@@ -136,9 +136,8 @@ def lids_of(domain: Domain, equation: Elastic, strain: Array) -> dict[int, Wall]
 def mean_stress(answer: RegionAnswer) -> Array:
     cell = answer.faces.partition.cell
     assert cell is not None
-    across, upwards = (
-        answer.across_cell(answer.field.total.density) / (cell.a.conjugate() * cell.b).imag
-    )
+    total = answer.across_cell("mean stress", answer.field.total.density, answer.errors.density)
+    across, upwards = total / (cell.a.conjugate() * cell.b).imag
     return np.array([across.real, upwards.imag, (across.imag + upwards.real) / 2])
 
 

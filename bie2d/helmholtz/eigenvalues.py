@@ -38,6 +38,7 @@ _NOISE = 1e-8  # of a typical sample: smaller singular values are no poles
 _REAL = 2e-3  # of a window's half width: a pole nearer to the axis may be an eigenvalue
 _CLUSTER = 3e-4  # of it: poles this close are polished together
 _STEP = 3e-5  # of k times the size, for derivatives by k
+_LEAST_GAP = 1e-4  # of k, between clusters
 _BY_MEAN = 5e-9  # down to this tolerance, the mean of the form on either side of k stands for it
 _NEWTON_STEPS, _ROUNDS = 6, 4
 _INVENTED = 1e-2  # a residual beyond this belongs to no mode
@@ -79,11 +80,14 @@ class Pencil:
 
         return left @ lu_solve(self.factors(k), right, check_finite=False)
 
+    def system(self, k: float) -> System:
+        identities = Identities(self.faces_at(k), False, 1, SUM_ACCURACY)
+        return System(self.unknowns, self._border, identities)
+
     def factors(self, k: float) -> tuple[Array, Array]:
         from scipy.linalg import lu_factor
 
-        identities = Identities(self.faces_at(k), False, 1, SUM_ACCURACY)
-        system = Matrix(System(self.unknowns, self._border, identities))
+        system = Matrix(self.system(k))
         every = np.arange(system.size)
         return lu_factor(system.entries(every, every), True, False)
 
@@ -174,33 +178,47 @@ def _next_top(k: float, area: float, length: float, across: float) -> float:
     return float(min(top, _WIDEST * k, k + _MOST_PHASE / across))
 
 
-def _ritz(pencil: Pencil, k: float, count: int) -> tuple[Array, list[Cauchy]]:
-    """Return so many wavenumbers near k, with their real modes of norm 1."""
-    from scipy.linalg import eigh, lu_solve
+def _null_space(pencil: Pencil, k: float, count: int, step: float) -> tuple[Array, float]:
+    """Return so many real null vectors of T near k, and Newton's step from k to where they hold."""
+    from scipy.linalg import lu_solve
 
-    factors = pencil.factors(k)
+    factors, beside = pencil.factors(k), pencil.system(k + step)
     x = np.random.default_rng(1).normal(size=(pencil.unknowns.size, count)) + 0j
     for _ in range(2):
         x = np.linalg.qr(lu_solve(factors, np.linalg.qr(lu_solve(factors, x, 2))[0]))[0]
-    x = np.linalg.svd(np.hstack([x.real, x.imag]), full_matrices=False)[0][:, :count]
-    modes, step = (
-        [pencil.unknowns.cauchy(own) for own in x.T],
-        _STEP * min(k, 1 / pencil.faces.extent),
-    )
+    # Singular vectors jump at corners by k's error, and Green's form is not stationary in jumps.
+    # Inverse iteration with T's derivative leaves the square of that error.
+    better = (lu_solve(factors, np.transpose([beside.product(own) for own in x.T])) - x) / step
+    change = -np.mean(1 / np.linalg.eigvals(x.conj().T @ better)).real
+    x = np.linalg.qr(better)[0]
+    return np.linalg.svd(np.hstack([x.real, x.imag]), full_matrices=False)[0][:, :count], change
+
+
+def _ritz(pencil: Pencil, k: float, x: Array, step: float) -> tuple[Array, list[Cauchy]]:
+    """Return the wavenumbers near k within the span of x, with their real modes of norm 1."""
+    from scipy.linalg import eigh
+
+    modes = [pencil.unknowns.cauchy(own) for own in x.T]
     before, after, *own = pencil.forms([k - step, k + step, *[k] * (pencil.tol < _BY_MEAN)], modes)
-    here, gram = own[0] if own else (before + after) / 2, (after - before) / (4 * k * step)
-    shifts, mixtures = eigh(-here, gram)
-    return np.sqrt(np.abs(k * k + shifts)), [
-        pencil.unknowns.cauchy(own) for own in (x @ mixtures).T
-    ]
+    here = own[0] if own else (before + after) / 2
+    shifts, mixtures = eigh(-here, (after - before) / (4 * k * step))
+    modes = [pencil.unknowns.cauchy(own) for own in (x @ mixtures).T]
+    return np.sqrt(np.abs(k * k + shifts)), modes
 
 
 def _polished(pencil: Pencil, guesses: Array) -> list[tuple[float, Cauchy]]:
     """Return a cluster's wavenumbers and modes. Those that are equal share one solve."""
-    found, k, turns = list[tuple[float, Cauchy]](), float(guesses.mean()), 0
+    found: list[tuple[float, Cauchy]] = []
+    k, extent = float(guesses.mean()), pencil.faces.extent
+    step = _STEP * min(k, 1 / extent)
+    close = max(pencil.tol / (3 + k * extent), 2e-14) * k
+    turns = 0
     while len(found) < guesses.size:
-        wavenumbers, modes = _ritz(pencil, k, guesses.size)
-        close, turns = max(pencil.tol / (3 + k * pencil.faces.extent), 2e-14) * k, turns + 1
+        x, change = _null_space(pencil, k, guesses.size, step)
+        if not (turns or found) and change**2 < close * _LEAST_GAP * k:
+            k += change
+        wavenumbers, modes = _ritz(pencil, k, x, step)
+        turns += 1
         for own, mode in list(zip(wavenumbers.tolist(), modes))[len(found) :]:
             if abs(own - k) > close and turns < _NEWTON_STEPS:
                 k = own

@@ -148,3 +148,48 @@ def test_bad_input_names_its_cause():
         helmholtz.eigenmodes(plane, SOFT, 1)
     with pytest.raises(ValueError, match="data of 0"):
         helmholtz.eigenmodes(disk, Dirichlet(1), 1)
+
+
+def test_greens_identity_holds_on_many_curves_with_its_gradient(random):
+    curves, k = [shapes.kite().translated(4 * (j % 4) + 4j * (j // 4)) for j in range(12)], 9
+    curves.append(box(-3 - 3j, -2 + 9j))
+    u = helmholtz.single_layer(curves, lambda p: 1j * k * p.nx * np.exp(1j * k * p.x), k)
+    u -= helmholtz.double_layer(curves, lambda p: np.exp(1j * k * p.x), k)
+    z = random.uniform(-4, 14, (5000, 2)) @ [1, 1j]
+    exact = np.exp(1j * k * z.real) * sum(curve.contains(z) for curve in curves)
+    assert near(u(z), exact, 1e-11)
+    assert near(u.gradient(z), 1j * k * np.outer(exact, [1, 0]), 1e-9)
+
+
+@pytest.mark.parametrize("layer", ["single", "double"])
+def test_matrices_on_a_polygon_give_its_layers(layer):
+    ell, z, k = Curve.polygon(ELL), np.array([0.3 + 0.4j, 0.5 + 1e-9j, 2j]), 7 + 1j
+    density = np.cos(ell.nodes.real)
+    exact = getattr(helmholtz, f"{layer}_layer")(ell, density, k)(z)
+    for build in helmholtz.matrix, helmholtz.operator:
+        assert near(build(layer, ell, z, k) @ density, exact, 1e-11)
+
+
+def test_the_plain_rule_is_the_trapezoidal_sum():
+    circle, x, k = shapes.circle(n=32), np.array([0.99, 0.3j]), 5
+    terms = 0.25j * special.hankel1(0, k * np.abs(x[:, None] - circle.nodes)) * circle.weights
+    assert near(helmholtz.single_layer(circle, 1, k, corrected=False)(x), terms.sum(axis=1), 1e-13)
+
+
+def test_a_disk_of_80_wavelengths_scatters_as_its_series():
+    k, n = 250, np.arange(-320, 321)
+    u = helmholtz.solve(Domain(holes=[shapes.circle()]), SOFT, k=k, incident=plane_wave(), tol=1e-9)
+    exact = -np.sqrt(2 / (1j * np.pi * k)) * np.sum(special.jv(n, k) / special.hankel1(n, k))
+    assert near(u.far_field(0), exact, 1e-9)
+
+
+def test_a_disks_fifteen_modes_have_their_multiplicities():
+    zeros = [z for n in range(8) for z in special.jn_zeros(n, 3) for _ in range(1 + bool(n))]
+    modes = helmholtz.eigenmodes(shapes.circle(), SOFT, 15, tol=1e-9)
+    assert near([mode.eigenvalue for mode in modes], np.sort(zeros)[:15] ** 2, 1e-9)
+
+
+def test_a_slit_keeps_the_modes_that_vanish_on_it():
+    plate = Domain(box(0, 2 + 1j), [Slit(edges.line(1 + 0.2j, 1 + 0.7j))])
+    found = np.array([m.eigenvalue for m in helmholtz.eigenmodes(plate, SOFT, 3, tol=1e-8)])
+    assert 1.25 * np.pi**2 < found[0] < found[1] and near(found[1], 2 * np.pi**2, 1e-8)

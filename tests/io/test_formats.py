@@ -139,3 +139,16 @@ def test_small_files_that_would_grow_huge_are_refused(tmp_path):
     for name in "a.gds", "a.png", "a.xlsx":
         with pytest.raises(GeometryError, match="limit"):
             bie2d.read(tmp_path / name)
+
+
+def test_a_cubic_triangle_keeps_its_curved_side(tmp_path):
+    t = np.array([1, 2]) / 3
+    z = np.array(
+        [0, 1, 1j, *(t - 1j * t * t * (1 - t)), *(1 - t + 1j * t), *(1j - 1j * t), 0.3 + 0.3j]
+    )
+    tags = {"gmsh:physical": [[1]], "gmsh:geometrical": [[1]]}
+    mesh = meshio.Mesh(
+        np.c_[z.real, z.imag, 0 * t[0] * z.real], [("triangle10", [range(10)])], cell_data=tags
+    )
+    meshio.write(tmp_path / "a.msh", mesh, "gmsh22", binary=False)
+    assert near(bie2d.read(tmp_path / "a.msh").area, 1 / 2 + 1 / 12, 1e-13)

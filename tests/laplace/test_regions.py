@@ -68,7 +68,7 @@ def test_touching_disks_and_a_sheet_pile():
     assert near(u.flux_through("high"), 0.5, 1e-9)
 
 
-@pytest.mark.parametrize(("k", "tol"), [(1e-4, 1e-9), (1e6, 1e-5)])
+@pytest.mark.parametrize(("k", "tol"), [(1e-4, 1e-9), (1e-6, 1e-8), (1e6, 1e-8)])
 def test_a_chessboard_of_any_contrast(k, tol):
     squares = [(box(0, 1 + 1j), k), (box(-1 - 1j, 0), k)]
     u = laplace.solve(box(-1 - 1j, 1 + 1j), ACROSS, materials=squares, tol=tol)

@@ -135,3 +135,18 @@ def test_a_singularity_at_an_end_warns(xs):
 def test_bad_input_names_its_cause(g, options, cause):
     with pytest.raises(ValueError, match=cause):
         q.near_singular(g, -1, 1, **options)
+
+
+@pytest.mark.parametrize("w", [0, 0.3, -0.5 + 1e-9j, 0.4 - 0.6j, 0.5 + 0.57j, 0.1 + 2j])
+def test_the_logarithms_weights_correct_the_trapezoidal_sum(w):
+    def g(t):
+        return np.exp(-((t / 12) ** 2)) * np.cos(0.1 * t + 1)
+
+    def precise(t):
+        return mp.exp(-((t / 12) ** 2)) * mp.cos(t / 10 + 1) * mp.log(abs(t - w))
+
+    exact = mp.quad(precise, [-90, -30, -10, -2, np.real(w), 2, 10, 30, 90])
+    t = np.arange(-90, 91)
+    kept = t[(t != 0) | (abs(w) >= 0.75)]
+    total = g(kept) @ np.log(np.abs(kept - w)) + q.log_weights(w) @ g(t[80:101])
+    assert total == pytest.approx(float(exact), abs=1e-12)

@@ -208,17 +208,22 @@ class RegionAnswer(Caching):
             infinite = np.where(np.abs(parts) > 1e-6, np.copysign(np.inf, parts), 0).sum(axis=0)
         return complex(total.real + infinite[0], total.imag + infinite[1])
 
+    @property
+    def cell_shifts(self) -> Array:
+        """Return x and y of the periods by which each node is moved, as two rows."""
+        links = self.faces.partition.links
+        shifts = self.shift + self.faces.place * np.array([links[k].shift for k in self.faces.link])
+        own = shifts[self.faces.all.face]
+        return np.array([own.real, own.imag])
+
     def across_cell(self, name: str, terms: Array, errors: Array) -> Array:
         """Return the integral over a cell of a field without divergence, as a pair.
 
         `terms` are its flux out of each region at the nodes. Bodies pass on what enters them.
         """
-        links = self.faces.partition.links
-        shifts = self.shift + self.faces.place * np.array([links[k].shift for k in self.faces.link])
-        own = shifts[self.faces.all.face]
-        axes = np.array([own.real, own.imag])
+        axes = self.cell_shifts
         size = float(np.abs(axes @ terms).max())
-        checked(name, np.abs(axes @ errors), size, np.abs(own) @ np.abs(terms), self.tol)
+        checked(name, np.abs(axes @ errors), size, np.hypot(*axes) @ np.abs(terms), self.tol)
         return axes @ terms
 
 

@@ -190,14 +190,14 @@ class RegionLayers(Caching):
             .reshape(own.size, -1)
             .max(axis=1)
         )
-        errors = errors + self._ripples(quantity, part)
+        errors = np.maximum(_MARGIN * errors, errors + self._ripples(quantity, part))
         rounding = _rounding(field) * self._gain(quantity) / spacing[suspects] ** order
-        worst = int(np.argmax(_MARGIN * errors + rounding))
-        error, where = _MARGIN * errors[worst] + rounding[worst], place(placed.at.z[own[worst]])
+        worst = int(np.argmax(errors + rounding))
+        error, where = errors[worst] + rounding[worst], place(placed.at.z[own[worst]])
         if error <= allowed:
             return
         if (
-            rounding[worst] > errors[worst] / 30
+            rounding[worst] > errors[worst] / 60
             or spacing[suspects][worst] < 1e-4 * field.faces.extent
         ):
             warn(

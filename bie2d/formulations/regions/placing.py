@@ -12,7 +12,7 @@ from ...mesh.grading import graded
 from ...mesh.taper import roots_of, swell_for
 from ...paths.edge import Edge
 from ...paths.loop import Loop
-from ...support.inputs import Array
+from ...support.inputs import EPS, Array
 from .corners import SMOOTH, Fan
 from .equation import Problem
 from .plans import DEEPEST, Plan
@@ -32,6 +32,7 @@ _CUSP_DEPTH = 30.0  # e-folds: nearer to a cusp, rounding cannot tell its two si
 _ALONG = np.linspace(-4, 4, 33)  # values of s
 _FOCUS = 0.8  # of the radius of curvature
 _BEHIND = 0.6  # of a depth over the length of an arc, whose speed may exceed that length
+_STEPS, _USUAL_TOL = 4.0, 1e-12  # steps for each rounding error; tighter tolerances cut no more
 _LOOP_FEWEST = 16
 _WAVE = 2.0  # nodes for each half wavelength: the kernel times the density has twice the wavenumber
 _SHOULDER = 0.65  # a wave's spectrum ends as Airy's function, over the cube root of its width
@@ -162,11 +163,12 @@ def cuts_for(problem: Problem, plans: list[Plan], tol: float) -> dict[int, Array
     """Return, by edge, the parameters at which to cut those that have very many nodes.
 
     A corrected weight couples a near target to a whole edge. So an edge costs as the square of its
-    nodes, and no skeleton can stand for a part of it.
+    nodes, and no skeleton can stand for a part of it. Rounding grows with its length in steps too.
     """
-    cuts = {}
+    cuts, digits = {}, max(-math.log(tol), _FEWEST_DIGITS)
+    most_steps = _STEPS * max(tol, _USUAL_TOL) / (EPS * math.exp(problem.equations[0].spare_digits))
     for link, plan in zip(problem.partition.links, plans):
-        if not link.shift and (u := plan.cuts(max(-np.log(tol), _FEWEST_DIGITS))).size:
+        if not link.shift and (u := plan.cuts(digits, most_steps)).size:
             cuts[link.sides[0] // 2] = u
     return cuts
 

@@ -55,18 +55,20 @@ class Plan:
             self.arc, Spacing.between(self.terms, -self.depths[0], self.depths[1])
         )
 
-    def cuts(self, digits: float) -> Array:
-        """Return the parameters that share out the nodes among pieces, if there are enough."""
-        n, piece = self.nodes.n, _PIECE + _PIECE_GROWTH * digits
-        if n < _FEWEST_PIECES * piece:
+    def cuts(self, digits: float, most_steps: float) -> Array:
+        """Return the parameters that share out the nodes among pieces, if there are enough.
+
+        No piece of an edge is longer than so many of the steps in its middle.
+        """
+        n, grid, piece = self.nodes.n, self.nodes.grid, _PIECE + _PIECE_GROWTH * digits
+        fewest = int(4 * grid[np.abs(grid[:n, S]).argmin(), SLOPE] / most_steps) + 1
+        if n < _FEWEST_PIECES * piece and fewest == 1:
             return np.zeros(0)
-        u = self.nodes.grid[:n, U]
-        if self.grading:
-            u = np.sort(self.grading.original(n)) / (2 * np.pi)
+        u = np.sort(self.grading.original(n)) / (2 * np.pi) if self.grading else grid[:n, U]
         u = u[(u > _CLEAR_OF_ENDS) & (u < 1 - _CLEAR_OF_ENDS)]
-        if u.size < _FEWEST_PIECES * piece:
+        count = max(round(u.size / piece) * (u.size >= _FEWEST_PIECES * piece), fewest)
+        if count == 1:
             return np.zeros(0)
-        count = round(u.size / piece)
         steps = np.arange(count) + _ODD if self.nodes.is_loop else np.arange(1, count) + _ODD / 10
         return np.interp(steps * u.size / count, np.arange(u.size), u)
 

@@ -98,7 +98,7 @@ class Stream:
         cell = self._answer.faces.partition.cell
         if cell is None:
             return np.zeros(2)
-        along_x, along_y = self._answer.across_cell(self._flux) / (cell.a.conjugate() * cell.b).imag
+        along_x, along_y = self._answer.cell_shifts @ self._flux / (cell.a.conjugate() * cell.b).imag
         found = np.array([-along_y, along_x])
         if cell.is_strip:  # only what passes the lids changes it along the period
             answer, unit = self._answer, np.array([cell.a.real, cell.a.imag]) / abs(cell.a) ** 2

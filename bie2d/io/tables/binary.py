@@ -12,6 +12,7 @@ from ...support.errors import GeometryError, GeometryNotice, warn
 from ...support.limits import MAX_COLUMNS, MAX_TABLE_LINES, MAX_UNPACKED_BYTES
 from ..drawings.strokes import extra
 from ..files import decode
+from .cells import is_number
 
 MARKS = b"\x93NUMPY", b"PK\x03\x04"
 
@@ -89,7 +90,7 @@ def _sheet_rows(data: bytes) -> Iterable[Any]:
                         "spreadsheet program"
                     )
                 rows.append(row)
-            if any(isinstance(value, int | float) for row in rows for value in row):
+            if any(is_number(str(value).strip()) for row in rows for value in row):
                 if sheets[number + 1 :]:
                     warn(f"read the sheet {sheet.title!r}, and skipped later ones", GeometryNotice)
                 return rows
