@@ -141,6 +141,14 @@ def test_small_files_that_would_grow_huge_are_refused(tmp_path):
             bie2d.read(tmp_path / name)
 
 
+def test_a_sheet_may_hold_its_numbers_as_text(tmp_path):
+    book = openpyxl.Workbook()
+    for pair in PLATE:
+        book.active.append([str(value) for value in pair])
+    book.save(tmp_path / "a.xlsx")
+    assert near(bie2d.read(tmp_path / "a.xlsx", corners="keep").area, 2, 1e-12)
+
+
 def test_a_cubic_triangle_keeps_its_curved_side(tmp_path):
     t = np.array([1, 2]) / 3
     z = np.array(

@@ -250,9 +250,12 @@ class Attempt:
         projected[self.unknowns.ties.nodes] = 0  # evaluation bounds the error in those tips
         step = factored.factors.solve(factored.system.vector(-projected, 0))
         self._companion = factored.system.cauchy(step)
-        misses = _PEAK * np.abs(residual) + self._misfit_between()
+        outside, misfit = np.abs(residual), self._misfit_between()
+        misses = _PEAK * outside + misfit
+        # What the data miss between nodes is shared by the fields inside and outside a region.
+        ripples = _PEAK * np.maximum(outside, misfit - outside)
         before = np.arange(faces.all.size) + faces.all.face  # the midpoint before each node
-        self._misses = np.maximum(misses[before], misses[before + 1])
+        self._misses = np.maximum(ripples[before], ripples[before + 1])
         local = misses / self.size
         local = np.maximum(local - self._blur(), 0) if self._jumps else local
         # No point can be placed in a deep tail, so a residual there counts by its effect alone.

@@ -190,7 +190,7 @@ class RegionLayers(Caching):
             .reshape(own.size, -1)
             .max(axis=1)
         )
-        errors = np.maximum(_MARGIN * errors, errors + self._ripples(quantity, part))
+        errors = np.maximum(_MARGIN * errors, self._ripples(quantity, part))
         rounding = _rounding(field) * self._gain(quantity) / spacing[suspects] ** order
         worst = int(np.argmax(errors + rounding))
         error, where = errors[worst] + rounding[worst], place(placed.at.z[own[worst]])
