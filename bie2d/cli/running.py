@@ -12,7 +12,7 @@ from ..geometry.domain import Domain
 from ..geometry.window import Window, window_of
 from ..io.archive import save
 from ..io.reading import read_points
-from ..layers.potential import unreviewed
+from ..layers.potential import Potential, unreviewed
 from ..support.errors import AccuracyWarning
 from ..support.inputs import Array
 from .conditions import assigned, constants, typed_conditions
@@ -38,7 +38,7 @@ class Report(NamedTuple):
     of_curve: Callable[[Any, int], str]
     of_edges: Callable[[Any, Where], str]
     picture: str
-    kind: type  # of its solutions
+    kind: type[Potential]  # of its solutions
     summary: Callable[[Any], list[str]] = lambda u: []
 
 
@@ -103,7 +103,7 @@ def _inside(u: Any, z: Array, workers: int | None) -> Array:
 
 
 def _picture(
-    options: Namespace, usual: str, domain: Domain, kind: type
+    options: Namespace, usual: str, domain: Domain, kind: type[Potential]
 ) -> tuple[str, dict[str, Any]]:
     """Return the picture that the options ask for, and its arguments."""
     for picture in "deformed", "far_field":

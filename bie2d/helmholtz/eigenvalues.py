@@ -189,7 +189,7 @@ def _null_space(pencil: Pencil, k: float, count: int, step: float) -> tuple[Arra
     # Singular vectors jump at corners by k's error, and Green's form is not stationary in jumps.
     # Inverse iteration with T's derivative leaves the square of that error.
     better = (lu_solve(factors, np.transpose([beside.product(own) for own in x.T])) - x) / step
-    change = -np.mean(1 / np.linalg.eigvals(x.conj().T @ better)).real
+    change = -float(np.mean(1 / np.linalg.eigvals(x.conj().T @ better)).real)
     x = np.linalg.qr(better)[0]
     return np.linalg.svd(np.hstack([x.real, x.imag]), full_matrices=False)[0][:, :count], change
 
@@ -265,7 +265,7 @@ def lowest_modes(
         pencil = Pencil.up_to(problem, top, tol)
         while clusters and len(found) < count:
             sizes = np.cumsum([0] + [own.size for own in clusters[:-1]])
-            needed = np.count_nonzero(sizes < count - len(found))
+            needed = int(np.count_nonzero(sizes < count - len(found)))
             results = run(partial(_settled, pencil), clusters[: min(needed, workers)], workers)
             found += [mode for _, own in results for mode in own]
             pencil, clusters = results[-1][0], clusters[len(results) :]

@@ -115,6 +115,7 @@ class AddedLayers(_Added):
             grid, single, double = sampled(batch, size)
             needed = fourier.needed_size(single + double * grid.dz, fourier.FULL_ACCURACY)
             for index, trace, own in zip(batch, grid.traces, needed):
+                assert isinstance(trace, Loop)
                 least = max(own, trace.size) + nodes_for_waves(trace, k)
                 sizes[index] = more * max(size, fourier.fast_size(least))
         for batch, size in batches_of(traces, sizes):

@@ -14,7 +14,7 @@ from ..conditions.assigning import edges_meant
 from ..geometry.curve import path_of
 from ..geometry.domain import outer_signs, senses
 from ..layers.data import BoundaryPoints, boundary_points
-from ..layers.potential import unreviewed
+from ..layers.potential import Potential, unreviewed
 from ..paths.chain import Chain, Path
 from ..solvers.solution import Solution, answer_of
 from ..support.aliases import Place
@@ -72,7 +72,7 @@ def along(
     if not isinstance(u, Solution):
         raise TypeError(f"expected a solution, not {type(u).__name__}")
     named = None if callable(quantity) else quantity
-    own, label = u._shown.on_boundary(named)
+    own, label = cast(Potential, u)._shown.on_boundary(named)
     label = "" if callable(quantity) else label
     if ax is None:
         import matplotlib.pyplot as plt

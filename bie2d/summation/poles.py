@@ -158,7 +158,7 @@ def _curved_roots(
                 roots[count, 0], roots[count, 1], roots[count, 2] = u, v, stride / 3
                 count = _polish(table, face, x, rest, roots, count)
         before, here = here, after
-    return count
+    return int(count)
 
 
 @routine

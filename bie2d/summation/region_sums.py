@@ -193,12 +193,12 @@ class RegionSums:
         sums = np.empty((len(plain), count), complex)
         for k, weights in enumerate(each):
             moments = None if direct else moments_of(mesh, weights, self._workers)
-            rows = slice(None) if kind < TURN else slice(k, k + 1)
+            filled = slice(None) if kind < TURN else slice(k, k + 1)
 
             def fill(chunk: Chunk) -> None:
                 found = punctured_sums(mesh, weights, chunk, moments, self._accuracy)  # noqa: B023
                 found = found[-len(plain) :] if kind < TURN else found[:1]
-                sums[rows, chunk.labels] = found[:, : chunk.labels.size]  # noqa: B023
+                sums[filled, chunk.labels] = found[:, : chunk.labels.size]  # noqa: B023
 
             run(fill, self._chunks, self._workers)
         return sums

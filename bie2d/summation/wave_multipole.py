@@ -131,7 +131,7 @@ class WavePlan:
         for level, series in levels.items():
             boxes, (here, there) = self._targets.levels[level], self._far[level]
             own = np.zeros((boxes.code.size, 2 * series.top + 1), complex)
-            for corner in range(4) if above is not None else ():
+            for corner in range(0 if above is None else 4):
                 chosen = np.flatnonzero(boxes.code % 4 == corner)
                 offset = (_CORNERS[corner] - 0.5 - 0.5j) * sides[level]
                 move = levels[level - 1].from_child(series, offset)

@@ -79,8 +79,8 @@ class Level:
             radial = [complex(hankel1(0, k * distance)), self._s * hankel1(1, k * distance)]
         else:
             radial = [2j / np.pi * math.log(distance / self._unit), -2j / (np.pi * rate * distance)]
-        for n in range(1, top):
-            radial.append(2 * n / (rate * distance) * radial[-1] - square * radial[-2])
+        for order in range(1, top):
+            radial.append(2 * order / (rate * distance) * radial[-1] - square * radial[-2])
         n = np.arange(-top, top + 1)
         turns = (offset / distance) ** n * np.where((n < 0) & (n % 2 == 1), -1, 1)
         places, factors = self._across

@@ -21,8 +21,8 @@ def cusped_star(count):
 @pytest.mark.parametrize(("count", "tol"), [(4, 1e-10), (12, 1e-12), (30, 1e-9)])
 def test_neumann_cusps_reach_the_tolerance(count, tol):
     u = laplace.solve(cusped_star(count), Neumann(lambda p: p.nx), tol=tol)
-    x = np.array([0.3 + 0.1j, 0.9, 0.97])
-    assert near(u(x) - u(0j), x.real, tol)
+    x = np.array([0, 0.3 + 0.1j, 0.9, 0.97])
+    assert np.ptp(u(x) - x.real) / 2 <= tol  # the values are fixed up to a constant
 
 
 def test_the_tip_of_an_insulated_cusp_warns():

@@ -156,7 +156,8 @@ class Unknowns:
     def ties(self) -> Ties:
         """Ties in the cusps between two sides whose values are unknown."""
         boundary, faces = self.faces.all, self.faces
-        graph, free = faces.partition.graph, [bool(w) and not w.anchors for w in self.walls]
+        graph = faces.partition.graph
+        free = [wall is not None and not wall.anchors for wall in self.walls]
         nodes, outer = [np.zeros(0, int)], [np.zeros(0, int)]
         for face, end in np.argwhere(boundary.table.cusps).tolist():
             side, at_start = int(faces.side[face]), end == (boundary.faces[face].sense < 0)
