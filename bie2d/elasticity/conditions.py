@@ -134,5 +134,6 @@ class RigidBody(Condition):
     torque: float = 0.0
 
     def wall(self, seat: Seat) -> Wall:
-        force, torque = as_vector(self.force, "force"), as_real(self.torque, "torque")
+        force = as_vector(self.force, "force")
+        torque = as_real(self.torque, "torque")
         return Wall(Kind.FLOATING, load=Load(force / seat.viscosity, torque / seat.viscosity))

@@ -39,7 +39,9 @@ def tips_of(answer: RegionAnswer) -> Array:
 
 def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
     """Return K_I and K_II at the nearest tip, over the solve's shear modulus."""
-    graph, faces, tips = answer.faces.partition.graph, answer.faces, _tips(answer)
+    graph = answer.faces.partition.graph
+    faces = answer.faces
+    tips = _tips(answer)
     if not tips.size:
         raise ValueError(
             "the domain has no crack with a tip inside a material; a crack is a Slit with a "
@@ -51,13 +53,12 @@ def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
         away = away - cell._replace(corner=-(cell.a + cell.b) / 2).shifts_to(away)
     side = int(tips[np.abs(away).argmin()])
     lower, upper = faces.of_side[[side, side ^ 1]]  # as seen towards the tip, with its left above
-    nodes, equation, end = (
-        faces.all.faces[lower].nodes,
-        faces.equations[faces.region[lower]],
-        side % 2,
-    )
+    nodes = faces.all.faces[lower].nodes
+    equation = faces.equations[faces.region[lower]]
+    end = side % 2
     assert isinstance(equation, Elastic)
-    order, tiny = int(graph.arcs.orders[side // 2, end]), np.array([1e-30])
+    order = int(graph.arcs.orders[side // 2, end])
+    tiny = np.array([1e-30])
     offset = evaluated(packed([nodes.arc]), np.zeros(1, int), *(tiny, 1 - tiny)[:: 1 - 2 * end])[
         1, 0
     ]
@@ -96,7 +97,9 @@ def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
 
 def notice_overlap(answer: RegionAnswer) -> None:
     """Say so if the faces of a crack pass through each other."""
-    faces, field, worst = answer.faces, answer.field, (0.0, 0j)
+    faces = answer.faces
+    field = answer.field
+    worst = (0.0, 0j)
     for link in faces.partition.links:
         if link.origin and len(link.sides) == 2:
             near, far = (faces.all.span(face) for face in faces.of_side[list(link.sides)])

@@ -63,10 +63,8 @@ def stress_of(rates: Array) -> Array:
 @lru_cache(64)
 def kernels_of(kappa: float) -> tuple[Kernels, dict[str, Quantity]]:
     """Return the formulas for matrices, and the quantities of a potential."""
-    densities, combine = (
-        partial(kolosov.displacement, kappa=kappa),
-        partial(kolosov.combine_displacement, kappa=kappa),
-    )
+    densities = partial(kolosov.displacement, kappa=kappa)
+    combine = partial(kolosov.combine_displacement, kappa=kappa)
     value = Formula(
         densities, combine, _no_affine, partial(_plain_displacement, kappa=kappa), lever=True
     )

@@ -77,7 +77,8 @@ class Elastic(Goursat):
         """Return the equation, with its moduli over `reference`."""
         if plane not in ("stress", "strain"):
             raise ValueError(f'plane must be "stress" or "strain", not {plane!r}')
-        nu, modulus = float(material.poisson), shear_modulus(material) / reference
+        nu = float(material.poisson)
+        modulus = shear_modulus(material) / reference
         if plane == "stress":
             return cls(modulus, (3 - nu) / (1 + nu), 0.0, material.expansion)
         return cls(modulus, 3 - 4 * nu, nu, material.expansion, material.young / reference)

@@ -81,7 +81,8 @@ def strain_under(equation: Elastic, stress: Array) -> Array:
 
 def _uniform(equation: Elastic, strain: Array) -> Loading:
     """Return the field of a uniform strain."""
-    along, across = (strain[0] + strain[1]) / 2, complex(strain[0] - strain[1], strain[2]) / 2
+    along = (strain[0] + strain[1]) / 2
+    across = complex(strain[0] - strain[1], strain[2]) / 2
     stretch = along - equation.free_strain
     if strain.size == 3 and equation.kappa == 1 and stretch:
         raise ValueError("an incompressible material allows no far_strain that changes its area")
@@ -93,7 +94,8 @@ def known_fields(
     partition: Partition, equations: Sequence[Elastic], force: complex, strain: Array
 ) -> list[Loading | None]:
     """Return each region's thermal strain with the field of the body force, or the far field."""
-    centre, cell = complex(partition.graph.chords.start.mean()), partition.cell
+    centre = complex(partition.graph.chords.start.mean())
+    cell = partition.cell
     if force and (
         partition.region[0] >= 0 or any(k.origin and k.origin.curve < 0 for k in partition.links)
     ):
@@ -122,10 +124,8 @@ def lids_of(domain: Domain, equation: Elastic, strain: Array) -> dict[int, Wall]
     """Return the tractions far above and far below a strip."""
     if not domain.periods or len(domain.periods) == 2 or (domain.floor and domain.ceiling):
         return {}
-    far, upwards = (
-        _uniform(equation, strain),
-        np.array(1j * domain.periods[0] / abs(domain.periods[0])),
-    )
+    far = _uniform(equation, strain)
+    upwards = np.array(1j * domain.periods[0] / abs(domain.periods[0]))
     traction = complex(equation.modulus * named("flux", far.mean, far.across, upwards))
     return {
         lid: Wall(Kind.LOADED, constant_datum(sign * traction, 2))

@@ -39,7 +39,9 @@ class ElasticPotential(Potential):
         self, terms: Sequence[Term], curves: Sequence[Curve], material: Material, plane: str
     ) -> None:
         super().__init__(terms, curves)
-        self._material, self._plane, self._modulus = material, plane, shear_modulus(material)
+        self._material = material
+        self._plane = plane
+        self._modulus = shear_modulus(material)
         self._equation = Elastic.of(material, plane, self._modulus)
 
     def _field(self, name: str, *where: Any, scale: float = 1.0) -> Array:

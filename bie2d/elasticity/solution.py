@@ -192,25 +192,30 @@ _SINGULAR = 0.999  # a lower power makes the stress unbounded
 
 def _twice_the_energy(answer: RegionAnswer) -> float:
     """Return the work of the tractions and the body force on what thermal strain leaves of u."""
-    faces, field, total, error, size = answer.faces, answer.field, 0.0, 0.0, 0.0
+    faces = answer.faces
+    field = answer.field
+    total = 0.0
+    error = 0.0
+    size = 0.0
     for _, vertex, _ in answer.results.divergences[:1]:
         warn(f"the energy diverges at {place(vertex)}, where the displacement jumps")
         return np.inf
     on_lid = np.isin(answer.curve, [-1, -2])[faces.all.face]
     for region, (equation, known) in enumerate(zip(faces.equations, field.known)):
         assert isinstance(equation, Elastic) and isinstance(known, Loading | None)
-        span, known = faces.span(region), known or Loading(equation.kappa)
-        at, traction = faces.points[0].at.only(span), field.total.density[span]
+        span = faces.span(region)
+        known = known or Loading(equation.kappa)
+        at = faces.points[0].at.only(span)
+        traction = field.total.density[span]
         noise = max(1e-9, 30 * field.error) * np.abs(field.total.density).sum()
         far = known.mean or known.across or abs(traction.sum()) > noise
         if (region == faces.unbounded and far) or np.abs(traction[on_lid[span]]).sum() > noise:
             warn("the energy is infinite, since the stress does not decay fast enough far away")
             return np.inf
-        x, stressed = (
-            at.z - known.centre,
-            Loading(equation.kappa, force=known.force, centre=known.centre),
-        )
-        own, particular = field.cauchy.value[span], stressed.field("value", at)
+        x = at.z - known.centre
+        stressed = Loading(equation.kappa, force=known.force, centre=known.centre)
+        own = field.cauchy.value[span]
+        particular = stressed.field("value", at)
         work = np.vdot(own + particular, traction)
         if known.force:  # by Betti's theorem, and by Green's formula for the particular field
             others = complex(np.vdot(particular, field.cauchy.density[span])) - np.vdot(

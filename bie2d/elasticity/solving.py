@@ -117,10 +117,8 @@ class Solver(BaseSolver):
 
         def solved(strain: Array) -> RegionAnswer:
             known = posing.known_fields(partition, by_region, force, strain)
-            drift, lids = (
-                posing.drift_of(domain, strain),
-                posing.lids_of(domain, equations[0], strain),
-            )
+            drift = posing.drift_of(domain, strain)
+            lids = posing.lids_of(domain, equations[0], strain)
             unbalanced = partial(posing.unbalanced, domain, modulus)
             return self._by_regions(
                 rims, by_region, known, drift, unbalanced, workers, progress, lids=lids

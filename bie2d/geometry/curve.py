@@ -382,10 +382,12 @@ class Curve(Immutable):
         >>> [edge.name for edge in shapes.circle().split([1, -1], ["upper", "lower"]).edges]
         ['upper', 'lower']
         """
-        z, path = vertex_list([points] if np.isscalar(points) else points, "points"), self._path
+        z = vertex_list([points] if np.isscalar(points) else points, "points")
+        path = self._path
         if not z.size:
             raise GeometryError("split needs at least one point")
-        t, known = np.atleast_1d(self.project(z).t), names_of(self)
+        t = np.atleast_1d(self.project(z).t)
+        known = names_of(self)
         if isinstance(path, Loop):
             steps = np.diff(t, append=t[0]) % (2 * np.pi)
             if t.size > 2 and round(steps.sum() / (2 * np.pi)) == t.size - 1:
@@ -516,7 +518,8 @@ class Curve(Immutable):
         return self._moved(as_real(s, "the scale"), 0)
 
     def _moved(self, factor: complex, shift: complex) -> Curve:
-        path, deviation = self._path, abs(factor) * self._deviation
+        path = self._path
+        deviation = abs(factor) * self._deviation
         if isinstance(path, Loop):
             nodes = factor * self._nodes + shift
             moved = curve_of(path.moved(factor, shift), nodes, deviation, self._name)
@@ -560,7 +563,8 @@ class Slit(Curve):
 
     def __init__(self, *edges: Edge) -> None:
         listed = list(edges[0]) if edges and isinstance(edges[0], list | tuple) else list(edges)
-        self._path, self._deviation = simple_chain(listed, closed=False), 0.0
+        self._path = simple_chain(listed, closed=False)
+        self._deviation = 0.0
 
     def __repr__(self) -> str:
         ends = f"{place(self.edges[0].start)} to {place(self.edges[-1].end)}"
@@ -607,7 +611,9 @@ def curve_of(
         curve._grading, path = path, path.path
     if nodes is not None:
         curve._nodes = nodes
-    curve._path, curve._deviation, curve._name = path, deviation, name
+    curve._path = path
+    curve._deviation = deviation
+    curve._name = name
     return curve
 
 

@@ -94,7 +94,8 @@ class Domain(Immutable):
             raise GeometryError("a slit encloses nothing, so it cannot be outer; put it in holes")
         listed = [] if holes is None else curve_list(holes, "holes")
         self._curves = (*(each for each in (outer, floor, ceiling) if each is not None), *listed)
-        self._bounded, self._has_walls = outer is not None, (floor is not None, ceiling is not None)
+        self._bounded = outer is not None
+        self._has_walls = (floor is not None, ceiling is not None)
         if periods is not None:
             self._periods = _checked_periods(periods, self._bounded)
         if len(self._periods or ()) == 1:
@@ -303,7 +304,9 @@ class Domain(Immutable):
         return partition_of(self, [path_of(curve) for curve in self._curves])
 
     def _holds(self, z: Array, workers: int) -> Array:
-        partition, known, found = self._partition, np.isfinite(z), np.zeros(z.shape, bool)
+        partition = self._partition
+        known = np.isfinite(z)
+        found = np.zeros(z.shape, bool)
         x, cell = z[known], partition.cell
         if cell:
             height = cell.coordinates(x)[1] * cell.is_strip
@@ -399,7 +402,8 @@ class Domain(Immutable):
 
     def _pair(self, first: int, second: int, between: str) -> str:
         """Return words for two images, as seen from the first one's curve."""
-        owners, shift = self._images.owners, np.diff(self._images.shifts[[first, second]])[0]
+        owners = self._images.owners
+        shift = np.diff(self._images.shifts[[first, second]])[0]
         own, other = (
             f"curve {k}" + ", a slit," * isinstance(self._curves[k], Slit)
             for k in owners[[first, second]]
@@ -530,7 +534,9 @@ def domain_of(
 ) -> Any:
     """Return the domain of curves that are known to be sound."""
     domain = kind.__new__(kind)
-    domain._curves, domain._bounded, domain._periods = tuple(curves), bounded, periods
+    domain._curves = tuple(curves)
+    domain._bounded = bounded
+    domain._periods = periods
     return domain
 
 

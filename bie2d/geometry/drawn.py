@@ -35,7 +35,9 @@ def domain_of_cells(
         region._name = cell_names[cell]
         regions.append(region)
     inside = [cell in cell_names for cell in graph.cell.tolist()]
-    following, rings, seen = graph.following.tolist(), [], set[int]()
+    following = graph.following.tolist()
+    rings = []
+    seen = set[int]()
     for side in range(len(inside)):
         ring = []
         while inside[side] and not inside[side ^ 1] and side not in seen:
@@ -92,10 +94,8 @@ def _bounded_by(
         curves.append(curve_of(Chain(edges), deviation=deviation))
     curves.sort(key=lambda curve: (-path_of(curve).orientation, -curve.area))
     domain: Any = domain_of(curves, True, kind=kind)
-    domain._parts, domain._touching = (
-        sum(path_of(curve).orientation > 0 for curve in curves),
-        len(curves) > 1,
-    )
+    domain._parts = sum(path_of(curve).orientation > 0 for curve in curves)
+    domain._touching = len(curves) > 1
     return domain
 
 

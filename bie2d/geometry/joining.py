@@ -71,7 +71,8 @@ def simple_chain(given: Sequence[Edge], closed: bool = True) -> Chain:
     starts = np.array([edge.start for edge in given])
     size = max(float(np.abs(starts - starts[0]).max()), max(edge.reach for edge in given))
     far = float(np.abs(starts).max())
-    edges, following = [], np.append(starts[1:], starts[0] if closed else given[-1].end)
+    edges = []
+    following = np.append(starts[1:], starts[0] if closed else given[-1].end)
     if not closed and abs(following[-1] - starts[0]) <= _MEETING * size and size:
         raise GeometryError(
             f"the slit ends where it starts, at {place(starts[0])}; use Curve.from_edges for that"

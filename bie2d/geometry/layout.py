@@ -54,7 +54,9 @@ class Layout(Caching):
         lattice: Lattice | None = None,
         points: Array | None = None,
     ) -> None:
-        self.domain, self.curves, self.media = domain, (*domain.curves, *interfaces), media
+        self.domain = domain
+        self.curves = (*domain.curves, *interfaces)
+        self.media = media
         self.paths = [path_of(curve) for curve in self.curves]
         self.sides = list(sides) or [WALL if path.closed else SLIT for path in self.paths]
         self.lattice = lattice or lattice_of(domain)

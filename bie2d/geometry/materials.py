@@ -70,7 +70,8 @@ class Zones:
         for (k, shift), near in shapes.around_points(z).items() if shapes and z.size else ():
             assert shapes is not None
             path, (part, number) = shapes.all[k].path, self._owners[k]
-            distance, forwards = np.zeros(near.size), np.ones(near.size)
+            distance = np.zeros(near.size)
+            forwards = np.ones(near.size)
             other = (own[near] != k) | (shift != 0)
             if other.any():
                 t, distance[other], _ = shapes.all[k].project(z[near[other]] - shift)
@@ -86,7 +87,8 @@ class Zones:
         return self._zone(inside[0], z.size), self._zone(inside[1], z.size), repeated, on_slit
 
     def _zone(self, counts: Counter[tuple[int, int, complex]], size: int) -> Array:
-        top, walls = np.zeros(size, int), np.full(size, int(not self._domain.bounded))
+        top = np.zeros(size, int)
+        walls = np.full(size, int(not self._domain.bounded))
         for part in range(1, len(self._parts)):
             if not self._parts[part].bounded:
                 top[[counts[point, part, 0j] == 0 for point in range(size)]] = part

@@ -50,7 +50,8 @@ class Shapes:
     """Paths, and on a lattice their images, with a search among them."""
 
     def __init__(self, paths: Sequence[Path], lattice: Lattice | None) -> None:
-        self.all, self.lattice = [Shape(path) for path in paths], lattice
+        self.all = [Shape(path) for path in paths]
+        self.lattice = lattice
         means, extents = np.array([(path.mean, path.extent) for path in paths]).T
         spread = lattice.radius if lattice else np.abs(means - means[0]).max()
         rounding = max(path.rounding for path in paths)
@@ -102,18 +103,17 @@ def _crossings(first: Shape, second: Shape, shift: complex, touching: float) -> 
     bounds = []
     for shape, (low, high) in zip((first, second), ends):
         if isinstance(shape.path, Chain):  # stay on one edge
-            edge, breaks = shape.path.edge_at((low + high) / 2)[0], shape.path.breaks
+            edge = shape.path.edge_at((low + high) / 2)[0]
+            breaks = shape.path.breaks
             bounds.append((breaks[edge] + 1e-14, breaks[edge + 1] - 1e-14))
         else:
             bounds.append((2 * low - high, 2 * high - low))
     s, t = ((low + high) / 2 for low, high in ends)
     sine = gap = np.zeros(s.size)
     for _ in range(_NEWTON_STEPS * bool(s.size)):
-        a, b, gap = (
-            first.path.at(s, 1),
-            second.path.at(t, 1),
-            second.path.at(t) + shift - first.path.at(s),
-        )
+        a = first.path.at(s, 1)
+        b = second.path.at(t, 1)
+        gap = second.path.at(t) + shift - first.path.at(s)
         cross = (a.conj() * b).imag
         sine = np.abs(cross) / np.abs(a * b)
         steps = [(gap.conj() * c).imag / np.where(sine > 1e-9, cross, np.inf) for c in (b, a)]
@@ -126,7 +126,8 @@ def _crossings(first: Shape, second: Shape, shift: complex, touching: float) -> 
     if grazing.any():  # where they run together, they still do so a little way along
         beside = first.path.at((s[grazing, None] + [-1e-2, 1e-2]).ravel()) - shift
         kept[grazing] = np.all(np.abs(second.project(beside).distance).reshape(-1, 2) > touching, 1)
-    z, found = first.path.at(s[kept]), list(np.append(first.anchors, second.anchors + shift))
+    z = first.path.at(s[kept])
+    found = list(np.append(first.anchors, second.anchors + shift))
     known = len(found)
     for point, grazes in zip(z, grazing[kept]):
         apart = _GRAZING * first.path.extent if grazes else 10 * touching
@@ -210,7 +211,8 @@ def with_junctions(paths: Sequence[Path], lattice: Lattice | None) -> list[Path]
     for index, path in enumerate(paths):
         if isinstance(path, Chain):
             count = len(path.edges)
-            edge, u = np.tile(np.arange(count), 2), np.repeat([0.0, 1.0], count)
+            edge = np.tile(np.arange(count), 2)
+            u = np.repeat([0.0, 1.0], count)
             z = np.append(path.anchors[:-1], path.anchors[1:])
             places = in_cell(z, lattice)
             away = path.tangents(edge, u, 1 - u) * (1 - 2 * u)

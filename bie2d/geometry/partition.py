@@ -207,7 +207,8 @@ def _zones(
             if abs(stroke.sign) == 1:
                 curves ^= {(stroke.shape, stroke.origin.curve, stroke.origin.shift, stroke.sign)}
         crossed.append(frozenset(curves))
-    zones, around = [], {shape: 1 for shape, endless in enumerate(unbounded) if endless}
+    zones = []
+    around = {shape: 1 for shape, endless in enumerate(unbounded) if endless}
     for held in graph.enclosing(crossed):
         winding = dict(around)
         for shape, _, _, sign in map(tuple, held):  # type: ignore[arg-type, var-annotated]
@@ -250,7 +251,10 @@ def _links(
     materials: int,
     cell: Cell | None,
 ) -> tuple[list[Link], Array, Array]:
-    links, inner, is_slit, frame = [], [], [], dict[int, list[int]]()
+    links = []
+    inner = []
+    is_slit = []
+    frame = dict[int, list[int]]()
     inside = (region[graph.cell] >= 0).tolist()
     for edge, own in enumerate(sources):
         sides = tuple(side for side in (2 * edge, 2 * edge + 1) if inside[side])

@@ -15,7 +15,8 @@ def svg_of(paths: Sequence[Path], unbounded: bool = False) -> str:
     """Return the paths as SVG, with their inside shaded, or if `unbounded` their outside."""
     lines = [path.polyline(_ERROR)[1].conj() for path in paths]
     z = np.concatenate(lines or [np.array([0, 1 + 1j])])
-    low, size = complex(z.real.min(), z.imag.min()), complex(np.ptp(z.real), np.ptp(z.imag))
+    low = complex(z.real.min(), z.imag.min())
+    size = complex(np.ptp(z.real), np.ptp(z.imag))
     scale, margin = _SIZE / max(size.real, size.imag), _MARGIN * (1 + 3 * unbounded)
     width, height = (round(scale * side + 2 * margin) for side in (size.real, size.imag))
 

@@ -16,7 +16,8 @@ _SPANS = 1e-11  # of the period: how nearly a wall must span it
 def require_sound_strip(domain: Domain) -> None:
     """Refuse walls that miss the period or meet, and curves that overlap or lie outside."""
     assert domain.periods is not None
-    period, paths = domain.periods[0], [path_of(curve) for curve in domain.curves]
+    period = domain.periods[0]
+    paths = [path_of(curve) for curve in domain.curves]
     for name, wall in ("floor", domain.floor), ("ceiling", domain.ceiling):
         if wall is None:
             continue
@@ -56,7 +57,9 @@ def require_sound_strip(domain: Domain) -> None:
                 f"the floor meets the ceiling near {place(graph.vertices[vertex])}; move them apart"
             )
     if overlap := first_overlap(moved, False):
-        (first, shift), (second, other), point = images[overlap[0]], images[overlap[1]], overlap[2]
+        first, shift = images[overlap[0]]
+        second, other = images[overlap[1]]
+        point = overlap[2]
         image = "" if shift == other else "an image of "
         raise GeometryError(
             f"curve {first} and {image}curve {second} cross near {place(point - shift)}; move "

@@ -27,7 +27,8 @@ def arcs_of(path: Path) -> Sequence[Arc]:
 def overlay_of(paths: Sequence[Path]) -> Overlay:
     owners = [k for k, path in enumerate(paths) for _ in arcs_of(path)]
     cut = noded([arc for path in paths for arc in arcs_of(path)])
-    graph, along = PlanarGraph(cut.edges), [[owners[s.arc] for s in own] for own in cut.sources]
+    graph = PlanarGraph(cut.edges)
+    along = [[owners[s.arc] for s in own] for own in cut.sources]
     crossed = [frozenset(k for k in own if paths[k].closed and own.count(k) % 2) for own in along]
     return Overlay(cut, graph, along, graph.enclosing(crossed))
 

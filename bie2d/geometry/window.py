@@ -42,7 +42,8 @@ class Window(NamedTuple):
             [path_of(curve).polygon(1e-3) for curve in curves] or [np.array([0, 1, 1j])]
         )
         if lattice:
-            half, middle = _CELLS / 2 * np.abs(as_pairs(np.array(lattice))).max(axis=0), z.mean()
+            half = _CELLS / 2 * np.abs(as_pairs(np.array(lattice))).max(axis=0)
+            middle = z.mean()
             return cls(
                 middle.real - half[0],
                 middle.real + half[0],
@@ -81,10 +82,8 @@ def window_of(u: Any, extent: Extent | None = None) -> Window:
             )
             / period
         )
-        low, high = (
-            z.imag.min() - (_TIGHT if domain.floor else 0.7),
-            z.imag.max() + (_TIGHT if domain.ceiling else 0.7),
-        )
+        low = z.imag.min() - (_TIGHT if domain.floor else 0.7)
+        high = z.imag.max() + (_TIGHT if domain.ceiling else 0.7)
         z = period * (
             z.real.mean() + np.add.outer([-_CELLS / 2, _CELLS / 2], [1j * low, 1j * high])
         )

@@ -55,7 +55,9 @@ class Pencil:
     """T(k) at fixed nodes. Threads take different k."""
 
     def __init__(self, problem: Problem, plans: list[Plan], tol: float) -> None:
-        self.problem, self.plans, self.tol = problem, plans, tol
+        self.problem = problem
+        self.plans = plans
+        self.tol = tol
         self.faces = faces_for(problem, plans, tol)
         self.unknowns = Unknowns(problem, self.faces, plans, False)
         self._border = Border(problem, self.faces, self.unknowns)
@@ -96,7 +98,8 @@ class Pencil:
         faces = self.faces_at(wavenumbers[0])
         found = np.zeros((len(wavenumbers), len(modes), len(modes)))
         for region, (equation, boundary) in enumerate(zip(faces.equations, faces.boundaries)):
-            at, span = boundary.on_faces(False, -1), faces.span(region)
+            at = boundary.on_faces(False, -1)
+            span = faces.span(region)
             at = at._replace(normal=-1j * boundary.step)
             sums = equation.sums(boundary, at, equation.kernels("flux"), 1, SUM_ACCURACY)
             f, g = (np.array([mode[part][span].real for mode in modes]) for part in (0, 1))
@@ -123,8 +126,11 @@ class Pencil:
 def _poles(pencil: Pencil, low: float, high: float, workers: int) -> Array:
     """Return the poles of T's inverse, on the scale from -1 to 1 for log k from low to high."""
     angles = np.pi * (np.arange(_SAMPLES) + 0.5) / _SAMPLES
-    x, weights = np.cos(angles), (-1.0) ** np.arange(_SAMPLES) * np.sin(angles) / _SAMPLES
-    size, count, random = pencil.unknowns.size, 3 * _MODES + 30, np.random.default_rng(0)
+    x = np.cos(angles)
+    weights = (-1.0) ** np.arange(_SAMPLES) * np.sin(angles) / _SAMPLES
+    size = pencil.unknowns.size
+    count = 3 * _MODES + 30
+    random = np.random.default_rng(0)
     while True:
         right, left = random.normal(size=(size, count)), random.normal(size=(count, size))
         wavenumbers = np.exp((high + low + (high - low) * x) / 2)
@@ -145,13 +151,15 @@ def _poles(pencil: Pencil, low: float, high: float, workers: int) -> Array:
 
 def _clusters(problem: Problem, lowest: float, workers: int) -> Iterator[tuple[float, list[Array]]]:
     """Yield each window's top, and its rising groups of wavenumbers that may be eigenvalues."""
-    area, length = problem.domain.area, sum(curve.length for curve in problem.domain.curves)
+    area = problem.domain.area
+    length = sum(curve.length for curve in problem.domain.curves)
     across = 2 * float(
         np.abs(
             problem.partition.graph.chords.start - problem.partition.graph.chords.start.mean()
         ).max()
     )
-    start, top = np.log(lowest), max(1.5 / across, _next_top(lowest, area, length, across))
+    start = np.log(lowest)
+    top = max(1.5 / across, _next_top(lowest, area, length, across))
     while True:
         require_few_wavelengths(top, across)
         middle, half = (np.log(top) + start) / 2, (np.log(top) - start) / 2 / (1 - _MARGIN)
@@ -182,7 +190,8 @@ def _null_space(pencil: Pencil, k: float, count: int, step: float) -> tuple[Arra
     """Return so many real null vectors of T near k, and Newton's step from k to where they hold."""
     from scipy.linalg import lu_solve
 
-    factors, beside = pencil.factors(k), pencil.system(k + step)
+    factors = pencil.factors(k)
+    beside = pencil.system(k + step)
     x = np.random.default_rng(1).normal(size=(pencil.unknowns.size, count)) + 0j
     for _ in range(2):
         x = np.linalg.qr(lu_solve(factors, np.linalg.qr(lu_solve(factors, x, 2))[0]))[0]
@@ -230,7 +239,9 @@ def _polished(pencil: Pencil, guesses: Array) -> list[tuple[float, Cauchy]]:
 
 def _settled(pencil: Pencil, guesses: Array) -> tuple[Pencil, list[Found]]:
     """Return nodes that are fine enough for a cluster, and the modes that it truly has."""
-    tol, scale, best = pencil.tol, np.sqrt(pencil.problem.domain.area) / 2, list[Found]()
+    tol = pencil.tol
+    scale = np.sqrt(pencil.problem.domain.area) / 2
+    best = list[Found]()
     for _ in range(_ROUNDS):
         try:
             modes = _polished(pencil, guesses)
@@ -252,7 +263,8 @@ def _settled(pencil: Pencil, guesses: Array) -> tuple[Pencil, list[Found]]:
             plan.refined(own, (0.0, 0.0), tol / 2) if own.max() > tol / 2 else plan
             for plan, own in zip(pencil.plans, local[worst])
         ]
-        pencil, guesses = Pencil(pencil.problem, plans, tol), np.array([each.k for each in best])
+        pencil = Pencil(pencil.problem, plans, tol)
+        guesses = np.array([each.k for each in best])
     return pencil, best
 
 

@@ -83,7 +83,8 @@ class WaveEntries(FaceEntries):
 
     def added(self, wave: Wave, normal: Array, f: Array, g: Array) -> Array:
         """Return the entries that a wavenumber adds to Laplace's, for each row of f and g."""
-        at, boundary = self._sums.targets.only(self.targets), self._sums.boundary
+        at = self._sums.targets.only(self.targets)
+        boundary = self._sums.boundary
         rows = Rows(at.z, at.rest, at.normal, at.normal)
         z, rest, step = (each[self._nodes] for each in (boundary.z, boundary.rest, boundary.step))
         given = wave._replace(unit=boundary.unit), CORRECTED, self.near

@@ -152,7 +152,8 @@ class AddedPlainly(_Added):
 
     def _at(self, each: list[Rows], wave: Wave, workers: int) -> list[Array]:
         curve, single, double, _ = self._layers
-        step, zero = 1j * as_points(curve.normals) * curve.weights, np.zeros(curve.n)
+        step = 1j * as_points(curve.normals) * curve.weights
+        zero = np.zeros(curve.n)
         f = zero if double is None else -double
         g = zero if single is None else single * curve.weights
         columns = Columns(curve.nodes, zero, step, f, g)

@@ -31,7 +31,9 @@ class _Spread:
     """The map from a density at a curve's nodes to its layer on a grid that resolves the waves."""
 
     def __init__(self, curve: Curve, k: complex, double: bool, member: int) -> None:
-        trace, self._double, self._n = trace_of(curve), double, curve.n
+        trace = trace_of(curve)
+        self._double = double
+        self._n = curve.n
         require_few_wavelengths(k, 1.5 * trace.extent)
         self._matrix: Any = None
         self.grid: AnyGrid
@@ -81,8 +83,10 @@ class AddedMap(Caching):
         return np.hstack(blocks) if self._wave.k.real else np.hstack(blocks).real
 
     def _block(self, curve: Curve, workers: int) -> Array:
-        spread, wave = _Spread(curve, self._wave.k, self._double, 0), self._wave
-        mesh, found = build_mesh([spread.grid]), np.zeros((self._rows.z.size, curve.n), complex)
+        spread = _Spread(curve, self._wave.k, self._double, 0)
+        wave = self._wave
+        mesh = build_mesh([spread.grid])
+        found = np.zeros((self._rows.z.size, curve.n), complex)
         columns = self._columns(mesh, np.ones(mesh.z.size))
         node = to_slots([np.arange(spread.grid.size)[None]])
 
@@ -102,14 +106,17 @@ class AddedMap(Caching):
     def _prepared(self) -> tuple[list[_Spread], Mesh, list[Stencils]]:
         k, double = self._wave.k, self._double
         spreads = [_Spread(curve, k, double, index) for index, curve in enumerate(self._curves)]
-        mesh, rows = build_mesh([spread.grid for spread in spreads]), self._rows.only(self._known)
+        mesh = build_mesh([spread.grid for spread in spreads])
+        rows = self._rows.only(self._known)
         return spreads, mesh, stencils_for(mesh, rows, bool(self._wave.slope), 1)
 
     def product(self, vector: Array, workers: int) -> Array:
         """Return the matrix times a vector. Grids, roots and weights are found once, and kept."""
-        vector, (spreads, mesh, near) = numeric(vector, "the density").ravel(), self._prepared
+        vector = numeric(vector, "the density").ravel()
+        spreads, mesh, near = self._prepared
         parts = np.split(vector + 0j, np.cumsum([curve.n for curve in self._curves])[:-1])
         columns = self._columns(mesh, to_slots(map(_Spread.of, spreads, parts)))
-        found, rows = np.zeros(self._rows.z.size, complex), self._rows.only(self._known)
+        found = np.zeros(self._rows.z.size, complex)
+        rows = self._rows.only(self._known)
         found[self._known] = corrected_sums(mesh, rows, columns, self._wave, near, workers)
         return found if self._wave.k.real or np.iscomplexobj(vector) else found.real

@@ -42,7 +42,9 @@ class HelmholtzPotential(Potential):
         plane={
             "u": SCALAR.plane["u"],
             "magnitude": lambda u, z, side: np.abs(u(z, side)),
-            "scattered": lambda u, z, side: (u.scattered if hasattr(u, "scattered") else u)(z, side),
+            "scattered": lambda u, z, side: (u.scattered if hasattr(u, "scattered") else u)(
+                z, side
+            ),
             "gradient": SCALAR.plane["gradient"],
         }
     )

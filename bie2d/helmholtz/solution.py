@@ -105,7 +105,8 @@ class HelmholtzSolution(Solution, HelmholtzPotential):
         >>> round(abs(complex(u.scattered(1 + 0j))), 10)  # on the kite
         1.0
         """
-        total, field = self(points, side, workers=workers, progress=progress), self._answer.field
+        total = self(points, side, workers=workers, progress=progress)
+        field = self._answer.field
         known = field.known[field.faces.unbounded] if field.faces.unbounded >= 0 else None
         if known is None:
             return total
@@ -146,13 +147,17 @@ class HelmholtzSolution(Solution, HelmholtzPotential):
         >>> complex(u.far_field(0).round(8))
         (-1.6274575+0.60222591j)
         """
-        field, faces, given = self._answer.field, self._answer.faces, numeric(angles, "angles")
+        field = self._answer.field
+        faces = self._answer.faces
+        given = numeric(angles, "angles")
         if faces.unbounded < 0:
             raise ValueError("a bounded domain has no far field")
         if np.iscomplexobj(given):
             raise ValueError("angles must be real numbers, in radians")
-        span, k = faces.span(faces.unbounded), faces.equations[faces.unbounded].wavenumber
-        at, (value, density) = faces.points[0].at.only(span), (own[span] for own in field.cauchy)
+        span = faces.span(faces.unbounded)
+        k = faces.equations[faces.unbounded].wavenumber
+        at = faces.points[0].at.only(span)
+        value, density = (own[span] for own in field.cauchy)
         found = []
         for own in np.array_split(given.ravel(), 1 + given.size * value.size // _AT_ONCE):
             back = np.exp(-1j * own)[:, None]

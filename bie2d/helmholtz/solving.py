@@ -144,22 +144,29 @@ class Solver(BaseSolver):
         >>> round(float(solver.solve(helmholtz.Dirichlet(2), k=1j)(1 + 0j)), 10)
         2.0
         """
-        domain, background = self._domain, Helmholtz(as_wavenumber(k))
-        rims, waves = _rims(conditions, domain), _waves(incident, domain)
+        domain = self._domain
+        background = Helmholtz(as_wavenumber(k))
+        rims = _rims(conditions, domain)
+        waves = _waves(incident, domain)
         parts, media = painted(materials, domain, background, _equation, "(region, Medium)")
         points, strengths = (np.array(each, complex) for each in checked_charges(charges))
         kinds: list[Any] = list(media)
         if not (domain.curves or len(set(media)) > 1):  # the plane alone takes a clear disk
             disk = shapes.circle(0.1 / abs(k), points.real.max(initial=0) + 1 / abs(k))
-            parts, media, kinds = [Domain(disk)], media[:1] * 2, [0, 1]
+            parts = [Domain(disk)]
+            media = media[:1] * 2
+            kinds = [0, 1]
         partition = self._partitioned(rims, parts, kinds).partition
-        graph, holders = partition.graph, holders_of(partition, points, points)
+        graph = partition.graph
+        holders = holders_of(partition, points, points)
         beside = partition.region[graph.cell].reshape(-1, 2)[graph.chords.arc]
-        equations, known = [media[zone] for zone in partition.zone], list[Waves | None]()
+        equations = [media[zone] for zone in partition.zone]
+        known = list[Waves | None]()
         for region, equation in enumerate(equations):
             z = graph.chords.start[(beside == region).any(axis=1)]
             require_few_wavelengths(equation.wavenumber, max(np.ptp(z.real), np.ptp(z.imag)))
-            own, held = waves * (region == int(partition.region[0])), holders == region
+            own = waves * (region == int(partition.region[0]))
+            held = holders == region
             ways = np.array([[np.cos(w.angle), np.sin(w.angle)] for w in own]).reshape(-1, 2)
             amplitudes = np.array([wave.amplitude for wave in own])
             sources = points[held], strengths[held] / equation.modulus
@@ -299,12 +306,15 @@ def eigenmodes(
     >>> [round(mode.eigenvalue, 8) for mode in modes]
     [5.78318596, 14.68197064, 14.68197064]
     """
-    domain, count, threads = as_domain(domain), as_count(count, "count"), worker_count(workers)
+    domain = as_domain(domain)
+    count = as_count(count, "count")
+    threads = worker_count(workers)
     if not domain.bounded:
         raise ValueError("eigenmodes need a bounded domain, and this one is unbounded or periodic")
     if count > MAX_MODES or not as_real(tol, "tol", positive=True) < 1:
         raise ValueError(f"count must be at most {MAX_MODES:,}, and tol below 1")
-    rims, aim = _rims(conditions, domain), float(np.clip(tol, 1e-14, 1e-6))
+    rims = _rims(conditions, domain)
+    aim = float(np.clip(tol, 1e-14, 1e-6))
     _, paths, partition, features = posed(domain, rims, tol)
     none, k = [None] * partition.zone.size, 1 / np.sqrt(domain.area)
     problem = Problem(domain, paths, partition, rims, [Helmholtz(k)] * len(none), none, features)
@@ -343,7 +353,8 @@ def _level(domain: Domain, pencil: Pencil, region: int, tol: float) -> Eigenmode
     """Return the constant mode of a region that nothing holds."""
     faces = pencil.faces_at(pencil.problem.equations[0].wavenumber.real, False)
     area = faces.partition.graph.cell_areas[faces.partition.region == region].sum()
-    known, none = list[Waves | None]([None] * len(faces.equations)), np.zeros(0, complex)
+    known = list[Waves | None]([None] * len(faces.equations))
+    none = np.zeros(0, complex)
     known[region] = Waves(Helmholtz(), np.zeros((1, 2)), np.array([area**-0.5]), none, none)
     zero = Cauchy(*np.zeros((2, faces.all.size), complex))
     return _mode(domain, Found(0.0, faces, zero, 0.0), known, tol)
@@ -354,8 +365,10 @@ def _mode(domain: Domain, found: Found, known: Sequence[Waves | None], tol: floa
     sign = np.sign((found.cauchy.value - found.cauchy.density).real.sum()) or 1.0
     cauchy = Cauchy(*(sign * own for own in found.cauchy))
     companion = Cauchy(*(found.error * own for own in cauchy))
-    size, amplitudes = 2 / np.sqrt(domain.area), np.zeros((len(known), 0), complex)
+    size = 2 / np.sqrt(domain.area)
+    amplitudes = np.zeros((len(known), 0), complex)
     field = Field(faces, known, cauchy, companion, amplitudes, 0j, found.error, size)
-    powers, loaded = np.zeros(faces.partition.graph.vertices.size), np.zeros(faces.link.size, bool)
+    powers = np.zeros(faces.partition.graph.vertices.size)
+    loaded = np.zeros(faces.link.size, bool)
     results = Results(np.full(count, np.nan + 0j), np.full(count, np.nan), 0j, powers, loaded, [])
     return Eigenmode(RegionAnswer(domain, field, results, Affine(), tol), found.k**2)

@@ -113,7 +113,9 @@ class Background(NamedTuple):
             )
             return Source(trace, double=modes[0])
         grid = chain_grid(trace)
-        z, dz, factor = grid.positions[0][0], grid.dz[0], jump(*rim.beside(trace.path, grid.edge))
+        z = grid.positions[0][0]
+        dz = grid.dz[0]
+        factor = jump(*rim.beside(trace.path, grid.edge))
         source = Source(trace, double=typed(sense * factor * particular.at(z)))
         if not rim.is_slit:
             return source

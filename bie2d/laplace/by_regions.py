@@ -50,7 +50,8 @@ def with_support(contents: Contents, domain: Domain) -> Contents:
         return contents
     low, high = corners
     box = Curve.polygon([low, complex(high.real, low.imag), high, complex(low.real, high.imag)])
-    paths, resistances = [path_of(box), *contents.contacts], [0.0, *contents.resistances]
+    paths = [path_of(box), *contents.contacts]
+    resistances = [0.0, *contents.resistances]
     return contents._replace(contacts=paths, resistances=resistances, support=box)
 
 
@@ -66,15 +67,20 @@ def known_fields(
     graph, cell, points = partition.graph, partition.cell, contents.points
     points = points - cell.shifts_to(points) if cell else points
     holders = holders_of(partition, points, contents.points)
-    equations, fields, unbounded, error = [], [], int(partition.region[0]), 0.0
+    equations = []
+    fields = []
+    unbounded = int(partition.region[0])
+    error = 0.0
     beside = partition.region[graph.cell].reshape(-1, 2)[graph.chords.arc]
     for region, zone in enumerate(partition.zone.tolist()):
         equation, own = contents.media[zone]
-        common, chosen = contents.source, (beside == region).any(axis=1)
+        common = contents.source
+        chosen = (beside == region).any(axis=1)
         if contents.support:
             away = contents.support.project(graph.chords.start[chosen]).distance
             common = common if away.max() < 1e-6 * contents.support.length else None
-        sources, particular = [each for each in (common, own) if each is not None], None
+        sources = [each for each in (common, own) if each is not None]
+        particular = None
         if sources and (
             region == unbounded or (cell and cell.is_strip and _reaches_lid(partition, region))
         ):
@@ -83,10 +89,8 @@ def known_fields(
                 "curve, a laplace.Material with that source, or charges="
             )
         if sources:
-            z, sag = (
-                np.append(graph.chords.start[chosen], graph.chords.end[chosen]),
-                np.tile(graph.chords.sag[chosen], 2),
-            )
+            z = np.append(graph.chords.start[chosen], graph.chords.end[chosen])
+            sag = np.tile(graph.chords.sag[chosen], 2)
             ring = equation.isotropic((z + np.outer([1, 1j, -1, -1j], sag / 1.5)).ravel())
             particular, missed = _particular(sources, equation, ring, tol)
             error = max(error, missed)

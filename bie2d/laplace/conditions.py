@@ -98,7 +98,8 @@ class Robin(Condition):
     value: Data
 
     def wall(self, seat: Seat) -> Wall:
-        data, where = seat.datum(self.value, "the Robin value"), seat.label
+        data = seat.datum(self.value, "the Robin value")
+        where = seat.label
         a, b = seat.datum(self.a, "Robin's a"), seat.datum(self.b, "Robin's b")
         if (
             a.is_constant

@@ -38,9 +38,12 @@ def conjugate_of(layers: Layers, bounded: bool) -> tuple[Layers, Quantity]:
     """Return real layers with the cuts as their background, and the quantity that is v."""
     assert layers.setting is not None
     known = layers.setting.background or Background()
-    pivots, cuts = np.full(len(layers.sources), np.nan + 0j), []
+    pivots = np.full(len(layers.sources), np.nan + 0j)
+    cuts = []
     for k, source in enumerate(layers.sources):
-        trace, flux, outer = source.trace, load_of(source, 0j).net.real, bounded and k == 0
+        trace = source.trace
+        flux = load_of(source, 0j).net.real
+        outer = bounded and k == 0
         if abs(flux) <= _NEGLIGIBLE * np.abs(source.single).max():
             continue
         if isinstance(trace, GradedChain):
@@ -63,10 +66,8 @@ def _way_out(chain: Chain) -> tuple[int, complex]:
         vertex = (anchor + 1) % len(chain.edges)
         outside = chain.angles[vertex] - 2 * np.pi * (chain.orientation > 0)
         for share in 0.5, 0.25, 0.75, 0.1, 0.9:
-            ray, start = (
-                chain.leaving[vertex] * np.exp(1j * share * outside),
-                chain.vertices[vertex],
-            )
+            ray = chain.leaving[vertex] * np.exp(1j * share * outside)
+            start = chain.vertices[vertex]
             line = shapely.linestrings(as_pairs(start + ray * np.array([0, 3 * chain.extent])))
             if not inside.intersects(line):
                 return anchor + 1, complex(ray)

@@ -69,7 +69,8 @@ def effective_conductivity(
     >>> round(float(laplace.effective_conductivity(cell)[0, 0]), 4)
     0.6716
     """
-    solver, materials = Solver(domain, tol=tol), pairs_of(materials, "materials", "(region, k)")
+    solver = Solver(domain, tol=tol)
+    materials = pairs_of(materials, "materials", "(region, k)")
     if len(solver.domain.periods or ()) != 2:
         raise ValueError("an effective conductivity needs a periodic domain; give it periods=")
     for index, rim in enumerate(rims_of(conditions, solver.domain, Condition)):
@@ -133,7 +134,8 @@ def _areas(solved: Solved, regions: Zones) -> Array:
     ):
         own = np.array([path.orientation * path.area])
         if isinstance(source.trace, GradedChain):
-            grid, ends = chain_grid(source.trace), source.trace.path.anchors
+            grid = chain_grid(source.trace)
+            ends = source.trace.path.anchors
             swept = grid.h * (grid.positions[0][0].conj() * grid.dz[0]).imag / 2
             own = (
                 np.bincount(grid.edge, swept)

@@ -37,7 +37,8 @@ class Forcing:
                 )
                 found -= strength / (2 * np.pi) * np.multiply.outer(factors, term).real
         if self.particular:
-            z, pairs = equation.isotropic(at.z), np.array([axes.real, axes.imag])
+            z = equation.isotropic(at.z)
+            pairs = np.array([axes.real, axes.imag])
             rows = np.array([self.particular.at(z, order - k, k) for k in range(order + 1)])
             rows = rows if np.iscomplexobj(self.particular.mean) else rows.real
             if order == 2:
@@ -52,7 +53,8 @@ class Forcing:
         """Return the highest wavenumber that the source's series has along some unit vectors."""
         if not self.particular:
             return 0.0
-        way, half = self.equation.isotropic(along), self.particular.half
+        way = self.equation.isotropic(along)
+        half = self.particular.half
         rates = np.abs(way.real) / half.real + np.abs(way.imag) / half.imag
         return float(rates.max() * np.pi / 2 * (len(self.particular.modes) // 2))
 

@@ -36,13 +36,15 @@ class _Part:
         region, self.shift = samples[0].region, samples[0].shift
         equation, known = answer.faces.equations[region], answer.field.known[region]
         assert isinstance(equation, Laplace) and isinstance(known, Forcing | None)
-        self.equation, self.particular = equation, known.particular if known else None
+        self.equation = equation
+        self.particular = known.particular if known else None
         self.is_unbounded = region == answer.faces.unbounded and part is None
         fields = [(s.z, s.normal, *s.total, *s.errors) for s in samples]
         z, normal, value, self.flux, self.value_error, self.flux_error = map(
             np.concatenate, zip(*fields)
         )
-        self.z, self.normal = equation.isotropic(z), -1j * equation.isotropic(1j * normal)
+        self.z = equation.isotropic(z)
+        self.normal = -1j * equation.isotropic(1j * normal)
         self.level = np.average(value, weights=np.abs(normal))
         self.value = value - self.level
         self.points, self.strengths = (known.points, known.strengths) if known else (z[:0], z[:0])
@@ -55,13 +57,12 @@ class _Part:
 
     def weighted(self, w: Particular) -> tuple[complex, complex, complex, float]:
         """Return the integrals of g (u - level) and of g, and the first one's error and rounding."""
-        value, density = self.value, self.flux / self.equation.modulus
+        value = self.value
+        density = self.flux / self.equation.modulus
         test, slope, total = w.at(self.z), self.outwards(w), 0j
         if self.particular:
-            value, density = (
-                value - self.particular.at(self.z),
-                density - self.outwards(self.particular),
-            )
+            value = value - self.particular.at(self.z)
+            density = density - self.outwards(self.particular)
             total = w.antiderivative(self.particular, self.z) @ self.normal.real
         total += (
             test @ density
@@ -111,7 +112,8 @@ def integral(
         own, area, missed, lost = part.weighted(w)
         rounding += lost
         if parts[0] is None and answer.given.periods:
-            z, normal = Laplace(skew=-part.equation.skew).isotropic(part.z), part.normal
+            z = Laplace(skew=-part.equation.skew).isotropic(part.z)
+            normal = part.normal
             normal = -1j * Laplace(skew=-part.equation.skew).isotropic(1j * normal)
             own -= gradient_of(answer.drift) @ [
                 z.real**2 @ normal.real / 2,
@@ -127,7 +129,10 @@ def integral(
 
 def energy(answer: RegionAnswer, parts: Sequence[Domain | None]) -> complex:
     """Return the integral of k |grad u|^2: what the boundary and the sources put in."""
-    found, total, error, size = _parts(answer, parts), 0j, 0j, 0.0
+    found = _parts(answer, parts)
+    total = 0j
+    error = 0j
+    size = 0.0
     rounding = 0.0
     density, faces = answer.field.total.density, answer.faces
     for part in found:
@@ -144,10 +149,8 @@ def energy(answer: RegionAnswer, parts: Sequence[Domain | None]) -> complex:
         if part.particular:
             more, _, missed, lost = part.weighted(part.particular.conjugated())
             rounding += abs(part.equation.modulus) * lost
-            own, error = (
-                own + part.equation.modulus * np.conj(more),
-                error + part.equation.modulus * np.conj(missed),
-            )
+            own = own + part.equation.modulus * np.conj(more)
+            error = error + part.equation.modulus * np.conj(missed)
         total, size = total + own, size + abs(own)
     if (
         parts[0] is None

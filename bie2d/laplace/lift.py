@@ -40,7 +40,8 @@ def opening(chain: Chain, corner: complex, sense: int) -> float:
 
 def trailing_corners(chain: Chain, corner: complex, sense: int) -> list[complex]:
     """Return a sharp trailing edge, or the two corners of the short base that one of them is on."""
-    k, count = int(np.abs(chain.anchors - corner).argmin()), len(chain.edges)
+    k = int(np.abs(chain.anchors - corner).argmin())
+    count = len(chain.edges)
     own = opening(chain, corner, sense) - np.pi
     if not chain.closed or count < 3 or own > _SHARP:
         return [corner]
@@ -56,7 +57,8 @@ def trailing_corners(chain: Chain, corner: complex, sense: int) -> list[complex]
 
 def _probes(chain: Chain, corner: complex, sense: int) -> tuple[Array, Array]:
     """Return offsets from a corner, and weights on r times the speeds across them."""
-    k, a = int(np.abs(chain.anchors - corner).argmin()), np.pi / opening(chain, corner, sense)
+    k = int(np.abs(chain.anchors - corner).argmin())
+    a = np.pi / opening(chain, corner, sense)
     vertex = k % len(chain.edges)
     cusp = a < 0.5 + 1e-6
     probed = _PROBED * (_FARTHER if cusp else 1)
@@ -89,11 +91,9 @@ class Kutta(Extras):
             return list(pieces)
         ends, probes, owners = [], [], []
         for number, k in enumerate(chosen):
-            path, corner, sense = (
-                pieces[k].path,
-                pieces[k].rim.kutta,
-                pieces[k].representation.sense,
-            )
+            path = pieces[k].path
+            corner = pieces[k].rim.kutta
+            sense = pieces[k].representation.sense
             assert isinstance(path, Chain) and corner is not None
             own = trailing_corners(path, corner, sense)
             for each in own:

@@ -99,7 +99,8 @@ def checked_materials(given: object, domain: Domain) -> tuple[list[Domain], list
 def checked_contacts(given: object, shapes: Iterable[Domain]) -> tuple[list[Path], list[float]]:
     """Return the paths and their resistances. A name is looked for on the curves of the shapes."""
     paths: list[Path] = []
-    resistances, curves = [], [curve for shape in shapes for curve in shape.curves]
+    resistances = []
+    curves = [curve for shape in shapes for curve in shape.curves]
     for index, (path, value) in enumerate(pairs_of(given, "contacts", "(path, resistance)")):
         resistance = as_real(value, f"the resistance of contact {index}")
         if resistance < 0:

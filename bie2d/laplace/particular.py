@@ -33,7 +33,8 @@ class Particular(NamedTuple):
     modes: Array
 
     def _waves(self, x: Array, axis: int, order: int) -> Array:
-        half, top = (self.half.real, self.half.imag)[axis], self.modes.shape[axis] // 2
+        half = (self.half.real, self.half.imag)[axis]
+        top = self.modes.shape[axis] // 2
         k = 0.5j * np.pi / half * np.arange(-top, top + 1)
         return np.exp(np.outer(x, k)) * k**order
 
@@ -101,7 +102,8 @@ def narrow_support(source: Function, ring: Array) -> tuple[complex, complex] | N
     while callable(source):
         z = low + ((high - low).real * lattice[:, None] + 1j * (high - low).imag * lattice).ravel()
         sizes = np.abs(values_from(source(points_at(z)), z.size, 1, "the source") + 0 * z.real)
-        z, cell = z[sizes > _NEGLIGIBLE * sizes.max()], 1.5 * (high - low) / _SCAN
+        z = z[sizes > _NEGLIGIBLE * sizes.max()]
+        cell = 1.5 * (high - low) / _SCAN
         if not z.size:
             break
         first, last = (complex(pick(z.real), pick(z.imag)) for pick in (np.min, np.max))

@@ -78,7 +78,8 @@ def with_circulation(rims: list[Rim], given: Any, domain: Domain, stream: comple
         else:
             found.append(rim._replace(circulation=as_real(value or 0, "a circulation")))
     if domain.bounded:
-        outer, total = found[0].circulation, sum(rim.circulation for rim in found[1:])
+        outer = found[0].circulation
+        total = sum(rim.circulation for rim in found[1:])
         if outer and (abs(outer - total) > 1e-12 * abs(outer) or any(r.kutta for r in found)):
             raise ValueError(
                 "the outer curve's circulation is the sum of the others; give 0 for it"
@@ -98,7 +99,8 @@ def with_circulation(rims: list[Rim], given: Any, domain: Domain, stream: comple
 
 def _trailing_edge(domain: Domain, index: int, stream: complex) -> complex:
     """Return a curve's sharpest corner; of equal ones, the farthest downstream."""
-    path, sense = path_of(domain.curves[index]), int(senses(domain)[index])
+    path = path_of(domain.curves[index])
+    sense = int(senses(domain)[index])
     if isinstance(path, Chain) and (index or not domain.bounded):
         z = path.vertices if path.closed else path.anchors[[-1, 0]]
         angles = np.array([opening(path, corner, sense) for corner in z])
@@ -123,7 +125,8 @@ def in_layout(rims: list[Rim], layout: Layout, forced: bool) -> list[Rim]:
     """
     if not (forced or layout.interfaces or layout.media.size > 2):
         return rims
-    anchored, found = any(wall.anchors for rim in rims for wall in rim.walls), []
+    anchored = any(wall.anchors for rim in rims for wall in rim.walls)
+    found = []
     for index, (rim, sides) in enumerate(zip(rims, layout.sides)):
         rim = rim._replace(sides=sides, media=layout.media)
         outer = index == 0 and layout.domain.bounded

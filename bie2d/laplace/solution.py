@@ -283,7 +283,8 @@ class LaplaceSolution(Solution, LaplacePotential):
         return not (forced or answer.solved.layout.media.size > 2)
 
     def _stream_function(self, z: Array) -> Array | None:
-        answer, noise = self._answer, max(10 * self.error_estimate, 1e-9)
+        answer = self._answer
+        noise = max(10 * self.error_estimate, 1e-9)
         if isinstance(answer, RegionAnswer):
             charged = any(known and known.points.size for known in answer.field.known)
             with warnings.catch_warnings():
@@ -291,7 +292,8 @@ class LaplaceSolution(Solution, LaplacePotential):
                 net = answer.net("flux")
         else:
             known = answer.solved.layers.setting and answer.solved.layers.setting.background
-            charged, net = bool(known and known.charges.any()), answer.solved.net
+            charged = bool(known and known.charges.any())
+            net = answer.solved.net
         size = np.nanmax(np.abs(self(z[::4, ::4])), initial=0)
         leaks = np.abs(net[answer.given.bounded :].real) > noise * size
         if not self._is_harmonic or leaks.any() or charged or answer.given.periods:

@@ -224,7 +224,9 @@ class Solver(BaseSolver):
         workers: int | None,
         progress: bool | None,
     ) -> Solved:
-        domain, points, amounts = self._domain, contents.points.tolist(), contents.charges
+        domain = self._domain
+        points = contents.points.tolist()
+        amounts = contents.charges
         turning = any(rim.circulation or rim.kutta is not None for rim in rims)
         moduli = tuple(equation.modulus for equation, _ in contents.media[1:])
         key = (
@@ -269,7 +271,9 @@ class Solver(BaseSolver):
 
 def solved_again(solved: Solved) -> RegionAnswer:
     """Return a solution of the second kind, solved by regions from its own record."""
-    problem, layout, count = recorded_problem(solved), solved.layout, len(solved.domain.curves)
+    problem = recorded_problem(solved)
+    layout = solved.layout
+    count = len(solved.domain.curves)
     known = problem.background if isinstance(problem.background, Background) else Background()
     if known.vortices.size:
         raise ValueError("with a circulation u has several values, so its integrals are not given")
@@ -441,11 +445,14 @@ def capacitance_matrix(
     2.0
     """
     solver = Solver(domain, tol=tol)._for_one_solve()
-    materials, count = pairs_of(materials, "materials", "(region, k)"), len(solver.domain.curves)
+    materials = pairs_of(materials, "materials", "(region, k)")
+    count = len(solver.domain.curves)
     if not count:
         raise ValueError("a capacitance needs at least one curve")
     # Nodes that serve for random voltages serve for each conductor alone.
-    random, used, found = np.random.default_rng(0), None, np.zeros(0)
+    random = np.random.default_rng(0)
+    used = None
+    found = np.zeros(0)
     options: dict[str, Any] = {"materials": materials, "workers": workers, "progress": progress}
     for _ in range(1 + (count > 2)):
         voltages = random.permutation(np.linspace(-1, 1, count)) if count > 1 else np.ones(1)
@@ -458,10 +465,8 @@ def capacitance_matrix(
             )
             return np.column_stack([-found.sum(axis=1), found])  # a common voltage moves no charge
         if solver._second_kind.last is not used:
-            used, found = (
-                solver._second_kind.last,
-                solver._second_kind.unit_loads(answer.solved, workers, progress),
-            )
+            used = solver._second_kind.last
+            found = solver._second_kind.unit_loads(answer.solved, workers, progress)
     kind = u.flux.dtype  # this warns if fluxes are less accurate than tol implies
     return found if kind.kind == "c" else found.real.copy()
 

@@ -62,12 +62,15 @@ def integral(solved: Solved) -> complex:
 def energy(solved: Solved) -> complex:
     """Return the integral of k |grad u|^2: what the boundary and the sources put in."""
     _require_one_value(solved, "energy")
-    known, kernels, workers = _background(solved), solved.kernels, worker_count(None)
+    known = _background(solved)
+    kernels = solved.kernels
+    workers = worker_count(None)
     leaks = abs(solved.net.sum()) > 1e-9 * np.abs(solved.net).sum() + 1e-300
     if known.charges.any() or (not solved.domain.bounded and (any(solved.far) or leaks)):
         warn("the energy is infinite, about a point charge or at infinity")
         return complex(np.inf)
-    total, all_faces = 0j, [faces_of(solved, k) for k in range(len(solved.domain.curves))]
+    total = 0j
+    all_faces = [faces_of(solved, k) for k in range(len(solved.domain.curves))]
     fields = [
         [f.values(each, workers) for each in (kernels.value, kernels.flux)] for f in all_faces
     ]

@@ -65,10 +65,8 @@ def fronts_of(system: LinearSystem) -> list[Front]:
             continue
         first, second, new = fronts[a], fronts[b], len(fronts)
         left = first.rows - first.pivots.size + second.rows - second.pivots.size
-        between, kept = (
-            np.intersect1d(first.kept, second.kept),
-            np.setxor1d(first.kept, second.kept),
-        )
+        between = np.intersect1d(first.kept, second.kept)
+        kept = np.setxor1d(first.kept, second.kept)
         fronts.append(Front(-1, (a, b), left, between, kept))
         waiting = waiting - {a, b} | {new}
         for old in a, b:
@@ -98,7 +96,9 @@ class Frontal:
     def __init__(
         self, system: LinearSystem, fronts: list[Front], workers: int, advance: Advance
     ) -> None:
-        self._system_size, self._dtype, self._fronts = system.size, system.dtype, fronts
+        self._system_size = system.size
+        self._dtype = system.dtype
+        self._fronts = fronts
         self._rows = [rows for rows, _ in system.blocks]
         self._border = border = np.arange(system.size - system.border, system.size)
         border_rows = system.entries(border, np.arange(system.size))
@@ -147,7 +147,9 @@ class Frontal:
 
     def solve(self, known: Array) -> Array:
         known = known.astype(np.result_type(known, self._dtype))
-        border, left, heads = known[self._border], dict[int, Array](), []
+        border = known[self._border]
+        left = dict[int, Array]()
+        heads = []
         for index, front in enumerate(self._fronts):
             parts = [left.pop(child) for child in front.children]
             own = np.concatenate(parts) if parts else known[self._rows[front.block]]
@@ -157,7 +159,8 @@ class Frontal:
                 heads.append(_triangular(step.factors, own[:count], lower=True))
                 left[index] = own[count:] - step.lower @ heads[-1]
                 border = border - step.of_border @ heads[-1]
-        solution, (root, columns) = np.zeros_like(known), self._root
+        solution = np.zeros_like(known)
+        root, columns = self._root
         solution[columns] = root.solve(np.concatenate([own, border]))
         for step, head in zip(reversed(self._steps), reversed(heads)):
             solution[step.pivots] = _triangular(

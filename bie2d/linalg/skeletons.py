@@ -102,7 +102,8 @@ class Skeletons:
         if rank > _WORTHWHILE * size:
             return box, None
         row_order, of_rows = by_row.order, by_row.interpolation(rank).T
-        column_order, of_columns = by_column.order, by_column.interpolation(rank)
+        column_order = by_column.order
+        of_columns = by_column.interpolation(rank)
         block = _decoupled(_permuted(box.block, row_order, column_order), of_rows, of_columns)
         factors = Dense(block[rank:, rank:].copy())
         if factors.least_pivot < _WEAK:
@@ -110,16 +111,12 @@ class Skeletons:
             down, across, more = _weak_first(block[rank:, rank:])
             if rank + more == box.rows.size:
                 return box, None
-            row_order[rank:], column_order[rank:] = (
-                row_order[rank + down],
-                column_order[rank + across],
-            )
+            row_order[rank:] = row_order[rank + down]
+            column_order[rank:] = column_order[rank + across]
             of_rows = np.pad(of_rows[down[more:]], ((0, 0), (0, more)))
             of_columns = np.pad(of_columns[:, across[more:]], ((0, more), (0, 0)))
-            block, rank = (
-                _decoupled(_permuted(box.block, row_order, column_order), of_rows, of_columns),
-                rank + more,
-            )
+            block = _decoupled(_permuted(box.block, row_order, column_order), of_rows, of_columns)
+            rank = rank + more
             factors = Dense(block[rank:, rank:].copy())
         lower = block[:rank, rank:].copy()
         upper = factors.solve(block[rank:, :rank])
@@ -178,6 +175,7 @@ def _halves(points: Array, box: Array) -> list[Array]:
     z = points[box]
     along = z.real if np.ptp(z.real) > np.ptp(z.imag) else z.imag
     order = np.argsort(along, kind="stable")
-    low, high = max(int(0.42 * box.size), 1), int(0.58 * box.size) + 1
+    low = max(int(0.42 * box.size), 1)
+    high = int(0.58 * box.size) + 1
     cut = low + int(np.diff(along[order[low - 1 : high]]).argmax())
     return [box[order[:cut]], box[order[cut:]]]

@@ -36,7 +36,9 @@ class ChainGrid:
     squares = True  # second derivatives take their own kernel, since by parts they diverge
 
     def __init__(self, trace: GradedChain, member: int) -> None:
-        self.members, self.traces, self.trace = [member], [trace], trace
+        self.members = [member]
+        self.traces = [trace]
+        self.trace = trace
         self.size = trace.size
         self.last = np.cumsum(trace.slots) - 1
         self.first = self.last - trace.slots + 1
@@ -67,7 +69,8 @@ class ChainGrid:
     def _closure(self) -> Array:
         """Return factors on the weights, so that the last guards have the moments of all beyond."""
         trace, count = self.trace, self.first.size
-        outwards, k = np.repeat([-1, 1], count)[:, None], np.arange(_CLOSING)
+        outwards = np.repeat([-1, 1], count)[:, None]
+        k = np.arange(_CLOSING)
         last = np.append(-2 * trace.guards, 2 * (trace.counts + trace.guards - 1))
         halves = last[:, None] + outwards * np.arange(1 - _CLOSING, 2 * SETTLING)
         s, steps = self._mapped(np.indices(halves.shape)[0] % count, halves)
@@ -76,7 +79,8 @@ class ChainGrid:
         terms = steps[:, None] * radii[:, None] ** (k[:, None] + 1)
         ratio = terms[..., -1] / terms[..., -2]  # from here on the series is geometric
         moments = terms[..., _CLOSING:].sum(axis=-1) + terms[..., -1] * ratio / (1 - ratio)
-        factors, ends = np.ones(self.size), np.append(self.first, self.last)
+        factors = np.ones(self.size)
+        ends = np.append(self.first, self.last)
         extra = np.linalg.solve(terms[..., :_CLOSING], moments[..., None])[..., 0]
         factors[ends[:, None] - outwards * (_CLOSING - k)] += extra
         factors[ends] = 0
@@ -126,7 +130,8 @@ class ChainGrid:
     @cached_property
     def fade(self) -> Array:
         """Return what continues a density per unit of parameter into the guards."""
-        speed, inset = np.abs(self.dz[0]), 2 * self.trace.guards + 1
+        speed = np.abs(self.dz[0])
+        inset = 2 * self.trace.guards + 1
         slots = np.arange(self.size)
         return (
             speed
@@ -170,7 +175,8 @@ class ChainGrid:
 
     def derivative(self, f: Array, transposed: bool = False, denoise: bool = False) -> Array:
         """Return the derivative of f, taken as zero beyond each edge."""
-        f, inner = np.broadcast_to(f, (*f.shape[:-1], self.size)), self._inset > HALF_STENCIL
+        f = np.broadcast_to(f, (*f.shape[:-1], self.size))
+        inner = self._inset > HALF_STENCIL
         slope = _filtered(f * inner, -_SLOPE) if transposed else _filtered(f, _SLOPE) * inner
         slope[..., self.first] += f[..., self.first]
         slope[..., self.last] -= f[..., self.last]
@@ -178,7 +184,8 @@ class ChainGrid:
 
     def antiderivative(self, f: Array, transposed: bool = False) -> Array:
         """Return the integral from the first vertex. A value at a vertex is a point mass."""
-        taps, inner = running_sum_filter(HALF_STENCIL), self._inset > 0
+        taps = running_sum_filter(HALF_STENCIL)
+        inner = self._inset > 0
         if transposed:
             return self.h * (_running(f[..., ::-1])[..., ::-1] + _filtered(f, -taps) * inner)
         return self.h * (_running(f) + _filtered(f * inner, taps))

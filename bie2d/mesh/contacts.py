@@ -62,7 +62,10 @@ def _narrowest(mesh: Mesh, slots: Array, series: Array, offsets: Array, gaps: Ar
             if side * distance < gaps[i]:
                 if u != best:
                     low, high = (best, high) if u > best else (low, best)
-                offsets[i, 0], offsets[i, 1], gaps[i], best = u, v, side * distance, u
+                offsets[i, 0] = u
+                offsets[i, 1] = v
+                gaps[i] = side * distance
+                best = u
             else:
                 low, high = (low, u) if u > best else (u, high)
             if gaps[i] <= 0 or gaps[i] > 8 * mesh.puncture[other]:  # two steps: the node will do

@@ -49,7 +49,8 @@ def contacts_among(paths: Sequence[Path]) -> Contacts:
 
 def _measured(paths: Sequence[Path], curve: Array, edge: Array, low: Array, high: Array) -> _Parts:
     u = low[:, None] + (high - low)[:, None] * _SAMPLES
-    z, curved = np.empty(u.shape, complex), np.ones(len(u), bool)
+    z = np.empty(u.shape, complex)
+    curved = np.ones(len(u), bool)
     for index, own in grouped(curve.tolist()).items():
         path = paths[index]
         if isinstance(path, Loop):
@@ -90,7 +91,8 @@ def _with_chains(paths: Sequence[Path]) -> list[Contacts]:
     a, b, found = a.only(apart), b.only(apart), []
     while True:
         gap, along = _closest(a, b)
-        sag, tiny = a.sag + b.sag, np.maximum(rounding[a.curve], rounding[b.curve])
+        sag = a.sag + b.sag
+        tiny = np.maximum(rounding[a.curve], rounding[b.curve])
         joined, parted = _at_one_vertex(edges + ~closed, a, b)
         settled = np.where(joined, sag == 0, (sag < _MEASURED * gap) | (sag <= tiny)) & ~parted
         if np.count_nonzero(~settled & ~parted) > _MOST_PAIRS:
@@ -99,7 +101,8 @@ def _with_chains(paths: Sequence[Path]) -> list[Contacts]:
         found.append(
             _contacts(paths, a.only(settled), b.only(settled), gap[settled], along[settled])
         )
-        a, b = a.only(~settled & ~parted), b.only(~settled & ~parted)
+        a = a.only(~settled & ~parted)
+        b = b.only(~settled & ~parted)
         if not a.sag.size or (found[-1].gap <= 0).any():
             return found
         swap = a.sag < b.sag
@@ -117,7 +120,8 @@ def _closest(a: _Parts, b: _Parts) -> tuple[Array, Array]:
         return np.clip(((x - parts.start) / (parts.end - parts.start)).real, 0, 1)
 
     first, second, between = a.end - a.start, b.end - b.start, b.start - a.start
-    zero, cross = np.zeros(first.size), (first.conj() * second).imag
+    zero = np.zeros(first.size)
+    cross = (first.conj() * second).imag
     meeting = np.clip((between.conj() * second).imag / np.where(cross == 0, np.inf, cross), 0, 1)
     s = np.stack([zero, zero + 1, foot(b.start, a), foot(b.end, a), meeting], axis=1)
     t = np.stack([foot(a.start + first * share, b) for share in s.T], axis=1)

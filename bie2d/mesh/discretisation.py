@@ -56,7 +56,9 @@ class Discretisation(Caching):
     """An arc with its nodes."""
 
     def __init__(self, arc: Arc, spacing: Spacing) -> None:
-        self.arc, self.spacing, self.n = arc, spacing, spacing.n
+        self.arc = arc
+        self.spacing = spacing
+        self.n = spacing.n
         self.is_loop = isinstance(arc, Loop)
 
     def on(self, arc: Arc) -> "Discretisation":
@@ -69,7 +71,9 @@ class Discretisation(Caching):
         n, grid = self.n, np.zeros((2 * self.n + 1, 7))
         t = np.arange(-1, 2 * n) / 2
         if isinstance(self.arc, Loop):
-            grid[:, U], grid[:, PROFILE], grid[:, SHRINK] = _by_parity(t / n), 1 / n, 1.0
+            grid[:, U] = _by_parity(t / n)
+            grid[:, PROFILE] = 1 / n
+            grid[:, SHRINK] = 1.0
             grid[:, V], grid[-1, PROFILE] = 1 - grid[:, U], 0.0
             return grid
         s, slope = map(_by_parity, s_at(self.spacing.terms, t + self.spacing.first))
@@ -96,12 +100,10 @@ class Discretisation(Caching):
             k = fourier.orders(arc.modes)
             rows = fourier.sample(np.array([arc.modes, 2j * np.pi / n * k * arc.modes]), 2 * n)
             offset, dz = rows[:, _by_parity(np.arange(-1, 2 * n) % (2 * n))]
-            shape[:, ANCHOR], shape[:, OFFSET], shape[:, DZ], shape[:, STEP] = (
-                arc.mean,
-                offset,
-                dz,
-                dz,
-            )
+            shape[:, ANCHOR] = arc.mean
+            shape[:, OFFSET] = offset
+            shape[:, DZ] = dz
+            shape[:, STEP] = dz
             return shape
         u, v = grid[:, U], grid[:, V]
         if grid[0, DEPTH] or grid[n, DEPTH] or grid[-1, DEPTH]:
@@ -109,7 +111,8 @@ class Discretisation(Caching):
             u, v = expit(s), expit(-s)
         if arc.is_straight:
             chord, early = arc.end - arc.start, u <= v
-            anchor, offset = np.where(early, arc.start, arc.end), chord * np.where(early, u, -v)
+            anchor = np.where(early, arc.start, arc.end)
+            offset = chord * np.where(early, u, -v)
             rate = np.full(u.size, chord)
         else:
             anchor, offset, rate = evaluated(packed([arc]), np.zeros(u.size, int), u, v.copy())
@@ -169,7 +172,8 @@ def taps(n: int, is_loop: bool) -> Array:
     halves = np.arange(-2 * n, 2 * n + 1)
     if is_loop:
         k = np.fft.rfftfreq(2 * n, 1 / (2 * n))
-        rate, band = 2j * np.pi / n * k, np.clip(n + 1 - 2 * k, 0, 2)
+        rate = 2j * np.pi / n * k
+        band = np.clip(n + 1 - 2 * k, 0, 2)
         symbols = np.array([band, band * rate, band * (k > 0) / np.where(k > 0, rate, 1)])
         return np.fft.irfft(symbols, 2 * n)[:, halves % (2 * n)].copy()
     x = halves / 2

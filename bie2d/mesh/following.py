@@ -58,7 +58,9 @@ def refined(
     """
     from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-    tails, numbers, edge = tail_errors(trace, errors), trace.numbers, trace.edge
+    tails = tail_errors(trace, errors)
+    numbers = trace.numbers
+    edge = trace.edge
     from_end = trace.counts[edge] - 1 - numbers
     nearer = np.where(numbers < from_end, tails[edge], np.roll(tails, -1)[edge])
     disturbed = (np.minimum(numbers, from_end) < _TAIL_NODES) & (errors <= nearer)

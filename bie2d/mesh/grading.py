@@ -47,7 +47,8 @@ class Graded(NamedTuple):
 def graded(loop: Loop, places: Array | None = None, lengths: Array | None = None) -> Graded:
     """Grade a loop towards its bends, and towards further `lengths` at parameters `places`."""
     speed, bend = (np.abs(loop.sample(loop.size, order)) for order in (1, 2))
-    t, wanted = fourier.parameters(loop.size), speed / np.maximum(bend, speed / _LONGEST)
+    t = fourier.parameters(loop.size)
+    wanted = speed / np.maximum(bend, speed / _LONGEST)
     if places is not None and lengths is not None:
         t, wanted = np.append(t, places), np.append(wanted, np.minimum(lengths, _LONGEST))
     uniform = Graded(loop, np.zeros(1, complex), float(wanted.min()))
@@ -78,7 +79,9 @@ def contact_lengths(paths: Sequence[Path], contacts: Contacts) -> list[tuple[Arr
     """Return for each path the parameters of its contacts, and their widths in that parameter."""
     t = contacts.t.ravel()
     sides = grouped(contacts.curve.ravel().tolist())
-    speed, bend, to_vertex = np.empty(t.size), np.empty(t.size, complex), np.full(t.size, np.inf)
+    speed = np.empty(t.size)
+    bend = np.empty(t.size, complex)
+    to_vertex = np.full(t.size, np.inf)
     for index, own in sides.items():
         path = paths[index]
         if isinstance(path, Loop):

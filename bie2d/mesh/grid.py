@@ -101,9 +101,11 @@ class Grid:
         Kernels divide by differences of nearby points. With the second part those keep their
         relative accuracy however fine the grid, or far from the origin the curve.
         """
-        mean, relative = np.array([[loop.mean] for loop in self.traces]), samples.relative
+        mean = np.array([[loop.mean] for loop in self.traces])
+        relative = samples.relative
         z, steps = mean + relative, samples.steps
-        lost, lengths = steps - (np.concatenate([z[:, 1:], z[:, :1]], axis=1) - z), np.abs(steps)
+        lost = steps - (np.concatenate([z[:, 1:], z[:, :1]], axis=1) - z)
+        lengths = np.abs(steps)
         lost -= lengths * (lost.sum(axis=1) / lengths.sum(axis=1))[:, None]
         rest = np.cumsum(lost, axis=1) - lost
         return z, rest + ((mean - z) + relative - rest).sum(axis=1, keepdims=True) / self.size
@@ -234,7 +236,8 @@ def build_mesh(grids: Sequence[AnyGrid], lattice: Lattice | None = None) -> Mesh
         homes = lattice.nearest(np.array([trace.mean for trace in traces]))
         z, rest = two_sum(z, rest, -np.repeat(homes, lengths))
     step = to_slots(grid.h * grid.dz for grid in grids)
-    puncture, reach = _PUNCTURE * np.abs(step), to_slots(grid.reach() for grid in grids)
+    puncture = _PUNCTURE * np.abs(step)
+    reach = to_slots(grid.reach() for grid in grids)
     puncture *= reach > 0
     curve = np.repeat(members, lengths)
     weighted = to_slots(grid.log_weights + np.zeros(grid.dz.shape) for grid in grids) > 0

@@ -32,7 +32,8 @@ def images_of(paths: Sequence[Path], lattice: Lattice | None) -> Images:
     if lattice is None or not paths:
         return Images(list(paths), np.arange(len(paths)), np.zeros(len(paths), complex))
     means, reach = np.array([(path.mean, _MARGIN * path.extent) for path in paths]).T
-    homes, periods = -lattice.nearest(means), lattice.within(2 * lattice.radius + reach.real.max())
+    homes = -lattice.nearest(means)
+    periods = lattice.within(2 * lattice.radius + reach.real.max())
     owners, shifts = [], []
     for period in periods[np.argsort(np.abs(periods))]:
         m, n = lattice.coordinates(means + homes + period)

@@ -43,7 +43,9 @@ class GradedChain(Caching):
         self.guards = np.clip(np.ceil(_GUARDED / folds), _GUARDS, _MOST_GUARDS).astype(int)
         self.slots = 2 * (self.counts + 2 * self.guards) + 1  # on the grid, with a vertex each end
         self.size = int(self.slots.sum())
-        self.mean, self.extent, self.offset = path.mean, path.extent, path.offset
+        self.mean = path.mean
+        self.extent = path.extent
+        self.offset = path.offset
         self.orientation, self.rounding = path.orientation, path.rounding
         self.centroid, self.closed = path.centroid, path.closed
 
@@ -62,7 +64,8 @@ class GradedChain(Caching):
         """Return all knots continued in straight lines, and where each edge's first one is."""
         parts = []
         for knots, guards in zip(self.knots, self.guards):
-            beyond, k = np.arange(1, guards + SETTLING + _RADIUS + 3), knots.astype(np.longdouble)
+            beyond = np.arange(1, guards + SETTLING + _RADIUS + 3)
+            k = knots.astype(np.longdouble)
             parts += [k[0] - (k[1] - k[0]) * beyond[::-1], k, k[-1] + (k[-1] - k[-2]) * beyond]
         return np.concatenate(parts), np.cumsum([part.size for part in parts])[::3]
 
@@ -92,7 +95,9 @@ class GradedChain(Caching):
 
         The first and the last of each edge are an e-fold beyond its tails.
         """
-        number, fraction, beyond = self.numbers, np.full(self.n, offset), self.guards // _GUARDS
+        number = self.numbers
+        fraction = np.full(self.n, offset)
+        beyond = self.guards // _GUARDS
         number[self.starts[:-1]] -= beyond
         number[self.starts[1:] - 1] += beyond
         fraction[self.starts[:-1]] = fraction[self.starts[1:] - 1] = 0
@@ -190,7 +195,8 @@ class GradedChain(Caching):
 
     def s_at(self, edge: Array, number: Array) -> tuple[Array, Array]:
         """Return s and its step at any fractional numbers along edges."""
-        knots, about = self._padded[0].astype(float), np.arange(-_RADIUS, _RADIUS + 1)
+        knots = self._padded[0].astype(float)
+        about = np.arange(-_RADIUS, _RADIUS + 1)
         s, steps = np.empty((2, edge.size))
         for start in range(0, edge.size, _BLOCK):
             part = slice(start, start + _BLOCK)

@@ -44,17 +44,17 @@ class Locator:
         radius = np.abs(x - vertex)
         left = np.where(np.angle((x - vertex) / leaving) % (2 * np.pi) < angle, radius, -radius)
         slots, feet = closest(self.mesh, x, _CLEARLY * radius, workers)
-        metric, found = np.full(x.size, np.nan), np.flatnonzero(slots >= 0)
+        metric = np.full(x.size, np.nan)
+        found = np.flatnonzero(slots >= 0)
         curve[found], left[found] = self.mesh.curve[slots[found]], feet[1, found]
         for index, rows in grouped(curve[found].tolist()).items():
             own = found[rows]
             t[own], step = self._parameter(index, slots[own] - self.mesh.first[index], feet[0, own])
             metric[own] = np.sqrt(np.maximum(feet[2, own], 0)) / step
-        curves, fields = np.zeros(z.size, int), np.full((3, z.size), np.nan)
-        curves[chosen], fields[:, chosen] = (
-            curve,
-            (t % (2 * np.pi), -self._senses[curve] * left, metric),
-        )
+        curves = np.zeros(z.size, int)
+        fields = np.full((3, z.size), np.nan)
+        curves[chosen] = curve
+        fields[:, chosen] = (t % (2 * np.pi), -self._senses[curve] * left, metric)
         return curves.reshape(z.shape), Projection(
             *(field.reshape(z.shape)[()] for field in fields)
         )

@@ -47,7 +47,8 @@ def meetings(arcs: Arcs, chords: Chords, touching: float, gaps: bool) -> Meeting
     i, j = i[kept], j[kept]
     shorter = (lengths[i] < lengths[j]) | ((lengths[i] == lengths[j]) & (i < j))
     codes = np.unique(np.where(shorter, i * lengths.size + j, j * lengths.size + i))
-    pairs, found = np.column_stack(np.divmod(codes, lengths.size)), [np.zeros((0, 6))]
+    pairs = np.column_stack(np.divmod(codes, lengths.size))
+    found = [np.zeros((0, 6))]
     for start in range(0, len(pairs), _BATCH):
         part = pairs[start : start + _BATCH]
         rows = np.empty((_ROOM * len(part), 6))
@@ -63,7 +64,8 @@ def _only_at_ends(chords: Chords, lines: Array, i: Array, j: Array, touching: fl
     for corner, end in (chords.start[i], chords.end[i]), (chords.end[i], chords.start[i]):
         for same, other in (chords.start[j], chords.end[j]), (chords.end[j], chords.start[j]):
             first, second = end - corner, other - corner
-            turn, longer = first.conj() * second, np.maximum(np.abs(first), np.abs(second))
+            turn = first.conj() * second
+            longer = np.maximum(np.abs(first), np.abs(second))
             opening = np.where(turn.real < 0, np.abs(turn), np.abs(turn.imag))
             found |= (corner == same) & (opening > clear * longer)
     return found
@@ -104,7 +106,8 @@ def _zero(arcs: Arcs, a: int, low: float, high: float, chords: Chords, j: int, r
 @routine
 def _runs_along(arcs: Arcs, chords: Chords, i: int, j: int, u: float, touching: float) -> bool:
     """Return whether chord i's arc stays on chord j's to one side of u, so that they overlap."""
-    a, step = chords.arc[i], _PROBE * (chords.high[i] - chords.low[i])
+    a = chords.arc[i]
+    step = _PROBE * (chords.high[i] - chords.low[i])
     least = min(touching, _ALIKE * (chords.sag[i] + chords.sag[j]))
     for probe in u - step, u + step:
         if 0 <= probe <= 1 or not arcs.orders[a, 0]:
@@ -134,12 +137,15 @@ def _meet(arcs: Arcs, chords: Chords, pairs: Array, touching: float, rows: Array
                 if abs(distance) <= touching and beyond <= touching:
                     count = _note(rows, count, END + 0 * a, a, chords.arc[j], end, w, 0.0 * w)
         i, j = pairs[pair, 0], pairs[pair, 1]
-        a, b, width = chords.arc[i], chords.arc[j], chords.high[i] - chords.low[i]
+        a = chords.arc[i]
+        b = chords.arc[j]
+        width = chords.high[i] - chords.low[i]
         low, high = chords.low[i] - _OVERLAP * width, chords.high[i] + _OVERLAP * width
         if arcs.orders[a, 0]:
             low, high = max(low, 0.0), min(high, 1.0)
         last_u = last_distance = before = rate_before = 0.0
-        on_it, samples = 0, _SAMPLES if chords.sag[i] + chords.sag[j] else 2
+        on_it = 0
+        samples = _SAMPLES if chords.sag[i] + chords.sag[j] else 2
         for sample in range(samples):
             here = low + (high - low) * sample / (samples - 1)
             distance, rate, w, beyond = _across(arcs, a, here, chords, j)

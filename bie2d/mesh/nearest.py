@@ -46,7 +46,8 @@ class Search:
         points = np.array(z, complex)
 
         def work(start: int) -> None:
-            last, stack = min(start + _BATCH, z.size), np.empty(STACK, np.int64)
+            last = min(start + _BATCH, z.size)
+            stack = np.empty(STACK, np.int64)
             tables = self._arcs, self._chords, self._tree
             _search(*tables, ranks, limits, points, start, last, stack, found)
 
@@ -88,9 +89,7 @@ def _search(
                 u, away, dz = foot(arcs, chords.arc[j], x, low + share * (high - low), low, high)
                 if modulus(away) < best:
                     best = modulus(away)
-                    found.arc[i], found.u[i], found.away[i], found.dz[i] = (
-                        chords.arc[j],
-                        u,
-                        away,
-                        dz,
-                    )
+                    found.arc[i] = chords.arc[j]
+                    found.u[i] = u
+                    found.away[i] = away
+                    found.dz[i] = dz

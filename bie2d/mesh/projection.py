@@ -42,7 +42,8 @@ def project(
     z = as_points(points)
     flat = z.reshape(-1)
     chosen = np.flatnonzero(usable(flat))
-    curves, fields = np.zeros(flat.size, int), np.full((3, flat.size), np.nan)
+    curves = np.zeros(flat.size, int)
+    fields = np.full((3, flat.size), np.nan)
 
     slots, feet = closest(mesh, flat[chosen], np.full(chosen.size, np.inf), workers)
     curves[chosen] = on = mesh.curve[slots]
@@ -54,7 +55,8 @@ def project(
 
 def closest(mesh: Mesh, points: Array, bounds: Array, workers: int | None) -> tuple[Array, Array]:
     """Return each point's slot, or -1 if none is within its bound, and the rows of `foot`."""
-    slots, feet = np.full(points.size, -1), np.zeros((points.size, 3))
+    slots = np.full(points.size, -1)
+    feet = np.zeros((points.size, 3))
 
     def work(start: int) -> None:
         part = slice(start, start + _CHUNK)
@@ -92,7 +94,11 @@ def foot(series: Array, x: complex, limit: float) -> tuple[float, float, float]:
 
     Return w, the distance (positive to the left of the curve) and the metric's square.
     """
-    low, high, w, distance, metric = -limit, limit, 0.0, 0.0, 0.0
+    low = -limit
+    high = limit
+    w = 0.0
+    distance = 0.0
+    metric = 0.0
     for _ in range(60):
         value, slope, bend = jet(series, w)
         away = x - value

@@ -63,7 +63,8 @@ def _search(mesh: Mesh, targets: Tree, stack: Array, pairs: Array) -> int:
     for leaf in range(targets.child.size):
         if targets.child[leaf]:
             continue
-        centre, radius = targets.centre[leaf], _ROUNDED_UP * targets.radius[leaf]
+        centre = targets.centre[leaf]
+        radius = _ROUNDED_UP * targets.radius[leaf]
         stack[0], depth = 0, 1
         while depth:
             depth -= 1
@@ -72,7 +73,8 @@ def _search(mesh: Mesh, targets: Tree, stack: Array, pairs: Array) -> int:
             if modulus(nodes.centre[box] - centre) > radius + around:
                 continue
             if nodes.child[box]:
-                stack[depth], stack[depth + 1] = nodes.child[box], nodes.child[box] + 1
+                stack[depth] = nodes.child[box]
+                stack[depth + 1] = nodes.child[box] + 1
                 depth += 2
                 continue
             for position in range(nodes.start[box], nodes.end[box]):

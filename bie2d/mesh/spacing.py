@@ -80,7 +80,8 @@ def graded_chain(
     pace, count = Pace(digits), len(chain.edges)
     neighbours = neighbours or KDTree(as_pairs(np.unique(chain.anchors)))
     first, last = tail_ends(chain, radii)
-    edge, s = np.repeat(np.arange(count), _PROBES.size), np.tile(_PROBES, count)
+    edge = np.repeat(np.arange(count), _PROBES.size)
+    s = np.tile(_PROBES, count)
     width, steps = _widths(chain, pace, neighbours, edge, s)
     for _ in range(_HALVINGS):
         coarse = np.flatnonzero(np.diff(s) > 1.5 * np.minimum(width[1:], width[:-1]))
@@ -173,7 +174,9 @@ def for_accuracy(chain: Chain, digits: float = FULL_DIGITS) -> GradedChain:
 
 def with_nodes(chain: Chain, n: int) -> GradedChain:
     """Return the most accurate grading that has n nodes."""
-    low, high, best = _FEWEST_DIGITS, FULL_DIGITS, for_accuracy(chain)
+    low = _FEWEST_DIGITS
+    high = FULL_DIGITS
+    best = for_accuracy(chain)
     if best.n > n:
         best = for_accuracy(chain, low)
         if best.n > n:

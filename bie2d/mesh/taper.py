@@ -77,7 +77,8 @@ def _add_terms(terms: Array, roots: Array, wanted: Array, heights: Array) -> int
         if worst < 0 or count == len(terms):
             return count
         terms[count, 0] = (_AIMED * wanted[worst] - heights[worst]) / math.asin(1 / _STANDOFF)
-        terms[count, 1], terms[count, 2] = roots[worst].real, _STANDOFF * roots[worst].imag
+        terms[count, 1] = roots[worst].real
+        terms[count, 2] = _STANDOFF * roots[worst].imag
         count += 1
 
 
@@ -100,7 +101,8 @@ def swell_for(s: Array, slopes: Array) -> float:
 @kernel
 def _invert(terms: Array, t: Array, s: Array, slope: Array) -> None:
     """Solve t(s) = t for increasing t, by Newton's method within a bracket."""
-    low, guess = -1e9, terms[0, 2] * math.sinh(max(t[0] / terms[:, 0].sum(), -10.0))
+    low = -1e9
+    guess = terms[0, 2] * math.sinh(max(t[0] / terms[:, 0].sum(), -10.0))
     for j in range(t.size):
         high = 1e9
         for _ in range(200):

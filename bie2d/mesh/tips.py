@@ -33,7 +33,8 @@ class Tips:
 
     def __init__(self, traces: Sequence[Trace], lattice: Lattice | None = None) -> None:
         self._chains = {k: t for k, t in enumerate(traces) if isinstance(t, GradedChain)}
-        self._lattice, self.vertices = lattice, np.zeros(0, complex)
+        self._lattice = lattice
+        self.vertices = np.zeros(0, complex)
         if not self._chains:
             return
         from scipy.spatial import KDTree
@@ -55,8 +56,11 @@ class Tips:
         if lattice:
             periods = lattice.within(2 * lattice.radius)
             periods = periods[np.abs(lattice.coordinates(periods)).max(axis=0) < 1.5]
-            places, kept = (places + periods[:, None]).ravel(), np.tile(kept, periods.size)
-        self.vertices, self._anchor, self._curve = vertices[kept], anchor[kept], curve[kept]
+            places = (places + periods[:, None]).ravel()
+            kept = np.tile(kept, periods.size)
+        self.vertices = vertices[kept]
+        self._anchor = anchor[kept]
+        self._curve = curve[kept]
         self._rounding = np.array([trace.rounding for trace in traces])[self._curve]
         self.extents = np.array([trace.extent for trace in traces])[self._curve]
         self.reach = np.maximum(0.9 * radii[kept], self._rounding)
@@ -79,14 +83,14 @@ class Tips:
             return Placed(points, None, none, none, none)
         labels, tip = labels[near], tip[near]
         points, rest = points.copy(), np.zeros(points.size, complex)
-        moved, inside = np.zeros(labels.size, bool), np.full(labels.size, np.nan)
+        moved = np.zeros(labels.size, bool)
+        inside = np.full(labels.size, np.nan)
         for index, own in grouped(self._curve[tip].tolist()).items():
-            trace, anchor, vertex = (
-                self._chains[index],
-                self._anchor[tip[own]],
-                self.vertices[tip[own]],
-            )
-            offset, chosen = in_cell(points[labels[own]] - vertex, self._lattice), labels[own]
+            trace = self._chains[index]
+            anchor = self._anchor[tip[own]]
+            vertex = self.vertices[tip[own]]
+            offset = in_cell(points[labels[own]] - vertex, self._lattice)
+            chosen = labels[own]
             found = _moved_out(trace, anchor % trace.counts.size, offset, sides[index])
             if not trace.closed:
                 found = _past_ends(trace, anchor, offset, found)
@@ -101,7 +105,9 @@ def _past_ends(
     trace: GradedChain, anchor: Array, offset: Array, found: tuple[Array, Array, Array]
 ) -> tuple[Array, Array, Array]:
     """Return `found`, with targets at the ends of an open chain moved straight out instead."""
-    path, last, radius = trace.path, tail_radii(trace)[0], np.abs(offset)
+    path = trace.path
+    last = tail_radii(trace)[0]
+    radius = np.abs(offset)
     ahead = np.where(anchor == 0, -path.leaving[0], path.last_tangent)
     direction = np.where(radius > path.rounding, np.exp(1j * np.angle(offset)), ahead)
     at_end = anchor % trace.counts.size == 0
@@ -116,7 +122,9 @@ def _moved_out(
     trace: GradedChain, vertex: Array, offset: Array, side: float
 ) -> tuple[Array, Array, Array]:
     """Return new offsets, which of them differ, and the inner share at undecided corners."""
-    path, radius, last = trace.path, np.abs(offset), tail_radii(trace)[vertex]
+    path = trace.path
+    radius = np.abs(offset)
+    last = tail_radii(trace)[vertex]
     ahead, behind = path.arms(vertex, np.maximum(radius, last * 1e-20))
     angle, opening = (np.angle(z / ahead) % (2 * np.pi) for z in (offset, behind))
     left = angle < opening

@@ -94,7 +94,10 @@ def _split(tree: Tree, leaf_size: int) -> int:
     box, used = 0, 1
     while box < used:
         start, end = tree.start[box], tree.end[box]
-        left, right, bottom, top = np.inf, -np.inf, np.inf, -np.inf
+        left = np.inf
+        right = -np.inf
+        bottom = np.inf
+        top = -np.inf
         for index in range(start, end):
             point = tree.points[np.uint64(index)]
             left = point.real if point.real < left else left
@@ -104,7 +107,8 @@ def _split(tree: Tree, leaf_size: int) -> int:
         middle = complex(0.5 * (left + right), 0.5 * (bottom + top))
         width = max(right - middle.real, middle.real - left)
         height = max(top - middle.imag, middle.imag - bottom)
-        tree.centre[box], tree.radius[box] = middle, modulus(complex(width, height))
+        tree.centre[box] = middle
+        tree.radius[box] = modulus(complex(width, height))
         tree.child[box] = 0
         if end - start > leaf_size:
             cut = _partition(tree, start, end, middle, width > height)

@@ -90,11 +90,9 @@ def known_fields(
     partition: Partition, media: Sequence[Medium], force: complex, far: Affine
 ) -> tuple[list[Goursat], list[Loading | None]]:
     """Return each region's equation, and the flow or the pressure that is known there."""
-    equations, known, centre = (
-        [],
-        list[Loading | None](),
-        complex(partition.graph.chords.start.mean()),
-    )
+    equations = []
+    known = list[Loading | None]()
+    centre = complex(partition.graph.chords.start.mean())
     lidded = {
         partition.region_of(k.sides[0]) for k in partition.links if k.origin and k.origin.curve < 0
     }
@@ -161,9 +159,11 @@ def unbalanced(
     extent: float,
     edges: Any,
 ) -> str:
-    work, scales = error.work, np.array([1, 1, 1, 1 / extent])[: error.work.size]
+    work = error.work
+    scales = np.array([1, 1, 1, 1 / extent])[: error.work.size]
     if np.abs(error.mode * scales).argmax() == 3 or np.abs(error.mode).argmax() == 3:
-        what, remedy = "a closed domain", ", or give one curve or edge a Traction or a Pressure"
+        what = "a closed domain"
+        remedy = ", or give one curve or edge a Traction or a Pressure"
         if domain.periods:
             what, remedy = "each cell, which a periodic flow cannot have", ""
         return (
@@ -246,12 +246,12 @@ def _stream_function(answer: RegionAnswer, region: int, at: Targets) -> Array:
     4 pi psi = the integral of Im(conj(r) q) (log|r| - 1/2) - 2 (f . n) arg(r) + Im(n f conj(r) /
     r).
     """
-    field, faces, span = answer.field, answer.faces, answer.faces.span(region)
+    field = answer.field
+    faces = answer.faces
+    span = answer.faces.span(region)
     boundary = faces.boundaries[region]
-    sums, (value, density) = (
-        RegionSums(boundary, at, [CAUCHY, TURN]),
-        (each[span] for each in field.cauchy),
-    )
+    sums = RegionSums(boundary, at, [CAUCHY, TURN])
+    value, density = (each[span] for each in field.cauchy)
     x, y, normal = at.z - faces.centre, boundary.z - faces.centre, -1j * boundary.step
     rows = np.array([density.real, density.imag, (y.conj() * density).imag])
     along_x, along_y, moment = (

@@ -44,7 +44,8 @@ class DropPressures(Extras):
 
 def in_drops(setting: Setting, values: Array, site: Site) -> Array:
     """Return the rates times each fluid's viscosity, with each drop's own pressure."""
-    drops, viscosity = setting.background, setting.media[site.zone]
+    drops = setting.background
+    viscosity = setting.media[site.zone]
     pressure = drops.pressures[site.zone]
     if setting.lattice:
         periods = setting.lattice.nearest(site.z - drops.centres[site.zone])

@@ -181,7 +181,8 @@ class StokesSolution(Solution, StokesPotential):
         return owner, quantity, float(owner._evaluate(quantity, self._first_node(), None, 1, False))
 
     def _stream_function(self, z: Array) -> Array | None:
-        answer, noise = self._answer, max(10 * self.error_estimate, 1e-9)
+        answer = self._answer
+        noise = max(10 * self.error_estimate, 1e-9)
         if answer.given.periods:
             return None
         if isinstance(answer, RegionAnswer):

@@ -129,7 +129,8 @@ class Solver(BaseSolver):
         >>> u.angular_velocity.round(11).tolist()
         [0.5]
         """
-        domain, mu = self._domain, as_real(viscosity, "viscosity", positive=True)
+        domain = self._domain
+        mu = as_real(viscosity, "viscosity", positive=True)
         rims = rims_of(conditions, domain, Condition, mu)
         far = Affine() if far_gradient is None else _linear_flow(far_gradient)
         total = None if total_force is None else -as_vector(total_force, "total_force") / mu
@@ -151,7 +152,8 @@ class Solver(BaseSolver):
             raise ValueError(
                 "a Drop must be a hole, but curve 0 is the outer one; give that a wall"
             )
-        lattice, far = lattice_of(domain), far._replace(push=push / mu)
+        lattice = lattice_of(domain)
+        far = far._replace(push=push / mu)
         if total is not None and (lattice or domain.floor or domain.ceiling):
             raise ValueError("in a periodic domain pressure_gradient sets total_force; omit that")
         if lattice:
@@ -180,7 +182,8 @@ class Solver(BaseSolver):
         workers: int | None,
         progress: bool | None,
     ) -> RegionAnswer:
-        domain, lids = self._domain, by_regions.lids_of(self._domain, media[0][0], far, total)
+        domain = self._domain
+        lids = by_regions.lids_of(self._domain, media[0][0], far, total)
         partition = self._partitioned(rims, shapes, media).partition
         equations, known = by_regions.known_fields(partition, media, force, far)
         anchored = any(wall.anchors for rim in rims for wall in rim.walls)
@@ -364,7 +367,8 @@ def _mean_flows(
         u = solver.solve(
             Velocity((0, 0)), pressure_gradient=gradient, workers=workers, progress=progress
         )
-        answer, estimate = answer_of(u), max(estimate, u.error_estimate)
+        answer = answer_of(u)
+        estimate = max(estimate, u.error_estimate)
         if isinstance(answer, RegionAnswer):
             flows = (
                 by_regions.outflows(answer, own.value)

@@ -72,7 +72,9 @@ class Boundary:
 
     def __init__(self, faces: Sequence[Face], unit: float, band: float) -> None:
         """Logarithms are of distances over `unit`. Roots within `band` steps get a correction."""
-        self.faces, self.unit, self.band = list(faces), unit, band
+        self.faces = list(faces)
+        self.unit = unit
+        self.band = band
         each = [face.nodes for face in faces]
         self.counts = np.array([nodes.n for nodes in each])
         self.first = np.append(0, np.cumsum(self.counts))
@@ -113,7 +115,8 @@ class Boundary:
 
     def on_faces(self, between: bool, side: int) -> Targets:
         """Return the nodes or the midpoints. Normals leave the region, and are as long as dz/dt."""
-        table, (rows, face) = self.table, self._midpoints if between else (self._rows, self.face)
+        table = self.table
+        rows, face = self._midpoints if between else (self._rows, self.face)
         normal = -1j * table.sense[face] * table.shape[rows, DZ]
         sides = np.full(face.size, float(side))
         return Targets(*self._positions(rows), table.grid[rows, DEPTH], face, sides, normal)
@@ -148,7 +151,9 @@ class Boundary:
         z, rest = np.append(self.z, ends), np.append(self.rest, 0 * ends)
         puncture = _PUNCTURE * np.abs(self.table.shape[self._rows, DZ])
         puncture = np.append(puncture, np.full(ends.size, 1e-48 * self.unit))
-        slots, none, no_index = np.arange(z.size), np.zeros(0), np.zeros(0, int)
+        slots = np.arange(z.size)
+        none = np.zeros(0)
+        no_index = np.zeros(0, int)
         tree = build_tree(z, slots.copy(), _LEAF_SIZE)
         held = box_maxima(tree, puncture + np.abs(rest))
         z, rest, puncture = (np.append(own, np.zeros(WIDTH)) for own in (z, rest, puncture))

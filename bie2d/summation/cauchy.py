@@ -25,7 +25,10 @@ class CauchySum:
     def __init__(
         self, mesh: Mesh, weights: Weights, accuracy: float = SUM_ACCURACY, periodic: bool = False
     ) -> None:
-        self.mesh, self.weights, self._accuracy, self._periodic = mesh, weights, accuracy, periodic
+        self.mesh = mesh
+        self.weights = weights
+        self._accuracy = accuracy
+        self._periodic = periodic
         self._moments: Array | None = None
 
     def for_targets(self, count: int, workers: int) -> Array | None:

@@ -17,10 +17,16 @@ class DenseSum:
     """Rows for the targets of a chunk, with a column for each node."""
 
     def __init__(self, grid: AnyGrid, mesh: Mesh, chunk: Chunk) -> None:
-        self._grid, self._mesh, self._chunk, self._h = grid, mesh, chunk, grid.h
-        size, self._count, self._roots = int(mesh.size[0]), len(chunk.pairs), chunk.roots
+        self._grid = grid
+        self._mesh = mesh
+        self._chunk = chunk
+        self._h = grid.h
+        size = int(mesh.size[0])
+        self._count = len(chunk.pairs)
+        self._roots = chunk.roots
         nodes = slice(HALF_STENCIL, HALF_STENCIL + size)
-        self._target, node = chunk.pairs[:, 0], chunk.pairs[:, 1] - HALF_STENCIL
+        self._target = chunk.pairs[:, 0]
+        node = chunk.pairs[:, 1] - HALF_STENCIL
         self._stencil = (node[:, None] + np.arange(-HALF_STENCIL, HALF_STENCIL + 1)) % size
         punctured = chunk.roots.punctured[: self._count] > 0
         self._reciprocal = reciprocals(mesh.z[nodes], mesh.rest[nodes], chunk.points, chunk.rest)

@@ -43,13 +43,18 @@ def add_cauchy(
     count: int,
 ) -> None:
     """Add weight / (z - x) over at most RUN slots. Leave |z - x|^2 in `room` for logarithms."""
-    rows, total, reciprocals, squares = weights.rows, spread(0j), room[0], room[1]
-    x, exact = load(targets.points, start), targets.rest.size == 0
+    rows = weights.rows
+    total = spread(0j)
+    reciprocals = room[0]
+    squares = room[1]
+    x = load(targets.points, start)
+    exact = targets.rest.size == 0
     rest = spread(0j) if exact else load(targets.rest, start)
     for j in range(slots.size):
         slot = np.uint64(slots[j])
         away, square, kept = _separation(mesh, slot, x, rest, exact)
-        reciprocal, weight = conjugate(away) * where(kept, 1.0 / square, 0.0), spread(rows[0, slot])
+        reciprocal = conjugate(away) * where(kept, 1.0 / square, 0.0)
+        weight = spread(rows[0, slot])
         if weights.cauchy < len(rows):
             store(squares, (j, 0), where(kept, square, 1.0))
         if weights.cauchy > 1:

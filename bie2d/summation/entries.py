@@ -71,7 +71,8 @@ def harmonic(
         for start in range(0, count, WIDTH):
             j = min(start, count - WIDTH)
             away = (load(columns.z, j) - x) + (load(columns.rest, j) - rest)
-            square, g = squared_modulus(away), load(columns.density, j).real
+            square = squared_modulus(away)
+            g = load(columns.density, j).real
             inverse = conjugate(away) * (1.0 / square)
             dipole = load(columns.step, j) * load(columns.value, j).real * inverse
             entry = dipole.imag - 0.5 * g * log(square * over)
@@ -95,7 +96,9 @@ def elastic(
             square, dz = squared_modulus(away), load(columns.step, j)
             f, g = load(columns.value, j), load(columns.density, j)
             inverse = conjugate(away) * (1.0 / square)
-            turn, swept, mirrored = conjugate(away) * inverse, dz * inverse, conjugate(dz) * inverse
+            turn = conjugate(away) * inverse
+            swept = dz * inverse
+            mirrored = conjugate(dz) * inverse
             double = f * (swept * kappa - conjugate(swept)) + conjugate(
                 f * (mirrored - turn * swept)
             )

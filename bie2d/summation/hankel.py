@@ -100,5 +100,6 @@ def power_sums(ray: Ray, square: Lanes, order: int) -> tuple[Lanes, Lanes]:
     first = second = spread(0j)
     s = square * -0.25
     for k in range(0 if bits(square > 1.0) else _TERMS - _FEWER_TERMS, _TERMS):
-        first, second = first * s + ray.powers[k, order], second * s + ray.powers[k, order + 3]
+        first = first * s + ray.powers[k, order]
+        second = second * s + ray.powers[k, order + 3]
     return first, second

@@ -48,10 +48,12 @@ def punctured_sums(
     local = np.zeros(
         (0 if moments is None else targets.child.size, len(weights.rows), TERMS), complex
     )
-    work, stack = np.zeros(WORK, complex), np.empty((STACK, 2), np.int64)
+    work = np.zeros(WORK, complex)
+    stack = np.empty((STACK, 2), np.int64)
     series = local if moments is None else moments
     digits = float(np.log(accuracy))
-    slowest, room = float(np.clip(accuracy ** (1 / (TERMS - 2)), *_RATES)), scratch(2, RUN)
+    slowest = float(np.clip(accuracy ** (1 / (TERMS - 2)), *_RATES))
+    room = scratch(2, RUN)
     for seen in chunk.views():
         _interact(mesh, weights, seen, series, digits, slowest, stack, room, work, local, sums)
     if moments is not None:
@@ -78,7 +80,8 @@ def _moments(
     """Fill a run of boxes from their nodes, or from their children's moments."""
     tree = mesh.tree
     for box in range(first, last):
-        centre, inverse = tree.centre[box], 1 / _source_radius(mesh, box)
+        centre = tree.centre[box]
+        inverse = 1 / _source_radius(mesh, box)
         if tree.child[box]:
             for child in range(tree.child[box], tree.child[box] + 2):
                 away, ratio = tree.centre[child] - centre, _source_radius(mesh, child) * inverse
@@ -116,11 +119,13 @@ def _interact(
             convert(moments[there], local[here], weights, apart, rho, r, terms, degree, work)
         elif targets.child[here] and (r > rho or not nodes.child[there]):
             stack[depth, 0] = targets.child[here]
-            stack[depth + 1, 0], stack[depth + 1, 1] = targets.child[here] + 1, there
+            stack[depth + 1, 0] = targets.child[here] + 1
+            stack[depth + 1, 1] = there
             depth += 2
         elif nodes.child[there]:
             stack[depth, 1] = nodes.child[there]
-            stack[depth + 1, 0], stack[depth + 1, 1] = here, nodes.child[there] + 1
+            stack[depth + 1, 0] = here
+            stack[depth + 1, 1] = nodes.child[there] + 1
             depth += 2
         else:
             for first in range(nodes.start[there], nodes.end[there], RUN):
@@ -136,7 +141,8 @@ def _interact(
 def _hand_down(targets: Tree, lever: bool, work: Array, local: Array, sums: Array) -> None:
     """Pass the local series from the root to the leaves, and evaluate them there."""
     for box in range(targets.child.size):
-        centre, inverse = targets.centre[box], _inverse(targets.radius[box])
+        centre = targets.centre[box]
+        inverse = _inverse(targets.radius[box])
         if targets.child[box]:
             for child in range(targets.child[box], targets.child[box] + 2):
                 away, ratio = targets.centre[child] - centre, targets.radius[child] * inverse

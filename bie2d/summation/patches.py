@@ -41,7 +41,8 @@ class Patches(NamedTuple):
     def at(self, z: Array) -> tuple[Array, Array, Array]:
         """Return which points are covered, the sums at those, and which are not."""
         nodes, order = np.empty((2, z.size), np.int64)
-        ends, size = np.zeros(self.centres.size + 2, np.int64), z.size + WIDTH
+        ends = np.zeros(self.centres.size + 2, np.int64)
+        size = z.size + WIDTH
         y, margins = np.zeros(size, complex), np.zeros(size)
         sums = np.empty((self.series.shape[1] // 2, size), complex)
         _sort(self, z, nodes, ends, order, y)
@@ -65,7 +66,8 @@ def patches_for(total: CauchySum, points: Array, labels: Array, workers: int) ->
     if shape[0] * shape[1] > 8 * labels.size:
         return None
     series = np.zeros((slots.size, 1 + 2 * weights.cauchy, _TERMS), complex)
-    table, radii = np.full(shape, -1, np.int32), _RADIUS * steps
+    table = np.full(shape, -1, np.int32)
+    radii = _RADIUS * steps
     patches = Patches(corner, 1 / width, table, centres, 1 / radii, 0 * steps, series)
     _fill_table(patches)
     series[:, 0, 0] = 1j  # for now, every point in a patch is covered
@@ -75,7 +77,8 @@ def patches_for(total: CauchySum, points: Array, labels: Array, workers: int) ->
     circle = np.exp(2j * np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
     z, rest = two_sum(np.repeat(centres, _TERMS), 0.0, np.outer(radii, circle).ravel())
     forced = mesh._replace(slack=np.full(mesh.z.size, np.inf))  # each target takes a given side
-    moments, sides = total.for_targets(z.size, workers), np.ones(mesh.size.size)
+    moments = total.for_targets(z.size, workers)
+    sides = np.ones(mesh.size.size)
     values, alone = np.zeros((series.shape[1], z.size), complex), np.zeros(z.size, bool)
 
     def sample(part: Array) -> None:
@@ -104,16 +107,12 @@ def patches_for(total: CauchySum, points: Array, labels: Array, workers: int) ->
 def _fill_table(patches: Patches) -> None:
     table, centres, scale = patches.table, patches.centres, patches.inverse_width
     for node in range(centres.size):
-        at, reach = (
-            (centres[node] - patches.corner) * scale,
-            scale / patches.inverse_radii[node] + 1,
-        )
+        at = (centres[node] - patches.corner) * scale
+        reach = scale / patches.inverse_radii[node] + 1
         for i in range(int(at.real - reach), int(at.real + reach) + 1):
             for j in range(int(at.imag - reach), int(at.imag + reach) + 1):
-                middle, other = (
-                    patches.corner + complex(i + 0.5, j + 0.5) * (1 / scale),
-                    table[i, j],
-                )
+                middle = patches.corner + complex(i + 0.5, j + 0.5) * (1 / scale)
+                other = table[i, j]
                 if other < 0 or _square(middle - centres[node]) < _square(middle - centres[other]):
                     table[i, j] = node
 
@@ -146,7 +145,8 @@ def _summed(series: Array, node: int, row: int, y: Lanes) -> Lanes:
     """Return a series, in two chains to hide the latency."""
     square, even, odd = y * y, spread(0j), spread(0j)
     for k in range(_TERMS - 2, -1, -2):
-        even, odd = even * square + series[node, row, k], odd * square + series[node, row, k + 1]
+        even = even * square + series[node, row, k]
+        odd = odd * square + series[node, row, k + 1]
     return even + odd * y
 
 

@@ -36,7 +36,8 @@ class FarImages(NamedTuple):
 
 def far_images(mesh: Mesh, targets: Tree, lattice: Lattice) -> FarImages:
     apart = mesh.tree.centre[0] - targets.centre[0]
-    rho, r = mesh.tree.radius[0] + mesh.box_puncture[0], targets.radius[0]
+    rho = mesh.tree.radius[0] + mesh.box_puncture[0]
+    r = targets.radius[0]
     far = lattice.far(abs(apart) + rho + r)
     moved = _BINOMIALS * ((apart / far.radius) ** np.arange(DEGREE))[_EXCESS]
     k = np.arange(TERMS)

@@ -75,7 +75,8 @@ def near_pairs(first: Array, z: Array, reach: Array, x: Array, found: Array) -> 
     count = 0
     for face in range(first.size - 1):
         low, high = first[face], first[face + 1]
-        centre, radius = 0.5 * (z[low + (high - low) // 3] + z[high - 1 - (high - low) // 3]), 0.0
+        centre = 0.5 * (z[low + (high - low) // 3] + z[high - 1 - (high - low) // 3])
+        radius = 0.0
         for j in range(low, high):
             radius = max(radius, math.sqrt(_square(z[j] - centre)) + reach[j])
         for i in range(x.size):
@@ -92,7 +93,9 @@ def near_pairs(first: Array, z: Array, reach: Array, x: Array, found: Array) -> 
 @routine
 def _polish(table: Table, face: int, x: complex, rest: complex, roots: Array, count: int) -> int:
     """Take the seed `roots[count]` to a root by Newton's method. Keep it, if it is a new one."""
-    u, v, stride = roots[count, 0], roots[count, 1], roots[count, 2].real
+    u = roots[count, 0]
+    v = roots[count, 1]
+    stride = roots[count, 2].real
     is_loop, done = table.arcs.orders[face, 0] == 0, False
     for _ in range(_NEWTON_STEPS):
         anchor, offset, dz = local(table.arcs, face, u, v)
@@ -121,25 +124,22 @@ def _curved_roots(
     table: Table, face: int, x: complex, rest: complex, band: float, roots: Array
 ) -> int:
     """Find the roots on a curved face, from its nearest nodes and from the powers at its ends."""
-    n, count = table.first_node[face + 1] - table.first_node[face], np.int64(0)
+    n = table.first_node[face + 1] - table.first_node[face]
+    count = np.int64(0)
     base, arcs = 2 * table.first_node[face] + face, table.arcs
     is_loop = arcs.orders[face, 0] == 0
     for end in range(0 if is_loop else 2):
-        away, order = (
-            (x - (arcs.end[face] if end else arcs.start[face])) + rest,
-            arcs.orders[face, end],
-        )
+        away = (x - (arcs.end[face] if end else arcs.start[face])) + rest
+        order = arcs.orders[face, end]
         tiny = 1e-6 + 0j
         offset = local(arcs, face, 1 - tiny if end else tiny, tiny if end else 1 - tiny)[1]
         logarithm = _log(away * _inverse(offset))
         for m in range(order):
             seed = tiny * cmath.exp((logarithm + 2j * np.pi * m) / order)
             if abs(seed) < _ABOUT_END:
-                roots[count, end], roots[count, 1 - end], roots[count, 2] = (
-                    seed,
-                    1 - seed,
-                    min(abs(seed), 0.05),
-                )
+                roots[count, end] = seed
+                roots[count, 1 - end] = 1 - seed
+                roots[count, 2] = min(abs(seed), 0.05)
                 count = _polish(table, face, x, rest, roots, count)
     before = here = np.inf
     for j in range(-1, n + 1):
@@ -155,7 +155,9 @@ def _curved_roots(
             u, v = table.grid[row, U], table.grid[row, V]
             stride = 1 / n if is_loop else u * v / table.grid[row, SLOPE]
             if here < _square(table.shape[row, DZ]) * (2 * band + 2) ** 2:
-                roots[count, 0], roots[count, 1], roots[count, 2] = u, v, stride / 3
+                roots[count, 0] = u
+                roots[count, 1] = v
+                roots[count, 2] = stride / 3
                 count = _polish(table, face, x, rest, roots, count)
         before, here = here, after
     return int(count)
@@ -166,7 +168,8 @@ def _place(
     table: Table, face: int, targets: Targets, i: int, band: float, roots: Array, count: int
 ) -> None:
     """Give each root its s, its t from the first node, and its side."""
-    n, own = table.first_node[face + 1] - table.first_node[face], targets.face[i]
+    n = table.first_node[face + 1] - table.first_node[face]
+    own = targets.face[i]
     terms = table.terms[table.first_term[face] : table.first_term[face + 1]]
     lowest = 0
     for k in range(count):
@@ -198,17 +201,21 @@ def _residues(
     is_loop = arcs.orders[face, 0] == 0
     rate = 1 + 0j if is_loop else u * v
     anchor, offset, mirrored = local(arcs, face, u.conjugate(), v.conjugate())
-    lever, inverse = (((anchor - x) - rest) + offset).conjugate(), _inverse(dz * rate)
+    lever = (((anchor - x) - rest) + offset).conjugate()
+    inverse = _inverse(dz * rate)
     bend = 0j if is_loop else v - u
     if arcs.first[face] < arcs.first[face + 1] and found[SQUARE, 0].real:
         # The second derivative, from the first on a small circle.
-        nudge, turn, total = 1e-3 / (arcs.first[face + 1] - arcs.first[face]) + 0j, 1 + 0j, 0j
+        nudge = 1e-3 / (arcs.first[face + 1] - arcs.first[face]) + 0j
+        turn = 1 + 0j
+        total = 0j
         nudge *= 1.0 if is_loop else min(4 * abs(rate), 1.0)
         for _ in range(4):
             total += local(arcs, face, u + turn * nudge, v - turn * nudge)[2] * turn.conjugate()
             turn *= 1j
         bend += total / (4 * nudge) * rate * _inverse(dz)
-    found[SLOPE_KERNEL, 0], found[SLOPE_KERNEL, 1] = inverse, 0.0
+    found[SLOPE_KERNEL, 0] = inverse
+    found[SLOPE_KERNEL, 1] = 0.0
     found[TURN, 0], found[TURN, 1] = lever * inverse, 0.0
     found[SQUARE, 0], found[SQUARE, 1] = -bend * inverse * inverse, inverse * inverse
     found[LEVER, 1] = lever * inverse * inverse
@@ -270,9 +277,12 @@ def _exact_parts(
 @routine
 def _straight_mean(kind: int, chord: complex, root: Array) -> complex:
     """Return the integral of a kernel over u."""
-    u, v, swept = root[0], root[1], 1j * np.pi * root[5].real - root[3]
+    u = root[0]
+    v = root[1]
+    swept = 1j * np.pi * root[5].real - root[3]
     height = 2j * (u.imag if u.real < 0.5 else -v.imag)
-    poles, inverse = -(_inverse(u) + _inverse(v)), _inverse(chord)
+    poles = -(_inverse(u) + _inverse(v))
+    inverse = _inverse(chord)
     if kind == SLOPE_KERNEL:
         return swept * inverse
     if kind == SQUARE:
@@ -328,7 +338,8 @@ def weigh(
         terms = table.terms[table.first_term[face] : table.first_term[face + 1]]
         straight, is_loop = arcs.first[face] == arcs.first[face + 1], len(terms) == 0
         to_start, to_end = (arcs.start[face] - x) - rest, (arcs.end[face] - x) - rest
-        chord, count = arcs.end[face] - arcs.start[face], np.int64(1)
+        chord = arcs.end[face] - arcs.start[face]
+        count = np.int64(1)
         if straight:
             roots[0, 0], roots[0, 1] = -to_start * _inverse(chord), to_end * _inverse(chord)
             roots[0, 2] = chord
@@ -343,7 +354,8 @@ def weigh(
         between = on_nodes < min(_CLEAR**2, on_midpoints)
         pairs.between[pair] = between
         base = 2 * table.first_node[face] + face + n * between
-        size, turns = n + (between and not is_loop), work[1, : n * is_loop]
+        size = n + (between and not is_loop)
+        turns = work[1, : n * is_loop]
         if is_loop and turned != n:
             turned = n
             for g in range(n):
@@ -352,7 +364,8 @@ def weigh(
         for g in range(size if depth else 0):
             widest = max(widest, _square(table.shape[base + g, DZ]))
         for g in range(size):
-            away, scale = (table.shape[base + g, ANCHOR] - x) - rest, table.grid[base + g, SHRINK]
+            away = (table.shape[base + g, ANCHOR] - x) - rest
+            scale = table.grid[base + g, SHRINK]
             if _square(away) < 1e-60 * widest:
                 scale = math.exp(min(table.grid[base + g, DEPTH] - depth, 60.0))
             work[0, g] = away + scale * table.shape[base + g, OFFSET]

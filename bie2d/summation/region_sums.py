@@ -80,7 +80,9 @@ class RegionSums:
         workers: int = 1,
         accuracy: float = SUM_ACCURACY,
     ) -> None:
-        self.boundary, self.targets, self.normal = boundary, targets, targets.normal
+        self.boundary = boundary
+        self.targets = targets
+        self.normal = targets.normal
         self._accuracy, self._workers = accuracy, workers
         self.pairs = _near_pairs(boundary, targets.z)
         self.first_pair = np.searchsorted(self.pairs.face, np.arange(boundary.counts.size + 1))
@@ -113,7 +115,9 @@ class RegionSums:
         return {kind: own.reshape(-1, width) for kind, own in zip(self._kinds, weights)}
 
     def _weighed(self, first: int, last: int, workers: int) -> Array:
-        boundary, pairs, kinds = self.boundary, self.pairs, np.array(self._kinds)
+        boundary = self.boundary
+        pairs = self.pairs
+        kinds = np.array(self._kinds)
         starts = pairs.start[first : last + 1] - pairs.start[first]
         own = Pairs(pairs.face[first:last], pairs.target[first:last], starts, pairs.between[first:])
         weights = np.empty((kinds.size, starts[-1] + WIDTH), complex)
@@ -159,7 +163,9 @@ class RegionSums:
         parts = [(role, each) for role, each in parts if np.ndim(each) and each.any()]
         if not parts:
             return np.zeros(self.targets.z.size)
-        boundary, mesh, leading = self.boundary, self.boundary.mesh, parts[0][1].shape[:-1]
+        boundary = self.boundary
+        mesh = self.boundary.mesh
+        leading = parts[0][1].shape[:-1]
         count, faces = math.prod(leading), boundary.counts.size
         slots = np.zeros((count, 2 * boundary.size + faces * (1 + EXTRA) + WIDTH), complex)
         plain = np.zeros((count, mesh.z.size), complex)
@@ -178,7 +184,8 @@ class RegionSums:
 
     def _plain(self, kind: int, plain: Array) -> Array:
         """Return the punctured trapezoidal sums, by the multipole method if that pays."""
-        mesh, zero = self.boundary.mesh, np.zeros(plain.shape[1], complex)
+        mesh = self.boundary.mesh
+        zero = np.zeros(plain.shape[1], complex)
         if kind == _LOGARITHM:  # the first row is always a Cauchy sum
             each = [Weights(np.vstack([zero, plain]), 1, False)]
         elif kind < TURN:
@@ -308,7 +315,8 @@ def _expand(table: Table, role: int, rows: Array, work: Array, slots: Array, pla
     )
     for column in range(len(rows)):
         for face in range(table.sense.size):
-            first, n = table.first_node[face], table.first_node[face + 1] - table.first_node[face]
+            first = table.first_node[face]
+            n = table.first_node[face + 1] - table.first_node[face]
             grid, own = table.grid[2 * first + face :], rows[column, first : first + n]
             out = slots[column, 2 * first + face * (1 + EXTRA) :]
             start = end = total = 0j
@@ -334,7 +342,9 @@ def _expand(table: Table, role: int, rows: Array, work: Array, slots: Array, pla
                 out[2 * n + 2] -= factor * end
                 out[2 * n + 3] += factor * (end - start)
                 # A sinc's slopes at the whole steps beyond an end add up to a tail of log 2's series.
-                before, after, tail = factor * start, factor * end, math.log(2)
+                before = factor * start
+                after = factor * end
+                tail = math.log(2)
                 for j in range(n if table.arcs.orders[face, 0] else 0):
                     before, after = before + tail * work[j], after + tail * work[n - 1 - j]
                     tail -= (1 - 2 * (j & 1)) / (j + 1)
@@ -345,7 +355,8 @@ def _expand(table: Table, role: int, rows: Array, work: Array, slots: Array, pla
                 if g < n and operation == INTERPOLATE:
                     out[g] += work[g]
                     continue
-                at, found = 2 * n + (2 * g if g < n else 2 * (g - n) - 1), 0j
+                at = 2 * n + (2 * g if g < n else 2 * (g - n) - 1)
+                found = 0j
                 for j in range(n):
                     tap = taps[np.uint64(at - 2 * j)]
                     found += complex(tap * work[j].real, tap * work[j].imag)
@@ -362,7 +373,8 @@ def _add_near(
     """Replace the plain sum over each near face by its corrected one."""
     for pair in range(pairs.face.size):
         face, i, row = pairs.face[pair], pairs.target[pair], pairs.start[pair]
-        first, n = first_node[face], first_node[face + 1] - first_node[face]
+        first = first_node[face]
+        n = first_node[face + 1] - first_node[face]
         x, rest, between = targets.z[i], targets.rest[i], pairs.between[pair]
         for column in range(len(sums)):
             own, found = 2 * first + face * (1 + EXTRA), spread(0j)
@@ -373,7 +385,8 @@ def _add_near(
             for j in range(0, n + WIDTH * (kind > CAUCHY), WIDTH):
                 slot = first + j if j < n else first_node[-1] + 2 * face
                 away = (load(z, slot) - x) + (load(rests, slot) - rest)
-                square, term = squared_modulus(away), load(plain, (column, slot))
+                square = squared_modulus(away)
+                term = load(plain, (column, slot))
                 if kind == _LOGARITHM:
                     term = term * (0.5 * log(square))
                 else:

@@ -72,7 +72,9 @@ def find_roots(
 @piece
 def _polynomial(series: Array, w: Lanes) -> tuple[Lanes, Lanes]:
     """Return P(w) and P'(w), from its even and odd parts: four short chains hide the latency."""
-    square, even, odd = w * w, get(series, STENCIL - 1), spread(0j)
+    square = w * w
+    even = get(series, STENCIL - 1)
+    odd = spread(0j)
     even_slope = odd_slope = spread(0j)
     for k in range(STENCIL - 3, -1, -2):
         even_slope, odd_slope = even_slope * square + even, odd_slope * square + odd
@@ -147,7 +149,8 @@ def _find(
         for lane in range(WIDTH):
             target, slot = pairs[min(start + lane, len(pairs) - 1), 0], slots[lane]
             rest = targets.rest[target] if targets.rest.size else 0j
-            away, guess = (targets.points[target] - mesh.z[slot]) + (rest - mesh.rest[slot]), 0j
+            away = (targets.points[target] - mesh.z[slot]) + (rest - mesh.rest[slot])
+            guess = 0j
             if mesh.gauge[slot] != 1:
                 guess, fresh = _geometric_root(series, lane, away), False
             put_lane(node, 0, lane, away)

@@ -36,7 +36,8 @@ class Stencils(NamedTuple):
 
 def stencils_for(mesh: Mesh, rows: Rows, with_poles: bool, workers: int) -> list[Stencils]:
     """Return the stencils of finite targets, in parts for threads."""
-    sides, leaf_size = np.zeros(mesh.size.size), leaf_size_for(mesh, rows.z.size)
+    sides = np.zeros(mesh.size.size)
+    leaf_size = leaf_size_for(mesh, rows.z.size)
     lost = []
 
     def work(labels: Array) -> Stencils:
@@ -62,7 +63,8 @@ def _of_chunk(mesh: Mesh, chunk: Chunk, with_poles: bool) -> Stencils:
     size = np.abs(w) ** 2
     smooth = np.divide(own, size, out=np.abs(mesh.step[slot]) ** 2, where=(own > 0) & (size > 0))
     squares[:, HALF_STENCIL] = np.where(size < OMITTED_WITHIN**2, smooth, own)
-    logs, poles = 0.5 * np.log(squares) + log_weights(w, STENCIL - 1), None
+    logs = 0.5 * np.log(squares) + log_weights(w, STENCIL - 1)
+    poles = None
     if with_poles:
         away[roots.punctured[kept] > 0, HALF_STENCIL] = np.inf
         poles = (mesh.step[stencil] * (1 / away + stencil_weights(roots, count, False)[kept])).imag

@@ -50,7 +50,8 @@ class _Tree:
 
     def split(self, chosen: Array) -> Array:
         """Add the children of some boxes. Return their numbers, four to a box; -1 for none."""
-        boxes, (parents, which) = self.levels[-1], np.unique(chosen, return_inverse=True)
+        boxes = self.levels[-1]
+        parents, which = np.unique(chosen, return_inverse=True)
         codes = 4 * boxes.code[parents, None] + np.arange(5)
         bounds = np.searchsorted(self._codes, codes << 2 * (_DEPTH - len(self.levels)))
         places = 2 * boxes.place[parents, None] + _CORNERS
@@ -91,7 +92,8 @@ class WavePlan:
         here = there = np.zeros(1, int)
         self._far, runs = [(here[:0], there[:0])], []
         while True:
-            first, second = targets.levels[-1].only(here), nodes.levels[-1].only(there)
+            first = targets.levels[-1].only(here)
+            second = nodes.levels[-1].only(there)
             few = (first.end - first.start) * (second.end - second.start) <= _FEW_PAIRS
             few |= len(self._far) > _DEPTH
             runs.append(np.column_stack([first.start, first.end, second.start, second.end])[few])
@@ -107,7 +109,8 @@ class WavePlan:
 
     def summed(self, rows: Rows, columns: Columns, wave: Wave, workers: int) -> Array:
         """Return the sums by rows."""
-        rows, columns = rows.only(self._targets.order), columns.only(self._nodes.order)
+        rows = rows.only(self._targets.order)
+        columns = columns.only(self._nodes.order)
         sums = over_runs(rows, columns, self._runs, wave, ADDED, workers=workers)
         with quiet_blas:
             whole, static = run(
@@ -127,7 +130,9 @@ class WavePlan:
             level: Level(wave.k, sides[level], wave.unit, _ACCURACY)
             for level in range(int(np.argmax([*felt, 1])), len(felt))
         }
-        found, sums, above = np.zeros(rows.z.size, complex), self._upwards(columns, levels), None
+        found = np.zeros(rows.z.size, complex)
+        sums = self._upwards(columns, levels)
+        above = None
         for level, series in levels.items():
             boxes, (here, there) = self._targets.levels[level], self._far[level]
             own = np.zeros((boxes.code.size, 2 * series.top + 1), complex)
@@ -153,7 +158,8 @@ class WavePlan:
         """Return the sums of all source boxes, by level."""
         sums: dict[int, Array] = {}
         for level, series in reversed(levels.items()):
-            boxes, (at, box) = self._nodes.levels[level], self._nodes.in_leaves(level)
+            boxes = self._nodes.levels[level]
+            at, box = self._nodes.in_leaves(level)
             sums[level] = own = np.zeros((boxes.code.size, 2 * series.top + 1), complex)
             z, rest, step, f, g = (each + 0j for each in columns.only(at))
             away = (self._centres(boxes, level)[box] - (z - self._corner)) - rest

@@ -56,7 +56,9 @@ class Level:
 
     def from_child(self, child: "Level", offset: complex) -> Array:
         """Return the matrix from a child's sums to these, where offset is from its centre to ours."""
-        n, m, top = self._orders[:, None], child._orders, self.top + child.top
+        n = self._orders[:, None]
+        m = child._orders
+        top = self.top + child.top
         values = np.empty(2 * top + 3, complex)
         _regular(complex(offset), self.scale, top, values)
         shrink = (self.scale.rate / child.scale.rate) ** np.abs(m)
@@ -74,7 +76,9 @@ class Level:
         """Return the symmetric matrix from a box's sums to the coefficients of one so far off."""
         from scipy.special import hankel1
 
-        (rate, square, k), distance, top = self.scale, abs(offset), 2 * self.top
+        rate, square, k = self.scale
+        distance = abs(offset)
+        top = 2 * self.top
         if k:
             radial = [complex(hankel1(0, k * distance)), self._s * hankel1(1, k * distance)]
         else:
@@ -149,9 +153,13 @@ def _expand(
     top = series.shape[1] // 2
     for i in range(boxes.size):
         _regular_values(points.away[i], scale, top, values)
-        own, factor, total = series[boxes[i]], 0.5 * scale.rate * points.slope[i], 0j
+        own = series[boxes[i]]
+        factor = 0.5 * scale.rate * points.slope[i]
+        total = 0j
         down, up = factor * points.normal[i], -factor * points.normal[i].conjugate()
-        outer_down, outer_up, value = down * scale.square, up * scale.square, points.value[i]
+        outer_down = down * scale.square
+        outer_up = up * scale.square
+        value = points.value[i]
         for n in range(2 * top + 1):
             term = value * values[n + 1] + (down if n > top else outer_down) * values[n]
             term += (up if n < top else outer_up) * values[n + 2]

@@ -105,12 +105,18 @@ def _fill(
     summed: bool, lanes: Array, out: Array,
 ) -> None:  # fmt: skip
     """Fill the entries of some runs of rows and columns, or add them to their rows' sums."""
-    k2, over, corrected = wave.k * wave.k, 1 / (wave.unit * wave.unit), part >= CORRECTED
-    level, modulus = 0.25j - _HALF * cmath.log(0.5 * wave.k * wave.unit), abs(k2)
+    k2 = wave.k * wave.k
+    over = 1 / (wave.unit * wave.unit)
+    corrected = part >= CORRECTED
+    level = 0.25j - _HALF * cmath.log(0.5 * wave.k * wave.unit)
+    modulus = abs(k2)
     for index in range(len(runs)):
         low, high, entry = runs[index, 2], runs[index, 3], runs[index, 4]
         for i in range(runs[index, 0], runs[index, 1]):
-            x, rest, normal, total = rows.z[i], rows.rest[i], rows.normal[i], spread(0j)
+            x = rows.z[i]
+            rest = rows.rest[i]
+            normal = rows.normal[i]
+            total = spread(0j)
             for j in range(low, high, WIDTH):
                 used = lane_numbers() < high - j
                 w = (load(columns.z, j) - x) + (load(columns.rest, j) - rest)
@@ -134,11 +140,9 @@ def _fill(
                     own = _by_series(wave, ray, level, where(small, phase, 0.0), logarithm)
                     if part == WHOLE:
                         own = own[0] + of_g, own[1] + of_p, own[2] + of_q, own[3], own[4], own[5]
-                    g, p, q = (
-                        where(small, own[0], g),
-                        where(small, own[1], p),
-                        where(small, own[2], q),
-                    )
+                    g = where(small, own[0], g)
+                    p = where(small, own[1], p)
+                    q = where(small, own[2], q)
                     j0, j1 = where(small, own[3], j0), where(small, own[4], j1)
                     j2 = where(small, own[5], j2)
                 outward = load(columns.step, j) * -1j  # the normal, times the weight

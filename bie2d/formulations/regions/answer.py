@@ -55,13 +55,11 @@ class RegionAnswer(Caching):
     def __init__(
         self, given: Domain, field: Field, results: Results, drift: Affine, tol: float
     ) -> None:
-        self.given, self.field, self.results, self.drift, self.tol = (
-            given,
-            field,
-            results,
-            drift,
-            tol,
-        )
+        self.given = given
+        self.field = field
+        self.results = results
+        self.drift = drift
+        self.tol = tol
         self.translation, self.rotation, self.far_value = results[:3]
         self.faces, self.error_estimate = field.faces, field.error
         origins = [self.faces.partition.links[link].origin for link in self.faces.link.tolist()]
@@ -86,7 +84,8 @@ class RegionAnswer(Caching):
             own = [
                 self.faces.all.faces[f].nodes for f in np.flatnonzero((self.curve == index) & once)
             ]
-            path, count = path_of(curve), sum(nodes.n for nodes in own)
+            path = path_of(curve)
+            count = sum(nodes.n for nodes in own)
             if isinstance(path, Chain):
                 curves.append(curve_on(about_nodes(path, count), count, curve))
             else:
@@ -237,9 +236,12 @@ def jump_of(drift: Affine, shift: Array, normal: Array) -> tuple[Array, Array]:
 def finished(outcome: Outcome, drift: Affine, tol: float) -> RegionAnswer:
     """Return the solution, with a zero mean on the boundary or at infinity if that is free."""
     attempt = outcome.attempt
-    problem, faces, field = attempt.problem, attempt.faces, attempt.field()
+    problem = attempt.problem
+    faces = attempt.faces
+    field = attempt.field()
     graph, points = problem.partition.graph, faces.points[0]
-    powers, divergences = np.full(graph.vertices.size, np.inf), []
+    powers = np.full(graph.vertices.size, np.inf)
+    divergences = []
     for index, fan in enumerate(outcome.fans):
         vertex = graph.origin[fan.sides[0]]
         powers[vertex] = min(powers[vertex], fan.power * (index not in outcome.jumps))
@@ -270,10 +272,8 @@ def finished(outcome: Outcome, drift: Affine, tol: float) -> RegionAnswer:
     for body in attempt.border.bodies:
         own = attempt.border.motions_of(body, False)[0][0]
         shift = answer.shift[points.at.face[own]]
-        z, value = (
-            points.at.z[own] - shift,
-            field.total.value[own] - jump_of(drift, shift, shift)[0],
-        )
+        z = points.at.z[own] - shift
+        value = field.total.value[own] - jump_of(drift, shift, shift)[0]
         weights = np.abs(points.at.normal[own])
         centre, mean = np.average(z, weights=weights), np.average(value, weights=weights)
         rate = (weights @ ((z - centre).conj() * (value - mean))).imag / (
@@ -302,7 +302,8 @@ def _far_value(answer: RegionAnswer) -> complex:
             )
     if faces.unbounded < 0 or not field.amplitudes.size:
         return complex(np.nan, np.nan)
-    equation, amplitudes = faces.equations[faces.unbounded], field.amplitudes[faces.unbounded]
+    equation = faces.equations[faces.unbounded]
+    amplitudes = field.amplitudes[faces.unbounded]
     total = field.cauchy.density[faces.span(faces.unbounded)].sum()
     constant = equation.far_constant(faces.boundaries[faces.unbounded].unit)
     return complex(field.far + amplitudes @ [1, 1j][: amplitudes.size] + constant * total)
@@ -324,10 +325,8 @@ def _gauge(answer: RegionAnswer, free: Array) -> Array:
     modes, total = null_fields(faces, False), field.total
     rigid = faces.equations[0].motions
     value = total.value - answer.drift.at(points.at.z)
-    gram, work = (
-        (modes.value.conj() * weights) @ modes.value.T,
-        (modes.value.conj() * weights) @ value,
-    )
+    gram = (modes.value.conj() * weights) @ modes.value.T
+    work = (modes.value.conj() * weights) @ value
     if count > rigid:  # the mean pressure is minus the normal stress, less the rate of stretching
         for _, vertex, _ in answer.results.divergences:
             r = np.abs((points.at.z - vertex) + points.at.rest)

@@ -63,13 +63,13 @@ class Attempt:
         jumps: dict[int, float],
         tol: float,
     ) -> None:
-        self.problem, self.plans, self.faces, self.unknowns = (
-            problem,
-            plans,
-            unknowns.faces,
-            unknowns,
-        )
-        self._fans, self._jumps, self._tol = fans, jumps, tol
+        self.problem = problem
+        self.plans = plans
+        self.faces = unknowns.faces
+        self.unknowns = unknowns
+        self._fans = fans
+        self._jumps = jumps
+        self._tol = tol
         unknowns.blend(fans, jumps)
         self.border = border = Border(problem, self.faces, unknowns)
         self._known = known_on(problem, self.faces, False)
@@ -137,14 +137,17 @@ class Attempt:
 
     def _far_constant(self, between: bool) -> Array:
         """Return what the border adds to the identities, less the null fields taken out."""
-        found, faces = self._factored.system.beside(self._extra, between), self.faces
+        found = self._factored.system.beside(self._extra, between)
+        faces = self.faces
         if faces.unbounded >= 0:
             taken = self._amplitudes[faces.unbounded] - self._offset
             found[faces.span(faces.unbounded, between)] -= taken @ [1, 1j][: taken.size]
         return found
 
     def _residual(self) -> Array:
-        system, border, total = self._factored.system, self.border, self._total()
+        system = self._factored.system
+        border = self.border
+        total = self._total()
         at_nodes = system.rows_of(self._cauchy) + self._far_constant(False)
         loads, far = len(border.motions), border.far
         missed = [each.wanted - each.of(total) for each in border.functionals[:loads]]
@@ -217,7 +220,8 @@ class Attempt:
 
     def _size_inside(self, level: complex) -> float:
         """Return the largest change from the boundary's level at some points of the domain."""
-        points, field = self.faces.points[0], self._field(None, 0.0)
+        points = self.faces.points[0]
+        field = self._field(None, 0.0)
         lengths = np.cumsum(np.abs(points.at.normal))
         feet = np.searchsorted(lengths, lengths[-1] * (np.arange(12) + 0.4687) / 12)
         z = (points.at.z[feet] - np.outer(_DEPTHS * self.faces.extent, points.unit[feet])).ravel()
@@ -285,7 +289,8 @@ class Attempt:
         found = np.zeros((len(self.plans), 2))
         totals = np.add.reduceat(density, boundary.first[:-1])
         remainder = np.abs(density - totals[boundary.face] * boundary.at_grid(PROFILE))
-        s, slope = np.abs(boundary.at_grid(S)), boundary.at_grid(SLOPE)
+        s = np.abs(boundary.at_grid(S))
+        slope = boundary.at_grid(SLOPE)
         carried = np.maximum(np.add.reduceat(remainder, boundary.first[:-1]) / self.size, 1)
         for end, at in enumerate((boundary.first[:-1], boundary.first[1:] - 1)):
             # The remainder fell from the solution's size to this over s, which gives its power.
@@ -309,19 +314,15 @@ class Attempt:
             return 0.0
         unknowns = Unknowns(self.problem, faces, self.plans, True)
         unknowns.blend(self._fans, self._jumps)
-        modes, found = (
-            null_fields(faces, True),
-            Cauchy(*np.zeros((2, unknowns.points.unit.size), complex)),
-        )
+        modes = null_fields(faces, True)
+        found = Cauchy(*np.zeros((2, unknowns.points.unit.size), complex))
         for face, own in enumerate(faces.all.faces):
             nodes, n = own.nodes, own.nodes.n
             table, grid = nodes.table(INTERPOLATE)[n:], nodes.grid
             value, density = (each[faces.all.span(face)] for each in self._cauchy)
             start, end = (0, 0) if nodes.is_loop else nodes.ends(value)
-            linear, uniform = (
-                start * grid[:, V] + end * grid[:, U],
-                density.sum() * grid[:, PROFILE] * (not nodes.is_loop),
-            )
+            linear = start * grid[:, V] + end * grid[:, U]
+            uniform = density.sum() * grid[:, PROFILE] * (not nodes.is_loop)
             there = slice(*unknowns.points.first[face : face + 2])
             found.value[there] = linear[n:] + table @ (value - linear[:n])
             found.density[there] = uniform[n:] + table @ (density - uniform[:n])

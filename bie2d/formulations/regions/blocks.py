@@ -43,7 +43,9 @@ class Block:
         self._equation = equation = faces.equations[region]
         self._boundary = boundary = faces.boundaries[region]
         self._dtype: type = complex if unknowns.is_complex else float
-        sums, span, count = identities.sums[region], faces.span(region), unknowns.components
+        sums = identities.sums[region]
+        span = faces.span(region)
+        count = unknowns.components
         self._directions = np.array([1, 1j][:count], complex)
         at = sums.targets
         places = (np.tile(each, count) for each in (at.z, at.rest, at.normal))
@@ -82,7 +84,8 @@ class Block:
             sums.keep_weights()
 
         def fill(face: int) -> None:
-            entries, own = equation.entries(sums, face), boundary.span(face)
+            entries = equation.entries(sums, face)
+            own = boundary.span(face)
             columns = Cauchy(value[: slots[face], own], density[: slots[face], own])
             found = identity(equation, entries, columns, identities.takes_flux[region])
             if (tied := np.flatnonzero(faces.all.face[ties.nodes] == first_face + face)).size:
@@ -108,7 +111,8 @@ class Block:
 
     def entries(self, rows: Array, columns: Array, workers: int = 1) -> Array:
         block = self._plain(self._rows.only(rows), self._columns.only(columns), workers)
-        near, position = self._near, np.full(self._rows.z.size, -1, np.int32)
+        near = self._near
+        position = np.full(self._rows.z.size, -1, np.int32)
         position[rows] = np.arange(rows.size)
         overwrite(*near[:3], near.start[columns], near.face[columns], position, block)
         return block

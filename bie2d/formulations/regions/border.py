@@ -54,7 +54,9 @@ class Border:
     """The null fields of a problem, and the unknowns that those bring."""
 
     def __init__(self, problem: Problem, faces: Faces, unknowns: Unknowns) -> None:
-        self._problem, self._faces, self._unknowns = problem, faces, unknowns
+        self._problem = problem
+        self._faces = faces
+        self._unknowns = unknowns
         equation, points = problem.equations[0], unknowns.points
         self.is_vector = equation.components == 2
         self.bodies = _bodies(problem, faces, unknowns)
@@ -97,7 +99,8 @@ class Border:
             faces.region[[body.faces[0], face]] for body in self.bodies for face in body.faces
         ]
         part = components(len(faces.equations), joined)[faces.region][self._unknowns.points.at.face]
-        parts, free = np.unique(part), np.zeros((0, len(self._misfits)))
+        parts = np.unique(part)
+        free = np.zeros((0, len(self._misfits)))
         for own in parts.tolist():
             matrix = np.array([self._stacked(misfit, part == own) for misfit in self._misfits])
             if not self.is_vector:
@@ -137,8 +140,11 @@ class Border:
 
     def motions_of(self, body: Body, between: bool) -> list[tuple[Array, Array]]:
         """Return a body's points, with each of its rigid motions there."""
-        faces, problem, own = self._faces, self._problem, self._on(body.faces, between)
-        at, links = faces.points[between].at.only(own), problem.partition.links
+        faces = self._faces
+        problem = self._problem
+        own = self._on(body.faces, between)
+        at = faces.points[between].at.only(own)
+        links = problem.partition.links
         shifts = np.array(
             [getattr(links[k].origin, "shift", 0j) for k in faces.link[at.face].tolist()]
         )
@@ -163,7 +169,8 @@ class Border:
         """Return what the images of a body's parts add to a load, beside the parts themselves."""
         if not self._problem.jump:
             return 0j
-        at, links = self._unknowns.points.at.only(own), self._problem.partition.links
+        at = self._unknowns.points.at.only(own)
+        links = self._problem.partition.links
         shifts = [getattr(links[k].origin, "shift", 0j) for k in self._faces.link[at.face].tolist()]
         flux = self._problem.jump(np.array(shifts), at.normal)[1]
         return -complex(np.sum(weights.density * flux / self.moduli[own]))
@@ -171,7 +178,8 @@ class Border:
     def _far_rows(self) -> list[Functional]:
         if not self.far:
             return []
-        span, problem = self._faces.span(self._faces.unbounded), self._problem
+        span = self._faces.span(self._faces.unbounded)
+        problem = self._problem
         own = np.arange(span.start, span.stop)
         total = ((problem.total or 0j) - problem.supply) / self.moduli[span.start]
         wanted = [total.real, total.imag] if self.is_vector else [total]
@@ -183,7 +191,8 @@ class Border:
             return []
         everywhere, found = np.arange(self.moduli.size), []
         for mode in self.free:
-            value, density = mode @ self.modes.value * self._weights**2, mode @ self.modes.density
+            value = mode @ self.modes.value * self._weights**2
+            density = mode @ self.modes.density
             size = np.abs(value).sum() + np.abs(density).max()
             found.append(Functional(everywhere, Cauchy(value.conj() / size, density.conj() / size)))
         return found

@@ -39,7 +39,10 @@ def fans_of(problem: Problem, kinds: dict[int, Kind]) -> list[Fan]:
     region = partition.region[graph.cell].tolist()
     before = np.argsort(graph.following).tolist()
     sides = [side for side, own in enumerate(region) if own >= 0 and not graph.is_loop[side // 2]]
-    angles, leaving, fans, seen = graph.angle.tolist(), graph.leaving.tolist(), [], set[int]()
+    angles = graph.angle.tolist()
+    leaving = graph.leaving.tolist()
+    fans = []
+    seen = set[int]()
     for first in sorted(sides, key=lambda side: side not in kinds):
         if first in seen:
             continue

@@ -40,13 +40,16 @@ class RegionLayers(Caching):
     """Evaluates an answer. `readings` are by the names of quantities."""
 
     def __init__(self, answer: RegionAnswer, readings: dict[str, Reading]) -> None:
-        self.answer, self._readings, self.is_complex = answer, readings, answer.is_complex
+        self.answer = answer
+        self._readings = readings
+        self.is_complex = answer.is_complex
 
     def values(
         self, quantity: Quantity, z: Array, side: int, workers: int, advance: Advance
     ) -> Array:
         """Return a quantity at a flat array of points, with NaN outside the domain."""
-        known, field = np.flatnonzero(usable(z)), self.answer.field
+        known = np.flatnonzero(usable(z))
+        field = self.answer.field
         placed = field.placed(z[known], side, workers)
         found = self._read(quantity, placed, workers, advance, False)
         if quantity.order:
@@ -62,7 +65,8 @@ class RegionLayers(Caching):
     def _read(
         self, quantity: Quantity, placed: Placed, workers: int, advance: Advance, error: bool
     ) -> Array:
-        answer, (name, present) = self.answer, self._readings[quantity.name]
+        answer = self.answer
+        name, present = self._readings[quantity.name]
         raw = answer.field.evaluate(name, placed, workers, advance, error)
         if name == "value" and placed.shift.any() and not error:
             raw = raw + self._moved(placed, workers)
@@ -193,7 +197,8 @@ class RegionLayers(Caching):
         errors = np.maximum(_MARGIN * errors, self._ripples(quantity, part))
         rounding = _rounding(field) * self._gain(quantity) / spacing[suspects] ** order
         worst = int(np.argmax(errors + rounding))
-        error, where = errors[worst] + rounding[worst], place(placed.at.z[own[worst]])
+        error = errors[worst] + rounding[worst]
+        where = place(placed.at.z[own[worst]])
         if error <= allowed:
             return
         if (

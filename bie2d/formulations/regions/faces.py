@@ -47,7 +47,10 @@ class Faces(Caching):
         nodes: Sequence[Discretisation],
         band: float,
     ) -> None:
-        self.partition, self.equations, self.nodes, self.band = partition, equations, nodes, band
+        self.partition = partition
+        self.equations = equations
+        self.nodes = nodes
+        self.band = band
         graph = partition.graph
         region = partition.region[graph.cell].tolist()
         listed = sorted(
@@ -127,12 +130,14 @@ class Faces(Caching):
 
         Values there are checked where they are asked for.
         """
-        u, cusps = self.all.at_grid(U), self.all.table.cusps[self.all.face]
+        u = self.all.at_grid(U)
+        cusps = self.all.table.cusps[self.all.face]
         return (cusps[:, 0] & (u < TIP)) | (cusps[:, 1] & (u > 1 - TIP))
 
     def takes_flux(self, region: int) -> bool:
         """Return whether a region's rows need the flux, since the values alone are singular."""
-        graph, sides = self.partition.graph, self.side[self.region == region]
+        graph = self.partition.graph
+        sides = self.side[self.region == region]
         if np.unique(sides // 2).size < sides.size or self.equations[region].wavenumber.real:
             return True
         if graph.angle[sides].max() > 2 * np.pi - _BLADE:  # there two faces nearly coincide

@@ -47,7 +47,10 @@ class Field(Caching):
         error: float,
         size: float,
     ) -> None:
-        self.faces, self.known, self.cauchy, self.companion = faces, known, cauchy, companion
+        self.faces = faces
+        self.known = known
+        self.cauchy = cauchy
+        self.companion = companion
         self.amplitudes = amplitudes  # of the null fields, by region
         self.far = far  # the constant that the unbounded region's identity adds
         self.error, self.size = error, size
@@ -64,7 +67,8 @@ class Field(Caching):
     def total(self) -> Cauchy:
         """The whole values at the nodes, and the whole fluxes per unit of t."""
         faces, at = self.faces, self.faces.points[0].at
-        modes, own = null_fields(faces, False), self.amplitudes[faces.region[at.face]].T
+        modes = null_fields(faces, False)
+        own = self.amplitudes[faces.region[at.face]].T
         value = self.cauchy.value + (own * modes.value).sum(axis=0)
         density = self.cauchy.density + (own * modes.density).sum(axis=0)
         for region, known in enumerate(self.known):
@@ -81,7 +85,9 @@ class Field(Caching):
     def placed(self, z: Array, side: int = 0, workers: int = 1) -> Placed:
         """Return finite points with their regions. On an edge, `side` is as for `Layers`."""
         faces, partition = self.faces, self.faces.partition
-        graph, cell, shift = partition.graph, partition.cell, np.zeros(z.size, complex)
+        graph = partition.graph
+        cell = partition.cell
+        shift = np.zeros(z.size, complex)
         if cell:
             shift = cell.shifts_to(z)
             if cell.is_strip:  # beyond the lids the field is linear, which callers continue
@@ -105,7 +111,9 @@ class Field(Caching):
                 & (facing >= 0)
                 & (found.distance <= _FIT_SLACK * self.deviations[facing])
             )
-            z, face, on_edge = z.copy(), np.where(moved, facing, face), on_edge | moved
+            z = z.copy()
+            face = np.where(moved, facing, face)
+            on_edge = on_edge | moved
             z[moved] = points_on(graph.arcs, edge[moved], found.u[moved])
         late = found.u > 0.5
         vertex = np.where(late, graph.arcs.end[edge], graph.arcs.start[edge])
@@ -212,7 +220,9 @@ class Field(Caching):
 
     def _beside(self, name: str, region: int, at: Targets) -> Array:
         """Return what the null fields, the known one and the constant at infinity add."""
-        faces, known, amplitudes = self.faces, self.known[region], self.amplitudes[region]
+        faces = self.faces
+        known = self.known[region]
+        amplitudes = self.amplitudes[region]
         equation = faces.equations[region]
         modes = equation.null_field(name, faces.scaled(at))[: amplitudes.size]
         scale = faces.extent ** -(equation.order(name) * (name != "flux"))

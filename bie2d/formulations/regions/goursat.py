@@ -44,7 +44,8 @@ class Goursat(Equation):
         return (2,) if name == "rates" else ()
 
     def field(self, name: str, sums: Sums, value: Any, density: Any) -> Array:
-        kappa, factor = self.kappa, 1 / (2 * np.pi * (1 + self.kappa))
+        kappa = self.kappa
+        factor = 1 / (2 * np.pi * (1 + self.kappa))
         if name == "value":
             double = kappa * sums.cauchy(value) - np.conj(sums.cauchy(np.conj(value)))
             turned = np.conj(sums.against(TURN, density / 2, -1j * value))
@@ -62,7 +63,8 @@ class Goursat(Equation):
     def wedge(self, powers: Array, angle: float) -> Array:
         def on_ray(theta: float) -> Array:
             """Return the value and the flux's integral, of phi = A z^a and psi = B z^a."""
-            own, bent = np.exp(1j * powers * theta), powers * np.exp(1j * (2 - powers) * theta)
+            own = np.exp(1j * powers * theta)
+            bent = powers * np.exp(1j * (2 - powers) * theta)
             phi = np.array([own, 1j * own, 0 * own, 0 * own])
             rest = np.array([bent, -1j * bent, own.conj(), -1j * own.conj()])
             value, resultant = (self.kappa * phi - rest) / 2, -1j * (phi + rest)

@@ -45,7 +45,8 @@ class Samples(NamedTuple):
 
 def on_face(answer: RegionAnswer, face: int) -> Samples:
     """Return the nodes of a face."""
-    span, at = answer.faces.all.span(face), answer.faces.points[0].at
+    span = answer.faces.all.span(face)
+    at = answer.faces.points[0].at
     total, errors = (
         Cauchy(c.value[span], c.density[span]) for c in (answer.field.total, answer.errors)
     )
@@ -54,7 +55,8 @@ def on_face(answer: RegionAnswer, face: int) -> Samples:
 
 def _on_part(answer: RegionAnswer, face: int, first: float, last: float) -> Samples:
     """Return points between two parameters of a face's arc."""
-    own, whole = answer.faces.all.faces[face], on_face(answer, face)
+    own = answer.faces.all.faces[face]
+    whole = on_face(answer, face)
     nodes, ends = own.nodes, np.sort([first, last])
     if ends[0] == 0 and ends[1] == 1:
         return whole
@@ -67,10 +69,14 @@ def _on_part(answer: RegionAnswer, face: int, first: float, last: float) -> Samp
         low, high = np.clip(t_at(terms, s) - origin, -2, nodes.n + 1)
     cuts = np.linspace(low, high, int((high - low) / _PANEL) + 2)
     t, weights = (each.ravel() for each in gauss_rule(cuts[:-1], cuts[1:]))
-    u, v, rate = t / nodes.n, 1 - t / nodes.n, np.full(t.size, 1 / nodes.n)
+    u = t / nodes.n
+    v = 1 - t / nodes.n
+    rate = np.full(t.size, 1 / nodes.n)
     if not nodes.is_loop:
         s, slope = s_at(terms, t + origin)
-        u, v, rate = expit(s), expit(-s), expit(s) * expit(-s) / slope
+        u = expit(s)
+        v = expit(-s)
+        rate = expit(s) * expit(-s) / slope
     anchor, offset, dz = evaluated(packed([nodes.arc]), np.zeros(t.size, int), u, v)
     total, errors = (
         Cauchy(nodes.values_at(c.value, t, False), weights * nodes.values_at(c.density, t, True))
@@ -90,7 +96,8 @@ def _within(answer: RegionAnswer, arc: Arc, region: int) -> Samples:
     if isinstance(arc, Loop):
         start = complex(arc.at(np.zeros(1))[0])
         arc = loop_part(arc, 0, 2 * np.pi, start, start)
-    table, vertices = packed([arc]), answer.faces.partition.graph.vertices
+    table = packed([arc])
+    vertices = answer.faces.partition.graph.vertices
     digits = 3 - np.log(max(answer.tol, 1e-14))
     powers = [answer.results.powers[vertices == z].min(initial=1.0) for z in (arc.start, arc.end)]
     tails = [np.geomspace(1, min(digits / max(power, 1e-3), _DEEPEST), 7) for power in powers]
@@ -107,7 +114,8 @@ def _within(answer: RegionAnswer, arc: Arc, region: int) -> Samples:
         return np.array([at.z, at.normal, value, modulus * flux]).reshape(4, *s.shape)
 
     low, high, kept = cuts[:-1], cuts[1:], []
-    coarse, allowed = sampled(low, high), max(answer.tol, field.error, 1e-14) * field.size / 3
+    coarse = sampled(low, high)
+    allowed = max(answer.tol, field.error, 1e-14) * field.size / 3
     for remaining in range(_HALVINGS, -1, -1):
         middle = (low + high) / 2
         low, high = np.append(low, middle), np.append(middle, high)
@@ -141,7 +149,9 @@ class _Overlay:
 
     def along(self, edge: int, left: bool) -> Samples | None:
         """Return an edge's points as one side has them, if that is in the domain."""
-        answer, faces, source = self._answer, self._answer.faces, self.cut.sources[edge][0]
+        answer = self._answer
+        faces = self._answer.faces
+        source = self.cut.sources[edge][0]
         if source.arc >= self.count:
             arc = self.cut.edges[edge]
             middle = arc.at(np.array([0.4687]))
@@ -172,7 +182,9 @@ def _taken_back(answer: RegionAnswer, samples: Samples, shift: complex) -> Sampl
 
 def across(answer: RegionAnswer, edge: Edge) -> list[Samples]:
     """Return the points of an edge, with normals to its right. It must stay in the domain."""
-    cell, found, covered = answer.faces.partition.cell, [], 0.0
+    cell = answer.faces.partition.cell
+    found = []
+    covered = 0.0
     for shift in cell.shifts(Chain([edge], closed=False)) if cell else [0j]:
         overlay = _Overlay(answer, [edge.moved(1, shift)])
         for index in range(len(overlay.cut.edges)):
@@ -197,11 +209,9 @@ def around(answer: RegionAnswer, part: Domain | None) -> Iterator[Samples]:
     if part is None:
         yield from (on_face(answer, face) for face in range(answer.faces.link.size))
         return
-    paths, signs, cell = (
-        [path_of(curve) for curve in part.curves],
-        outer_signs(part),
-        answer.faces.partition.cell,
-    )
+    paths = [path_of(curve) for curve in part.curves]
+    signs = outer_signs(part)
+    cell = answer.faces.partition.cell
     if not part.bounded and not answer.given.bounded:
         raise ValueError("the region has no end; give a bounded one")
     for shift in {each for path in paths for each in cell.shifts(path)} if cell else [0j]:

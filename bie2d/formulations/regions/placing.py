@@ -85,7 +85,9 @@ def first_plans(
 
 def _ends(problem: Problem, fans: list[Fan], jumps: dict[int, float]) -> _Ends:
     count = problem.partition.graph.origin.size
-    power, blend, in_cusp = [np.inf] * count, [np.inf] * count, np.zeros(count, bool)
+    power = [np.inf] * count
+    blend = [np.inf] * count
+    in_cusp = np.zeros(count, bool)
     for index, fan in enumerate(fans):
         for ray in [*fan.sides, *([fan.ends[1] ^ 1] if fan.ends else [])]:
             power[ray] = min(power[ray], fan.power)
@@ -134,7 +136,8 @@ def _edge_plan(
     with np.errstate(divide="ignore", invalid="ignore"):
         roots = np.log(u / (1 - u))
     usable = np.isfinite(roots) & (roots.imag != 0)
-    roots, wanted = roots.real[usable] + 1j * np.abs(roots.imag[usable]), wanted[usable]
+    roots = roots.real[usable] + 1j * np.abs(roots.imag[usable])
+    wanted = wanted[usable]
     edge, twin = link.sides[0] // 2, link.sides[-1] // 2
     rays = [[2 * edge + end] + [2 * twin + 1 - end] * bool(link.shift) for end in (0, 1)]
     powers = [min(1.0, *(float(ends.power[ray]) for ray in own)) for own in rays]
@@ -143,9 +146,11 @@ def _edge_plan(
     depths, rates = [], []
     for own, power, order, sign in zip(rays, powers, arc.orders, (-1, 1)):
         radius = min(float(ends.blend[ray]) for ray in own)
-        nearest, beyond = float((sign * roots.real).max(initial=0.0)), 0.0
+        nearest = float((sign * roots.real).max(initial=0.0))
+        beyond = 0.0
         if radius < np.inf:
-            nearest, beyond = math.log(length / radius) / order, _BLEND_SPARE
+            nearest = math.log(length / radius) / order
+            beyond = _BLEND_SPARE
             roots = np.append(roots, sign * nearest + 1j * np.pi / order)
             wanted = np.append(wanted, (digits + _BLEND_SPARE) / np.pi)
         folds = digits + spare + _TAIL_SPARE + carried - math.log(power)
@@ -225,7 +230,8 @@ def _with_waves(plan: Plan, arc: Edge, waves: float, digits: float) -> Plan:
 
 def _loop_plan(loop: Loop, u: Array, digits: float, waves: float) -> Plan:
     heights = 2 * np.pi * np.abs(u.imag)
-    places, lengths = 2 * np.pi * (u.real % 1)[heights > 0], np.log1p(heights[heights > 0])
+    places = 2 * np.pi * (u.real % 1)[heights > 0]
+    lengths = np.log1p(heights[heights > 0])
     grading = graded(loop, places, lengths)
     arc = grading.loop
     speed = np.abs(arc.sample(arc.size, 1)).max()

@@ -60,7 +60,9 @@ class Plan:
 
         No piece of an edge is longer than so many of the steps in its middle.
         """
-        n, grid, piece = self.nodes.n, self.nodes.grid, _PIECE + _PIECE_GROWTH * digits
+        n = self.nodes.n
+        grid = self.nodes.grid
+        piece = _PIECE + _PIECE_GROWTH * digits
         fewest = int(4 * grid[np.abs(grid[:n, S]).argmin(), SLOPE] / most_steps) + 1
         if n < _FEWEST_PIECES * piece and fewest == 1:
             return np.zeros(0)
@@ -94,7 +96,9 @@ class Plan:
 
         Unless it is to grow `evenly`, narrow peaks of the error get nodes of their own.
         """
-        n, grid, worst = self.nodes.n, self.nodes.grid, float(errors.max())
+        n = self.nodes.n
+        grid = self.nodes.grid
+        worst = float(errors.max())
         growth = float(np.clip(np.log(aim / 3) / np.log(min(max(worst, aim), 0.3)), 1.1, _DAMPED))
         if isinstance(self.arc, Loop):
             return replace(self, clearance=max(growth, 1.2) * n)

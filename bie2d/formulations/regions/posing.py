@@ -38,7 +38,10 @@ def posed(
     earlier: Posed | None = None,
 ) -> Posed:
     """Return the partition, as `partition_of` does. An `earlier` one serves if it is the same."""
-    accuracy, paths, features, cuts = max(1e-2 * tol, fourier.FULL_ACCURACY), [], [], []
+    accuracy = max(1e-2 * tol, fourier.FULL_ACCURACY)
+    paths = []
+    features = []
+    cuts = []
     for curve, rim, sense in zip(domain.curves, rims, senses(domain).tolist()):
         path = path_of(curve)
         rows = {
@@ -75,9 +78,11 @@ def posed(
 
 def _sample(rim: Rim, sense: int, row: int, nodes: Nodes) -> Array:
     """Return the data of a curve's walls, or for `row` 1 and 2 their further weights."""
-    values, which = np.zeros(nodes.t.size, complex), rim.of_edge[nodes.owner]
+    values = np.zeros(nodes.t.size, complex)
+    which = rim.of_edge[nodes.owner]
     for index in np.unique(which).tolist():
-        datums, own = rim.walls[index].datums, np.flatnonzero(which == index)
+        datums = rim.walls[index].datums
+        own = np.flatnonzero(which == index)
         if row < len(datums):
             facing = (
                 -sense if row and rim.walls[index].back and not rim.walls[index].robin else sense

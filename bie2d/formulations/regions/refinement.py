@@ -63,7 +63,8 @@ def solve(
 
     An `earlier` one's factors serve if they can.
     """
-    aim, tol = max(aim, _TIGHTEST, min(problem.data_error, 1e-4)), max(tol, problem.data_error)
+    aim = max(aim, _TIGHTEST, min(problem.data_error, 1e-4))
+    tol = max(tol, problem.data_error)
     problem = problem._replace(softness=aim / 20)
     drawn, factored = problem.partition, None
     start = _as_before(problem, earlier, aim) if earlier and earlier.drawn is drawn else None
@@ -166,7 +167,9 @@ def _limited(problem: Problem, plans: list[Plan], max_nodes: int | None) -> list
 
 def _jumps(problem: Problem, unknowns: Unknowns, fans: list[Fan], tol: float) -> dict[int, float]:
     """Return the fans in which given values jump, with the radius for blending them."""
-    faces, values, found = unknowns.faces, unknowns.data.value, {}
+    faces = unknowns.faces
+    values = unknowns.data.value
+    found = {}
     least = max(tol / 30 * np.abs(values - values[0]).max(), 300 * EPS * np.abs(values).max())
     least *= 1 + abs(faces.centre) / faces.extent
     graph, links = problem.partition.graph, problem.partition.links

@@ -27,10 +27,12 @@ def swept_angle(field: Field, region: int, sums: RegionSums, flux: Array, ray: c
     which is cut along the `ray` from there.
     """
     faces, boundary, at = field.faces, sums.boundary, sums.targets
-    graph, first = faces.partition.graph, faces.first_face[region]
+    graph = faces.partition.graph
+    first = faces.first_face[region]
     running, angles = np.zeros(boundary.size, complex), np.zeros(at.z.size)
     for index in np.flatnonzero(faces.partition.region[graph.ring_cell] == region).tolist():
-        ring, is_outer = graph.rings[index], graph.ring_area[index] > 1e-14 * faces.extent**2
+        ring = graph.rings[index]
+        is_outer = graph.ring_area[index] > 1e-14 * faces.extent**2
         start, way = _way_out(field, ring) if is_outer else (0, ray)
         ring, total = ring[start:] + ring[:start], 0.0
         for side in ring:
@@ -58,7 +60,8 @@ def _way_out(field: Field, ring: list[int]) -> tuple[int, complex]:
     graph = field.faces.partition.graph
     if graph.is_loop[ring[0] // 2]:
         return 0, 1 + 0j
-    chords, z = graph.chords, graph.vertices[graph.origin[ring]]
+    chords = graph.chords
+    z = graph.vertices[graph.origin[ring]]
     own = np.isin(chords.arc, np.array(ring) // 2)
     lines = shapely.multilinestrings(
         as_pairs(np.column_stack([chords.start[own], chords.end[own]]))
@@ -79,15 +82,15 @@ class Stream:
     def __init__(
         self, answer: RegionAnswer, own: Callable[[RegionAnswer, int, Targets], Array], flux: Array
     ) -> None:
-        self._answer, self._own, self._flux = answer, own, flux
+        self._answer = answer
+        self._own = own
+        self._flux = flux
         self.is_complex = answer.is_complex
 
     def _on_node(self, face: int, node: int) -> complex:
         faces = self._answer.faces
-        region, at = (
-            int(faces.region[face]),
-            faces.points[0].at.only(np.array([faces.all.first[face] + node])),
-        )
+        region = int(faces.region[face])
+        at = faces.points[0].at.only(np.array([faces.all.first[face] + node]))
         return complex(
             self._own(self._answer, region, at._replace(face=at.face - faces.first_face[region]))[0]
         )
@@ -98,10 +101,13 @@ class Stream:
         cell = self._answer.faces.partition.cell
         if cell is None:
             return np.zeros(2)
-        along_x, along_y = self._answer.cell_shifts @ self._flux / (cell.a.conjugate() * cell.b).imag
+        along_x, along_y = (
+            self._answer.cell_shifts @ self._flux / (cell.a.conjugate() * cell.b).imag
+        )
         found = np.array([-along_y, along_x])
         if cell.is_strip:  # only what passes the lids changes it along the period
-            answer, unit = self._answer, np.array([cell.a.real, cell.a.imag]) / abs(cell.a) ** 2
+            answer = self._answer
+            unit = np.array([cell.a.real, cell.a.imag]) / abs(cell.a) ** 2
             found = -unit * self._flux[answer.curve[answer.faces.all.face] == -1].sum()
         return found
 
@@ -142,11 +148,13 @@ class Stream:
     ) -> Array:
         """Return the function at a flat array of points, with NaN outside the domain."""
         answer, known = self._answer, np.flatnonzero(usable(z))
-        placed, first = answer.field.placed(z[known], side, workers), answer.faces.first_face
+        placed = answer.field.placed(z[known], side, workers)
+        first = answer.faces.first_face
         found = np.full(known.size, np.nan, complex)
 
         def work(own: Array) -> None:
-            region, at = int(placed.region[own[0]]), placed.at.only(own)
+            region = int(placed.region[own[0]])
+            at = placed.at.only(own)
             found[own] = self._own(
                 answer,
                 region,

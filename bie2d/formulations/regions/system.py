@@ -60,7 +60,8 @@ class System:
 
     def _is_hole(self, points: Array) -> bool:
         """Return whether some points are those of one whole ring, about a hole in a region."""
-        graph, sides = self.faces.partition.graph, self.faces.side[self.faces.all.face[points]]
+        graph = self.faces.partition.graph
+        sides = self.faces.side[self.faces.all.face[points]]
         ring = graph.ring_of[sides[0]]
         whole = np.array_equal(np.unique(sides), np.sort(graph.rings[ring]))
         return bool(whole and graph.ring_area[ring] < 0 and not np.isin(sides ^ 1, sides).any())

@@ -77,7 +77,10 @@ class Unknowns:
     """Unknown k of a point adds `of_value[k]` to its value, and `of_density[k]` to its density."""
 
     def __init__(self, problem: Problem, faces: Faces, plans: list[Plan], between: bool) -> None:
-        self._problem, self.faces, self._plans, self._between = problem, faces, plans, between
+        self._problem = problem
+        self.faces = faces
+        self._plans = plans
+        self._between = between
         self.points = points = faces.points[between]
         self.components = count = problem.equations[0].components
         links, size = problem.partition.links, points.unit.size
@@ -96,7 +99,8 @@ class Unknowns:
         self.column[:, on_wall] = np.tile(self.row[:, on_wall], (2, 1))
         self.of_value, self.of_density = np.zeros((2, 2 * count, size), complex)
         self.data = Cauchy(*np.zeros((2, size), complex))
-        self._moduli, self._lengths = points.by_face(faces.moduli), np.abs(points.at.normal)
+        self._moduli = points.by_face(faces.moduli)
+        self._lengths = np.abs(points.at.normal)
         self._put_walls(np.flatnonzero(on_wall))
         self._put_interfaces(np.flatnonzero(~on_wall & (place == 0)))
         self.is_complex = count == 1 and (
@@ -128,7 +132,11 @@ class Unknowns:
             if wall.kind is Kind.SLIDING:
                 a[own] = self._moduli[own] / wall.slip
         fixed = np.array([fixed_components(w.kind) if w else (False, False) for w in self.walls])
-        fixed, unit, a, b, data = fixed[points.at.face[at]], points.unit[at], a[at], b[at], data[at]
+        fixed = fixed[points.at.face[at]]
+        unit = points.unit[at]
+        a = a[at]
+        b = b[at]
+        data = data[at]
         value, flux = data, data
         if problem.jump:
             links = problem.partition.links
@@ -143,7 +151,8 @@ class Unknowns:
             beta = np.where(fixed[:, k], 0.0, b * self._moduli[at])
             norm = np.hypot(np.abs(alpha), np.abs(beta))
             alpha, beta = alpha / norm * direction, beta / norm * direction
-            self.of_value[k, at], self.of_density[k, at] = beta, -alpha
+            self.of_value[k, at] = beta
+            self.of_density[k, at] = -alpha
             self.data.value[at] += (alpha if count == 2 else alpha.conj()) * given / norm
             self.data.density[at] += (beta if count == 2 else beta.conj()) * given / norm
             if problem.softness and self.faces.all.table.cusps.any():
@@ -160,7 +169,8 @@ class Unknowns:
         free = [wall is not None and not wall.anchors for wall in self.walls]
         nodes, outer = [np.zeros(0, int)], [np.zeros(0, int)]
         for face, end in np.argwhere(boundary.table.cusps).tolist():
-            side, at_start = int(faces.side[face]), end == (boundary.faces[face].sense < 0)
+            side = int(faces.side[face])
+            at_start = end == (boundary.faces[face].sense < 0)
             other = graph.following[side] if not at_start else np.argmax(graph.following == side)
             if free[face] and free[faces.of_side[other]]:
                 own = np.arange(*boundary.first[face : face + 2])
@@ -190,7 +200,8 @@ class Unknowns:
         for k in range(self.components):
             direction, second = 1j**k, self.components + k
             self.of_value[k, here] = self.of_value[k, there] = direction / np.sqrt(2)
-            self.of_value[second, here], self.of_value[second, there] = -jump / norm, jump / norm
+            self.of_value[second, here] = -jump / norm
+            self.of_value[second, there] = jump / norm
             self.of_density[second, here] = direction * through / norm * far / both
             self.of_density[second, there] = -direction * through / norm * near / both
         for first, link in enumerate(links):  # a drop's surface has a tension
@@ -212,22 +223,28 @@ class Unknowns:
             return datum.modes[0]
         z, t, edge = (field[own] for field in self._on_curves)
         p = boundary_points(z, self.points.unit[own], t)
-        p.edge, p._nodes = edge, Nodes(z, 0 * z, z, 0.0, t, edge, z, edge)
+        p.edge = edge
+        p._nodes = Nodes(z, 0 * z, z, 0.0, t, edge, z, edge)
         return datum.at(p)
 
     @cached_property
     def _on_curves(self) -> tuple[Array, Array, Array]:
         """Return where data are taken, clear of the vertices; the curve's t there, and its edge."""
-        faces, points, problem, between = self.faces, self.points, self._problem, self._between
+        faces = self.faces
+        points = self.points
+        problem = self._problem
+        between = self._between
         origins = [problem.partition.links[link].origin for link in faces.link.tolist()]
         _, edge, first, last, shift = np.array([o or (0, 0, 0, 0, 0) for o in origins], complex)[
             points.at.face
         ].T
         u = faces.all.at_grid(U, between)
-        anchor, offset = faces.all.at_shape(ANCHOR, between), faces.all.at_shape(OFFSET, between)
+        anchor = faces.all.at_shape(ANCHOR, between)
+        offset = faces.all.at_shape(OFFSET, between)
         margin = np.zeros(u.size)
         for face, origin in enumerate(origins):
-            own, plan = slice(*points.first[face : face + 2]), self._plans[faces.link[face]]
+            own = slice(*points.first[face : face + 2])
+            plan = self._plans[faces.link[face]]
             path = problem.paths[origin.curve] if origin and origin.curve >= 0 else None
             if plan.grading:
                 t = plan.grading.original(plan.nodes.n, -0.5 * between)
@@ -257,7 +274,8 @@ class Unknowns:
         rows, values, found = [], [], []
         for side, last in zip(fan.ends or (), (0, 1)):
             face = self.faces.of_side[side]
-            wall, end = self.walls[face], last ^ (self.faces.all.faces[face].sense < 0)
+            wall = self.walls[face]
+            end = last ^ (self.faces.all.faces[face].sense < 0)
             if wall is None or wall.kind is Kind.FLOATING:
                 return []
             at = self.points.first[face + end] - end

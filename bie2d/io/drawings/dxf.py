@@ -178,7 +178,9 @@ class _Viewer:
             self._sketch.labels.append((z, text))
 
     def _insert(self, entity: Any, here: _Place) -> None:
-        block, name, skipped = entity.block(), repr(entity.dxf.name[:80]), self._sketch.skipped
+        block = entity.block()
+        name = repr(entity.dxf.name[:80])
+        skipped = self._sketch.skipped
         if block is None:
             skipped[f"the missing block {name}"] += 1
             return

@@ -32,19 +32,24 @@ def strokes_of(entity: Any, matrix: Any) -> list[Stroke] | None:
         points = _seen([vertex.dxf.location for vertex in _shown(entity)], matrix)
         return [_bulged([(z.real, z.imag, 0) for z in points.tolist()], entity.is_closed)]
     if kind in ("CIRCLE", "ARC"):
-        radius, centre = abs(given.radius), complex(given.center.x, given.center.y)
+        radius = abs(given.radius)
+        centre = complex(given.center.x, given.center.y)
         ends = np.radians([given.start_angle, given.end_angle]) if kind == "ARC" else np.zeros(2)
         strokes = [_arc(Frame(centre, radius + 0j, 1j * radius), ends[0], ends[1], kind != "ARC")]
         height = given.center.z
     elif kind == "LWPOLYLINE":
-        strokes, height = [_bulged(entity.get_points("xyb"), entity.closed)], given.elevation
+        strokes = [_bulged(entity.get_points("xyb"), entity.closed)]
+        height = given.elevation
     elif kind == "POLYLINE" and entity.is_2d_polyline:
         rows = [(*vertex.dxf.location.vec2, vertex.dxf.bulge) for vertex in _shown(entity)]
-        strokes, height = [_bulged(rows, entity.is_closed)], given.elevation.z
+        strokes = [_bulged(rows, entity.is_closed)]
+        height = given.elevation.z
     elif kind in ("SOLID", "TRACE"):
-        strokes, height = [_bulged([(p.x, p.y, 0) for p in entity.vertices()], True)], given.vtx0.z
+        strokes = [_bulged([(p.x, p.y, 0) for p in entity.vertices()], True)]
+        height = given.vtx0.z
     elif kind in FILLS:
-        strokes, height = list(_boundaries(entity)), given.elevation.z
+        strokes = list(_boundaries(entity))
+        height = given.elevation.z
     else:
         return None
     own = entity.ocs()

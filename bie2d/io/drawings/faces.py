@@ -116,7 +116,8 @@ def _cut(lines: Sequence[_Line], touching: float) -> list[_Line]:
 
     Of those that coincide, the first gives the name.
     """
-    cut, found = noded([line.arc for line in lines], touching), []
+    cut = noded([line.arc for line in lines], touching)
+    found = []
     for arc, sources in zip(cut.edges, cut.sources):
         own = [lines[source.arc] for source in sources]
         name = next((line.name for line in own if line.name is not None), None)
@@ -126,7 +127,8 @@ def _cut(lines: Sequence[_Line], touching: float) -> list[_Line]:
 
 def _polygons(graph: PlanarGraph) -> tuple[Array, Array]:
     """Return each bounded cell as a polygon, and a point inside it."""
-    flat, rings = [_flat(edge) for edge in graph.edges], grouped(graph.ring_cell.tolist())
+    flat = [_flat(edge) for edge in graph.edges]
+    rings = grouped(graph.ring_cell.tolist())
     polygons = []
     for cell in range(1, graph.cell_count):
         each = [
@@ -177,8 +179,11 @@ def _joined(lines: list[_Line], size: float) -> tuple[list[_Line], float]:
     lines, strings, gaps, taken = list(lines), _strings(lines), [], set[complex]()
     tree = shapely.STRtree(strings)
     for k, end in loose:
-        z, other, arc = ends[k][end], ends[k][1 - end], lines[k].arc
-        reach, point = min(_GAP * size, _STRETCH * strings[k].length), shapely.Point(z.real, z.imag)
+        z = ends[k][end]
+        other = ends[k][1 - end]
+        arc = lines[k].arc
+        reach = min(_GAP * size, _STRETCH * strings[k].length)
+        point = shapely.Point(z.real, z.imag)
         near = [j for j in tree.query(point, "dwithin", reach).tolist() if j != k]
         near = [j for j in near if other not in ends[j] or not getattr(arc, "is_straight", False)]
         corners = [w for j in [k, *near] for w in ends[j] if 0 < abs(w - z) <= reach]

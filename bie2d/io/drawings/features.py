@@ -52,7 +52,9 @@ def _depths(text: str, opening: bytes, closing: bytes) -> Array:
 def outlines_of_wkt(text: str, sketch: Sketch) -> list[Outline]:
     """Return the rings of every geometry in the text."""
     text = re.sub(r"(?m)^[ \t]*(#|--).*", "", text)
-    depths, geometries, position = _depths(text, b"(", b")"), [], 0
+    depths = _depths(text, b"(", b")")
+    geometries = []
+    position = 0
     curved = re.search(rf"\b({CURVED})\s*Z?M?\s*\(", text, re.IGNORECASE)
     while found := WKT_START.search(text, position):
         position, level = found.end(), depths[found.end() - 1]
@@ -86,7 +88,8 @@ def outlines_of_geometries(
     """Return the rings of the chosen geometries, and give their open lines to the sketch."""
     chosen = [(each, name) for each, name in zip(geometries, names) if sketch.choice(name)]
     named_lines = any(name and shapely.get_dimensions(each) == 1 for each, name in chosen)
-    by_parts, rings = sketch.by_faces or sketch.wants_slits or named_lines, []
+    by_parts = sketch.by_faces or sketch.wants_slits or named_lines
+    rings = []
     for geometry, name in chosen:
         for part in simple_parts(geometry) if by_parts else [geometry]:
             dimension = shapely.get_dimensions(part)

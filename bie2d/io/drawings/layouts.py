@@ -41,7 +41,9 @@ def outlines_of_gds(path: Path, data: bytes, cell: str | None, sketch: Sketch) -
         known = listing([each.name for each in cells or library.cells])
         raise GeometryError(f"choose one cell with cell=NAME (--cell NAME); the names are {known}")
     sketch.spend("segments", _points_in(cells[0], {}, 0), MAX_SEGMENTS)
-    polygons, shapes, names = cells[0].get_polygons(), [], list[str | None]()
+    polygons = cells[0].get_polygons()
+    shapes = []
+    names = list[str | None]()
     for layer, own in sorted(grouped([polygon.layer for polygon in polygons]).items()):
         each = [shapely.Polygon(polygons[k].points) for k in own if polygons[k].size > 2]
         valid = [area for own in shapely.make_valid(each) for area in areas_of(own)]

@@ -43,7 +43,8 @@ def draw_mesh(path: Path, data: bytes, sketch: Sketch) -> None:
         raise GeometryError("the mesh has no points, or has NaN or infinite coordinates")
     if np.ptp(points[:, 2:], axis=0).sum() > 1e-9 * np.ptp(points, axis=0).max():
         raise GeometryError("the mesh is not in a plane of constant z; export a 2D mesh")
-    z, named_sides = points[:, 0] + 1j * points[:, 1], dict[Any, str | None]()
+    z = points[:, 0] + 1j * points[:, 1]
+    named_sides = dict[Any, str | None]()
     cells: dict[str | None, list[Array]] = {}
     for index, block in enumerate(mesh.cells):
         sketch.spend("cells", len(block.data), MAX_MESH_CELLS)
@@ -128,12 +129,14 @@ def _names(mesh: Any, index: int) -> list[str | None]:
 def _sides(cells: Array, kind: str, z: Array) -> Array:
     """Return each side's two ends in order, then its inner nodes if it is curved, and then -1."""
     corners, count = _CELLS[kind]
-    a, b = cells[:, :corners].ravel(), np.roll(cells[:, :corners], -1, axis=1).ravel()
+    a = cells[:, :corners].ravel()
+    b = np.roll(cells[:, :corners], -1, axis=1).ravel()
     inner = cells[:, corners : corners * (1 + count)].reshape(a.size, count)
     off_chord = np.abs(((z[inner] - z[a, None]) / (z[b] - z[a])[:, None]).imag)
     bent = (off_chord > _STRAIGHT).any(axis=1)
     found = np.full((a.size, 2 + _MOST_INNER), -1, np.int32)
-    found[:, 0], found[:, 1] = np.minimum(a, b), np.maximum(a, b)
+    found[:, 0] = np.minimum(a, b)
+    found[:, 1] = np.maximum(a, b)
     found[bent, 2 : 2 + count] = np.where((a < b)[:, None], inner, inner[:, ::-1])[bent]
     return found
 

@@ -117,7 +117,9 @@ def _require_limits(root: Element) -> None:
 
 class _Document:
     def __init__(self, root: Element, sketch: Sketch) -> None:
-        self._root, self._sketch, self._by_id = root, sketch, _by_id(root)
+        self._root = root
+        self._sketch = sketch
+        self._by_id = _by_id(root)
         self._declared = cascade(root, sketch)
         self._parents = {child: element for element in root.iter() for child in element}
         declared = self._declared[root]
@@ -215,7 +217,8 @@ class _Document:
     def _viewport(self, element: Element, here: _Place, user: Style) -> list[Mark]:
         sizes = {k: user[k] for k in ("width", "height") if keyword(user, k, "auto") != "auto"}
         style, view = here.style | sizes, view_box(here.style)
-        corner, size = here.ruler.point(style, "x", "y"), here.ruler.point(style, *_SIZE, "100%")
+        corner = here.ruler.point(style, "x", "y")
+        size = here.ruler.point(style, *_SIZE, "100%")
         port, view = Box(corner, size), view or Box(0j, size)
         if min(size.real, size.imag, view.size.real, view.size.imag) <= 0:
             return self._all(element, here._replace(shown=False))
@@ -297,7 +300,9 @@ class _Document:
             raise GeometryError(
                 f"clip paths and masks are nested more than {MAX_NESTING // 2} deep"
             )
-        style, frame, is_mask = here.style, user.frame, element.tag == "mask"
+        style = here.style
+        frame = user.frame
+        is_mask = element.tag == "mask"
         here = here._replace(name=None, alpha=1.0, shown=True, frame=frame, ruler=user.ruler)
         found = self._stencils(here, marks)
         if not is_mask:

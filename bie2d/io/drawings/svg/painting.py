@@ -39,7 +39,8 @@ class _Fill:
     @property
     def showing(self) -> Region:
         if self.covers:
-            self.cut, self.covers = (self.cut or self.drawn).less(self.covers), []
+            self.cut = (self.cut or self.drawn).less(self.covers)
+            self.covers = []
         return self.cut or self.drawn
 
     @property
@@ -111,7 +112,8 @@ def _paint_faces(marks: list[Mark], page: Region, sketch: Sketch) -> None:
             outlines = (
                 fill.drawn.outlines(sketch.finest, True) if mark.clips else fill.drawn.sources
             )
-            border, name = [stroke_of(own) for own in outlines], mark.strokes[0].segments[0].name
+            border = [stroke_of(own) for own in outlines]
+            name = mark.strokes[0].segments[0].name
             covers = fill.paint.alpha == 1
             sketch.fills.append(Fill(name, fill.drawn.shape, border, covers, fill.blank))
         _draw_lines(mark, sketch)
@@ -280,7 +282,8 @@ def _nested(parts: list[tuple[Region, bool]], sketch: Sketch) -> list[Region]:
             f"{place(complex(*first.shape.centroid.coords[0]))}",
             GeometryNotice,
         )
-    found, children = [], grouped(np.where(holes, parent, -1).tolist())
+    found = []
+    children = grouped(np.where(holes, parent, -1).tolist())
     for k in np.flatnonzero(~holes).tolist():
         inside = [regions[j] for j in children.get(k, ())]
         if parts[k][1] and not inside:

@@ -115,7 +115,8 @@ class _Pen:
         self._draw([Segment(self._here, end)] * (end != self._here), end)
 
     def _curve(self, *pairs: Any, smooth: bool = False) -> None:
-        points, degree = [self._point(pair) for pair in pairs], len(pairs) + smooth
+        points = [self._point(pair) for pair in pairs]
+        degree = len(pairs) + smooth
         mirrored = [2 * self._here - self._controls.get(degree, self._here)] * smooth
         controls = [self._here, *mirrored, *points]
         self._draw(bezier(np.array(controls)), controls[-1])
@@ -153,7 +154,9 @@ class _Pen:
     def arc(
         self, rx: float, ry: float, tilt: float, large: bool, sweep: bool, pair: Any, relative: bool
     ) -> None:
-        start, end, turn = self._here, self._point(pair), np.exp(1j * np.radians(tilt))
+        start = self._here
+        end = self._point(pair)
+        turn = np.exp(1j * np.radians(tilt))
         if not rx * ry or abs(end - start) <= 1e-14 * abs(start):
             self._line(end)
             return

@@ -109,7 +109,8 @@ def transform_of(style: Style, ruler: Ruler, box: Box | None = None) -> Frame:
 
 
 def _step(name: str, arguments: list[tuple[str, str]], ruler: Ruler) -> Frame:
-    name, count = name.removesuffix("3d") if name != "rotate3d" else name, len(arguments)
+    name = name.removesuffix("3d") if name != "rotate3d" else name
+    count = len(arguments)
     axis = name[-1] if name[:-1] in ("translate", "scale", "skew") else ""
     name = name.removesuffix(axis)
     if axis and count == 1:
