@@ -19,5 +19,6 @@ def checked(name: str, errors: ArrayLike, sizes: ArrayLike, largest: float, tol:
     worst = np.max(errors / np.maximum(sizes, _NEGLIGIBLE * largest or 1.0), initial=0)
     if worst > allowed_error(tol):
         warn(
-            f"the {name} may be off by {worst:.0e} of its size; a smaller tol helps, down to rounding"
+            f"the {name} may be off by {worst:.0e} of its size; a smaller tol helps, down to "
+            "rounding"
         )

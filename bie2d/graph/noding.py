@@ -32,7 +32,7 @@ class Source(NamedTuple):
 
 
 class Mirrored(NamedTuple):
-    """Points at which a field is singular once it is continued across an arc, and how far across."""
+    """The singular points of a field that is continued across an arc, and how far across."""
 
     z: Array = np.zeros(0, complex)
     depth: Array = np.zeros(0)

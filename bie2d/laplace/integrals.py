@@ -56,7 +56,7 @@ class _Part:
         return w.at(self.z, 1, 0) * self.normal.real + w.at(self.z, 0, 1) * self.normal.imag
 
     def weighted(self, w: Particular) -> tuple[complex, complex, complex, float]:
-        """Return the integrals of g (u - level) and of g, and the first one's error and rounding."""
+        """Return the integrals of g (u - level) and of g, with the first's error and rounding."""
         value = self.value
         density = self.flux / self.equation.modulus
         test, slope, total = w.at(self.z), self.outwards(w), 0j

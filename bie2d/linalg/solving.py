@@ -12,7 +12,7 @@ from .interpolative import BY_GRAM
 from .skeletons import Skeletons
 from .system import Factorisation, LinearSystem
 
-# What a skeletonisation costs for each unknown, in flops of a dense LU: by Gram matrices, and by QR.
+# What a skeletonisation costs for each unknown, in flops of a dense LU: by Gram matrices; by QR.
 _SKELETON_FLOPS, _BY_QR = 4e6, 3.0
 _ENTRY_FLOPS = 450  # the same for one entry of a front
 _MOST_BYTES = 2**31  # of exact factors; skeletons take a fraction of that

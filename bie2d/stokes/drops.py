@@ -1,4 +1,4 @@
-"""Drops in a solve of the second kind: each is a zone, with a viscosity and a pressure of its own."""
+"""Drops in a solve of the second kind: each is a zone, with its own viscosity and pressure."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

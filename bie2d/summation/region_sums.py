@@ -341,7 +341,7 @@ def _expand(table: Table, role: int, rows: Array, work: Array, slots: Array, pla
                 out[2 * n + 1] += factor * start
                 out[2 * n + 2] -= factor * end
                 out[2 * n + 3] += factor * (end - start)
-                # A sinc's slopes at the whole steps beyond an end add up to a tail of log 2's series.
+                # A sinc's slopes at whole steps beyond an end sum to a tail of log 2's series.
                 before = factor * start
                 after = factor * end
                 tail = math.log(2)
@@ -392,7 +392,7 @@ def _add_near(
                 else:
                     inverse = conjugate(away) * (1.0 / square)
                     term = term * inverse
-                    if kind == TURN or kind == LEVER:
+                    if kind in (TURN, LEVER):
                         term = term * conjugate(away)
                     if kind >= SQUARE:
                         term = term * inverse

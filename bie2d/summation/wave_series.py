@@ -4,7 +4,7 @@ With V_n(w) = J_n(k |w|) exp(i n arg w), and W_n the same with H_n, Graf's theor
 
     W_n(a + b) = sum of W_(n - m)(a) V_m(b),    for |b| < |a|, and likewise for V_n.
 
-A source box keeps the sums of V_n(centre - z), and a target box the coefficients of V_m(x - centre).
+A source box keeps sums of V_n(centre - z), and a target box the coefficients of V_m(x - centre).
 In a box of side a, V_n is over s^|n| and W_n times it, with s = min(k a, 1) in modulus. So nothing
 overflows, and k = 0 gives Laplace's series.
 """
@@ -31,7 +31,7 @@ class Scale(NamedTuple):
 
 
 class Points(NamedTuple):
-    """Each stands for `value` times a function, plus its derivative along `normal` times `slope`."""
+    """Each stands for `value` times a function, plus `slope` times its normal derivative."""
 
     away: Array  # the argument
     value: Array
@@ -55,7 +55,7 @@ class Level:
         return np.where(np.abs(table) > _FLUSHED, table, 0)[exponents]
 
     def from_child(self, child: "Level", offset: complex) -> Array:
-        """Return the matrix from a child's sums to these, where offset is from its centre to ours."""
+        """Return the matrix from a child's sums to these. `offset` is from its centre to ours."""
         n = self._orders[:, None]
         m = child._orders
         top = self.top + child.top

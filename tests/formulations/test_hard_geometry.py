@@ -1,6 +1,7 @@
 """Long edges, cusps, thin walls and high contrasts, against exact solutions."""
 
 from decimal import Decimal, localcontext
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ def cusped_star(count):
     """Return the region inside a ring of disks that touch each other on the unit circle."""
     z, half = np.exp(2j * np.pi * np.arange(count + 1) / count), np.pi / count
     inward = (1 / np.cos(half) - np.tan(half)) * np.exp(1j * half)
-    return Curve.from_edges([edges.arc(a, a * inward, b) for a, b in zip(z, z[1:])])
+    return Curve.from_edges([edges.arc(a, a * inward, b) for a, b in pairwise(z)])
 
 
 @pytest.mark.parametrize(("count", "tol"), [(4, 1e-10), (12, 1e-12), (30, 1e-9)])

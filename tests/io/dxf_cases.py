@@ -1,4 +1,4 @@
-"""The DXF drawings of cases/expected.json. Each function draws in a document and its model space."""
+"""The DXF drawings of cases/expected.json. Each function draws in a document and its model."""
 
 import numpy as np
 

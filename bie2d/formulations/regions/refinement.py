@@ -202,6 +202,6 @@ def _shortfall(attempt: Attempt, tol: float, cause: str) -> str:
     where = f"curve {origin.curve}" if origin and origin.curve >= 0 else "an interface"
     count = sum(plan.nodes.n for plan in attempt.plans)
     return (
-        f"the solve reached an error of {attempt.value_error:.1e}, not tol={tol:g}, on {where} near "
-        f"{place(z)} with {count:,} nodes: {cause}"
+        f"the solve reached an error of {attempt.value_error:.1e}, not tol={tol:g}, on {where} "
+        f"near {place(z)} with {count:,} nodes: {cause}"
     )
