@@ -20,6 +20,9 @@ _TOUCHING = 1e-11  # of the size of all: arcs this near to each other meet
 _ROUNDINGS = 50  # of the coordinates: the same, far from the origin
 _MERGED = 4  # times that distance: points this near are one vertex
 _GRAZING = 1e-5  # of the size: a tangent point this near to a vertex of both arcs is that vertex
+_SHORTEST = 1000  # times the distance at which arcs meet: a shorter overlap does a solve no harm
+_STEP = 1e-5  # of a parameter, for curvatures
+_ODD_TURN = np.exp(0.7391j)  # keeps the usual directions off the cut of their angles
 _FLAT = 1e-6  # over the size: arcs whose curvatures differ by less are parallel
 
 
@@ -60,9 +63,28 @@ def noded(arcs: Sequence[Arc], touching: float = 0.0) -> Noded:
     found = meeting.meetings(table, chords, touching, gaps=True)
     places = points_on(table, found.arc[:, 0], found.u[:, 0])
     marks = _marks(table, found, places, _MERGED * touching, _GRAZING * size)
+    same_loops = _same_loops(table, found)
+    edges, sources = _cut(arcs, marks, same_loops, touching)
+    if table.series.size and (hidden := _shallow_crossings(edges, touching)):
+        for edge, u, point in hidden:
+            for arc, first, last in sources[edge]:
+                at = first + u * (last - first)
+                marks[arc].append((at % 1, point))
+                marks[arc].sort(key=lambda mark: mark[0])
+        edges, sources = _cut(arcs, marks, same_loops, touching)
+    crossings = places[found.kind == meeting.CROSSING]
+    return Noded(edges, sources, touching, _gap_points(table, found, size), crossings)
+
+
+def _cut(
+    arcs: Sequence[Arc],
+    marks: dict[int, list[tuple[float, complex]]],
+    same_loops: dict[int, tuple[int, bool]],
+    touching: float,
+) -> tuple[list[Arc], list[list[Source]]]:
+    """Return the parts of arcs between their marks, with those that coincide as one."""
     edges: list[Arc] = []
     sources: list[list[Source]] = []
-    same_loops = _same_loops(table, found)
     between: dict[object, list[int]] = {}
     for index, arc in enumerate(arcs):
         own = marks.get(index, [])
@@ -90,8 +112,39 @@ def noded(arcs: Sequence[Arc], touching: float = 0.0) -> Noded:
                 known.append(len(edges))
                 edges.append(part)
                 sources.append([Source(index, first, last)])
-    crossings = places[found.kind == meeting.CROSSING]
-    return Noded(edges, sources, touching, _gap_points(table, found, size), crossings)
+    return edges, sources
+
+
+def _shallow_crossings(edges: list[Arc], touching: float) -> list[tuple[int, float, complex]]:
+    """Return the edge, the parameter and the point wherever two that leave a vertex cross again.
+
+    A tangency with rounded coordinates does that. Its overlap is too thin for any search to see,
+    so it becomes one edge.
+    """
+    table = packed(edges)
+    sides = np.flatnonzero(table.orders.ravel() == 1)
+    if sides.size < 2:
+        return []
+    which, at_end = sides // 2, sides % 2
+    sense = 1 - 2 * at_end
+    vertex = np.where(at_end, table.end[which], table.start[which])
+    dz, ahead = (sense * evaluated(table, which, at_end + sense * u)[2] for u in (0.0, _STEP))
+    speed = np.abs(dz)
+    bend = np.angle(ahead / dz) / (_STEP * speed)
+    order = np.lexsort([np.angle(dz * _ODD_TURN), vertex.imag, vertex.real])
+    a, b = order[:-1], order[1:]
+    angle = np.angle(dz[b] / dz[a])
+    closing = bend[a] - bend[b]
+    distance = 2 * angle / np.where(closing > 0, closing, np.inf)
+    crosses = (vertex[a] == vertex[b]) & (angle * distance / 4 < 2 * _MERGED * touching)
+    crosses &= (distance > _SHORTEST * touching) & (distance < np.minimum(speed[a], speed[b]) / 100)
+    found = []
+    for pair, along in zip(np.column_stack([a, b])[crosses], distance[crosses]):
+        u = at_end[pair] + sense[pair] * along / speed[pair]
+        point = complex(points_on(table, which[pair], u)[0])
+        u[1] += ((point - points_on(table, which[pair], u)[1]) / (sense * dz)[pair[1]]).real
+        found += [(edge, own, point) for edge, own in zip(which[pair].tolist(), u.tolist())]
+    return found
 
 
 def _marks(
@@ -179,10 +232,10 @@ def _gap_points(table: Arcs, found: meeting.Meetings, size: float) -> Mirrored:
     rows = np.flatnonzero(found.kind == meeting.GAP)
     if not rows.size:
         return Mirrored()
-    which, u, step = found.arc[rows].ravel(), found.u[rows].ravel(), 1e-5
-    u = np.where(table.orders[which, 0] > 0, np.clip(u, 2 * step, 1 - 2 * step), u)
+    which, u = found.arc[rows].ravel(), found.u[rows].ravel()
+    u = np.where(table.orders[which, 0] > 0, np.clip(u, 2 * _STEP, 1 - 2 * _STEP), u)
     anchor, offset, dz = evaluated(table, which, u)
-    turning = np.angle(evaluated(table, which, u + step)[2] / dz) / step
+    turning = np.angle(evaluated(table, which, u + _STEP)[2] / dz) / _STEP
     bend = (1j * dz * turning / np.abs(dz) ** 2).reshape(-1, 2)
     opening = np.maximum(np.abs(bend[:, 0] - bend[:, 1]), _FLAT / size)
     width = np.sqrt(2 * found.gap[rows] / opening)

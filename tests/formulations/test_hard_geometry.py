@@ -48,6 +48,19 @@ def test_a_long_wall_beside_many_posts_is_cut_and_saved_whole(tmp_path):
     assert np.array_equal(bie2d.load(tmp_path / "u.npz")(x), u(x))
 
 
+def test_a_tangency_with_rounded_coordinates_is_between_its_neighbours():
+    def flux(tilt):
+        turn = np.exp(1j * tilt)
+        arc = edges.arc(0, turn * 1j * (1 - np.exp(0.7j)), turn * (1 + 1j))
+        part = Curve.from_edges([arc, edges.line(arc.end, -1 + 1j), edges.line(-1 + 1j, 0)])
+        walls = {"bottom": Dirichlet(0), "top": Dirichlet(1), ...: Neumann(0)}
+        materials = [(box(-2 - 1j, 2), 0.3), (part, 10)]
+        u = laplace.solve(box(-2 - 1j, 2 + 2j), walls, materials=materials, tol=1e-10)
+        return u.flux_through("top")
+
+    assert near(flux(-3e-6) + flux(3e-6), 2 * flux(0), 1e-9)
+
+
 def test_free_squares_move_with_a_rigid_rotation():
     squares = [shapes.rectangle(0.4, 0.4, z) for z in (0.1, 0.6 + 0.2j)]
     walls = [stokes.Velocity(lambda p: 1 + 2j * p.z), stokes.RigidBody(), stokes.RigidBody()]
