@@ -93,7 +93,7 @@ class BaseSolver(Immutable):
         sizes = np.abs(moduli)
         if sourced or sizes.max() > _MODERATE * sizes.min() or np.min(np.real(moduli)) < 0:
             return False
-        if materials and not self._domain.periods and meet(curves):
+        if materials and meet(curves):
             return False
         levels = [
             wall.data.modes[0]
