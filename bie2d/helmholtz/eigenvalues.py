@@ -101,16 +101,14 @@ class Pencil:
             at = boundary.on_faces(False, -1)
             span = faces.span(region)
             at = at._replace(normal=-1j * boundary.step)
-            sums = equation.sums(boundary, at, equation.kernels("flux"), 1, SUM_ACCURACY)
             f, g = (np.array([mode[part][span].real for mode in modes]) for part in (0, 1))
-            for b, own in enumerate(zip(f, g)):
-                value, flux = (Laplace().field(name, sums, *own) for name in ("value", "flux"))
-                found[:, :, b] += g @ value - f @ flux
-                for index, k in enumerate(wavenumbers):
-                    value, flux = (
-                        Helmholtz(k).added(name, sums, *own) for name in ("value", "flux")
-                    )
-                    found[index, :, b] += (g @ value - f @ flux).real
+            kernels = equation.kernels("flux" if f.any() else "value")
+            sums = equation.sums(boundary, at, kernels, 1, SUM_ACCURACY)
+            for name, tests in ("value", g), ("flux", -f):
+                for b, own in enumerate(zip(f, g) if tests.any() else ()):
+                    found[:, :, b] += tests @ Laplace().field(name, sums, *own)
+                    for index, k in enumerate(wavenumbers):
+                        found[index, :, b] += (tests @ Helmholtz(k).added(name, sums, *own)).real
         return (found + found.transpose(0, 2, 1)) / 2
 
     def residual(self, k: float, mode: Cauchy) -> list[Array]:

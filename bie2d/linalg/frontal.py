@@ -135,8 +135,7 @@ class Frontal:
                 matrix = system.entries(self._rows[front.block], columns, workers)
             if index == len(fronts) - 1:
                 matrix = np.vstack([matrix, border_rows[:, columns]]) if border.size else matrix
-                with quiet_blas.lifted(workers if len(matrix) > _THREADED else 1):
-                    self._root = Dense(matrix), columns
+                self._root = Dense(matrix, workers), columns
                 advance(front.pivots.size)
                 continue
             step, left[index] = done.pop(index, None) or eliminated(
@@ -204,7 +203,7 @@ def _triangular(
 class Dense:
     """The LU factors of a matrix, which they may overwrite. A singular one solves to NaN."""
 
-    def __init__(self, matrix: Array) -> None:
+    def __init__(self, matrix: Array, workers: int = 1) -> None:
         self._transposed = not matrix.flags.f_contiguous
         columns = matrix.T if self._transposed else matrix
         factor = partial(
@@ -212,7 +211,9 @@ class Dense:
         )
         self._lu, self._pivots = matrix, np.zeros(0, int)
         if matrix.size:
-            self._lu, self._pivots, _ = factor() if len(matrix) < _BRIEF else interruptibly(factor)
+            with quiet_blas.lifted(workers if len(matrix) > _THREADED else 1):
+                found = factor() if len(matrix) < _BRIEF else interruptibly(factor)
+            self._lu, self._pivots, _ = found
 
     @property
     def least_pivot(self) -> float:

@@ -15,6 +15,7 @@ from .system import Interaction
 BY_GRAM = 1e-7
 _NOISE = 30 * EPS  # of the largest entry of a Gram matrix: smaller pivots are rounding
 _STRONGEST = 4
+_CACHED = 2**15  # entries
 
 
 class Pivoted(NamedTuple):
@@ -54,8 +55,7 @@ def decomposed(parts: Sequence[Interaction], count: int, dtype: type, accuracy: 
 def _by_gram(parts: Sequence[Interaction], count: int, dtype: type, accuracy: float) -> Pivoted:
     gram: Array = np.zeros((count, count), dtype)
     for columns, block in parts:
-        block = _balanced(block)
-        own = (block.conj() if np.iscomplexobj(block) else block).T @ block
+        own = _gram(_balanced(block))
         if columns.size == count and (np.diff(columns) == 1).all():
             gram += own
         else:
@@ -69,6 +69,15 @@ def _by_gram(parts: Sequence[Interaction], count: int, dtype: type, accuracy: fl
     return Pivoted(lower.T[:rank], order.astype(int) - 1)
 
 
+def _gram(block: Array) -> Array:
+    """NumPy halves the work of a symmetric product, but not of a Hermitian one."""
+    if not np.iscomplexobj(block):
+        return block.T @ block
+    parts = np.ascontiguousarray(block).view(float)
+    pairs = parts.T @ parts
+    return pairs[::2, ::2] + pairs[1::2, 1::2] + 1j * (pairs[::2, 1::2] - pairs[1::2, ::2])
+
+
 def _balanced(block: Array) -> Array:
     """Scale down a block's few strongest combinations of rows, whose rounding would hide the rest.
 
@@ -79,9 +88,14 @@ def _balanced(block: Array) -> Array:
     basis = np.linalg.qr(block @ _probes(block.shape[1]))[0]
     along = basis.conj().T @ block
     excess = 1 - 1 / np.maximum(np.abs(along).max(axis=1, keepdims=True), 1)
-    block -= (
-        basis @ (excess * along) if block.flags.c_contiguous else ((excess * along).T @ basis.T).T
+    along *= excess
+    # The product takes the block's layout, and a few of its rows at a time stay in the cache.
+    rows, left, right = (
+        (block, basis, along) if block.flags.c_contiguous else (block.T, along.T, basis.T)
     )
+    count = _CACHED // rows.shape[1] + 1
+    for start in range(0, len(rows) * bool(excess.any()), count):
+        rows[start : start + count] -= left[start : start + count] @ right
     return block
 
 

@@ -75,7 +75,7 @@ class Skeletons:
         root = _Box(border, border, system.entries(border, border))
         for box in boxes:
             root = self._merged((root, box))
-        self._root = Dense(root.block), root.rows, root.columns
+        self._root = Dense(root.block, workers), root.rows, root.columns
         del self._system, self._active
 
     def _merged(self, pair: tuple[_Box, _Box]) -> _Box:

@@ -23,7 +23,7 @@ from .plans import Plan
 from .unknowns import Cauchy, Unknowns
 
 _REFINEMENTS = 8
-_FIRST_SERVES = 1e-8, 1e-4  # tolerances that a first solve often meets: exact, and compressed
+_FIRST_SERVES = 1e-10, 1e-4  # tolerances that a first solve often meets: exact, and compressed
 _SWAMPED = 100  # times the size: unknowns so large need refinement whatever the tolerance
 _SLOW = 1e-2  # a step of refinement that gains less than this is worth GMRES
 _MOST_GAINED = 1e-7  # in one run of GMRES
