@@ -31,6 +31,7 @@ print(double(1.0))
 
 
 def main():
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {"NUMBA_CACHE_DIR": folder}
 
@@ -50,7 +51,7 @@ def main():
         command = [sys.executable, "-c", readme.split("```python")[1].split("```")[0]]
         environment = os.environ | {"NUMBA_CACHE_DIR": folder}
         seconds, _ = timed(lambda: subprocess.check_output(command, cwd=folder, env=environment))
-        report("The README's example with an empty cache: seconds", f"{seconds:.1f}", "under 25")
+        report("The README's example with an empty cache: seconds", f"{seconds:.1f}", "under 20")
 
 
 if __name__ == "__main__":
