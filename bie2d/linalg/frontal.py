@@ -96,7 +96,6 @@ class Frontal:
     def __init__(
         self, system: LinearSystem, fronts: list[Front], workers: int, advance: Advance
     ) -> None:
-        self._system_size = system.size
         self._dtype = system.dtype
         self._fronts = fronts
         self._rows = [rows for rows, _ in system.blocks]

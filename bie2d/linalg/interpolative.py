@@ -88,13 +88,15 @@ def _balanced(block: Array) -> Array:
     basis = np.linalg.qr(block @ _probes(block.shape[1]))[0]
     along = basis.conj().T @ block
     excess = 1 - 1 / np.maximum(np.abs(along).max(axis=1, keepdims=True), 1)
+    if not excess.any():
+        return block
     along *= excess
     # The product takes the block's layout, and a few of its rows at a time stay in the cache.
     rows, left, right = (
         (block, basis, along) if block.flags.c_contiguous else (block.T, along.T, basis.T)
     )
     count = _CACHED // rows.shape[1] + 1
-    for start in range(0, len(rows) * bool(excess.any()), count):
+    for start in range(0, len(rows), count):
         rows[start : start + count] -= left[start : start + count] @ right
     return block
 
