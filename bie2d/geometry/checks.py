@@ -9,7 +9,7 @@ from ..mesh.contacts import find_contacts, first_clash
 from ..mesh.grid import coarsest_mesh
 from ..paths import fourier
 from ..paths.edge import Edge
-from ..paths.loop import CuspError, Loop, check_range
+from ..paths.loop import CuspError, Loop, check_range, farthest
 from ..support.aliases import Values
 from ..support.errors import GeometryError, place, warn
 from ..support.inputs import EPS, Array, as_count, as_point, numeric, point_list
@@ -62,23 +62,30 @@ def checked_loop(given: object) -> tuple[Array, Loop]:
     given = numeric(given, "nodes")
     nodes = point_list(given, "nodes")
     node_count(nodes.size)
-    check_range(nodes[0], float(np.abs(nodes - nodes[0]).max()))
+    check_range(nodes.item(0), farthest(nodes, nodes.item(0)))
     modes = fourier.clean_modes(nodes)
-    extent = np.abs(nodes - nodes.mean()).max()
-    tail = np.abs(modes[np.abs(fourier.orders(modes)) >= 0.4 * nodes.size]).max(initial=0)
-    precision = float(np.finfo(given.dtype).eps) if given.dtype.kind in "fc" else EPS
-    unresolved = tail > RESOLVED * extent + precision * np.abs(nodes).max()
-    if unresolved:
+    tail = _unresolved_tail(modes, nodes, given.dtype)
+    if tail:
         _require_closed(nodes)
     advice = "; the nodes do not resolve it, so give more or use Curve.from_points"
-    loop = simple_loop(modes, nodes, advice if unresolved else "")
-    if unresolved:
+    loop = simple_loop(modes, nodes, advice if tail else "")
+    if tail:
         warn(
             f"{nodes.size} nodes do not resolve this curve: their highest Fourier modes are "
-            f"{tail / extent:.0e} of its size, and results hold for their interpolant; give more "
+            f"{tail:.0e} of its size, and results hold for their interpolant; give more "
             "nodes, or use Curve.from_points for an outline with corners or noise"
         )
     return nodes, loop
+
+
+def _unresolved_tail(modes: Array, nodes: Array, kind: np.dtype) -> float:
+    """Return the largest of the top fifth of the modes, over the curve's size; 0 if negligible."""
+    if modes.size // 2 < 0.4 * nodes.size:
+        return 0.0
+    extent = farthest(nodes, nodes.mean())
+    tail = np.abs(modes[np.abs(fourier.orders(modes)) >= 0.4 * nodes.size]).max()
+    precision = float(np.finfo(kind).eps) if kind.kind in "fc" else EPS
+    return tail / extent if tail > RESOLVED * extent + precision * np.abs(nodes).max() else 0.0
 
 
 def simple_loop(modes: Array, nodes: Array, advice: str = "") -> Loop:

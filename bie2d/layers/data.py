@@ -12,7 +12,7 @@ from ..paths.loop import Loop
 from ..paths.nodes import Nodes
 from ..support.aliases import Point, Position, Values
 from ..support.errors import place, warn
-from ..support.inputs import EPS, Array, as_point, as_points, frozen, numeric
+from ..support.inputs import EPS, Array, as_point, as_points, first_not_finite, frozen, numeric
 from ..support.limits import MAX_SAMPLES
 from .samples import Sampled
 
@@ -220,7 +220,7 @@ class Datum:
         )
 
     def _checked(self, values: Array, z: Array) -> Array:
-        for bad in np.flatnonzero(~np.isfinite(values))[:1]:
+        if (bad := first_not_finite(values)) is not None:
             raise ValueError(
                 f"{self.name} must be finite, but is NaN or infinite at {place(z[bad])}"
             )

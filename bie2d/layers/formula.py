@@ -21,6 +21,10 @@ from .transposes import Linear
 Field = Any  # values at the nodes of a grid: an array, a Linear, or the number 0
 
 
+def _varies(f: Field) -> bool:
+    return isinstance(f, np.ndarray) and f.ndim > 0
+
+
 class Frame(NamedTuple):
     """Positions are taken from `centre`, and logarithms are of distances over `unit`."""
 
@@ -48,20 +52,20 @@ class Boundary:
         """Return f'. Where f jumps, at the end of an edge, that has a point mass."""
         if isinstance(f, Linear):
             return f.mapped(lambda rows: self.grid.derivative(rows, transposed=True))
-        return self.grid.derivative(f, denoise=self._denoise) if np.ndim(f) else 0.0
+        return self.grid.derivative(f, denoise=self._denoise) if _varies(f) else 0.0
 
     def antiderivative(self, f: Field) -> Field:
         """Return F, such that f is F' plus its mean times the grid's `log_weights` over h."""
         if isinstance(f, Linear):
             return f.mapped(lambda rows: self.grid.antiderivative(rows, transposed=True))
-        return self.grid.antiderivative(f) if np.ndim(f) else 0.0
+        return self.grid.antiderivative(f) if _varies(f) else 0.0
 
     def mean(self, f: Field) -> Field:
         """Return the integral over the parameter, divided by 2 pi, curve by curve."""
         weight = self.grid.h / (2 * np.pi)
         if isinstance(f, Linear):
             return f.summed(weight)
-        return weight * f.sum(axis=-1, keepdims=True) if np.ndim(f) else 0.0
+        return weight * f.sum(axis=-1, keepdims=True) if _varies(f) else 0.0
 
 
 class Densities(NamedTuple):

@@ -11,7 +11,7 @@ from ..paths.lattice import Lattice
 from ..summation.cauchy import SUM_ACCURACY, CauchySum
 from ..summation.targets import Chunk
 from ..summation.weights import Weights
-from ..support.inputs import Array
+from ..support.inputs import Array, filled
 from .formula import Affine, Densities, Field, Formula, Frame, Sums
 
 
@@ -30,7 +30,7 @@ class Integrals:
     ) -> None:
         def row(fields: Sequence[Field], logarithm: bool = False) -> Array:
             return to_slots(
-                (grid.log_weights if logarithm else grid.h) * field + np.zeros(grid.dz.shape)
+                filled((grid.log_weights if logarithm else grid.h) * field, grid.dz.shape)
                 for grid, field in zip(grids, fields)
             )
 
@@ -41,14 +41,15 @@ class Integrals:
         self._parts: list[list[tuple[int, complex]]] = []
         self.totals = []
         for fields in zip(*(each.logs for each in densities)):
-            self.totals.append(2 * np.pi * sum(np.sum(field) for field in fields))
+            means = np.concatenate(fields, axis=None)
+            self.totals.append(2 * np.pi * np.add.reduce(means))
             self._parts.append([])
             for part, factor in (np.real, 1), (np.imag, 1j):
-                if any(np.count_nonzero(part(field)) for field in fields):
+                if np.count_nonzero(part(means)):
                     self._parts[-1].append((len(rows), factor))
                     rows.append(row([part(field) for field in fields], logarithm=True))
         weights = Weights(np.array(rows, complex), self._cauchy, lever)
-        if any(np.ndim(each.squared) for each in densities):
+        if any(isinstance(each.squared, np.ndarray) for each in densities):
             weights = weights._replace(squares=row([each.squared for each in densities]) + 0j)
         self.sum = CauchySum(mesh, weights, accuracy, lattice is not None)
 

@@ -102,9 +102,11 @@ class Potential(Immutable):
     @cached_property
     def _passes(self) -> list[Term]:
         """Return the terms, with all free layers joined into a real and an imaginary sum."""
+        if len(self._terms) == 1:
+            return list(self._terms)
         free, passes = [], []
         for factor, part in self._terms:
-            if isinstance(part, Layers) and part.setting is None and len(self._terms) > 1:
+            if isinstance(part, Layers) and part.setting is None:
                 free += [(factor, source) for source in part.sources]
             else:
                 passes.append((factor, part))

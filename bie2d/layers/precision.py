@@ -52,13 +52,17 @@ class WeakSpots(NamedTuple):
             )
 
 
-def weak_spots(mesh: Mesh, order: int, extents: Array, modes: Array) -> WeakSpots:
+def weak_spots(mesh: Mesh, order: int, extents: Array, modes: list[tuple[int, int]]) -> WeakSpots:
     """Find the spots, given each curve's size and its numbers of single and double modes."""
-    steps = np.where(mesh.gauge == 1, np.abs(mesh.step), np.inf)  # for chains: `near_vertices`
-    slowness = (2 * np.pi * extents / mesh.size)[mesh.curve] / steps
-    slots = np.flatnonzero(slowness > _CROWDED)
-    curves, slowness = mesh.curve[slots], slowness[slots]
-    single, double = np.maximum(modes[curves].T / (2 * np.pi), 1)
+    even = 2 * np.pi * extents / mesh.size
+    steps = np.abs(mesh.step)
+    slots = (steps < (even / _CROWDED)[mesh.curve]).nonzero()[0]
+    if not slots.size:
+        return WeakSpots(order, slots, slots, slots)
+    slots = slots[mesh.gauge[slots] == 1]  # for chains: `near_vertices`
+    curves = mesh.curve[slots]
+    slowness = even[curves] / steps[slots]
+    single, double = np.maximum(np.array(modes)[curves].T / (2 * np.pi), 1)
     if order:  # a single layer is one derivative smoother than its density
         error = (
             EPS * (_MARGIN * slowness) ** order * np.maximum(single ** (order - 1), double**order)

@@ -1,7 +1,7 @@
 """Layers on curves, and their evaluation on grids chosen from the data."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..summation.patches import patches_for
 from ..summation.targets import leaf_size_for, locate, report_lost, split_targets, task_count
 from ..support.errors import warn
 from ..support.groups import grouped
-from ..support.inputs import Array
+from ..support.inputs import Array, filled
 from ..support.limits import MAX_GRID
 from ..support.objects import Caching
 from ..support.threads import Advance, run
@@ -87,7 +87,7 @@ def real_part(trace: Trace, series: Array) -> Array:
 
 def centre_of(traces: Sequence[Trace]) -> complex:
     """Return the middle of the curves."""
-    return complex(np.mean([trace.mean for trace in traces]))
+    return complex(sum(trace.mean for trace in traces)) / len(traces)
 
 
 class Layers(Caching):
@@ -172,7 +172,7 @@ class Layers(Caching):
         integrals = self._prepared(formula)
         mesh = integrals.sum.mesh
         given, lattice, setting = points, self._lattice, self.setting
-        sides, labels = self._sides(side), np.flatnonzero(usable(points))
+        sides, labels = self._sides(side), usable(points).nonzero()[0]
         if rest is None:
             placed = self._tips.placed(points, labels, sides)
             if placed.undecided.size:
@@ -293,7 +293,7 @@ class Layers(Caching):
         if quantity.order not in self._spots:
             mesh = self._prepared(quantity.formula).sum.mesh
             extents = np.array([source.trace.extent for source in self.sources])
-            modes = np.array([(source.single.size, source.double.size) for source in self.sources])
+            modes = [(source.single.size, source.double.size) for source in self.sources]
             self._spots[quantity.order] = weak_spots(mesh, quantity.order, extents, modes)
         self._spots[quantity.order].check(points)
         return near_vertices(self._tips, quantity.order, self.accuracy, points)
@@ -339,7 +339,7 @@ class Layers(Caching):
 
     def _needed(self, densities: Densities, size: int) -> Array:
         rows = [fourier.needed_size(row, self.accuracy) for row in densities.cauchy]
-        needed = np.max(rows, axis=0)
+        needed = reduce(np.maximum, rows)
         if size >= MAX_GRID and needed.max() > size:
             reached = min(self.accuracy * (needed.max() / size) ** fourier.STENCIL, 1)
             warn(f"the density is too rough for {MAX_GRID:,} nodes: errors may reach {reached:.0e}")
@@ -352,17 +352,17 @@ class Layers(Caching):
 
     def _densities(self, formula: Formula, grid: AnyGrid) -> Densities:
         def sampled(series: list[Array]) -> Field:
-            if not any(modes.any() for modes in series):
+            if not any(modes is not NO_MODES and np.count_nonzero(modes) for modes in series):
                 return 0.0
             return grid.values(series)
 
         own = [self.sources[member] for member in grid.members]
         single, double = sampled([s.single for s in own]), sampled([s.double for s in own])
         found = formula.densities(Boundary(grid, self.frame, True), single, double)
-        cauchy = [np.broadcast_to(field, grid.dz.shape) for field in found.cauchy]
+        cauchy = [filled(field, grid.dz.shape) for field in found.cauchy]
         if self.setting:  # the winding number tells each target's zone
             jumps = np.array(
                 [np.atleast_1d(grid.by_edge(self.setting.jumps[k])) for k in grid.members]
             )
             cauchy.append(jumps.reshape(len(jumps), -1) * grid.dz)
-        return found._replace(cauchy=cauchy)
+        return Densities(cauchy, found.logs, found.squared)

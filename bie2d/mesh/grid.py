@@ -13,9 +13,11 @@ from ..paths.lattice import Lattice, two_sum
 from ..paths.loop import BAND, Loop
 from ..support.groups import grouped
 from ..support.inputs import Array
+from ..support.jit import kernel, piece
+from ..support.lane_math import modulus
 from .chain_grid import ChainGrid, chain_grid
 from .knots import GradedChain
-from .tree import Tree, box_maxima, build_tree
+from .tree import Tree, build_tree
 
 # A target within this many steps of a node leaves that node out of its sum.
 # Farther off, the node's term is of ordinary size, and the correction absorbs it.
@@ -23,7 +25,9 @@ _PUNCTURE = 0.25
 # An FFT errs by a share of its largest value. Where steps differ by more than this factor, the
 # shortest would lose digits, so they are found in extended precision.
 _UNEVEN = 16
+_UNWEIGHTED = np.ones((1, 1))
 _LEAF_SIZE = 56
+_LEAST_PUNCTURE = 1e-150  # keeps the radius of a box of one point from zero
 _BATCH_NODES = 2**16  # keeps NumPy's temporaries in the cache
 
 
@@ -43,22 +47,20 @@ def points_and_steps(trace: Trace, n: int) -> tuple[Array, Array]:
     return grid.positions[0][0], grid.h * grid.dz[0]
 
 
-class _Samples(NamedTuple):
-    """Loops on a grid. Differences are accurate relative to themselves."""
-
-    dz: Array
-    relative: Array  # z less the mean
-    steps: Array  # z(t + h) - z(t)
-    above: Array  # z(t + i BAND h) - z(t)
-    below: Array
+# The rows of a loop's samples. Differences are accurate relative to themselves.
+_DZ = 0
+_RELATIVE = 1  # z less the mean
+_STEP = 2  # z(t + h) - z(t)
+_ABOVE = 3  # z(t + i BAND h) - z(t)
+_BELOW = 4
 
 
 @lru_cache(64)
 def _symbols(top: int, size: int, real: type) -> Array:
-    """Return the factors on modes up to `top` that give each of `_Samples`."""
+    """Return the factors on modes up to `top` that give each row of the samples."""
     k = np.arange(-top, top + 1)
     angles = k.astype(real) * (8 * np.arctan(real(1)) / size)
-    return np.array([1j * k, k**0, *(np.expm1(s * angles) for s in (1j, -BAND, BAND))])
+    return np.array([1j * k, k**0, *(np.expm1(s * angles) for s in (1j, -BAND, BAND))])[:, None]
 
 
 class Grid:
@@ -75,50 +77,34 @@ class Grid:
         self.members, self.size = list(members), size
         self.traces = [traces[member] for member in members]
         self.h = self.log_weights = 2 * np.pi / size
-        self._k = fourier.wavenumbers(size)
-        found = self._sampled(float)
-        speed = np.abs(found.dz)
-        if (speed.max(axis=1) > _UNEVEN * speed.min(axis=1)).any():
-            found = self._sampled(np.longdouble)
-        self.dz, self.positions = found.dz.copy(), self._positions(found)
-        self._reach = np.maximum(np.abs(found.above), np.abs(found.below)) + 0.5 * self.h * speed
+        z, rest, self.dz = np.empty((3, len(members), size), complex)
+        self.positions = z, rest
+        self._reach = np.empty(z.shape)
+        means = np.array([loop.mean for loop in self.traces], complex)
+        for real in float, np.longdouble:
+            if _place(self._sampled(real), means, z, rest, self.dz, self._reach):
+                break
 
-    def _sampled(self, real: type) -> _Samples:
-        top = max(loop.modes.size for loop in self.traces) // 2
-        modes = np.zeros((len(self.traces), 2 * top + 1), complex)
-        for row, loop in zip(modes, self.traces):
-            row[top - loop.modes.size // 2 : top + loop.modes.size // 2 + 1] = loop.modes
-        spectrum = fourier.spectrum_of(_symbols(top, self.size, real)[:, None] * modes, self.size)
+    def _sampled(self, real: type) -> Array:
+        modes = fourier.stacked([loop.modes for loop in self.traces])
+        top = modes.shape[1] // 2
+        modes = _symbols(top, self.size, real) * modes
         if real is float:
-            return _Samples(*fourier.values_of(spectrum))
+            return fourier.sample(modes, self.size)
         import scipy.fft  # before version 2, NumPy's own has no extended precision
 
-        return _Samples(*scipy.fft.ifft(spectrum, norm="forward").astype(complex))
-
-    def _positions(self, samples: _Samples) -> tuple[Array, Array]:
-        """Return the nodes, and what rounding took from them.
-
-        Kernels divide by differences of nearby points. With the second part those keep their
-        relative accuracy however fine the grid, or far from the origin the curve.
-        """
-        mean = np.array([[loop.mean] for loop in self.traces])
-        relative = samples.relative
-        z, steps = mean + relative, samples.steps
-        lost = steps - (np.concatenate([z[:, 1:], z[:, :1]], axis=1) - z)
-        lengths = np.abs(steps)
-        lost -= lengths * (lost.sum(axis=1) / lengths.sum(axis=1))[:, None]
-        rest = np.cumsum(lost, axis=1) - lost
-        return z, rest + ((mean - z) + relative - rest).sum(axis=1, keepdims=True) / self.size
+        spectrum = fourier.spectrum_of(modes, self.size)
+        return scipy.fft.ifft(spectrum, norm="forward").astype(complex)
 
     def reach(self) -> Array:
         """Return how far from each node a target can be and have a root within the band."""
         return self._reach
 
     def gauge(self) -> Array:
-        return np.ones(self.dz.shape)
+        return _UNWEIGHTED
 
     def slack(self) -> Array:
-        return np.array([[loop.rounding] for loop in self.traces]).repeat(self.size, axis=1)
+        return np.array([[loop.rounding] for loop in self.traces])
 
     @property
     def tangent(self) -> Array:
@@ -135,14 +121,15 @@ class Grid:
         return fourier.resample_transposed(rows, n)
 
     def values(self, series: Sequence[Array]) -> Array:
-        return fourier.values_of(np.array([fourier.spectrum_of(m, self.size) for m in series]))
+        return fourier.sample(fourier.stacked(series), self.size)
 
     def series(self, values: Array) -> Array:
         return fourier.clean_modes(values)
 
     @cached_property
     def _slope(self) -> Array:
-        return 1j * np.where(2 * np.abs(self._k) == self.size, 0, self._k)
+        k = fourier.wavenumbers(self.size)
+        return 1j * np.where(2 * np.abs(k) == self.size, 0, k)
 
     @cached_property
     def _integral(self) -> Array:
@@ -160,6 +147,41 @@ class Grid:
 
 
 AnyGrid = Grid | ChainGrid
+
+
+@kernel
+def _place(samples: Array, means: Array, z: Array, rest: Array, dz: Array, reach: Array) -> bool:
+    """Fill in the nodes, and what rounding took from them. Return whether the steps are even.
+
+    Kernels divide by differences of nearby points. With the second part those keep their
+    relative accuracy however fine the grid, or far from the origin the curve.
+    """
+    n, even = z.shape[1], True
+    for row in range(len(z)):
+        slowest, fastest = np.inf, 0.0
+        for j in range(n):
+            z[row, j] = means[row] + samples[_RELATIVE, row, j]
+            dz[row, j] = samples[_DZ, row, j]
+            speed = modulus(dz[row, j])
+            slowest, fastest = min(slowest, speed), max(fastest, speed)
+            across = max(modulus(samples[_ABOVE, row, j]), modulus(samples[_BELOW, row, j]))
+            reach[row, j] = across + np.pi / n * speed
+        even &= fastest <= _UNEVEN * slowest
+        # What each step lost adds up to the rests, once the sum's own error is spread out.
+        gap, length = 0j, 0.0
+        for j in range(n):
+            rest[row, j] = samples[_STEP, row, j] - (z[row, j + 1 - n] - z[row, j])
+            gap += rest[row, j]
+            length += modulus(samples[_STEP, row, j])
+        total = offset = 0j
+        for j in range(n):
+            lost = rest[row, j] - gap * (modulus(samples[_STEP, row, j]) / length)
+            rest[row, j] = total
+            offset += (means[row] - z[row, j]) + samples[_RELATIVE, row, j] - total
+            total += lost
+        for j in range(n):
+            rest[row, j] += offset * (1 / n)
+    return even
 
 
 def _filtered(f: Array, symbol: Array) -> Array:
@@ -225,43 +247,90 @@ def build_mesh(grids: Sequence[AnyGrid], lattice: Lattice | None = None) -> Mesh
 
     On a lattice, each curve is moved into the cell about the origin.
     """
-    members = np.concatenate([grid.members for grid in grids])
-    traces = [trace for grid in grids for trace in grid.traces]
-    sizes = np.concatenate([[grid.size] * len(grid.members) for grid in grids])
-    lengths = sizes + 2 * HALF_STENCIL
-    first = np.cumsum(lengths) - lengths + HALF_STENCIL
-    slots = np.arange(sizes.sum()) + np.repeat(first - (np.cumsum(sizes) - sizes), sizes)
-    z, rest = (to_slots(grid.positions[part] for grid in grids) for part in (0, 1))
-    if lattice:
-        homes = lattice.nearest(np.array([trace.mean for trace in traces]))
-        z, rest = two_sum(z, rest, -np.repeat(homes, lengths))
-    step = to_slots(grid.h * grid.dz for grid in grids)
-    puncture = _PUNCTURE * np.abs(step)
-    reach = to_slots(grid.reach() for grid in grids)
-    puncture *= reach > 0
-    curve = np.repeat(members, lengths)
-    weighted = to_slots(grid.log_weights + np.zeros(grid.dz.shape) for grid in grids) > 0
-    tree = build_tree(z, slots, _LEAF_SIZE)
-    # The nodes of a deep tail differ in their rests alone, and a box must hold them all.
-    held = np.where(np.abs(rest) > 1e-3 * puncture, puncture + np.abs(rest), puncture)
-    by_curve = np.argsort(members)
-    return Mesh(
-        z=z,
-        rest=rest,
-        step=step,
-        puncture=puncture,
-        reach=reach,
-        gauge=to_slots(grid.gauge() for grid in grids),
-        slack=to_slots(grid.slack() for grid in grids),
-        run=2 * curve + weighted,
-        curve=curve,
-        first=first[by_curve],
-        size=sizes[by_curve],
-        rounding=np.array([trace.rounding for trace in traces])[by_curve],
-        tree=tree,
-        box_puncture=np.maximum(box_maxima(tree, held), 1e-150),
-        box_reach=box_maxima(tree, reach),
-    )
+    curves = sum(len(grid.members) for grid in grids)
+    nodes = sum(len(grid.members) * grid.size for grid in grids)
+    slots = nodes + 2 * HALF_STENCIL * curves
+    z, rest, step = np.empty((3, slots), complex)
+    puncture, reach, gauge, slack = np.empty((4, slots))
+    run, curve = np.empty((2, slots), np.int64)
+    first, size = np.empty((2, curves), np.int64)
+    rounding = np.empty(curves)
+    fields = z, rest, step, puncture, reach, gauge, slack, run, curve, first, size, rounding
+    labels = np.empty(nodes, np.int64)
+    slot = node = 0
+    for grid in grids:
+        members = np.array(grid.members, np.int64)
+        rounding[members] = [trace.rounding for trace in grid.traces]
+        positions = grid.positions
+        if lattice:
+            homes = lattice.nearest(np.array([trace.mean for trace in grid.traces]))
+            positions = two_sum(*positions, -homes[:, None])
+        weights = np.array(grid.log_weights, ndmin=2)
+        given = *positions, grid.h * grid.dz, grid.reach(), grid.gauge(), grid.slack(), weights
+        slot, node = _lay_out(given, members, fields, labels, slot, node)
+    tree = build_tree(z, labels, _LEAF_SIZE)
+    box_puncture, box_reach = np.empty((2, tree.child.size))
+    _bound_boxes(tree, rest, puncture, reach, box_puncture, box_reach)
+    return Mesh(*fields, tree, box_puncture, box_reach)
+
+
+@piece
+def _spread(values: Array, row: int, column: int) -> float:
+    """Return an entry of an array whose axes of length 1 are broadcast."""
+    return values[min(row, values.shape[0] - 1), min(column, values.shape[1] - 1)]
+
+
+@kernel
+def _lay_out(
+    given: tuple[Array, ...], members: Array, fields: tuple[Array, ...], labels: Array,
+    slot: int, node: int,
+) -> tuple[int, int]:  # fmt: skip
+    """Copy one grid into a mesh's fields, from this slot and node on; return the next ones."""
+    own_z, own_rest, own_step, own_reach, own_gauge, own_slack, log_weights = given
+    z, rest, step, puncture, reach, gauge, slack, run, curve, first, size, _ = fields
+    n = own_z.shape[1]
+    for row in range(members.size):
+        member = members[row]
+        first[member] = slot + HALF_STENCIL
+        size[member] = n
+        for place in range(-HALF_STENCIL, n + HALF_STENCIL):
+            j = place + n * ((place < 0) - (place >= n))
+            z[slot] = own_z[row, j]
+            rest[slot] = own_rest[row, j]
+            step[slot] = own_step[row, j]
+            reach[slot] = own_reach[row, j]
+            puncture[slot] = _PUNCTURE * modulus(step[slot]) if reach[slot] > 0 else 0.0
+            gauge[slot] = _spread(own_gauge, row, j)
+            slack[slot] = _spread(own_slack, row, j)
+            run[slot] = 2 * member + (_spread(log_weights, row, j) > 0)
+            curve[slot] = member
+            if 0 <= place < n:
+                labels[node] = slot
+                node += 1
+            slot += 1
+    return slot, node
+
+
+@kernel
+def _bound_boxes(
+    tree: Tree, rest: Array, puncture: Array, reach: Array, box_puncture: Array, box_reach: Array
+) -> None:
+    """Fill in the largest puncture and reach in each box."""
+    for box in range(tree.child.size - 1, -1, -1):
+        child = tree.child[box]
+        if child:
+            box_puncture[box] = max(box_puncture[child], box_puncture[child + 1])
+            box_reach[box] = max(box_reach[child], box_reach[child + 1])
+            continue
+        box_puncture[box] = _LEAST_PUNCTURE
+        box_reach[box] = 0.0
+        for position in range(tree.start[box], tree.end[box]):
+            slot = tree.order[position]
+            # The nodes of a deep tail differ in their rests alone, and a box must hold them all.
+            beyond = abs(rest[slot].real) + abs(rest[slot].imag)
+            held = puncture[slot] + (beyond if beyond > 1e-3 * puncture[slot] else 0.0)
+            box_puncture[box] = max(box_puncture[box], held)
+            box_reach[box] = max(box_reach[box], reach[slot])
 
 
 def coarsest_grids(traces: Sequence[Trace]) -> list[AnyGrid]:

@@ -6,9 +6,10 @@ import numpy as np
 
 from ..support.inputs import Array
 from ..support.jit import kernel
+from ..support.lane_math import modulus
 from ..support.threads import run
 from .arcs import Arcs, Chords, foot
-from .tree import STACK, Tree, box_maxima, build_tree, modulus
+from .tree import STACK, Tree, box_maxima, build_tree
 
 _LEAF_SIZE = 6
 _BATCH = 2**14

@@ -9,10 +9,11 @@ from ..quadrature.stencils import taylor_matrix
 from ..support.aliases import Points
 from ..support.inputs import Array, as_points
 from ..support.jit import kernel, piece
+from ..support.lane_math import modulus
 from ..support.limits import MAX_COORDINATE
 from ..support.threads import run, worker_count
 from .grid import Mesh, parameter_at
-from .tree import STACK, modulus
+from .tree import STACK
 
 TAYLOR = taylor_matrix(-HALF_STENCIL, HALF_STENCIL)
 _CHUNK = 4096
@@ -29,8 +30,8 @@ class Projection(NamedTuple):
 def usable(points: Array) -> Array:
     """Return which complex points are finite, and refuse those whose squares would overflow."""
     finite = np.isfinite(points)
-    parts = points.view(float) if finite.all() else points[finite].view(float)
-    if parts.size and max(parts.max(), -parts.min()) > MAX_COORDINATE:
+    parts = (points if np.count_nonzero(finite) == finite.size else points[finite]).view(float)
+    if parts.size and max(parts.item(parts.argmax()), -parts.item(parts.argmin())) > MAX_COORDINATE:
         raise ValueError(f"points beyond {MAX_COORDINATE:g} overflow; use larger units")
     return finite
 

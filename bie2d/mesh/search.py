@@ -4,9 +4,10 @@ import numpy as np
 
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
-from ..support.lanes import WIDTH, bits, lane_numbers, load, spread, squared_modulus
+from ..support.lane_math import modulus
+from ..support.lanes import WIDTH, bits, lane_numbers, load, spread, squared_modulus, trailing_zeros
 from .grid import Mesh
-from .tree import STACK, Tree, modulus
+from .tree import STACK, Tree
 
 _ROUNDED_UP = 1 + 1e-14  # deep in a tail, a node's reach is less than the rounding of a box's size
 
@@ -48,11 +49,12 @@ def _claim(mesh: Mesh, slot: int, targets: Tree, leaf: int, pairs: Array, found:
                 square * gauge < ahead * mesh.gauge[slot + 1]
             )
         chosen = bits(closest & (square < reach * reach) & (lane_numbers() < end - start))
-        if chosen:
-            for lane in range(WIDTH):
-                if found < len(pairs):
-                    pairs[found, 0], pairs[found, 1] = start + lane, slot
-                found += (chosen >> lane) & 1
+        while chosen:
+            if found < len(pairs):
+                pairs[np.uint64(found), 0] = start + trailing_zeros(chosen)
+                pairs[np.uint64(found), 1] = slot
+            found += 1
+            chosen &= chosen - 1
     return found
 
 

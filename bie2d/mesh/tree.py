@@ -6,6 +6,7 @@ import numpy as np
 
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
+from ..support.lane_math import modulus
 from ..support.lanes import WIDTH
 
 # Each level halves a side, and a float has some 2100 binades: this bounds any search's stack.
@@ -31,15 +32,16 @@ class Tree(NamedTuple):
 def build_tree(points: Array, labels: Array, leaf_size: int) -> Tree:
     """Return the tree over finite complex `points[labels]`. It keeps `labels`, reordered."""
     padded = np.empty(labels.size + WIDTH, complex)
-    np.take(points, labels, out=padded[: labels.size], mode="clip")  # this mode takes no buffer
-    padded[labels.size :] = padded[0]
+    points.take(labels, out=padded[: labels.size], mode="clip")  # this mode takes no buffer
     boxes = 8 * labels.size // leaf_size + 64
     while True:
-        start, end, child = np.empty((3, boxes), np.int64)
-        tree = Tree(padded, labels, start, end, child, np.empty(boxes, complex), np.empty(boxes))
-        used = _split(tree, leaf_size)
+        links = np.empty((3, boxes), np.int64)
+        centre = np.empty(boxes, complex)
+        radius = np.empty(boxes)
+        used = _split(padded, labels, links, centre, radius, leaf_size)
         if used:
-            return Tree(padded, labels, *(field[:used] for field in tree[2:-1]))
+            start, end, child = links[0, :used], links[1, :used], links[2, :used]
+            return Tree(padded, labels, start, end, child, centre[:used], radius[:used])
         boxes *= 4
 
 
@@ -69,15 +71,11 @@ def _maxima(tree: Tree, ordered: Array) -> Array:
 
 
 @piece
-def modulus(z: complex) -> float:
-    """Return |z|, faster than `abs` since coordinates are known not to overflow."""
-    return np.sqrt(z.real * z.real + z.imag * z.imag)
-
-
-@piece
-def _partition(tree: Tree, start: int, end: int, middle: complex, across: bool) -> int:
+def _partition(
+    points: Array, order: Array, start: int, end: int, middle: complex, across: bool
+) -> int:
     """Move the points below the middle to the front, without a branch; return their end."""
-    points, order, front = tree.points, tree.order, start
+    front = start
     for index in range(start, end):
         i, j = np.uint64(index), np.uint64(front)
         point, label = points[i], order[i]
@@ -88,18 +86,23 @@ def _partition(tree: Tree, start: int, end: int, middle: complex, across: bool) 
 
 
 @kernel
-def _split(tree: Tree, leaf_size: int) -> int:
+def _split(
+    points: Array, order: Array, links: Array, centre: Array, radius: Array, leaf_size: int
+) -> int:
     """Fill the tree; return the number of boxes, or 0 if there is no room for them."""
-    tree.start[0], tree.end[0] = 0, tree.order.size
+    for spare in range(order.size, points.size):
+        points[spare] = points[0]
+    starts, ends, child = links[0], links[1], links[2]
+    starts[0], ends[0] = 0, order.size
     box, used = 0, 1
     while box < used:
-        start, end = tree.start[box], tree.end[box]
+        start, end = starts[box], ends[box]
         left = np.inf
         right = -np.inf
         bottom = np.inf
         top = -np.inf
         for index in range(start, end):
-            point = tree.points[np.uint64(index)]
+            point = points[np.uint64(index)]
             left = point.real if point.real < left else left
             right = point.real if point.real > right else right
             bottom = point.imag if point.imag < bottom else bottom
@@ -107,18 +110,18 @@ def _split(tree: Tree, leaf_size: int) -> int:
         middle = complex(0.5 * (left + right), 0.5 * (bottom + top))
         width = max(right - middle.real, middle.real - left)
         height = max(top - middle.imag, middle.imag - bottom)
-        tree.centre[box] = middle
-        tree.radius[box] = modulus(complex(width, height))
-        tree.child[box] = 0
+        centre[box] = middle
+        radius[box] = modulus(complex(width, height))
+        child[box] = 0
         if end - start > leaf_size:
-            cut = _partition(tree, start, end, middle, width > height)
+            cut = _partition(points, order, start, end, middle, width > height)
             lopsided = _LOPSIDED * min(cut - start, end - cut) < end - start <= _CLUSTER
             if start < cut < end and not lopsided:
-                if used + 2 > tree.child.size:
+                if used + 2 > child.size:
                     return 0
-                tree.child[box] = used
-                tree.start[used], tree.end[used] = start, cut
-                tree.start[used + 1], tree.end[used + 1] = cut, end
+                child[box] = used
+                starts[used], ends[used] = start, cut
+                starts[used + 1], ends[used + 1] = cut, end
                 used += 2
         box += 1
     return used

@@ -4,29 +4,30 @@
 the order of `numpy.fft`. Samples lie along the last axis.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from math import ceil, comb
+from typing import Any
 
 import numpy as np
 
 from ..support.inputs import EPS, Array, frozen
 from ..support.jit import kernel
+from ..support.lane_math import scaled
 from ..support.limits import MAX_SAMPLES
+from .bandwidth import bandwidths
 
 HALF_STENCIL = 10  # finite differences use this many nodes on each side
 STENCIL = 2 * HALF_STENCIL + 1
 FULL_ACCURACY = 1e-14  # the smallest relative error that a grid is sized for
 
-_NOISE = 16 * EPS  # the most that a flat tail of modes may hold and still count as rounding
-_DROPPED = 4 * EPS  # what the modes dropped above that tail may add up to
-_SPIKE = 2 * EPS
 _PROBES = 2 * np.pi * (np.arange(1, 14) * 0.6180339887498949 % 1)  # on no grid: they show aliasing
 _SCAN_SHIFT = 0.3819660112501051
 SHAPE_SCAN, DATA_SCAN = 2**14, 2**11  # steps at which users' functions are looked at
 _OFFSETS = np.arange(-HALF_STENCIL, HALF_STENCIL + 1)
 _BARYCENTRIC = np.array([(-1.0) ** k * comb(STENCIL - 1, k) for k in range(STENCIL)])
 _FEW_MODES = 33  # up to here, summing the series beats interpolating a fine grid
+_FEW_TERMS = 2**15  # over all rows and nodes; so few are summed in less time than an FFT starts in
 _BLOCK = 2**14
 
 
@@ -49,18 +50,20 @@ def wavenumbers(n: int) -> Array:
 
 def orders(modes: Array) -> Array:
     """Return k for each of the modes."""
-    return np.arange(modes.shape[-1]) - modes.shape[-1] // 2
+    top = modes.shape[-1] // 2
+    return np.arange(-top, modes.shape[-1] - top)
 
 
 def modes_of(samples: Array) -> Array:
     """Return the modes of the interpolant. For even n the top frequency is a cosine."""
-    return _centred(np.fft.fft(samples, norm="forward"))
+    return _centred(np.fft.fft(samples, norm="forward"), samples.shape[-1] // 2)
 
 
-def _centred(spectrum: Array) -> Array:
+def _centred(spectrum: Array, top: int) -> Array:
+    """Return the modes with |k| <= top."""
     n = spectrum.shape[-1]
-    modes = np.concatenate([spectrum[..., n - n // 2 :], spectrum[..., : n // 2 + 1]], axis=-1)
-    if n % 2 == 0:
+    modes = np.concatenate([spectrum[..., n - top :], spectrum[..., : top + 1]], axis=-1)
+    if 2 * top == n:
         modes[..., ::n] /= 2  # the first and the last
     return modes
 
@@ -70,8 +73,10 @@ def spectrum_of(modes: Array, n: int) -> Array:
     top = modes.shape[-1] // 2
     spectrum = np.zeros((*modes.shape[:-1], n), np.promote_types(modes.dtype, complex))
     if 2 * top <= n:
+        spectrum[..., n - top :] = modes[..., :top]
         spectrum[..., : top + 1] = modes[..., top:]
-        spectrum[..., n - top :] += modes[..., :top]
+        if 2 * top == n:
+            spectrum[..., top] += modes[..., 0]
     else:
         np.add.at(spectrum.T, orders(modes) % n, modes.T)
     return spectrum
@@ -86,7 +91,38 @@ def sample(modes: Array, n: int, shift: float = 0.0) -> Array:
     """Return the series at `parameters(n, shift)`."""
     if shift:
         modes = modes * np.exp(2j * np.pi * shift / n * orders(modes))
-    return values_of(spectrum_of(modes, n))
+    if modes.size * n > _FEW_TERMS or modes.dtype != complex:
+        return values_of(spectrum_of(modes, n))
+    values = np.empty((*modes.shape[:-1], n), complex)
+    _sum_series(modes.ravel(), _roots_of_unity(n), values.ravel())
+    return values
+
+
+@lru_cache(32)
+def _roots_of_unity(n: int) -> Array:
+    return np.exp(8j * np.arctan(np.longdouble(1)) / n * np.arange(n)).astype(complex)
+
+
+@kernel
+def _sum_series(modes: Array, roots: Array, values: Array) -> None:
+    """Sum flattened rows of modes term by term. Cosines and sines serve both t and -t."""
+    n = roots.size
+    rows = values.size // n
+    for row in range(rows):
+        count = modes.size // rows
+        middle = row * count + count // 2
+        for j in range(n // 2 + 1):
+            even = odd = 0j
+            power = j * (count // 2) % n
+            for k in range(count // 2, 0, -1):
+                ahead, behind = modes[np.uint64(middle + k)], modes[np.uint64(middle - k)]
+                root = roots[np.uint64(power)]
+                even += scaled(ahead + behind, root.real)
+                odd += scaled(ahead - behind, root.imag)
+                power += n - j if power < j else -j
+            turned = complex(-odd.imag, odd.real)
+            values[row * n + (n - j) % n] = modes[middle] + (even - turned)
+            values[row * n + j] = modes[middle] + (even + turned)
 
 
 def resample(samples: Array, n: int) -> Array:
@@ -117,6 +153,17 @@ def truncated(modes: Array, top: int) -> Array:
     return modes[..., max(middle - top, 0) : middle + top + 1]
 
 
+def stacked(series: Sequence[Array]) -> Array:
+    """Return modes of any lengths as the rows of one array."""
+    if len(series) == 1:
+        return series[0][None]
+    top = max(modes.size for modes in series) // 2
+    rows = np.zeros((len(series), 2 * top + 1), complex)
+    for row, modes in zip(rows, series):
+        row[top - modes.size // 2 : top + modes.size // 2 + 1] = modes
+    return rows
+
+
 def evaluate(modes: Array, t: Array) -> Array:
     """Return the series at any parameters, given as a flat array."""
     if t.size > _BLOCK and modes.size <= _FEW_MODES:
@@ -141,73 +188,34 @@ def _blocks(t: Array) -> list[Array]:
     return [t[start : start + _BLOCK] for start in range(0, max(t.size, 1), _BLOCK)]
 
 
-def _amplitudes(spectrum: Array) -> Array:
-    """Return |c_k| + |c_-k| for k = 0 ... n // 2."""
-    sizes, top = np.abs(spectrum), spectrum.shape[-1] // 2
-    folded = sizes[..., : top + 1]
-    folded[..., 1 : (sizes.shape[-1] + 1) // 2] += sizes[..., :top:-1]
-    return folded
-
-
-def _bandwidth(amplitudes: Array, scale: Array | float) -> Array:
-    """Return the highest k that holds more than the rounding of numbers of size `scale`."""
-    rows = amplitudes.reshape(-1, amplitudes.shape[-1])
-    tail = rows[:, 3 * rows.shape[1] // 4 :]
-    medians = np.partition(tail, tail.shape[1] // 2, axis=1)[:, tail.shape[1] // 2].copy()
-    found = np.empty(len(rows), np.int64)
-    _last_modes(np.ascontiguousarray(rows), medians, np.ravel(scale) + 0 * medians, found)
-    return found.reshape(*amplitudes.shape[:-1], 1)
-
-
-@kernel
-def _last_modes(rows: Array, medians: Array, scales: Array, found: Array) -> None:
-    for row in range(len(rows)):
-        unit = scales[row] if scales[row] > 0 else 1.0
-        plateau = min(3.5 * medians[row], _NOISE * scales[row]) / unit  # noise stays under that
-        excess = squares = 0.0
-        above_plateau = last = 0
-        for k in range(rows.shape[1] - 1, 0, -1):
-            size = rows[row, k] / unit
-            excess, squares = excess + max(size - plateau, 0.0), squares + size * size
-            if excess > _DROPPED and not above_plateau:
-                above_plateau = k
-            # The rounding of t itself is not flat: it leaves spikes, far beyond the last mode.
-            if (size > _SPIKE or squares > _NOISE**2) and not last:
-                last = k
-        found[row] = min(above_plateau, last + last // 3 + 2)
-
-
-def _largest(samples: Array) -> Array:
-    return np.abs(samples).max(axis=-1, keepdims=True)
-
-
 def clean_modes(samples: Array, scale: float | None = None) -> Array:
     """Return the modes of one row of samples, less the tail that is rounding at `scale`."""
-    mean = samples.sum() / samples.size
+    mean = np.add.reduce(samples) / samples.size
     spectrum = np.fft.fft(samples - mean, norm="forward")
-    modes, amplitudes = _centred(spectrum), _amplitudes(spectrum)
-    modes[modes.size // 2] += mean
-    return truncated(modes, _bandwidth(amplitudes, scale or _largest(samples)).item()).copy()
+    top = bandwidths(samples, spectrum, scale or 0.0)[0].item()
+    spectrum[0] += mean
+    return _centred(spectrum, top)
 
 
 def clean_spectrum(samples: Array) -> Array:
     """Return the spectra of rows of samples, each with its tail of rounding set to zero."""
     spectrum = np.fft.fft(samples, norm="forward")
-    top = _bandwidth(_amplitudes(spectrum), _largest(samples))
-    return spectrum * (np.abs(wavenumbers(samples.shape[-1])) <= top)
+    tops = bandwidths(samples, spectrum)[0][..., None]
+    return spectrum * (np.abs(wavenumbers(samples.shape[-1])) <= tops)
 
 
 def needed_size(samples: Array, accuracy: float) -> Array:
-    """Return, for each row, how many nodes let the stencil interpolate it to `accuracy`.
+    """Return, for each row, how many nodes let the stencil interpolate it to `accuracy`."""
+    spectra = np.fft.fft(samples, norm="forward")
+    return size_for(bandwidths(samples, spectra, order=STENCIL)[1], accuracy)
+
+
+def size_for(moment: Any, accuracy: float) -> Any:
+    """Return that number, given the sum of |c_k| k^21 over the function's size.
 
     Between nodes the stencil errs by at most (pi k / n)^21 / 5 on exp(i k t).
     """
-    amplitudes = _amplitudes(np.fft.fft(samples, norm="forward"))
-    scale = _largest(samples)
-    tops = _bandwidth(amplitudes, scale)
-    k = np.arange(tops.max() + 1.0)
-    relative = amplitudes[..., : k.size] * (k <= tops) / (scale + (scale == 0))
-    return np.pi * ((relative * k**STENCIL).sum(axis=-1) / (5 * accuracy)) ** (1 / STENCIL)
+    return (moment * (np.pi**STENCIL / (5 * accuracy))) ** (1 / STENCIL)
 
 
 def resolve(

@@ -7,7 +7,7 @@ from ..paths.fourier import HALF_STENCIL, STENCIL
 from ..support.inputs import Array
 from ..support.jit import kernel
 from ..support.lane_math import get, put, scratch
-from ..support.lanes import WIDTH, load, spread
+from ..support.lanes import WIDTH, load, multiply_add, spread
 from .differences import differentiate, take_slots
 from .roots import Roots
 from .weights import Weights
@@ -41,8 +41,8 @@ def _correct(
             w = load(roots.w, start)
             square, even, odd = w * w, spread(0j), spread(0j)
             for k in range(STENCIL - 1, 0, -2):  # two chains, to hide the latency
-                even = even * square + get(series, k - 1)
-                odd = odd * square + get(series, k)
+                even = multiply_add(even, square, get(series, k - 1))
+                odd = multiply_add(odd, square, get(series, k))
             change = load(roots.factors, (first, start)) * (even + w * odd)
             put(work, 0, change + load(roots.factors, (first + 1, start)) * get(series, 0))
             for lane in range(min(WIDTH, len(pairs) - start)):

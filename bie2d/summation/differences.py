@@ -1,13 +1,11 @@
 """Finite-difference Taylor coefficients about eight nodes at once."""
 
-import numpy as np
-
 from ..mesh.projection import TAYLOR
 from ..paths.fourier import HALF_STENCIL, STENCIL
 from ..support.inputs import Array
 from ..support.jit import piece
-from ..support.lane_math import get, put, put_lane
-from ..support.lanes import WIDTH, spread
+from ..support.lane_math import get, put
+from ..support.lanes import WIDTH, gather, spread
 
 
 @piece
@@ -24,14 +22,10 @@ def take_slots(pairs: Array, start: int, slots: Array) -> bool:
 @piece
 def differentiate(values: Array, slots: Array, work: Array, series: Array) -> None:
     """Fill `series` with the Taylor coefficients of `values`, per step, at each slot."""
-    for lane in range(WIDTH):
-        first = slots[lane] - HALF_STENCIL
-        for j in range(STENCIL):
-            put_lane(work, j, lane, values[np.uint64(first + j)])
-    centre = get(work, HALF_STENCIL)
+    centre = gather(values, slots, 0)
     put(series, 0, centre)
     for j in range(1, HALF_STENCIL + 1):  # odd derivatives take differences, even ones sums
-        ahead, behind = get(work, HALF_STENCIL + j), get(work, HALF_STENCIL - j)
+        ahead, behind = gather(values, slots, j), gather(values, slots, -j)
         put(work, HALF_STENCIL - j, ahead - behind)
         put(work, HALF_STENCIL + j, (ahead - centre) + (behind - centre))
     for k in range(1, STENCIL, 2):

@@ -9,7 +9,16 @@ from ..mesh.tree import Tree
 from ..support.inputs import Array
 from ..support.jit import piece
 from ..support.lane_math import accumulate, get, log, put
-from ..support.lanes import conjugate, load, split_exponent, spread, squared_modulus, store, where
+from ..support.lanes import (
+    conjugate,
+    load,
+    multiply_add,
+    split_exponent,
+    spread,
+    squared_modulus,
+    store,
+    where,
+)
 from .weights import Weights
 
 Lanes = Any
@@ -49,6 +58,14 @@ def add_cauchy(
     squares = room[1]
     x = load(targets.points, start)
     exact = targets.rest.size == 0
+    if exact and len(rows) == 1 and not weights.squares.size:  # without branches, twice as fast
+        for j in range(slots.size):
+            slot = np.uint64(slots[j])
+            away, square, kept = _separation(mesh, slot, x, x, True)
+            reciprocal = conjugate(away) * where(kept, 1.0 / square, 0.0)
+            total = multiply_add(reciprocal, rows[0, slot], total)
+        accumulate(sums, (0, start), total, count)
+        return
     rest = spread(0j) if exact else load(targets.rest, start)
     for j in range(slots.size):
         slot = np.uint64(slots[j])

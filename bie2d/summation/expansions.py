@@ -13,7 +13,7 @@ import numpy as np
 from ..support.inputs import Array
 from ..support.jit import piece
 from ..support.lane_math import powers
-from ..support.lanes import WIDTH, load, spread, store
+from ..support.lanes import WIDTH, load, multiply_add, spread, store
 from .weights import Weights
 
 Lanes = Any
@@ -126,11 +126,10 @@ def convert(
 
 @piece
 def local_value(local: Array, y: Lanes) -> Lanes:
-    """Return the local series at y radii from the centre, in four chains to hide the latency."""
+    """Return the local series at y radii from the centre, in two chains to hide the latency."""
     square = y * y
-    fourth = square * square
-    a = b = c = d = spread(0j)
-    for k in range(TERMS - 4, -1, -4):
-        a, b = a * fourth + local[k], b * fourth + local[k + 1]
-        c, d = c * fourth + local[k + 2], d * fourth + local[k + 3]
-    return (a + b * y) + (c + d * y) * square
+    even = odd = spread(0j)
+    for k in range(TERMS - 2, -1, -2):
+        even = multiply_add(even, square, local[k])
+        odd = multiply_add(odd, square, local[k + 1])
+    return multiply_add(odd, y, even)

@@ -5,13 +5,15 @@ leaves node by node. A source box's radius includes its nodes' punctures, so a n
 target must leave out never reaches it through a series.
 """
 
+import math
+
 import numpy as np
 
 from ..mesh.grid import Mesh
-from ..mesh.tree import STACK, Tree, levels_of, modulus
+from ..mesh.tree import STACK, Tree, levels_of
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
-from ..support.lane_math import accumulate, scratch
+from ..support.lane_math import accumulate, modulus, scratch
 from ..support.lanes import WIDTH, conjugate, load
 from ..support.threads import run
 from .direct import RUN, add_cauchy, add_logarithms
@@ -33,6 +35,9 @@ def moments_of(mesh: Mesh, weights: Weights, workers: int) -> Array:
     def fill(part: range) -> None:
         _moments(mesh, weights, part.start, part.stop, np.zeros(WORK, complex), moments)
 
+    if boxes <= _BOXES_AT_ONCE:
+        fill(range(boxes))
+        return moments
     for level in reversed(levels_of(mesh.tree)):
         parts = [level[k : k + _BOXES_AT_ONCE] for k in range(0, len(level), _BOXES_AT_ONCE)]
         run(fill, parts, workers)
@@ -51,8 +56,8 @@ def punctured_sums(
     work = np.zeros(WORK, complex)
     stack = np.empty((STACK, 2), np.int64)
     series = local if moments is None else moments
-    digits = float(np.log(accuracy))
-    slowest = float(np.clip(accuracy ** (1 / (TERMS - 2)), *_RATES))
+    digits = math.log(accuracy)
+    slowest = min(max(accuracy ** (1 / (TERMS - 2)), _RATES[0]), _RATES[1])
     room = scratch(2, RUN)
     for seen in chunk.views():
         _interact(mesh, weights, seen, series, digits, slowest, stack, room, work, local, sums)
@@ -79,7 +84,7 @@ def _moments(
 ) -> None:
     """Fill a run of boxes from their nodes, or from their children's moments."""
     tree = mesh.tree
-    for box in range(first, last):
+    for box in range(last - 1, first - 1, -1):
         centre = tree.centre[box]
         inverse = 1 / _source_radius(mesh, box)
         if tree.child[box]:

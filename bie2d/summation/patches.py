@@ -55,10 +55,10 @@ class Patches(NamedTuple):
 def patches_for(total: CauchySum, points: Array, labels: Array, workers: int) -> Patches | None:
     """Return patches, if the sums are analytic and enough of the points lie in them."""
     mesh, weights = total.mesh, total.weights
-    slots = np.sort(mesh.tree.order)
     analytic = not weights.lever and weights.cauchy == len(weights.rows)
-    if labels.size < _OUTNUMBER * slots.size or not analytic or np.any(mesh.gauge != 1):
+    if labels.size < _OUTNUMBER * mesh.tree.order.size or not analytic or np.any(mesh.gauge != 1):
         return None
+    slots = np.sort(mesh.tree.order)
     centres, steps = mesh.z[slots], np.abs(mesh.step[slots])
     width, margin = steps.min() / 2, 2 * steps.max()
     corner = complex(centres.real.min(), centres.imag.min()) - margin * (1 + 1j)

@@ -20,7 +20,17 @@ from ..paths.loop import BAND
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
 from ..support.lane_math import exprel, get, log, put, put_lane, scratch
-from ..support.lanes import WIDTH, bits, conjugate, root, spread, squared_modulus, store, where
+from ..support.lanes import (
+    WIDTH,
+    bits,
+    conjugate,
+    multiply_add,
+    root,
+    spread,
+    squared_modulus,
+    store,
+    where,
+)
 from .differences import differentiate, take_slots
 
 Lanes = Any
@@ -65,20 +75,22 @@ def find_roots(
     roots = Roots(
         np.empty(size, complex), np.empty((2 + 2 * lever, size), complex), *np.empty((2, size))
     )
-    slots = np.full(WIDTH, -1)
+    slots = np.empty(WIDTH, np.int64)
     return roots, _find(mesh, targets, pairs, sides, slots, scratch(3, STENCIL), roots)
 
 
 @piece
 def _polynomial(series: Array, w: Lanes) -> tuple[Lanes, Lanes]:
-    """Return P(w) and P'(w), from its even and odd parts: four short chains hide the latency."""
+    """Return P(w) and P'(w), from its even and odd parts. Two chains at a time fit the registers."""
     square = w * w
     even = get(series, STENCIL - 1)
-    odd = spread(0j)
-    even_slope = odd_slope = spread(0j)
+    odd = even_slope = odd_slope = spread(0j)
     for k in range(STENCIL - 3, -1, -2):
-        even_slope, odd_slope = even_slope * square + even, odd_slope * square + odd
-        even, odd = even * square + get(series, k), odd * square + get(series, k + 1)
+        even_slope = multiply_add(even_slope, square, even)
+        even = multiply_add(even, square, get(series, k))
+    for k in range(STENCIL - 2, -1, -2):
+        odd_slope = multiply_add(odd_slope, square, odd)
+        odd = multiply_add(odd, square, get(series, k))
     return even + w * odd, odd + (w + w) * (even_slope + w * odd_slope)
 
 
@@ -125,7 +137,7 @@ def _pole_weight(w: Lanes, side: Lanes, punctured: Lanes) -> tuple[Lanes, Lanes]
     closed = turn * (1.0 + less_one) / less_one - 0.5 * turn
     square, series = w * w, spread(0j)
     for k in range(_SERIES_TERMS):
-        series = series * square + COT_SERIES[k]
+        series = multiply_add(series, square, COT_SERIES[k])
     cot = where(punctured > 0.0, series * w, closed)
     return cot + side * (1j * np.pi), squared_modulus(ratio)
 
@@ -136,6 +148,7 @@ def _find(
 ) -> int:
     work, series, node = room[0], room[1], room[2]
     lost = 0
+    slots[0] = -1
     for start in range(0, len(pairs), WIDTH):
         if take_slots(pairs, start, slots):
             differentiate(mesh.step, slots, work, series)

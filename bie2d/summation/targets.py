@@ -59,12 +59,14 @@ def task_count(targets: int, workers: int) -> int:
 def split_targets(mesh: Mesh, points: Array, labels: Array, workers: int) -> list[Array]:
     """Split the labels of finite points into chunks; into compact ones if there are many nodes."""
     size = max(-(-labels.size // task_count(labels.size, workers)), _SMALLEST_CHUNK)
-    if labels.size > size and mesh.tree.order.size > _FEW_NODES:
+    if labels.size <= size:
+        return [labels] if labels.size else []
+    if mesh.tree.order.size > _FEW_NODES:
         tree = build_tree(points, labels.copy(), size)
         leaves = tree.child == 0
         groups = [tree.order[a:b] for a, b in zip(tree.start[leaves], tree.end[leaves])]
     else:
-        groups = [labels] if labels.size else []
+        groups = [labels]
     return [part for group in groups for part in np.array_split(group, -(-group.size // size))]
 
 
@@ -101,7 +103,7 @@ def locate(
 
 def leaf_size_for(mesh: Mesh, targets: int) -> int:
     """Return how many targets a leaf holds: more where they outnumber the nodes."""
-    return int(np.clip(24 * np.sqrt(targets / mesh.tree.order.size), 48, 320))
+    return int(min(max(24 * (targets / mesh.tree.order.size) ** 0.5, 48), 320))
 
 
 def report_lost(chunks: list[tuple[int, complex]]) -> None:

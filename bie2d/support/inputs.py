@@ -15,7 +15,7 @@ EPS = float(np.finfo(float).eps)
 
 def numeric(value: object, name: str) -> Array:
     """Return `value` as an array of numbers, without a copy where possible."""
-    if np.ma.isMaskedArray(value):
+    if isinstance(value, np.ma.MaskedArray):
         value = np.ma.filled(value.astype(np.result_type(value.dtype, float)), np.nan)
     try:
         array = np.asarray(value)
@@ -44,8 +44,10 @@ def as_points(points: object, name: str = "points") -> Array:
     """Return a new complex array of the points."""
     array = numeric(points, name)
     shape = points_shape(array, name)
-    if array.dtype.kind == "c" or array.size == 0:
-        return np.array(array, complex, order="C").reshape(shape)
+    if array.dtype.kind == "c":
+        return array.astype(complex, order="C")
+    if array.size == 0:
+        return np.zeros(shape, complex)
     return np.array(array, float, order="C").view(complex).reshape(shape)
 
 
@@ -54,10 +56,16 @@ def point_list(points: Any, name: str) -> Array:
     z = as_points(points, name)
     if z.ndim != 1:
         raise GeometryError(f"{name} must be one list of points, not shape {np.shape(points)}")
-    bad = np.flatnonzero(~np.isfinite(z))
-    if bad.size:
-        raise GeometryError(f"{name} must be finite, but number {bad[0]} is NaN or infinite")
+    bad = first_not_finite(z)
+    if bad is not None:
+        raise GeometryError(f"{name} must be finite, but number {bad} is NaN or infinite")
     return z
+
+
+def first_not_finite(values: Array) -> int | None:
+    """Return the flat position of the first NaN or infinity, if there is one."""
+    finite = np.isfinite(values)
+    return None if np.count_nonzero(finite) == finite.size else int(finite.argmin())
 
 
 def as_pairs(z: Array) -> Array:
@@ -102,6 +110,11 @@ def as_count(value: Any, name: str, least: int | None = 1) -> int:
     if least is not None and count < least:
         raise ValueError(f"{name} must be at least {least}, not {count}")
     return count
+
+
+def filled(values: Any, shape: tuple[int, ...]) -> Array:
+    """Return values in a shape that they broadcast to, which is quick if they have it already."""
+    return values if getattr(values, "shape", None) == shape else np.broadcast_to(values, shape)
 
 
 def frozen(array: Array) -> Array:

@@ -1,12 +1,23 @@
 """Elementary functions of lanes, which LLVM would otherwise call one lane at a time."""
 
 import math
+import threading
 from typing import Any
 
 import numpy as np
 
 from .jit import piece
-from .lanes import WIDTH, join, lane_numbers, load, split_exponent, spread, store, where
+from .lanes import (
+    WIDTH,
+    join,
+    lane_numbers,
+    load,
+    multiply_add,
+    split_exponent,
+    spread,
+    store,
+    where,
+)
 
 Lanes = Any
 
@@ -25,12 +36,25 @@ _LANE_BITS = np.array([[(lane >> bit) & 1 for lane in range(WIDTH)] for bit in r
 _CACHE_LINE = 64
 
 
+class _Rooms(threading.local):
+    def __init__(self) -> None:
+        self.by_shape: dict[tuple[int, ...], Any] = {}
+
+
+_ROOMS = _Rooms()
+
+
 def scratch(*shape: int) -> Any:
-    """Return aligned room for complex lanes, to use with `put` and `get`."""
-    size = 2 * WIDTH * math.prod(shape)
-    room = np.zeros(size + WIDTH)
-    start = -room.ctypes.data % _CACHE_LINE // room.itemsize
-    return room[start : start + size].reshape(*shape, 2 * WIDTH)
+    """Return aligned room for complex lanes, to use with `put` and `get` in one call of a kernel.
+
+    Each thread gets the same room again, with whatever was left in it.
+    """
+    if shape not in _ROOMS.by_shape:
+        size = 2 * WIDTH * math.prod(shape)
+        room = np.zeros(size + WIDTH)
+        start = -room.ctypes.data % _CACHE_LINE // room.itemsize
+        _ROOMS.by_shape[shape] = room[start : start + size].reshape(*shape, 2 * WIDTH)
+    return _ROOMS.by_shape[shape]
 
 
 @piece
@@ -48,6 +72,18 @@ def get(room: Any, row: int) -> Lanes:
 def put_lane(room: Any, row: int, lane: int, value: complex) -> None:
     room[np.uint64(row), np.uint64(lane)] = value.real
     room[np.uint64(row), np.uint64(lane + WIDTH)] = value.imag
+
+
+@piece
+def modulus(z: complex) -> float:
+    """Return |z| of one number, faster than `abs` where its square is known not to overflow."""
+    return np.sqrt(z.real * z.real + z.imag * z.imag)
+
+
+@piece
+def scaled(z: complex, factor: float) -> complex:
+    """Return z times a real number, which `*` would first make complex."""
+    return complex(z.real * factor, z.imag * factor)
 
 
 @piece
@@ -77,7 +113,7 @@ def exprel(x: Lanes) -> Lanes:
     x = x * 0.5**_HALVINGS
     value = spread(0j)
     for k in range(_EXPREL.size):
-        value = value * x + _EXPREL[k]
+        value = multiply_add(value, x, _EXPREL[k])
     for _ in range(_HALVINGS):
         value = value * (1.0 + 0.5 * (value * x))
         x = x + x

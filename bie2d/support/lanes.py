@@ -199,6 +199,20 @@ def join(_: Any, real: Any, imag: Any) -> Any:
 
 
 @intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """Return a b + c for complex a and b, in two fused steps where `*` and `+` would take three."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        x, y, z = (_unpack(context, builder, *pair) for pair in zip(signature.args, values))
+        real = _call(builder, "llvm.fmuladd", x[0], y[0], z[0])
+        imag = _call(builder, "llvm.fmuladd", x[0], y[1], z[1] or _VECTOR([0.0] * WIDTH))
+        real = _call(builder, "llvm.fmuladd", builder.fneg(x[1]), y[1], real)
+        return _pack(builder, (real, _call(builder, "llvm.fmuladd", x[1], y[0], imag)))
+
+    return _complex(a, b, c), lower
+
+
+@intrinsic
 def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     """Choose lane by lane. A NaN in the choice not taken does no harm."""
 
@@ -224,6 +238,19 @@ def bits(_: Any, mask: Any) -> Any:
     return types.int64(mask), lower
 
 
+@intrinsic
+def trailing_zeros(_: Any, word: Any) -> Any:
+    """Return the first lane that such an integer holds."""
+    defined = ir.IntType(1)(0)
+    return word(word), lambda _, builder, __, values: builder.cttz(values[0], defined)
+
+
+def _apart(builder: Any, data: Any) -> Parts:
+    """Return the parts of complex numbers that lie as they do in memory."""
+    real, imag = (_shuffle(builder, data, data, [*range(k, 2 * WIDTH, 2)]) for k in (0, 1))
+    return real, imag
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     kind, index_kind = signature.args[:2]
     if isinstance(index_kind, BaseTuple):
@@ -245,10 +272,34 @@ def load(_: Any, array: Any, index: Any) -> Any:
         data = builder.load(_address(context, builder, signature, values), align=8)
         if signature.return_type == _real:
             return data
-        real, imag = (_shuffle(builder, data, data, [*range(k, 2 * WIDTH, 2)]) for k in (0, 1))
-        return _pack(builder, (real, imag))
+        return _pack(builder, _apart(builder, data))
 
     return (_common(array.dtype)(array, index), lower) if array.layout == "C" else None
+
+
+@intrinsic
+def gather(_: Any, array: Any, places: Any, shift: Any) -> Any:
+    """Return `array[places + shift]` of a flat complex array, for WIDTH places."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        numbers, own = (
+            context.make_array(k)(context, builder, v).data
+            for k, v in zip(signature.args[:2], values)
+        )
+        pair = ir.VectorType(ir.DoubleType(), 2).as_pointer()
+        parts = []
+        for lane in range(WIDTH):
+            place = builder.add(builder.load(cgutils.gep(builder, own, lane)), values[2])
+            parts.append(
+                builder.load(builder.bitcast(builder.gep(numbers, [place]), pair), align=8)
+            )
+        while len(parts) > 1:
+            picks = list(range(2 * parts[0].type.count))
+            parts = [_shuffle(builder, *two, picks) for two in zip(parts[::2], parts[1::2])]
+        return _pack(builder, _apart(builder, parts[0]))
+
+    fits = array.layout == places.layout == "C" and array.dtype == types.complex128
+    return (_complex(array, places, types.int64), lower) if fits else None
 
 
 @intrinsic

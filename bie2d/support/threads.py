@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from typing import Any, TypeVar
 
@@ -151,16 +151,22 @@ def _is_watched() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
+_NO_BAR = nullcontext(ignore)
+
+
+def progress_bar(
+    progress: bool | None, total: int | None, unit: str
+) -> AbstractContextManager[Advance]:
+    """Give a function that advances a bar. None shows it for long work that someone watches."""
+    shown = _is_watched() if progress is None else progress
+    return _bar(0.0 if progress else _BAR_DELAY, total, unit) if shown else _NO_BAR
+
+
 @contextmanager
-def progress_bar(progress: bool | None, total: int | None, unit: str) -> Iterator[Advance]:
-    """Yield a function that advances a bar. None shows it for long work that someone watches."""
-    if not (_is_watched() if progress is None else progress):
-        yield lambda _: None
-        return
+def _bar(delay: float, total: int | None, unit: str) -> Iterator[Advance]:
     from tqdm.auto import tqdm
 
     lock = threading.Lock()
-    delay = 0.0 if progress else _BAR_DELAY
     with tqdm(total=total, unit=f" {unit}", delay=delay, leave=False, desc="bie2d") as bar:
 
         def advance(count: int) -> None:
