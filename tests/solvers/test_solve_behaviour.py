@@ -166,5 +166,5 @@ def test_crowded_disks_take_few_iterations(monkeypatch, angle):
     places = 2.01 * (np.arange(5) + np.arange(5)[:, None] * np.exp(1j * angle)).ravel()
     domain = Domain(holes=[circle(1, z - places.mean()) for z in places])
     u = stokes.solve(domain, stokes.RigidBody(), far_gradient=[[0, 1], [0, 0]], tol=1e-6)
-    assert len(counts) < 80
+    assert len(counts) < 30
     assert np.abs(u.body_velocity + u.body_velocity[::-1]).max() < 1e-5

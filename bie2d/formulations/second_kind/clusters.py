@@ -41,6 +41,15 @@ class Link(NamedTuple):
     right: Array
 
 
+class Correction(NamedTuple):
+    """What clusters that are alike take from the result of the curves' own inverses."""
+
+    members: tuple[Member, ...]  # of the first
+    curves: Array  # of each
+    positions: Array  # of each one's unknowns
+    link: Link
+
+
 class Clusters:
     def __init__(self, system: System, blocks: Blocks, pairs: Sequence[Pair], workers: int) -> None:
         self._system, self._blocks, self._workers = system, blocks, workers
@@ -54,8 +63,13 @@ class Clusters:
         with quiet_blas:
             self._links = dict(zip(wanted, run(self._link, list(wanted.values()), workers)))
             found = run(self._correction, [clusters[own[0]] for own in alike.values()], workers)
-        self._corrections = [
-            (np.array([self._positions(clusters[k]) for k in own], np.intp), link)
+        self.corrections = [
+            Correction(
+                clusters[own[0]].members,
+                np.array([[member.curve for member in clusters[k].members] for k in own]),
+                np.array([self._positions(clusters[k]) for k in own], np.intp),
+                link,
+            )
             for own, link in zip(alike.values(), found)
         ]
         self._links.clear()
@@ -106,19 +120,17 @@ class Clusters:
 
     def corrected(self, density: Array) -> Array:
         """Return the result of the curves' own inverses, corrected."""
-        if not self._corrections:
+        if not self.corrections:
             return density
         flat = np.ascontiguousarray(density).view(float)
 
-        def change(correction: tuple[Array, Link]) -> Array:
-            positions, (left, right) = correction
-            return (flat.take(positions) @ right.T @ left.T).ravel()
+        def change(correction: Correction) -> Array:
+            left, right = correction.link
+            return (flat.take(correction.positions) @ right.T @ left.T).ravel()
 
         result = flat.copy()
-        for (positions, _), own in zip(
-            self._corrections, run(change, self._corrections, self._workers)
-        ):
-            np.subtract.at(result, positions.ravel(), own)
+        for each, own in zip(self.corrections, run(change, self.corrections, self._workers)):
+            np.subtract.at(result, each.positions.ravel(), own)
         return result.view(density.dtype)
 
 

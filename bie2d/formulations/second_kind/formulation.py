@@ -215,24 +215,23 @@ class Piece(NamedTuple):
         """Return the layers that carry a load, a circulation, and what two faces differ by."""
         rim, trace, kernels = self.rim, self.trace, problem.kernels
         parts = [
-            self._spread(rim.load, kernels)
-            if rim.floats and self.completion == ("rigid",)
+            self.spread(rim.load, kernels)
+            if rim.load != Load() and rim.floats and self.completion == ("rigid",)
             else None
         ]
         if rim.circulation and isinstance(trace, GradedChain):
-            parts.append(self._spread(Load(1j * rim.circulation), kernels))
+            parts.append(self.spread(Load(1j * rim.circulation), kernels))
         if rim.is_slit and rim.datums:
             parts.append(self._between_faces(kernels))
         if problem.background:
             parts.append(problem.background.layers(trace, rim, self.representation.sense, kernels))
         return (merged((1.0, part) for part in parts if part) or [Source(trace)])[0]
 
-    def _spread(self, load: Load, kernels: Kernels) -> Source | None:
+    def spread(self, load: Load, kernels: Kernels) -> Source:
+        """Return a single layer that carries a load, whose torque is about the centroid."""
         trace = self.trace
-        if load == Load():
-            return None
         twist = load.about(trace.centroid - trace.mean).torque if kernels.motions == 3 else 0.0
-        net = load.net / (self.rim.medium or 1)
+        net, twist = (part / (self.rim.medium or 1) for part in (load.net, twist))
         if isinstance(trace, Loop):
             modes = 1j * trace.modes * (twist / np.sum(np.abs(trace.modes) ** 2))
             modes[modes.size // 2] = net

@@ -1,4 +1,4 @@
-"""An approximate inverse: `blocks`, `clusters`, and the far field of every curve's charge.
+"""An approximate inverse: `blocks`, `clusters`, `lubrication`, and the far field of the charges.
 
 Net charges interact at any distance, which alone would make iterations grow with the number of
 holes; Woodbury's identity takes that interaction in, between the curves' centres.
@@ -19,6 +19,7 @@ from ...support.inputs import Array
 from .blocks import Blocks
 from .clusters import Clusters
 from .gaps import Pair
+from .lubrication import Lubrication
 from .system import System
 from .trial import values_on
 
@@ -30,6 +31,10 @@ class Preconditioner:
     def __init__(self, system: System, pairs: Sequence[Pair], workers: int) -> None:
         self._system, self._blocks = system, Blocks(system, pairs, workers)
         self._clusters = Clusters(system, self._blocks, self._blocks.pairs, workers)
+        of_pairs = [each for each in self._clusters.corrections if len(each.members) == 2]
+        self._lubrication = Lubrication(
+            system, self._blocks, of_pairs if system.kernels.is_vector else []
+        )
         self._prepare_charges()
 
     def _prepare_charges(self) -> None:
@@ -126,4 +131,6 @@ class Preconditioner:
             for response, field in zip(self._responses, others.T):
                 density -= response * system.repeated(field)
             border = np.append(found[wanted.size :], border[self._bordered :])
-        return system.vector(self._clusters.corrected(density), border)
+        corrected = self._clusters.corrected(density)
+        self._lubrication.add(density, corrected)
+        return system.vector(corrected, border)
