@@ -214,6 +214,10 @@ class Dense:
                 found = factor() if len(matrix) < _BRIEF else interruptibly(factor)
             self._lu, self._pivots, _ = found
 
+    def round_to(self, kind: type) -> None:
+        """Keep the factors in a shorter type. Solves still take that of the right side."""
+        self._lu = self._lu.astype(kind)
+
     @property
     def least_pivot(self) -> float:
         return float(np.abs(np.diagonal(self._lu)).min(initial=np.inf))

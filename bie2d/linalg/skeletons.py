@@ -5,6 +5,7 @@ The other rows and columns of the box are then local, and are eliminated. Skelet
 make the next box.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from .system import LinearSystem
 
 _LEAF_SIZE = 400  # at most; smaller leaves are mostly skeleton, and cost more calls
 _WEAK = 3e-3  # a pivot, where entries are of size 1
-_HUGE, _SINGLE = 100_000, 5e-6  # unknowns and an accuracy, from which factors take half the bytes
+HUGE, SINGLE = 50_000, 1e-6  # unknowns and an accuracy, from which factors take half the bytes
 _WORTHWHILE = 0.9  # a skeleton with more than this share of its box saves nothing
 
 
@@ -44,6 +45,7 @@ class _Step(NamedTuple):
         """Return it in single precision."""
         kind = np.complex64 if np.iscomplexobj(self.lower) else np.float32
         names = "of_rows", "of_columns", "lower", "upper"
+        self.factors.round_to(kind)
         return self._replace(**{name: getattr(self, name).astype(kind) for name in names})
 
 
@@ -55,31 +57,32 @@ class Skeletons:
     ) -> None:
         self._system, self._dtype = system, system.dtype
         self.accuracy = accuracy
-        self._halves = accuracy >= _SINGLE and system.size > _HUGE
+        self._halves = accuracy >= SINGLE and system.size > HUGE
         self._steps: list[_Step] = []
         self._active = np.ones((2, system.size), bool)
-        leaves = _leaves(system.points)
+        # A box's block is made only when its turn comes, so that few are whole at one time.
+        boxes = [partial(self._leaf, own) for own in _leaves(system.points)]
         with quiet_blas:
-            boxes = run(lambda own: _Box(own, own, system.entries(own, own)), leaves, workers)
             while len(boxes) > 2:
-                found = run(self._compressed, boxes, workers)
-                boxes = [box for box, _ in found]
+                found = run(lambda made: self._compressed(made()), boxes, workers)
                 for box, step in found:
                     if step:
                         self._steps.append(step)
                         self._active[0, step.rows[box.rows.size :]] = False
                         self._active[1, step.columns[box.rows.size :]] = False
                         advance(step.rows.size - box.rows.size)
-                boxes = run(self._merged, list(zip(boxes[::2], boxes[1::2])), workers)
-        border = np.arange(system.size - system.border, system.size)
-        root = _Box(border, border, system.entries(border, border))
-        for box in boxes:
-            root = self._merged((root, box))
+                boxes = [partial(self._merged, a[0], b[0]) for a, b in zip(found[::2], found[1::2])]
+            last = run(lambda made: made(), boxes, workers)
+        root = self._leaf(np.arange(system.size - system.border, system.size))
+        for box in last:
+            root = self._merged(root, box)
         self._root = Dense(root.block, workers), root.rows, root.columns
         del self._system, self._active
 
-    def _merged(self, pair: tuple[_Box, _Box]) -> _Box:
-        first, second = pair
+    def _leaf(self, own: Array) -> _Box:
+        return _Box(own, own, self._system.entries(own, own))
+
+    def _merged(self, first: _Box, second: _Box) -> _Box:
         upper = self._system.entries(first.rows, second.columns)
         lower = self._system.entries(second.rows, first.columns)
         block = np.block([[first.block, upper], [lower, second.block]])

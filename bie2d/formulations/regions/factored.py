@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...linalg.interpolative import BY_GRAM
+from ...linalg.skeletons import HUGE, SINGLE
 from ...linalg.solving import factorised
 from ...linalg.system import Factorisation
 from .border import Border
@@ -35,7 +36,8 @@ class Factored:
         self._accuracy = max(_SUM_SHARE * min(tol, of_rule), _BEST_SUMS)
         self.system = System(unknowns, border, Identities(faces, False, workers, self._accuracy))
         loosest = _LOOSEST if unknowns.size > _LARGE else _LOOSE
-        self._compression = min(max(_COMPRESSION_SHARE * tol, BY_GRAM), loosest)
+        tightest = SINGLE if unknowns.size > HUGE else BY_GRAM
+        self._compression = min(max(_COMPRESSION_SHARE * tol, tightest), loosest)
 
     @cached_property
     def factors(self) -> Factorisation:
@@ -46,7 +48,8 @@ class Factored:
         if self.factors.accuracy <= _TIGHTEST:
             return False
         del self.factors
-        self._compression = BY_GRAM if self._compression > 10 * BY_GRAM else _TIGHTEST
+        helps = self._compression > (BY_GRAM if self.system.size > HUGE else 10 * BY_GRAM)
+        self._compression = BY_GRAM if helps else _TIGHTEST
         return True
 
     def release(self) -> None:

@@ -14,7 +14,7 @@ from .unknowns import Cauchy
 
 _WORTH_THREADS = 1200  # nodes in all
 _MOST_KEPT = 2**24  # corrected weights, of 16 bytes; more are computed again for each product
-_AT_ONCE = 2**22  # and then so many at a time
+_AT_ONCE = 2**21  # and then so many at a time; no more are kept for the midpoints' one product
 
 
 def identity(equation: Equation, sums: Sums, cauchy: Cauchy, takes_flux: bool) -> Array:
@@ -56,7 +56,8 @@ class Identities:
 
     @cached_property
     def keeps_weights(self) -> bool:
-        return sum(sums.weight_count for sums in self.sums) <= _MOST_KEPT
+        most = _AT_ONCE if self._between else _MOST_KEPT
+        return sum(sums.weight_count for sums in self.sums) <= most
 
     def of(self, cauchy: Cauchy) -> Array:
         """Return the identities of all regions, end to end."""
