@@ -13,6 +13,7 @@ import numpy as np
 
 from ..support.inputs import Array
 from ..support.jit import kernel, routine
+from ..support.lane_math import modulus
 from .arcs import Arcs, Chords, foot
 
 _WIDTH = 4.0  # of the first term: its branch points lie beyond the poles of u at s = i pi
@@ -102,7 +103,10 @@ def swell_for(s: Array, slopes: Array) -> float:
 def _invert(terms: Array, t: Array, s: Array, slope: Array) -> None:
     """Solve t(s) = t for increasing t, by Newton's method within a bracket."""
     low = -1e9
-    guess = terms[0, 2] * math.sinh(max(t[0] / terms[:, 0].sum(), -10.0))
+    total = 0.0
+    for k in range(len(terms)):
+        total += terms[k, 0]
+    guess = terms[0, 2] * math.sinh(max(t[0] / total, -10.0))
     for j in range(t.size):
         high = 1e9
         for _ in range(200):
@@ -137,17 +141,17 @@ def _roots(
     arc, count = chords.arc[first], 0
     centre, length = chords.start[(first + last) // 2], 0.0
     for j in range(first, last):
-        length += abs(chords.end[j] - chords.start[j])
+        length += modulus(chords.end[j] - chords.start[j])
     for i in range(points.size):
         x, apart = points[i], points[i] - centre
-        if apart.real**2 + apart.imag**2 > (_FARTHEST * length) ** 2:
+        if modulus(apart) > _FARTHEST * length:
             continue
         if arcs.orders[arc, 0] and (x == arcs.start[arc] or x == arcs.end[arc]):
             continue
         nearest, least = first, np.inf
         for j in range(first, last):
-            distance = abs(x - chords.start[j]) + abs(x - chords.end[j])
-            distance -= abs(chords.end[j] - chords.start[j]) * (last - first == 1)
+            distance = modulus(x - chords.start[j]) + modulus(x - chords.end[j])
+            distance -= modulus(chords.end[j] - chords.start[j]) * (last - first == 1)
             if distance < least:
                 nearest, least = j, distance
         low, high = chords.low[nearest], chords.high[nearest]

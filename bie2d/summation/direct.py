@@ -28,16 +28,11 @@ _LOG_TWO = float(np.log(2))
 
 
 @piece
-def _separation(
-    mesh: Mesh, slot: int, x: Lanes, rest: Lanes, exact: bool
-) -> tuple[Lanes, Lanes, Any]:
-    """Return z - x, its squared length, and which targets keep this node in their sum."""
-    if exact:
-        away = (mesh.z[slot] - x) + mesh.rest[slot]
-    else:
-        away = (mesh.z[slot] - x) + (mesh.rest[slot] - rest)
+def _reciprocal(away: Lanes, puncture: float) -> tuple[Lanes, Lanes]:
+    """Return 1 / (z - x) and |z - x|^2; but 0 and 1 for targets that leave this node out."""
     square = squared_modulus(away)
-    return away, square, square > mesh.puncture[slot] * mesh.puncture[slot]
+    kept = square > puncture * puncture
+    return conjugate(away) * where(kept, 1.0 / square, 0.0), where(kept, square, 1.0)
 
 
 @piece
@@ -52,28 +47,28 @@ def add_cauchy(
     count: int,
 ) -> None:
     """Add weight / (z - x) over at most RUN slots. Leave |z - x|^2 in `room` for logarithms."""
+    z, rests, puncture = mesh.z, mesh.rest, mesh.puncture
     rows = weights.rows
     total = spread(0j)
     reciprocals = room[0]
     squares = room[1]
     x = load(targets.points, start)
     exact = targets.rest.size == 0
-    if exact and len(rows) == 1 and not weights.squares.size:  # without branches, twice as fast
+    if exact and len(rows) == 1 and not weights.squares.size:  # without branches it is faster
         for j in range(slots.size):
             slot = np.uint64(slots[j])
-            away, square, kept = _separation(mesh, slot, x, x, True)
-            reciprocal = conjugate(away) * where(kept, 1.0 / square, 0.0)
+            reciprocal = _reciprocal((z[slot] - x) + rests[slot], puncture[slot])[0]
             total = multiply_add(reciprocal, rows[0, slot], total)
         accumulate(sums, (0, start), total, count)
         return
     rest = spread(0j) if exact else load(targets.rest, start)
     for j in range(slots.size):
         slot = np.uint64(slots[j])
-        away, square, kept = _separation(mesh, slot, x, rest, exact)
-        reciprocal = conjugate(away) * where(kept, 1.0 / square, 0.0)
+        away = (z[slot] - x) + (rests[slot] - rest)
+        reciprocal, square = _reciprocal(away, puncture[slot])
         weight = spread(rows[0, slot])
         if weights.cauchy < len(rows):
-            store(squares, (j, 0), where(kept, square, 1.0))
+            store(squares, (j, 0), square)
         if weights.cauchy > 1:
             put(reciprocals, j, reciprocal)
             if weights.lever:
@@ -81,12 +76,14 @@ def add_cauchy(
         if weights.squares.size:
             second = reciprocal * weights.squares[slot]
             weight = weight + (second * conjugate(away) if weights.lever else second)
-        total = total + reciprocal * weight
+        total = multiply_add(reciprocal, weight, total)
     accumulate(sums, (0, start), total, count)
     for row in range(1 + weights.lever, weights.cauchy):
         total = spread(0j)
         for j in range(slots.size):
-            total = total + get(reciprocals, j) * rows[np.uint64(row), np.uint64(slots[j])]
+            total = multiply_add(
+                get(reciprocals, j), rows[np.uint64(row), np.uint64(slots[j])], total
+            )
         accumulate(sums, (row, start), total, count)
 
 

@@ -91,7 +91,9 @@ def _moments(
             for child in range(tree.child[box], tree.child[box] + 2):
                 away, ratio = tree.centre[child] - centre, _source_radius(mesh, child) * inverse
                 arm = away * weights.lever
-                shift(moments[child], moments[box], away * inverse, ratio, arm, True, work)
+                shift(
+                    moments[child], moments[box], away * inverse, ratio, arm, np.bool_(True), work
+                )
             continue
         for position in range(tree.start[box], tree.end[box]):
             slot = tree.order[position]
@@ -151,7 +153,15 @@ def _hand_down(targets: Tree, lever: bool, work: Array, local: Array, sums: Arra
         if targets.child[box]:
             for child in range(targets.child[box], targets.child[box] + 2):
                 away, ratio = targets.centre[child] - centre, targets.radius[child] * inverse
-                shift(local[box], local[child], away * inverse, ratio, -away * lever, False, work)
+                shift(
+                    local[box],
+                    local[child],
+                    away * inverse,
+                    ratio,
+                    -away * lever,
+                    np.bool_(False),
+                    work,
+                )
             continue
         for start in range(targets.start[box], targets.end[box], WIDTH):
             x, count = load(targets.points, start) - centre, targets.end[box] - start

@@ -5,6 +5,7 @@ operations on arrays shared between threads would dominate the inner loops. They
 product with a sum, but never reorder sums, which the two-part node positions rely on.
 """
 
+import gc
 from collections.abc import Callable
 from typing import Any
 
@@ -38,7 +39,23 @@ def kernel(function: Callable[..., Any]) -> Any:
     if compiled is function:
         return _refuse
     enable_caching(compiled)
+    compiled.compile = _without_collection(compiled.compile)
     return compiled
+
+
+def _without_collection(compile: Callable[..., Any]) -> Callable[..., Any]:
+    """The compiler makes millions of objects, and Python would search them all for cycles often."""
+
+    def paused(*arguments: Any) -> Any:
+        if not gc.isenabled():
+            return compile(*arguments)
+        gc.disable()
+        try:
+            return compile(*arguments)
+        finally:
+            gc.enable()
+
+    return paused
 
 
 def piece(function: Callable[..., Any]) -> Any:
