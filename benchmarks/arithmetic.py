@@ -10,6 +10,7 @@ from bie2d import laplace, shapes
 from bie2d.geometry.curve import path_of
 from bie2d.mesh.grid import Grid, build_mesh
 from bie2d.summation import correction, multipole, roots
+from bie2d.summation.sources import Sources
 from bie2d.summation.targets import locate
 from bie2d.summation.weights import Weights
 from bie2d.support.jit import kernel
@@ -23,14 +24,13 @@ OPERATIONS = 14
 
 @kernel
 def multiply_add(state, steps):
-    """Ten independent chains of fused multiply-adds, which keep the arithmetic units full."""
-    a, b, c, d, e = load(state, 0), load(state, 1), load(state, 2), load(state, 3), load(state, 4)
-    f, g, h, i, j = load(state, 5), load(state, 6), load(state, 7), load(state, 8), load(state, 9)
-    x = load(state, 10)
+    """Six chains of fused multiply-adds: enough to fill the units, and they fit the registers."""
+    a, b, c = load(state, 0), load(state, 1), load(state, 2)
+    d, e, f = load(state, 3), load(state, 4), load(state, 5)
+    x = state[10]
     for _ in range(steps):
-        a, b, c, d, e = a * x + x, b * x + x, c * x + x, d * x + x, e * x + x
-        f, g, h, i, j = f * x + x, g * x + x, h * x + x, i * x + x, j * x + x
-    store(state, 20, a + b + c + d + e + f + g + h + i + j)
+        a, b, c, d, e, f = a * x + x, b * x + x, c * x + x, d * x + x, e * x + x, f * x + x
+    store(state, 20, a + b + c + d + e + f)
 
 
 def packed_share(compiled):
@@ -48,10 +48,10 @@ def main():
     weights, state = Weights(mesh.step[None].copy(), 1, False), np.linspace(0.1, 0.5, 32)
     tasks = [
         lambda: multiply_add(state, STEPS),
-        lambda: multipole.punctured_sums(mesh, weights, targets, None, 1e-15),
+        lambda: multipole.punctured_sums(Sources.of(mesh), weights, targets, None, 1e-15),
     ]
     (limit, direct), _ = race(tasks, 9)
-    pair, operation = direct / (NODES * TARGETS), limit / (10 * WIDTH * STEPS)
+    pair, operation = direct / (NODES * TARGETS), limit / (6 * WIDTH * STEPS)
     what = f"Direct sum, {1e9 * pair:.2f} ns a pair on one core: share of the FMA rate"
     report(what, f"{OPERATIONS * operation / pair:.0%}", "")
     laplace.double_layer(shapes.starfish(), lambda p: p.x)(near_targets(1000))

@@ -121,7 +121,7 @@ class LayerMap:
             parts = split_targets(mesh, targets, np.arange(targets.size), workers)
             options = (
                 sides,
-                leaf_size_for(mesh, targets.size),
+                leaf_size_for(mesh.tree, targets.size),
                 self._formula.lever,
                 self._targets.rest,
                 self._sources.lattice,

@@ -216,7 +216,7 @@ class Layers(Caching):
             parts = np.array_split(labels, task_count(labels.size, workers))
             labels = np.concatenate(run(from_patches, parts, workers))
         moments = integrals.sum.for_targets(labels.size, workers)
-        leaf_size = leaf_size_for(mesh, labels.size)
+        leaf_size = leaf_size_for(mesh.tree, labels.size)
 
         def work(part: Array) -> tuple[int, complex]:
             chunk = locate(mesh, points, part, sides, leaf_size, formula.lever, rest, lattice)

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..mesh.arcs import Arcs, packed
 from ..mesh.discretisation import ANCHOR, DEPTH, DZ, OFFSET, STEP, Discretisation, taps
-from ..mesh.grid import Mesh
 from ..mesh.tree import box_maxima, build_tree
 from ..paths.lattice import two_sum
 from ..support.inputs import Array
 from ..support.lanes import WIDTH
+from .sources import Sources
 
 _PUNCTURE = 0.25  # steps: a nearer target leaves a node out of the plain sum
 _REACH = 1.3  # times the band: a root within it has its target this near to a node
@@ -140,7 +140,7 @@ class Boundary:
         return reach
 
     @cached_property
-    def mesh(self) -> Mesh:
+    def sources(self) -> Sources:
         """Return the sources of the plain sum: the nodes, then each face's start and end.
 
         Spare entries follow them, so that lanes can be loaded from any.
@@ -152,20 +152,7 @@ class Boundary:
         puncture = _PUNCTURE * np.abs(self.table.shape[self._rows, DZ])
         puncture = np.append(puncture, np.full(ends.size, 1e-48 * self.unit))
         slots = np.arange(z.size)
-        none = np.zeros(0)
-        no_index = np.zeros(0, int)
         tree = build_tree(z, slots.copy(), _LEAF_SIZE)
         held = box_maxima(tree, puncture + np.abs(rest))
         z, rest, puncture = (np.append(own, np.zeros(WIDTH)) for own in (z, rest, puncture))
-        unused = dict.fromkeys(["reach", "gauge", "slack", "rounding", "box_reach"], none)
-        unused |= dict.fromkeys(["curve", "first", "size"], no_index)
-        return Mesh(
-            z=z,
-            rest=rest,
-            step=z,
-            puncture=puncture,
-            run=slots,
-            tree=tree,
-            box_puncture=held,
-            **unused,
-        )
+        return Sources(z, rest, puncture, slots, tree, held)

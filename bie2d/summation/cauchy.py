@@ -9,6 +9,7 @@ from ..support.inputs import Array
 from .correction import correct
 from .multipole import moments_of, punctured_sums
 from .roots import Roots
+from .sources import Sources
 from .squares import square_weights
 from .targets import Chunk
 from .weights import Weights
@@ -27,6 +28,7 @@ class CauchySum:
     ) -> None:
         self.mesh = mesh
         self.weights = weights
+        self._sources = Sources.of(mesh)
         self._accuracy = accuracy
         self._periodic = periodic
         self._moments: Array | None = None
@@ -36,12 +38,12 @@ class CauchySum:
         if min(count, self.mesh.tree.order.size) <= DIRECT_LIMIT and not self._periodic:
             return None
         if self._moments is None:
-            self._moments = moments_of(self.mesh, self.weights, workers)
+            self._moments = moments_of(self._sources, self.weights, workers)
         return self._moments
 
     def at(self, chunk: Chunk, moments: Array | None) -> Array:
         """Return one row for each density, but zeros for a lever's. Logarithms are real parts."""
-        sums = punctured_sums(self.mesh, self.weights, chunk, moments, self._accuracy)
+        sums = punctured_sums(self._sources, self.weights, chunk, moments, self._accuracy)
         for near in chunk.images.values() if chunk.images else [chunk]:
             if near.pairs.size:
                 self._correct(near, sums)
@@ -49,7 +51,7 @@ class CauchySum:
 
     def from_both_sides(self, chunk: Chunk, other: Roots, moments: Array | None) -> Array:
         """Return those rows, and then the same with the `other` roots of the chunk's pairs."""
-        sums = punctured_sums(self.mesh, self.weights, chunk, moments, self._accuracy)
+        sums = punctured_sums(self._sources, self.weights, chunk, moments, self._accuracy)
         both = np.array([sums, sums])
         for roots, own in zip((chunk.roots, other), both):
             correct(self.weights, chunk.pairs, roots, own)

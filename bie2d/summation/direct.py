@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ..mesh.grid import Mesh
-from ..mesh.tree import Tree
 from ..support.inputs import Array
 from ..support.jit import piece
 from ..support.lane_math import accumulate, get, log, put
@@ -37,23 +35,21 @@ def _reciprocal(away: Lanes, puncture: float) -> tuple[Lanes, Lanes]:
 
 @piece
 def add_cauchy(
-    mesh: Mesh,
-    slots: Array,
-    weights: Weights,
-    targets: Tree,
-    room: Array,
-    sums: Array,
-    start: int,
-    count: int,
-) -> None:
-    """Add weight / (z - x) over at most RUN slots. Leave |z - x|^2 in `room` for logarithms."""
-    z, rests, puncture = mesh.z, mesh.rest, mesh.puncture
+    nodes: tuple[Array, Array, Array], slots: Array, weights: Weights, targets: tuple[Array, Array],
+    room: Array, sums: Array, start: int, count: int,
+) -> None:  # fmt: skip
+    """Add weight / (z - x) over at most RUN slots. Leave |z - x|^2 in `room` for logarithms.
+
+    Nodes come with their rests and punctures, and targets with their rests, if they have any.
+    """
+    z, rests, puncture = nodes
+    points, own_rests = targets
     rows = weights.rows
     total = spread(0j)
     reciprocals = room[0]
     squares = room[1]
-    x = load(targets.points, start)
-    exact = targets.rest.size == 0
+    x = load(points, start)
+    exact = own_rests.size == 0
     if exact and len(rows) == 1 and not weights.squares.size:  # without branches it is faster
         for j in range(slots.size):
             slot = np.uint64(slots[j])
@@ -61,7 +57,7 @@ def add_cauchy(
             total = multiply_add(reciprocal, rows[0, slot], total)
         accumulate(sums, (0, start), total, count)
         return
-    rest = spread(0j) if exact else load(targets.rest, start)
+    rest = spread(0j) if exact else load(own_rests, start)
     for j in range(slots.size):
         slot = np.uint64(slots[j])
         away = (z[slot] - x) + (rests[slot] - rest)
@@ -89,7 +85,7 @@ def add_cauchy(
 
 @piece
 def add_logarithms(
-    mesh: Mesh, slots: Array, weights: Weights, room: Array, sums: Array, start: int, count: int
+    run: Array, slots: Array, weights: Weights, room: Array, sums: Array, start: int, count: int
 ) -> None:
     """Add weight log|z - x|. One logarithm serves a run of equal weights."""
     product, exponent = spread(1.0), spread(0.0)
@@ -97,7 +93,7 @@ def add_logarithms(
         slot = np.uint64(slots[j])
         factor = split_exponent(load(room, (1, j, 0)))
         product, exponent = product * factor.real, exponent + factor.imag
-        if j + 1 == slots.size or mesh.run[np.uint64(slots[j + 1])] != mesh.run[slot]:
+        if j + 1 == slots.size or run[np.uint64(slots[j + 1])] != run[slot]:
             total = 0.5 * (log(product) + exponent * _LOG_TWO)
             for row in range(weights.cauchy, len(weights.rows)):
                 accumulate(sums, (row, start), total * weights.rows[row, slot], count)

@@ -9,7 +9,6 @@ import math
 
 import numpy as np
 
-from ..mesh.grid import Mesh
 from ..mesh.tree import STACK, Tree, levels_of
 from ..support.inputs import Array
 from ..support.jit import kernel, piece
@@ -18,6 +17,7 @@ from ..support.lanes import WIDTH, conjugate, load
 from ..support.threads import run
 from .direct import RUN, add_cauchy, add_logarithms
 from .expansions import TERMS, WORK, add_dipole, add_source, convert, local_value, shift
+from .sources import Sources
 from .targets import Chunk
 from .weights import Weights
 
@@ -27,25 +27,25 @@ _RATES = 0.5, 0.7
 _BOXES_AT_ONCE = 256
 
 
-def moments_of(mesh: Mesh, weights: Weights, workers: int) -> Array:
+def moments_of(sources: Sources, weights: Weights, workers: int) -> Array:
     """Return the moments of every source box, shape (boxes, densities, TERMS)."""
-    boxes = mesh.tree.child.size
+    boxes = sources.tree.child.size
     moments = np.zeros((boxes, len(weights.rows), TERMS), complex)
 
     def fill(part: range) -> None:
-        _moments(mesh, weights, part.start, part.stop, np.zeros(WORK, complex), moments)
+        _moments(sources, weights, part.start, part.stop, np.zeros(WORK, complex), moments)
 
     if boxes <= _BOXES_AT_ONCE:
         fill(range(boxes))
         return moments
-    for level in reversed(levels_of(mesh.tree)):
+    for level in reversed(levels_of(sources.tree)):
         parts = [level[k : k + _BOXES_AT_ONCE] for k in range(0, len(level), _BOXES_AT_ONCE)]
         run(fill, parts, workers)
     return moments
 
 
 def punctured_sums(
-    mesh: Mesh, weights: Weights, chunk: Chunk, moments: Array | None, accuracy: float
+    sources: Sources, weights: Weights, chunk: Chunk, moments: Array | None, accuracy: float
 ) -> Array:
     """Return the sums at a chunk's points. Without `moments` they are direct."""
     targets = chunk.tree
@@ -60,17 +60,12 @@ def punctured_sums(
     slowest = min(max(accuracy ** (1 / (TERMS - 2)), _RATES[0]), _RATES[1])
     room = scratch(2, RUN)
     for seen in chunk.views():
-        _interact(mesh, weights, seen, series, digits, slowest, stack, room, work, local, sums)
+        _interact(sources, weights, seen, series, digits, slowest, stack, room, work, local, sums)
     if moments is not None:
         if chunk.far:
             local[0] += chunk.far.local(moments[0], weights)
         _hand_down(targets, weights.lever, work, local, sums)
     return sums
-
-
-@piece
-def _source_radius(mesh: Mesh, box: int) -> float:
-    return mesh.tree.radius[box] + mesh.box_puncture[box]
 
 
 @piece
@@ -80,16 +75,17 @@ def _inverse(radius: float) -> float:
 
 @kernel
 def _moments(
-    mesh: Mesh, weights: Weights, first: int, last: int, work: Array, moments: Array
+    sources: Sources, weights: Weights, first: int, last: int, work: Array, moments: Array
 ) -> None:
     """Fill a run of boxes from their nodes, or from their children's moments."""
-    tree = mesh.tree
+    tree = sources.tree
     for box in range(last - 1, first - 1, -1):
         centre = tree.centre[box]
-        inverse = 1 / _source_radius(mesh, box)
+        inverse = 1 / (tree.radius[box] + sources.box_puncture[box])
         if tree.child[box]:
             for child in range(tree.child[box], tree.child[box] + 2):
-                away, ratio = tree.centre[child] - centre, _source_radius(mesh, child) * inverse
+                away = tree.centre[child] - centre
+                ratio = (tree.radius[child] + sources.box_puncture[child]) * inverse
                 arm = away * weights.lever
                 shift(
                     moments[child], moments[box], away * inverse, ratio, arm, np.bool_(True), work
@@ -97,7 +93,7 @@ def _moments(
             continue
         for position in range(tree.start[box], tree.end[box]):
             slot = tree.order[position]
-            away = (mesh.z[slot] - centre) + mesh.rest[slot]
+            away = (sources.z[slot] - centre) + sources.rest[slot]
             add_source(moments[box], away, inverse, weights, slot)
             if weights.squares.size and weights.squares[slot] != 0:
                 weight = weights.squares[slot]
@@ -108,16 +104,19 @@ def _moments(
 
 @kernel
 def _interact(
-    mesh: Mesh, weights: Weights, targets: Tree, moments: Array, digits: float, slowest: float,
+    sources: Sources, weights: Weights, targets: Tree, moments: Array, digits: float, slowest: float,
     stack: Array, room: Array, work: Array, local: Array, sums: Array,
 ) -> None:  # fmt: skip
-    nodes = mesh.tree
+    nodes = sources.tree
+    places = sources.z, sources.rest, sources.puncture
+    points = targets.points, targets.rest
     stack[0, 0], stack[0, 1], depth = 0, 0, 1
     while depth:
         depth -= 1
         here, there = stack[depth, 0], stack[depth, 1]
         apart = targets.centre[here] - nodes.centre[there]
-        r, rho = targets.radius[here], _source_radius(mesh, there)
+        r = targets.radius[here]
+        rho = nodes.radius[there] + sources.box_puncture[there]
         distance = modulus(apart)
         larger, clear = (r, distance - rho) if r > rho else (rho, distance - r)
         if len(moments) and larger <= slowest * clear:
@@ -139,9 +138,9 @@ def _interact(
                 slots = nodes.order[first : min(first + RUN, nodes.end[there])]
                 for start in range(targets.start[here], targets.end[here], WIDTH):
                     count = targets.end[here] - start
-                    add_cauchy(mesh, slots, weights, targets, room, sums, start, count)
+                    add_cauchy(places, slots, weights, points, room, sums, start, count)
                     if weights.cauchy < len(weights.rows):
-                        add_logarithms(mesh, slots, weights, room, sums, start, count)
+                        add_logarithms(sources.run, slots, weights, room, sums, start, count)
 
 
 @kernel

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..mesh.arcs import local
+from ..mesh.arcs import Arcs, local
 from ..mesh.discretisation import ANCHOR, DEPTH, DZ, OFFSET, PROFILE, SHRINK, SLOPE, S, U, V
 from ..mesh.taper import mapped
 from ..support.inputs import Array
@@ -193,11 +193,9 @@ def _place(
 
 
 @routine
-def _residues(
-    table: Table, face: int, x: complex, rest: complex, root: Array, found: Array
-) -> None:
+def _residues(arcs: Arcs, face: int, x: complex, rest: complex, root: Array, found: Array) -> None:
     """Give each kernel its coefficients of 1 / (s - s*) and of 1 / (s - s*)^2."""
-    arcs, u, v, dz = table.arcs, root[0], root[1], root[2]
+    u, v, dz = root[0], root[1], root[2]
     is_loop = arcs.orders[face, 0] == 0
     rate = 1 + 0j if is_loop else u * v
     anchor, offset, mirrored = local(arcs, face, u.conjugate(), v.conjugate())
@@ -390,7 +388,7 @@ def weigh(
                 continue
             if kinds.size > 1 or kinds[0] != CAUCHY:
                 residues[SQUARE, 0] = doubles
-                _residues(table, face, x, rest, roots[k], residues)
+                _residues(arcs, face, x, rest, roots[k], residues)
             own_side = roots[k, 5].real
             for image in range(1 if is_loop else 2):
                 side, s = own_side * (1 - 2 * image), roots[k, 3]

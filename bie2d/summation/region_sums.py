@@ -153,7 +153,7 @@ class RegionSums:
     def _chunks(self) -> list[Chunk]:
         """The targets, in a tree for each thread."""
         z = self.targets.z
-        leaf_size = leaf_size_for(self.boundary.mesh, z.size)
+        leaf_size = leaf_size_for(self.boundary.sources.tree, z.size)
         groups = np.array_split(np.arange(z.size), self._workers if z.size > _MANY_TARGETS else 1)
         trees = (with_rests(build_tree(z, own, leaf_size), self.targets.rest) for own in groups)
         nothing: Any = None  # only the plain sum is taken over these
@@ -164,11 +164,11 @@ class RegionSums:
         if not parts:
             return np.zeros(self.targets.z.size)
         boundary = self.boundary
-        mesh = self.boundary.mesh
+        nodes = boundary.sources
         leading = parts[0][1].shape[:-1]
         count, faces = math.prod(leading), boundary.counts.size
         slots = np.zeros((count, 2 * boundary.size + faces * (1 + EXTRA) + WIDTH), complex)
-        plain = np.zeros((count, mesh.z.size), complex)
+        plain = np.zeros((count, nodes.z.size), complex)
         work = np.empty(boundary.counts.max(), complex)
         for role, density in parts:
             rows = np.ascontiguousarray(density.reshape(count, -1), complex)
@@ -177,14 +177,14 @@ class RegionSums:
             plain[:, : boundary.size] = rows * boundary.step
         sums = self._plain(kind, plain)
         weights = self.keep_weights()[self._kinds.index(max(kind, CAUCHY))]
-        sources = boundary.first, mesh.z, mesh.rest, mesh.puncture
+        sources = boundary.first, nodes.z, nodes.rest, nodes.puncture
         given = self.targets, self.pairs, kind, weights, slots, plain
         _add_near(*sources, *given, np.empty(WIDTH, complex), sums)
         return sums.reshape(*leading, -1)
 
     def _plain(self, kind: int, plain: Array) -> Array:
         """Return the punctured trapezoidal sums, by the multipole method if that pays."""
-        mesh = self.boundary.mesh
+        sources = self.boundary.sources
         zero = np.zeros(plain.shape[1], complex)
         if kind == _LOGARITHM:  # the first row is always a Cauchy sum
             each = [Weights(np.vstack([zero, plain]), 1, False)]
@@ -196,14 +196,14 @@ class RegionSums:
             rows = np.zeros((1 + (kind == LEVER), zero.size), complex)
             each = [Weights(rows, len(rows), kind == LEVER, row) for row in plain]
         count = self.targets.z.size
-        direct = count * mesh.z.size <= _DIRECT or count < _FEW_TARGETS
+        direct = count * sources.z.size <= _DIRECT or count < _FEW_TARGETS
         sums = np.empty((len(plain), count), complex)
         for k, weights in enumerate(each):
-            moments = None if direct else moments_of(mesh, weights, self._workers)
+            moments = None if direct else moments_of(sources, weights, self._workers)
             filled = slice(None) if kind < TURN else slice(k, k + 1)
 
             def fill(chunk: Chunk) -> None:
-                found = punctured_sums(mesh, weights, chunk, moments, self._accuracy)  # noqa: B023
+                found = punctured_sums(sources, weights, chunk, moments, self._accuracy)  # noqa: B023
                 found = found[-len(plain) :] if kind < TURN else found[:1]
                 sums[filled, chunk.labels] = found[:, : chunk.labels.size]  # noqa: B023
 

@@ -101,9 +101,9 @@ def locate(
     return images[0j]._replace(lost=lost, images=images, far=far)
 
 
-def leaf_size_for(mesh: Mesh, targets: int) -> int:
+def leaf_size_for(nodes: Tree, targets: int) -> int:
     """Return how many targets a leaf holds: more where they outnumber the nodes."""
-    return int(min(max(24 * (targets / mesh.tree.order.size) ** 0.5, 48), 320))
+    return int(min(max(24 * (targets / nodes.order.size) ** 0.5, 48), 320))
 
 
 def report_lost(chunks: list[tuple[int, complex]]) -> None:

@@ -37,7 +37,7 @@ class Stencils(NamedTuple):
 def stencils_for(mesh: Mesh, rows: Rows, with_poles: bool, workers: int) -> list[Stencils]:
     """Return the stencils of finite targets, in parts for threads."""
     sides = np.zeros(mesh.size.size)
-    leaf_size = leaf_size_for(mesh, rows.z.size)
+    leaf_size = leaf_size_for(mesh.tree, rows.z.size)
     lost = []
 
     def work(labels: Array) -> Stencils:
