@@ -14,7 +14,8 @@ from ..mesh.grid import coarsest_mesh
 from ..mesh.projection import project
 from ..paths import fourier
 from ..paths.chain import Chain, Path
-from ..paths.loop import CuspError, Loop
+from ..paths.loop import Loop
+from ..paths.survey import CuspError
 from ..support.errors import GeometryError, GeometryNotice, place, warn
 from ..support.inputs import Array, as_pairs, as_real
 from ..support.limits import MAX_EDGES

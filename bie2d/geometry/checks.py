@@ -9,7 +9,8 @@ from ..mesh.contacts import find_contacts, first_clash
 from ..mesh.grid import coarsest_mesh
 from ..paths import fourier
 from ..paths.edge import Edge
-from ..paths.loop import CuspError, Loop, check_range, farthest
+from ..paths.loop import Loop, check_range
+from ..paths.survey import CuspError, farthest
 from ..support.aliases import Values
 from ..support.errors import GeometryError, place, warn
 from ..support.inputs import EPS, Array, as_count, as_point, numeric, point_list

@@ -243,7 +243,8 @@ class Curve(Immutable):
     @property
     def n(self) -> int:
         """The number of nodes."""
-        return self._trace.n if isinstance(self._trace, GradedChain) else self._nodes.size
+        trace = self._path if isinstance(self._path, Loop) else self._trace
+        return trace.n if isinstance(trace, GradedChain) else self._nodes.size
 
     @property
     def t(self) -> Array:

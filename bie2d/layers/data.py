@@ -119,7 +119,8 @@ class Datum:
         self.noise = 0.0  # the rounding of a function in which terms cancel
         self.is_complex = False  # whether any value seen so far was
         if self._function is None:
-            if (constant := _plain_constant(given, components)) is not None:
+            constant = None if isinstance(given, np.ndarray) else _plain_constant(given, components)
+            if constant is not None:
                 self.modes = np.array([constant])  # placing a chain's nodes takes a while
                 self.is_complex = components == 2
                 return

@@ -108,9 +108,8 @@ def _parts(
 ) -> list[Source]:
     if error > _UNRESOLVED * trace.offset:
         warn(f"{datum.name} is not smooth: it is resolved only to {error:.0e} of its size")
-    parts = [series + 0j]
-    if components == 1:
-        parts = [real_part(trace, series / unit) for unit in (1, 1j)[: 1 + datum.is_complex]]
-    return [
-        Source(trace, double=trace.orientation * p) if double else Source(trace, p) for p in parts
-    ]
+    series = series * complex(trace.orientation if double else 1)
+    parts = [series if components == 2 else real_part(trace, series)]
+    if components == 1 and datum.is_complex:
+        parts.append(real_part(trace, series / 1j))
+    return [Source(trace, double=part) if double else Source(trace, part) for part in parts]

@@ -41,9 +41,12 @@ class Integrals:
         self._parts: list[list[tuple[int, complex]]] = []
         self.totals = []
         for fields in zip(*(each.logs for each in densities)):
-            means = np.concatenate(fields, axis=None)
-            self.totals.append(2 * np.pi * np.add.reduce(means))
             self._parts.append([])
+            if not any(isinstance(field, np.ndarray) or field for field in fields):
+                self.totals.append(0.0)
+                continue
+            means = np.concatenate(fields, axis=None)
+            self.totals.append(2 * np.pi * means.sum())
             for part, factor in (np.real, 1), (np.imag, 1j):
                 if np.count_nonzero(part(means)):
                     self._parts[-1].append((len(rows), factor))

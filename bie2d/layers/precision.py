@@ -52,16 +52,18 @@ class WeakSpots(NamedTuple):
             )
 
 
-def weak_spots(mesh: Mesh, order: int, extents: Array, modes: list[tuple[int, int]]) -> WeakSpots:
+def weak_spots(
+    mesh: Mesh, order: int, extents: list[float], modes: list[tuple[int, int]]
+) -> WeakSpots:
     """Find the spots, given each curve's size and its numbers of single and double modes."""
-    even = 2 * np.pi * extents / mesh.size
     steps = np.abs(mesh.step)
-    slots = (steps < (even / _CROWDED)[mesh.curve]).nonzero()[0]
-    if not slots.size:
-        return WeakSpots(order, slots, slots, slots)
-    slots = slots[mesh.gauge[slots] == 1]  # for chains: `near_vertices`
-    curves = mesh.curve[slots]
-    slowness = even[curves] / steps[slots]
+    even = [2 * np.pi * extent / size for extent, size in zip(extents, mesh.size.tolist())]
+    if _CROWDED * steps.item(steps.argmin()) >= max(even):
+        return WeakSpots(order, steps[:0], steps[:0], steps[:0])
+    steps[mesh.gauge != 1] = np.inf  # for chains: `near_vertices`
+    slowness = np.take(even, mesh.curve) / steps
+    slots = np.flatnonzero(slowness > _CROWDED)
+    curves, slowness = mesh.curve[slots], slowness[slots]
     single, double = np.maximum(np.array(modes)[curves].T / (2 * np.pi), 1)
     if order:  # a single layer is one derivative smoother than its density
         error = (
@@ -69,7 +71,7 @@ def weak_spots(mesh: Mesh, order: int, extents: Array, modes: list[tuple[int, in
         )
     else:
         error = _EXTENDED_EPS * _MARGIN**2 * slowness
-    spacing = extents[curves] / (slowness * np.maximum(single, double))
+    spacing = np.take(extents, curves) / (slowness * np.maximum(single, double))
     weak = error > _TOLERATED[order]
     return WeakSpots(order, mesh.z[slots[weak]], spacing[weak], error[weak])
 

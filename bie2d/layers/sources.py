@@ -1,7 +1,7 @@
 """Layers on curves, and their evaluation on grids chosen from the data."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -292,7 +292,7 @@ class Layers(Caching):
         """Warn if rounding spoils the quantity at any of the points; return where it has none."""
         if quantity.order not in self._spots:
             mesh = self._prepared(quantity.formula).sum.mesh
-            extents = np.array([source.trace.extent for source in self.sources])
+            extents = [source.trace.extent for source in self.sources]
             modes = [(source.single.size, source.double.size) for source in self.sources]
             self._spots[quantity.order] = weak_spots(mesh, quantity.order, extents, modes)
         self._spots[quantity.order].check(points)
@@ -328,8 +328,8 @@ class Layers(Caching):
             for batch, size in batches_of(traces, pending):
                 grid = grid_of(traces, batch, size)
                 densities = self._densities(formula, grid)
-                needed = self._needed(densities, size) if remaining else np.zeros(1)
-                if needed.max() > size:
+                needed = self._needed(densities, size) if remaining else None
+                if needed is not None:
                     sizes.update(zip(batch, (self._allowed(n, size) for n in needed)))
                 elif self._oversampling > 1:
                     grid = grid_of(traces, batch, self._oversampling * size)
@@ -337,14 +337,16 @@ class Layers(Caching):
                 else:
                     yield grid, densities
 
-    def _needed(self, densities: Densities, size: int) -> Array:
-        rows = [fourier.needed_size(row, self.accuracy) for row in densities.cauchy]
-        needed = reduce(np.maximum, rows)
+    def _needed(self, densities: Densities, size: int) -> Array | None:
+        """Return the nodes that each curve needs, if some curve can get more than it has."""
+        if all(fourier.is_resolved(row, self.accuracy) for row in densities.cauchy):
+            return None
+        needed = np.max([fourier.needed_size(row, self.accuracy) for row in densities.cauchy], 0)
         if size >= MAX_GRID and needed.max() > size:
             reached = min(self.accuracy * (needed.max() / size) ** fourier.STENCIL, 1)
             warn(f"the density is too rough for {MAX_GRID:,} nodes: errors may reach {reached:.0e}")
-            return 0 * needed
-        return needed
+            return None
+        return needed if needed.max() > size else None
 
     @staticmethod
     def _allowed(needed: float, size: int) -> int:

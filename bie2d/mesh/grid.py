@@ -26,7 +26,7 @@ _PUNCTURE = 0.25
 # shortest would lose digits, so they are found in extended precision.
 _UNEVEN = 16
 _UNWEIGHTED = np.ones((1, 1))
-_LEAF_SIZE = 56
+_LEAF_SIZE = 40
 _LEAST_PUNCTURE = 1e-150  # keeps the radius of a box of one point from zero
 _BATCH_NODES = 2**16  # keeps NumPy's temporaries in the cache
 
@@ -77,7 +77,7 @@ class Grid:
         self.members, self.size = list(members), size
         self.traces = [traces[member] for member in members]
         self.h = self.log_weights = 2 * np.pi / size
-        z, rest, self.dz = np.empty((3, len(members), size), complex)
+        z, rest, self.dz = [np.empty((len(members), size), complex) for _ in range(3)]
         self.positions = z, rest
         self._reach = np.empty(z.shape)
         means = np.array([loop.mean for loop in self.traces], complex)
@@ -250,10 +250,9 @@ def build_mesh(grids: Sequence[AnyGrid], lattice: Lattice | None = None) -> Mesh
     curves = sum(len(grid.members) for grid in grids)
     nodes = sum(len(grid.members) * grid.size for grid in grids)
     slots = nodes + 2 * HALF_STENCIL * curves
-    z, rest, step = np.empty((3, slots), complex)
-    puncture, reach, gauge, slack = np.empty((4, slots))
-    run, curve = np.empty((2, slots), np.int64)
-    first, size = np.empty((2, curves), np.int64)
+    z, rest, step = [np.empty(slots, complex) for _ in range(3)]
+    puncture, reach, gauge, slack = [np.empty(slots) for _ in range(4)]
+    run, curve, first, size = [np.empty(n, np.int64) for n in (slots, slots, curves, curves)]
     rounding = np.empty(curves)
     fields = z, rest, step, puncture, reach, gauge, slack, run, curve, first, size, rounding
     labels = np.empty(nodes, np.int64)
@@ -269,7 +268,7 @@ def build_mesh(grids: Sequence[AnyGrid], lattice: Lattice | None = None) -> Mesh
         given = *positions, grid.h * grid.dz, grid.reach(), grid.gauge(), grid.slack(), weights
         slot, node = _lay_out(given, members, fields, labels, slot, node)
     tree = build_tree(z, labels, _LEAF_SIZE)
-    box_puncture, box_reach = np.empty((2, tree.child.size))
+    box_puncture, box_reach = np.empty(tree.child.size), np.empty(tree.child.size)
     _bound_boxes(tree, rest, puncture, reach, box_puncture, box_reach)
     return Mesh(*fields, tree, box_puncture, box_reach)
 

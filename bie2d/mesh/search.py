@@ -58,6 +58,13 @@ def _claim(mesh: Mesh, slot: int, targets: Tree, leaf: int, pairs: Array, found:
     return found
 
 
+@piece
+def _is_past(centre: complex, radius: float, node: complex, neighbour: complex) -> bool:
+    """Return whether a disk lies wholly beyond a node's neighbour, which is then the nearer."""
+    step = neighbour - node
+    return ((centre - neighbour) * step.conjugate()).real > radius * modulus(step)
+
+
 @kernel
 def _search(mesh: Mesh, targets: Tree, stack: Array, pairs: Array) -> int:
     """Fill `pairs` as far as they fit, and return how many there are."""
@@ -82,6 +89,12 @@ def _search(mesh: Mesh, targets: Tree, stack: Array, pairs: Array) -> int:
             for position in range(nodes.start[box], nodes.end[box]):
                 slot = nodes.order[position]
                 away = (mesh.z[slot] - centre) + mesh.rest[slot]
-                if mesh.reach[slot] > 0 and modulus(away) <= radius + mesh.reach[slot]:
+                if not (mesh.reach[slot] > 0 and modulus(away) <= radius + mesh.reach[slot]):
+                    continue
+                node = mesh.z[slot]
+                if mesh.gauge[slot] != 1 or not (
+                    _is_past(centre, radius, node, mesh.z[slot + 1])
+                    or _is_past(centre, radius, node, mesh.z[slot - 1])
+                ):
                     found = _claim(mesh, slot, targets, leaf, pairs, found)
     return found

@@ -28,6 +28,21 @@ def bandwidths(
     return tops, moments
 
 
+@kernel
+def largest_sum(samples: Array, weights: Array) -> float:
+    """Return the most that weights make of any run of periodic samples, over its row's size."""
+    n, worst = samples.shape[1], 0.0
+    for row in range(len(samples)):
+        unit = _largest(samples[row])
+        for j in range(n):
+            real = imag = 0.0
+            for k in range(weights.size):
+                z = samples[row, j - k]
+                real, imag = real + weights[k] * z.real, imag + weights[k] * z.imag
+            worst = max(worst, modulus(_over(complex(real, imag), unit)))
+    return worst
+
+
 @piece
 def _over(z: complex, unit: float) -> complex:
     return complex(z.real / unit, z.imag / unit)

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from ..support.inputs import EPS, Array, frozen
-from ..support.jit import kernel
-from ..support.lane_math import scaled
+from ..support.lanes import WIDTH
 from ..support.limits import MAX_SAMPLES
-from .bandwidth import bandwidths
+from .bandwidth import bandwidths, largest_sum
+from .short_series import MOST_MODES, summed
 
 HALF_STENCIL = 10  # finite differences use this many nodes on each side
 STENCIL = 2 * HALF_STENCIL + 1
@@ -26,8 +26,10 @@ _SCAN_SHIFT = 0.3819660112501051
 SHAPE_SCAN, DATA_SCAN = 2**14, 2**11  # steps at which users' functions are looked at
 _OFFSETS = np.arange(-HALF_STENCIL, HALF_STENCIL + 1)
 _BARYCENTRIC = np.array([(-1.0) ** k * comb(STENCIL - 1, k) for k in range(STENCIL)])
+# The 21st difference over 2^21. The stencil errs between nodes by about a fifth of it.
+_DIFFERENCE = np.array([(-1.0) ** k * comb(STENCIL, k) for k in range(STENCIL + 1)]) / 2**STENCIL
 _FEW_MODES = 33  # up to here, summing the series beats interpolating a fine grid
-_FEW_TERMS = 2**15  # over all rows and nodes; so few are summed in less time than an FFT starts in
+_FEW_TERMS = 2**16  # over all rows and nodes; so few are summed in less time than an FFT starts in
 _BLOCK = 2**14
 
 
@@ -91,38 +93,9 @@ def sample(modes: Array, n: int, shift: float = 0.0) -> Array:
     """Return the series at `parameters(n, shift)`."""
     if shift:
         modes = modes * np.exp(2j * np.pi * shift / n * orders(modes))
-    if modes.size * n > _FEW_TERMS or modes.dtype != complex:
-        return values_of(spectrum_of(modes, n))
-    values = np.empty((*modes.shape[:-1], n), complex)
-    _sum_series(modes.ravel(), _roots_of_unity(n), values.ravel())
-    return values
-
-
-@lru_cache(32)
-def _roots_of_unity(n: int) -> Array:
-    return np.exp(8j * np.arctan(np.longdouble(1)) / n * np.arange(n)).astype(complex)
-
-
-@kernel
-def _sum_series(modes: Array, roots: Array, values: Array) -> None:
-    """Sum flattened rows of modes term by term. Cosines and sines serve both t and -t."""
-    n = roots.size
-    rows = values.size // n
-    for row in range(rows):
-        count = modes.size // rows
-        middle = row * count + count // 2
-        for j in range(n // 2 + 1):
-            even = odd = 0j
-            power = j * (count // 2) % n
-            for k in range(count // 2, 0, -1):
-                ahead, behind = modes[np.uint64(middle + k)], modes[np.uint64(middle - k)]
-                root = roots[np.uint64(power)]
-                even += scaled(ahead + behind, root.real)
-                odd += scaled(ahead - behind, root.imag)
-                power += n - j if power < j else -j
-            turned = complex(-odd.imag, odd.real)
-            values[row * n + (n - j) % n] = modes[middle] + (even - turned)
-            values[row * n + j] = modes[middle] + (even + turned)
+    if modes.shape[-1] <= MOST_MODES and modes.size * n <= _FEW_TERMS and n >= WIDTH:
+        return summed(np.ascontiguousarray(modes, complex), n)
+    return values_of(spectrum_of(modes, n))
 
 
 def resample(samples: Array, n: int) -> Array:
@@ -208,6 +181,11 @@ def needed_size(samples: Array, accuracy: float) -> Array:
     """Return, for each row, how many nodes let the stencil interpolate it to `accuracy`."""
     spectra = np.fft.fft(samples, norm="forward")
     return size_for(bandwidths(samples, spectra, order=STENCIL)[1], accuracy)
+
+
+def is_resolved(samples: Array, accuracy: float) -> bool:
+    """Return whether differences show that no row needs more nodes. That takes no FFT."""
+    return largest_sum(np.ascontiguousarray(samples, complex), _DIFFERENCE) <= accuracy
 
 
 def size_for(moment: Any, accuracy: float) -> Any:

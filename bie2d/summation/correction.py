@@ -34,13 +34,13 @@ def _correct(
     work, series = room[0], room[1]
     for row in range(weights.cauchy):
         into, first = (0, 2) if weights.lever and row == 1 else (row, 0)
-        slots[0] = -1
+        slots[0], degree = -1, 0
         for start in range(0, len(pairs), WIDTH):
             if take_slots(pairs, start, slots):
-                differentiate(weights.rows[row], slots, work, series)
+                degree = differentiate(weights.rows[row], slots, work, series)
             w = load(roots.w, start)
             square, even, odd = w * w, spread(0j), spread(0j)
-            for k in range(STENCIL - 1, 0, -2):  # two chains, to hide the latency
+            for k in range(degree, 0, -2):  # two chains, to hide the latency
                 even = multiply_add(even, square, get(series, k - 1))
                 odd = multiply_add(odd, square, get(series, k))
             change = load(roots.factors, (first, start)) * (even + w * odd)

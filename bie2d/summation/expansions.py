@@ -13,13 +13,13 @@ import numpy as np
 from ..support.inputs import Array
 from ..support.jit import piece
 from ..support.lane_math import powers
-from ..support.lanes import WIDTH, load, multiply_add, spread, store
+from ..support.lanes import WIDTH, join, load, multiply_add, spread, store
 from .weights import Weights
 
 Lanes = Any
 
 TERMS = 48  # at full accuracy series converge at a rate of 1/2 or less, and 2^-48 is 4e-15
-WORK = 4 * TERMS  # the scratch that a move needs
+WORK = 2, 4 * TERMS  # the scratch that a move needs: real parts, and imaginary ones
 
 _FACTORIALS = np.cumprod(np.maximum(np.arange(float(TERMS)), 1))
 _RECIPROCALS = 1 / _FACTORIALS
@@ -34,17 +34,38 @@ _CONVERSIONS = np.array(
 
 
 @piece
-def add_source(moments: Array, away: complex, inverse: float, weights: Weights, slot: int) -> None:
-    """Add one node, `away` from the centre of a box of radius 1 / inverse, to all its moments."""
-    for row in range(len(moments)):
-        weight = weights.rows[row, slot]
-        if weights.lever and row == 0:
-            weight += away.conjugate() * weights.rows[1, slot]
-        power, stride = powers(away * inverse)
-        power = power * weight
-        for k in range(0, TERMS, WIDTH):
-            store(moments, (row, k), load(moments, (row, k)) + power)
-            power = power * stride
+def _held(work: Array, k: int) -> Lanes:
+    """Parts that are kept apart load without the shuffles that complex numbers take."""
+    return join(load(work, (0, k)), load(work, (1, k)))
+
+
+@piece
+def _hold(work: Array, k: int, value: Lanes) -> None:
+    store(work, (0, k), value.real)
+    store(work, (1, k), value.imag)
+
+
+@piece
+def _term(work: Array, k: int) -> complex:
+    return complex(work[0, np.uint64(k)], work[1, np.uint64(k)])
+
+
+@piece
+def add_source(work: Array, offset: complex, weight: complex) -> None:
+    """Add one node, `offset` radii from the centre of a box, to the moments that `work` holds."""
+    power, stride = powers(offset)
+    power = power * weight
+    for k in range(0, TERMS, WIDTH):
+        _hold(work, k, _held(work, k) + power)
+        power = power * stride
+
+
+@piece
+def take_sources(work: Array, moments: Array) -> None:
+    """Move those to one row of moments, and leave zeros."""
+    for k in range(0, TERMS, WIDTH):
+        store(moments, k, _held(work, k))
+        _hold(work, k, spread(0j))
 
 
 @piece
@@ -75,20 +96,20 @@ def shift(
     kernel, padded = 3 * TERMS, TERMS
     power, stride = powers(offset)
     for k in range(0, TERMS, WIDTH):
-        store(work, kernel + k, power * load(_RECIPROCALS, k))
+        _hold(work, kernel + k, power * load(_RECIPROCALS, k))
         power = power * stride
     shrink, shrink_stride = powers(complex(ratio, 0.0))
     for row in range(len(given)):
         scale = shrink.real
         for k in range(0, TERMS, WIDTH):
             factor = scale * load(_RECIPROCALS, k) if up else load(_FACTORIALS, k)
-            store(work, padded + k, _terms(given, row, k, arm) * factor)
+            _hold(work, padded + k, _terms(given, row, k, arm) * factor)
             scale = scale * shrink_stride.real
         scale, direction = shrink.real, -1 if up else 1
         for k in range(0, TERMS, WIDTH):
             total = spread(0j)
             for m in range(k + WIDTH if up else TERMS - k):
-                total = total + load(work, padded + k + direction * m) * work[np.uint64(kernel + m)]
+                total = total + _held(work, padded + k + direction * m) * _term(work, kernel + m)
             factor = load(_FACTORIALS, k) if up else scale * load(_RECIPROCALS, k)
             store(result, (row, k), load(result, (row, k)) + total * factor)
             scale = scale * shrink_stride.real
@@ -110,14 +131,14 @@ def convert(
     for row in range(len(moments)):
         kind, power = int(row >= weights.cauchy), inward
         for k in range(0, terms, WIDTH):
-            store(work, k, _terms(moments, row, k, -apart * weights.lever) * power)
+            _hold(work, k, _terms(moments, row, k, -apart * weights.lever) * power)
             power = power * inward_stride
         power = outward * (-1 + 0j if kind else -inverse)
         for j in range(0, terms, WIDTH):
             even = odd = spread(0j)
             for k in range(0, min(terms, degree - j), 2):
-                even = even + load(_CONVERSIONS, (kind, k, j)) * work[np.uint64(k)]
-                odd = odd + load(_CONVERSIONS, (kind, k + 1, j)) * work[np.uint64(k + 1)]
+                even = even + load(_CONVERSIONS, (kind, k, j)) * _term(work, k)
+                odd = odd + load(_CONVERSIONS, (kind, k + 1, j)) * _term(work, k + 1)
             store(local, (row, j), load(local, (row, j)) + (even + odd) * power)
             power = power * outward_stride
         if kind:

@@ -16,7 +16,16 @@ from ..support.lane_math import accumulate, modulus, scratch
 from ..support.lanes import WIDTH, conjugate, load
 from ..support.threads import run
 from .direct import RUN, add_cauchy, add_logarithms
-from .expansions import TERMS, WORK, add_dipole, add_source, convert, local_value, shift
+from .expansions import (
+    TERMS,
+    WORK,
+    add_dipole,
+    add_source,
+    convert,
+    local_value,
+    shift,
+    take_sources,
+)
 from .sources import Sources
 from .targets import Chunk
 from .weights import Weights
@@ -33,7 +42,7 @@ def moments_of(sources: Sources, weights: Weights, workers: int) -> Array:
     moments = np.zeros((boxes, len(weights.rows), TERMS), complex)
 
     def fill(part: range) -> None:
-        _moments(sources, weights, part.start, part.stop, np.zeros(WORK, complex), moments)
+        _moments(sources, weights, part.start, part.stop, np.zeros(WORK), moments)
 
     if boxes <= _BOXES_AT_ONCE:
         fill(range(boxes))
@@ -53,7 +62,7 @@ def punctured_sums(
     local = np.zeros(
         (0 if moments is None else targets.child.size, len(weights.rows), TERMS), complex
     )
-    work = np.zeros(WORK, complex)
+    work = np.zeros(WORK)
     stack = np.empty((STACK, 2), np.int64)
     series = local if moments is None else moments
     digits = math.log(accuracy)
@@ -91,11 +100,18 @@ def _moments(
                     moments[child], moments[box], away * inverse, ratio, arm, np.bool_(True), work
                 )
             continue
-        for position in range(tree.start[box], tree.end[box]):
-            slot = tree.order[position]
-            away = (sources.z[slot] - centre) + sources.rest[slot]
-            add_source(moments[box], away, inverse, weights, slot)
-            if weights.squares.size and weights.squares[slot] != 0:
+        slots = tree.order[tree.start[box] : tree.end[box]]
+        for row in range(len(weights.rows)):
+            for slot in slots:
+                away = (sources.z[slot] - centre) + sources.rest[slot]
+                weight = weights.rows[row, slot]
+                if weights.lever and row == 0:
+                    weight += away.conjugate() * weights.rows[1, slot]
+                add_source(work, away * inverse, weight)
+            take_sources(work, moments[box, row])
+        for slot in slots[: weights.squares.size]:
+            if weights.squares[slot] != 0:
+                away = (sources.z[slot] - centre) + sources.rest[slot]
                 weight = weights.squares[slot]
                 for row in range(int(weights.lever), -1, -1):
                     add_dipole(moments[box, row], away, inverse, weight)
@@ -143,6 +159,16 @@ def _interact(
                         add_logarithms(sources.run, slots, weights, room, sums, start, count)
 
 
+@piece
+def _has_terms(series: Array) -> bool:
+    """The largest boxes of targets are far from no sources, and have nothing to hand down."""
+    for row in range(len(series)):
+        for k in range(TERMS):
+            if series[row, k] != 0:
+                return True
+    return False
+
+
 @kernel
 def _hand_down(targets: Tree, lever: bool, work: Array, local: Array, sums: Array) -> None:
     """Pass the local series from the root to the leaves, and evaluate them there."""
@@ -150,7 +176,7 @@ def _hand_down(targets: Tree, lever: bool, work: Array, local: Array, sums: Arra
         centre = targets.centre[box]
         inverse = _inverse(targets.radius[box])
         if targets.child[box]:
-            for child in range(targets.child[box], targets.child[box] + 2):
+            for child in range(targets.child[box], targets.child[box] + 2 * _has_terms(local[box])):
                 away, ratio = targets.centre[child] - centre, targets.radius[child] * inverse
                 shift(
                     local[box],

@@ -72,40 +72,42 @@ def find_roots(
     is -1. For 0 it gets the principal value.
     """
     size = -(-len(pairs) // WIDTH) * WIDTH
-    roots = Roots(
-        np.empty(size, complex), np.empty((2 + 2 * lever, size), complex), *np.empty((2, size))
-    )
+    factors = np.empty((2 + 2 * lever, size), complex)
+    roots = Roots(np.empty(size, complex), factors, np.empty(size), np.empty(size))
     slots = np.empty(WIDTH, np.int64)
     return roots, _find(mesh, targets, pairs, sides, slots, scratch(3, STENCIL), roots)
 
 
 @piece
-def _polynomial(series: Array, w: Lanes) -> tuple[Lanes, Lanes]:
+def _polynomial(series: Array, degree: int, w: Lanes) -> tuple[Lanes, Lanes]:
     """Return P(w) and P'(w), from its even and odd parts. Two chains at a time fit the registers."""
     square = w * w
-    even = get(series, STENCIL - 1)
+    even = get(series, degree)
     odd = even_slope = odd_slope = spread(0j)
-    for k in range(STENCIL - 3, -1, -2):
+    for k in range(degree - 2, -1, -2):
         even_slope = multiply_add(even_slope, square, even)
         even = multiply_add(even, square, get(series, k))
-    for k in range(STENCIL - 2, -1, -2):
+    for k in range(degree - 1, -1, -2):
         odd_slope = multiply_add(odd_slope, square, odd)
         odd = multiply_add(odd, square, get(series, k))
     return even + w * odd, odd + (w + w) * (even_slope + w * odd_slope)
 
 
 @piece
-def _newton(series: Array, offset: Lanes, w: Lanes, fresh: bool) -> tuple[Lanes, Lanes, Lanes, int]:
+def _newton(
+    series: Array, degree: int, offset: Lanes, w: Lanes, fresh: bool
+) -> tuple[Lanes, Lanes, Lanes, int]:
     """Solve w P(w) = offset. Return w, P(w), P'(w), and the lanes that did not settle."""
-    value, slope = (get(series, 0), get(series, 1)) if fresh else _polynomial(series, w)
+    value, slope = (get(series, 0), get(series, 1)) if fresh else _polynomial(series, degree, w)
     moving = 0
     for _ in range(_ITERATIONS):
         step = (offset - w * value) / (value + w * slope)
         size = squared_modulus(step)
-        step = step * where(size > _LONGEST_STEP**2, _LONGEST_STEP / root(size), 1.0)
+        if bits(size > _LONGEST_STEP**2):
+            step = step * where(size > _LONGEST_STEP**2, _LONGEST_STEP / root(size), 1.0)
         trusted = squared_modulus(w) < _TRUSTED**2
         w = where(trusted, w + step, w)
-        value, slope = _polynomial(series, w)
+        value, slope = _polynomial(series, degree, w)
         moving = bits(trusted & (size > _SETTLED**2))
         if not moving:
             break
@@ -147,12 +149,12 @@ def _find(
     mesh: Mesh, targets: Tree, pairs: Array, sides: Array, slots: Array, room: Array, roots: Roots
 ) -> int:
     work, series, node = room[0], room[1], room[2]
-    lost = 0
+    lost = degree = np.int64(0)
     slots[0] = -1
     for start in range(0, len(pairs), WIDTH):
         if take_slots(pairs, start, slots):
-            differentiate(mesh.step, slots, work, series)
-            for k in range(1, STENCIL):
+            degree = differentiate(mesh.step, slots, work, series)
+            for k in range(1, degree + 1):
                 put(series, k, get(series, k) * (1 / (k + 1)))
             for lane in range(WIDTH):
                 slot, curve = slots[lane], mesh.curve[slots[lane]]
@@ -172,7 +174,7 @@ def _find(
         puncture, rounding = get(node, 2).real, get(node, 2).imag
         punctured = where(squared_modulus(offset) <= puncture * puncture, 1.0, 0.0)
 
-        w, value, slope, moving = _newton(series, offset, get(node, 1), fresh)
+        w, value, slope, moving = _newton(series, degree, offset, get(node, 1), fresh)
         speed = value + w * slope
         across, along = w.imag * w.imag, w.real * w.real
         counts = (across < (BAND + 0.5) ** 2) & (along < _ALONG**2)
@@ -190,7 +192,7 @@ def _find(
         if (
             len(roots.factors) > 2
         ):  # conj(z - x) continues off the axis as w mirrored - conj(offset)
-            mirrored = conjugate(_polynomial(series, conjugate(w))[0])
+            mirrored = conjugate(_polynomial(series, degree, conjugate(w))[0])
             of_slope = slope_factor * (w * mirrored - conjugate(offset))
             of_value = slope_factor * mirrored - value_factor * conjugate(offset)
             store(roots.factors, (2, start), where(counts, of_slope, 0.0))

@@ -49,12 +49,13 @@ def scratch(*shape: int) -> Any:
 
     Each thread gets the same room again, with whatever was left in it.
     """
-    if shape not in _ROOMS.by_shape:
+    rooms = _ROOMS.by_shape
+    if shape not in rooms:
         size = 2 * WIDTH * math.prod(shape)
         room = np.zeros(size + WIDTH)
         start = -room.ctypes.data % _CACHE_LINE // room.itemsize
-        _ROOMS.by_shape[shape] = room[start : start + size].reshape(*shape, 2 * WIDTH)
-    return _ROOMS.by_shape[shape]
+        rooms[shape] = room[start : start + size].reshape(*shape, 2 * WIDTH)
+    return rooms[shape]
 
 
 @piece
@@ -78,12 +79,6 @@ def put_lane(room: Any, row: int, lane: int, value: complex) -> None:
 def modulus(z: complex) -> float:
     """Return |z| of one number, faster than `abs` where its square is known not to overflow."""
     return np.sqrt(z.real * z.real + z.imag * z.imag)
-
-
-@piece
-def scaled(z: complex, factor: float) -> complex:
-    """Return z times a real number, which `*` would first make complex."""
-    return complex(z.real * factor, z.imag * factor)
 
 
 @piece

@@ -1,0 +1,50 @@
+"""Fourier series of few terms, summed directly in less time than an FFT takes to start."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..support.inputs import Array
+from ..support.jit import kernel
+from ..support.lane_math import get, put, scratch
+from ..support.lanes import WIDTH, gather, join, spread, store
+
+MOST_MODES = 33
+
+
+def summed(modes: Array, n: int) -> Array:
+    """Return rows of complex modes at n equal steps. There are at least WIDTH of those."""
+    values = np.empty((*modes.shape[:-1], n), complex)
+    roots = _roots_of_unity(n)
+    _sum(modes.ravel(), roots, np.empty(WIDTH, np.int64), scratch(MOST_MODES), values.ravel())
+    return values
+
+
+@lru_cache(32)
+def _roots_of_unity(n: int) -> Array:
+    return np.exp(8j * np.arctan(np.longdouble(1)) / n * np.arange(n)).astype(complex)
+
+
+@kernel
+def _sum(modes: Array, roots: Array, powers: Array, waves: Array, values: Array) -> None:
+    n = roots.size
+    rows = values.size // n
+    count = modes.size // rows
+    for start in range(0, n, WIDTH):
+        j = min(start, n - WIDTH)  # the last lanes overlap those before them
+        for lane in range(WIDTH):
+            powers[lane] = 0
+        for k in range(1, count // 2 + 1):
+            for lane in range(WIDTH):
+                power = powers[lane] + j + lane
+                powers[lane] = power - n if power >= n else power
+            put(waves, k, gather(roots, powers, 0))
+        for row in range(rows):
+            middle = row * count + count // 2
+            even = odd = spread(0j)
+            for k in range(count // 2, 0, -1):
+                ahead, behind = modes[np.uint64(middle + k)], modes[np.uint64(middle - k)]
+                wave = get(waves, k)
+                even = even + wave.real * (ahead + behind)
+                odd = odd + wave.imag * (ahead - behind)
+            store(values, row * n + j, (even + join(0.0 - odd.imag, odd.real)) + modes[middle])
