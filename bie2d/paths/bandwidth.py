@@ -30,14 +30,17 @@ def bandwidths(
 
 @kernel
 def largest_sum(samples: Array, weights: Array) -> float:
-    """Return the most that weights make of any run of periodic samples, over its row's size."""
+    """Return the most that weights make of any run of periodic samples, over its row's size.
+
+    The weights are the first half of an odd set.
+    """
     n, worst = samples.shape[1], 0.0
     for row in range(len(samples)):
         unit = _largest(samples[row])
         for j in range(n):
             real = imag = 0.0
             for k in range(weights.size):
-                z = samples[row, j - k]
+                z = samples[row, j - k] - samples[row, j + k + 1 - 2 * weights.size]
                 real, imag = real + weights[k] * z.real, imag + weights[k] * z.imag
             worst = max(worst, modulus(_over(complex(real, imag), unit)))
     return worst

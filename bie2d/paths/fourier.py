@@ -15,7 +15,7 @@ from ..support.inputs import EPS, Array, frozen
 from ..support.lanes import WIDTH
 from ..support.limits import MAX_SAMPLES
 from .bandwidth import bandwidths, largest_sum
-from .short_series import MOST_MODES, summed
+from .short_transforms import MOST_MODES, TRANSFORMED, summed, transformed
 
 HALF_STENCIL = 10  # finite differences use this many nodes on each side
 STENCIL = 2 * HALF_STENCIL + 1
@@ -26,8 +26,10 @@ _SCAN_SHIFT = 0.3819660112501051
 SHAPE_SCAN, DATA_SCAN = 2**14, 2**11  # steps at which users' functions are looked at
 _OFFSETS = np.arange(-HALF_STENCIL, HALF_STENCIL + 1)
 _BARYCENTRIC = np.array([(-1.0) ** k * comb(STENCIL - 1, k) for k in range(STENCIL)])
-# The 21st difference over 2^21. The stencil errs between nodes by about a fifth of it.
-_DIFFERENCE = np.array([(-1.0) ** k * comb(STENCIL, k) for k in range(STENCIL + 1)]) / 2**STENCIL
+# Half of the 21st difference over 2^21. The stencil errs between nodes by about a fifth of it.
+_DIFFERENCE = (
+    np.array([(-1.0) ** k * comb(STENCIL, k) for k in range(HALF_STENCIL + 1)]) / 2**STENCIL
+)
 _FEW_MODES = 33  # up to here, summing the series beats interpolating a fine grid
 _FEW_TERMS = 2**16  # over all rows and nodes; so few are summed in less time than an FFT starts in
 _BLOCK = 2**14
@@ -163,8 +165,12 @@ def _blocks(t: Array) -> list[Array]:
 
 def clean_modes(samples: Array, scale: float | None = None) -> Array:
     """Return the modes of one row of samples, less the tail that is rounding at `scale`."""
-    mean = np.add.reduce(samples) / samples.size
-    spectrum = np.fft.fft(samples - mean, norm="forward")
+    samples = np.array(samples, complex)
+    if samples.size in TRANSFORMED:
+        mean, spectrum = transformed(samples)
+    else:
+        mean = complex(samples.mean())
+        spectrum = np.fft.fft(samples - mean, norm="forward")
     top = bandwidths(samples, spectrum, scale or 0.0)[0].item()
     spectrum[0] += mean
     return _centred(spectrum, top)

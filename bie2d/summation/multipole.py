@@ -120,8 +120,8 @@ def _moments(
 
 @kernel
 def _interact(
-    sources: Sources, weights: Weights, targets: Tree, moments: Array, digits: float, slowest: float,
-    stack: Array, room: Array, work: Array, local: Array, sums: Array,
+    sources: Sources, weights: Weights, targets: Tree, moments: Array, digits: float,
+    slowest: float, stack: Array, room: Array, work: Array, local: Array, sums: Array,
 ) -> None:  # fmt: skip
     nodes = sources.tree
     places = sources.z, sources.rest, sources.puncture

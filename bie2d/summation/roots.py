@@ -80,7 +80,7 @@ def find_roots(
 
 @piece
 def _polynomial(series: Array, degree: int, w: Lanes) -> tuple[Lanes, Lanes]:
-    """Return P(w) and P'(w), from its even and odd parts. Two chains at a time fit the registers."""
+    """Return P(w) and P'(w), from its even and odd parts. Two chains fit the registers."""
     square = w * w
     even = get(series, degree)
     odd = even_slope = odd_slope = spread(0j)
@@ -199,4 +199,4 @@ def _find(
             store(roots.factors, (3, start), where(counts, of_value, 0.0))
         store(roots.log_factor, start, where(counts, -0.5 * log(square), 0.0))
         store(roots.punctured, start, punctured)
-    return lost
+    return int(lost)

@@ -230,8 +230,8 @@ class Piece(NamedTuple):
     def spread(self, load: Load, kernels: Kernels) -> Source:
         """Return a single layer that carries a load, whose torque is about the centroid."""
         trace = self.trace
-        twist = load.about(trace.centroid - trace.mean).torque if kernels.motions == 3 else 0.0
-        net, twist = (part / (self.rim.medium or 1) for part in (load.net, twist))
+        torque = load.about(trace.centroid - trace.mean).torque if kernels.motions == 3 else 0.0
+        net, twist = (part / (self.rim.medium or 1) for part in (load.net, torque))
         if isinstance(trace, Loop):
             modes = 1j * trace.modes * (twist / np.sum(np.abs(trace.modes) ** 2))
             modes[modes.size // 2] = net

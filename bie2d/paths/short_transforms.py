@@ -1,4 +1,4 @@
-"""Fourier series of few terms, summed directly in less time than an FFT takes to start."""
+"""Fourier transforms so short that they end before NumPy's would have begun."""
 
 from functools import lru_cache
 
@@ -10,6 +10,7 @@ from ..support.lane_math import get, put, scratch
 from ..support.lanes import WIDTH, gather, join, spread, store
 
 MOST_MODES = 33
+TRANSFORMED = 32, 64, 128, 256, 512, 1024
 
 
 def summed(modes: Array, n: int) -> Array:
@@ -18,6 +19,12 @@ def summed(modes: Array, n: int) -> Array:
     roots = _roots_of_unity(n)
     _sum(modes.ravel(), roots, np.empty(WIDTH, np.int64), scratch(MOST_MODES), values.ravel())
     return values
+
+
+def transformed(samples: Array) -> tuple[complex, Array]:
+    """Return the mean of so many complex samples as are `TRANSFORMED`, and the rest's spectrum."""
+    spectrum = np.empty(samples.size, complex)
+    return _transform(samples, _roots_of_unity(samples.size), spectrum), spectrum
 
 
 @lru_cache(32)
@@ -48,3 +55,29 @@ def _sum(modes: Array, roots: Array, powers: Array, waves: Array, values: Array)
                 even = even + wave.real * (ahead + behind)
                 odd = odd + wave.imag * (ahead - behind)
             store(values, row * n + j, (even + join(0.0 - odd.imag, odd.real)) + modes[middle])
+
+
+@kernel
+def _transform(samples: Array, roots: Array, spectrum: Array) -> complex:
+    """Cooley and Tukey's, by halves."""
+    n, mean = samples.size, 0j
+    for j in range(n):
+        mean += samples[j] * (1 / n)
+    place = 0
+    for j in range(n):  # `place` counts with its bits reversed
+        spectrum[np.uint64(place)] = (samples[j] - mean) * (1 / n)
+        bit = n >> 1
+        while place & bit:
+            place ^= bit
+            bit >>= 1
+        place |= bit
+    half, stride = 1, n >> 1
+    while stride:
+        for k in range(half):
+            turn = roots[k * stride].conjugate()
+            for j in range(k, n, 2 * half):
+                low, high = np.uint64(j), np.uint64(j + half)
+                even, odd = spectrum[low], spectrum[high] * turn
+                spectrum[low], spectrum[high] = even + odd, even - odd
+        half, stride = 2 * half, stride >> 1
+    return mean
