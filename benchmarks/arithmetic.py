@@ -8,7 +8,8 @@ from cases import near_targets, parameters, race, report
 
 from bie2d import laplace, shapes
 from bie2d.geometry.curve import path_of
-from bie2d.mesh.grid import Grid, build_mesh
+from bie2d.mesh.grid import Grid
+from bie2d.mesh.slots import build_mesh
 from bie2d.summation import correction, multipole, roots
 from bie2d.summation.sources import Sources
 from bie2d.summation.targets import locate

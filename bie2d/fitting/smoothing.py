@@ -10,8 +10,8 @@ import shapely
 
 from ..mesh.crossings import contacts_among
 from ..mesh.grading import graded
-from ..mesh.grid import coarsest_mesh
 from ..mesh.projection import project
+from ..mesh.slots import coarsest_mesh
 from ..paths import fourier
 from ..paths.chain import Chain, Path
 from ..paths.loop import Loop

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..mesh.contacts import find_contacts, first_clash
-from ..mesh.grid import coarsest_mesh
+from ..mesh.slots import coarsest_mesh
 from ..paths import fourier
 from ..paths.edge import Edge
 from ..paths.loop import Loop, check_range

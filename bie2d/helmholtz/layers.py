@@ -11,8 +11,9 @@ from ..layers.plain import PlainLayers
 from ..layers.rules import finer, plain_layers, source_of
 from ..layers.sources import Source
 from ..mesh.chain_grid import chain_grid
-from ..mesh.grid import AnyGrid, Mesh, Trace, batches_of, build_mesh, grid_of, to_slots
+from ..mesh.grid import AnyGrid, Trace, batches_of, grid_of
 from ..mesh.projection import usable
+from ..mesh.slots import Mesh, build_mesh, to_slots
 from ..paths import fourier
 from ..paths.loop import Loop
 from ..summation.entries import Columns, Rows

@@ -11,8 +11,9 @@ from ..layers.matrices import grid_size
 from ..layers.rules import finer
 from ..layers.sources import Source
 from ..mesh.chain_grid import chain_grid
-from ..mesh.grid import AnyGrid, Mesh, build_mesh, grid_of, to_slots
+from ..mesh.grid import AnyGrid, grid_of
 from ..mesh.projection import usable
+from ..mesh.slots import Mesh, build_mesh, to_slots
 from ..paths import fourier
 from ..paths.loop import Loop
 from ..summation.entries import Columns, Rows

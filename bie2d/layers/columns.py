@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..mesh.grid import AnyGrid, build_mesh, grid_of
+from ..mesh.grid import AnyGrid, grid_of
+from ..mesh.slots import build_mesh
 from ..summation.dense import DenseSum
 from ..summation.targets import locate, report_lost
 from ..support.inputs import Array

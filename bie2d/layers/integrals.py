@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..mesh.grid import AnyGrid, Mesh, to_slots
+from ..mesh.grid import AnyGrid
+from ..mesh.slots import Mesh, to_slots
 from ..paths.lattice import Lattice
 from ..summation.cauchy import SUM_ACCURACY, CauchySum
 from ..summation.targets import Chunk

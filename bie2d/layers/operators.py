@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ..mesh.chain_grid import ChainGrid, chain_grid
-from ..mesh.grid import Mesh, batches_of, build_mesh, grid_of
+from ..mesh.grid import batches_of, grid_of
 from ..mesh.knots import GradedChain
+from ..mesh.slots import Mesh, build_mesh
 from ..paths.lattice import Lattice
 from ..summation.cauchy import SUM_ACCURACY
 from ..summation.targets import Chunk, leaf_size_for, locate, report_lost, split_targets

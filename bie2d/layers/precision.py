@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..mesh.grid import Mesh
 from ..mesh.projection import usable
+from ..mesh.slots import Mesh
 from ..mesh.tips import Tips
 from ..support.errors import place, warn
 from ..support.inputs import EPS, Array, as_pairs

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..mesh.grid import AnyGrid, Trace, batches_of, build_mesh, grid_of
+from ..mesh.grid import AnyGrid, Trace, batches_of, grid_of
 from ..mesh.projection import usable
+from ..mesh.slots import build_mesh
 from ..mesh.tips import Placed, Tips
 from ..paths import fourier
 from ..paths.loop import Loop

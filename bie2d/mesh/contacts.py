@@ -7,9 +7,9 @@ import numpy as np
 from ..paths.fourier import STENCIL
 from ..support.inputs import Array
 from ..support.jit import kernel
-from .grid import Mesh, parameter_at
 from .projection import expand, foot, jet
 from .search import near_pairs
+from .slots import Mesh, parameter_at
 
 _GOLDEN = 0.3819660112501051
 _SECTIONS = 40  # they place a minimum to 1e-8 of a step, and so its value to rounding

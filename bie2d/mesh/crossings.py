@@ -11,7 +11,7 @@ from ..paths.loop import Loop
 from ..support.groups import grouped
 from ..support.inputs import Array, as_pairs
 from .contacts import Contacts, find_contacts
-from .grid import coarsest_mesh
+from .slots import coarsest_mesh
 
 _REACH = 3.0  # lengths of a curved part: farther contacts do not steer the nodes
 _MEASURED = 0.1  # a gap is known once the parts bend by less than this share of it

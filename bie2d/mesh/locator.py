@@ -8,9 +8,10 @@ from ..paths.chain import Chain, shares
 from ..support.aliases import Points
 from ..support.groups import grouped
 from ..support.inputs import Array, as_pairs, as_points
-from .grid import Trace, build_mesh, coarsest_grids
+from .grid import Trace, coarsest_grids
 from .knots import GradedChain
 from .projection import Projection, closest, project, usable
+from .slots import build_mesh
 
 # A point of an edge must beat the vertex by this share of the distance. In a tie the edge's own
 # side could be the wrong one.

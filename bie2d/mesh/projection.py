@@ -12,7 +12,7 @@ from ..support.jit import kernel, piece
 from ..support.lane_math import modulus
 from ..support.limits import MAX_COORDINATE
 from ..support.threads import run, worker_count
-from .grid import Mesh, parameter_at
+from .slots import Mesh, parameter_at
 from .tree import STACK
 
 TAYLOR = taylor_matrix(-HALF_STENCIL, HALF_STENCIL)

@@ -6,7 +6,7 @@ from ..support.inputs import Array
 from ..support.jit import kernel, piece
 from ..support.lane_math import modulus
 from ..support.lanes import WIDTH, bits, lane_numbers, load, spread, squared_modulus, trailing_zeros
-from .grid import Mesh
+from .slots import Mesh
 from .tree import STACK, Tree
 
 _ROUNDED_UP = 1 + 1e-14  # deep in a tail, a node's reach is less than the rounding of a box's size

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..mesh.grid import Mesh
+from ..mesh.slots import Mesh
 from ..support.inputs import Array
 from .correction import correct
 from .multipole import moments_of, punctured_sums

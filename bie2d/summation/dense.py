@@ -4,7 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..mesh.grid import AnyGrid, Mesh
+from ..mesh.grid import AnyGrid
+from ..mesh.slots import Mesh
 from ..paths.fourier import HALF_STENCIL
 from ..support.inputs import Array
 from ..support.jit import kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..mesh.grid import Mesh
+from ..mesh.slots import Mesh
 from ..mesh.tree import Tree
 from ..paths.lattice import DEGREE, Lattice, two_sum
 from ..support.inputs import Array

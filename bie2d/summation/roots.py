@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..mesh.grid import Mesh
+from ..mesh.slots import Mesh
 from ..mesh.tree import Tree
 from ..paths.fourier import STENCIL
 from ..paths.loop import BAND

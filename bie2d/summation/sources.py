@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..mesh.grid import Mesh
+from ..mesh.slots import Mesh
 from ..mesh.tree import Tree
 from ..support.inputs import Array
 

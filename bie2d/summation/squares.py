@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.polynomial import polynomial
 
-from ..mesh.grid import Mesh
 from ..mesh.projection import TAYLOR
+from ..mesh.slots import Mesh
 from ..paths.fourier import HALF_STENCIL, STENCIL
 from ..support.inputs import Array
 from .roots import COT_SERIES

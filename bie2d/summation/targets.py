@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..mesh.grid import Mesh
 from ..mesh.search import near_pairs
+from ..mesh.slots import Mesh
 from ..mesh.tree import Tree, build_tree, with_rests
 from ..paths.lattice import Lattice
 from ..support.errors import place, warn

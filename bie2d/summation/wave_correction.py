@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..mesh.grid import Mesh
+from ..mesh.slots import Mesh
 from ..paths.fourier import HALF_STENCIL, STENCIL
 from ..quadrature.logarithm import OMITTED_WITHIN, log_weights
 from ..support.inputs import Array

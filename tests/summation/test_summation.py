@@ -6,7 +6,8 @@ from exact import STARFISH, ellipse, parameters, relative
 
 from bie2d import Curve, Domain, laplace, quadrature, shapes, stokes
 from bie2d.geometry.curve import path_of
-from bie2d.mesh.grid import Grid, build_mesh, to_slots
+from bie2d.mesh.grid import Grid
+from bie2d.mesh.slots import build_mesh, to_slots
 from bie2d.summation import cauchy, patches
 from bie2d.summation.correction import correct
 from bie2d.summation.targets import locate

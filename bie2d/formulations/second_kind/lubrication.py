@@ -64,7 +64,10 @@ class Lubrication:
     def _springs_of(self, pair: Correction) -> _Springs:
         system, (left, right) = self._system, pair.link
         traces = [system.pieces[member.curve].trace for member in pair.members]
-        centres = [trace.centroid + m.shift for trace, m in zip(traces, pair.members)]
+        centres = [
+            (trace.centroid if self._moves(member) else trace.mean) + member.shift
+            for trace, member in zip(traces, pair.members)
+        ]
         smaller = int(traces[1].extent < traces[0].extent)
         length = traces[smaller].extent
         stretches = np.zeros((_MOTIONS, 2 * _MOTIONS))
