@@ -16,7 +16,7 @@ from ...support.inputs import EPS, Array
 from .border import Border, null_fields
 from .corners import Fan
 from .equation import Problem
-from .faces import Faces
+from .faces import TIP, Faces
 from .factored import Factored
 from .field import Field
 from .plans import Plan
@@ -32,6 +32,8 @@ _PEAK = 1.2  # the residual's peak between two nodes may exceed its one sample t
 _NOISE = 30 * EPS  # of the data: an error below this is their own rounding
 _ZERO = 1e-11  # of the data: a solution that is smaller is zero, and has no digits to get right
 _BLURRED = 1e-11  # the most that is put down to rounding beside a jump
+# Rounding moves the values in a cusp by about the first, over the share of its edges to the tip.
+_TIP_NOISE, _LONGEST_TIP = 6e-14, 0.1
 _DEPTHS = 0.2 / 5.0 ** np.arange(10)  # of the size of all: where a source's field is sought
 
 
@@ -238,10 +240,10 @@ class Attempt:
         on_wall = np.array([wall is not None for wall in self.unknowns.walls])
         on_wall &= ~faces.all.table.cusps.any(axis=1)  # such a flux has its own warning
         least = max(0.03 * flux.max(), 1e-3 * self.size * np.abs(faces.moduli).min())
-        return float(
-            np.abs(cauchy.value[~faces.in_cusps & (faces.all.at_grid(DEPTH) == 0)]).max()
-            / self.size
-        ), float(np.max(change / np.maximum(flux, least), where=on_wall, initial=0))
+        tip = min(max(TIP, _TIP_NOISE / self._tol), _LONGEST_TIP)
+        held = ~faces.in_cusps(tip) & (faces.all.at_grid(DEPTH) == 0)
+        of_fluxes = np.max(change / np.maximum(flux, least), where=on_wall, initial=0)
+        return float(np.abs(cauchy.value[held]).max() / self.size), float(of_fluxes)
 
     def _judge(self) -> None:
         faces, factored, first = self.faces, self._factored, self.faces.points[1].first

@@ -56,7 +56,7 @@ class RegionLayers(Caching):
             self._at_vertices(quantity, placed, found)
             if is_reviewed():
                 self._check(quantity, placed, found, workers)
-        elif (field.faces.in_cusps.any() or (placed.end >= 0).any()) and is_reviewed():
+        elif (field.faces.all.table.cusps.any() or (placed.end >= 0).any()) and is_reviewed():
             self._check_tips(quantity, placed, workers)
         values = np.full((z.size, *quantity.shape), np.nan, found.dtype)
         values[known] = found

@@ -124,15 +124,14 @@ class Faces(Caching):
         """The modulus beside each face."""
         return np.array([equation.modulus for equation in self.equations])[self.region]
 
-    @cached_property
-    def in_cusps(self) -> Array:
-        """Which nodes lie in the tip of a cusp.
+    def in_cusps(self, share: float) -> Array:
+        """Return which nodes lie in the tip of a cusp, which is some share of its edges.
 
         Values there are checked where they are asked for.
         """
         u = self.all.at_grid(U)
         cusps = self.all.table.cusps[self.all.face]
-        return (cusps[:, 0] & (u < TIP)) | (cusps[:, 1] & (u > 1 - TIP))
+        return (cusps[:, 0] & (u < share)) | (cusps[:, 1] & (u > 1 - share))
 
     def takes_flux(self, region: int) -> bool:
         """Return whether a region's rows need the flux, since the values alone are singular."""
