@@ -20,6 +20,7 @@ from ..mesh.discretisation import ANCHOR, DEPTH, DZ, OFFSET, PROFILE, SHRINK, SL
 from ..mesh.taper import mapped
 from ..support.inputs import Array
 from ..support.jit import kernel, piece, routine
+from ..support.lane_math import modulus
 from ..support.lanes import WIDTH, conjugate, lane_numbers, load, squared_modulus, store, where
 from .boundary import Table, Targets
 
@@ -36,6 +37,8 @@ KERNELS = 5
 # the start and at the end, and its mean.
 EXTRA = 3
 MOST_ROOTS = 16
+RUN = 64  # targets that follow each other along a boundary, and are passed over together
+_ROUNDED_UP = 1 + 1e-14
 _CLEAR = 0.25  # steps from a root to the nearest point of the set that is used
 _SAME_VERTEX = 1e-10  # a root's u or v below this is at the vertex of a deep target
 _CUSP, _IN_TAIL = 1e-7, 8.0  # within this angle, and beyond this |s|, rounding hides the side
@@ -70,23 +73,30 @@ def _log(z: complex) -> complex:
 
 
 @kernel
-def near_pairs(first: Array, z: Array, reach: Array, x: Array, found: Array) -> int:
-    """List each face with each target that is within reach of one of its nodes."""
+def near_pairs(first: Array, z: Array, reach: Array, x: Array, runs: Array, found: Array) -> int:
+    """List each face with each target that is within reach of one of its nodes.
+
+    `runs` has, for each RUN targets, the greatest distance from the first of them.
+    """
     count = 0
     for face in range(first.size - 1):
         low, high = first[face], first[face + 1]
         centre = 0.5 * (z[low + (high - low) // 3] + z[high - 1 - (high - low) // 3])
         radius = 0.0
         for j in range(low, high):
-            radius = max(radius, math.sqrt(_square(z[j] - centre)) + reach[j])
-        for i in range(x.size):
-            if _square(x[i] - centre) <= radius * radius:
-                near = False
-                for j in range(low, high):
-                    near |= _square(x[i] - z[np.uint64(j)]) <= reach[np.uint64(j)] ** 2
-                if near and count < len(found):
-                    found[count, 0], found[count, 1] = face, i
-                count += near
+            radius = max(radius, modulus(z[j] - centre) + reach[j])
+        for run in range(runs.size):
+            if modulus(x[RUN * run] - centre) > _ROUNDED_UP * (radius + runs[run]):
+                continue
+            for i in range(RUN * run, min(RUN * run + RUN, x.size)):
+                if _square(x[i] - centre) <= radius * radius:
+                    near = False
+                    for j in range(low, high):
+                        node = np.uint64(j)
+                        near |= _square(x[i] - z[node]) <= reach[node] * reach[node]
+                    if near and count < len(found):
+                        found[count, 0], found[count, 1] = face, i
+                    count += near
     return count
 
 

@@ -297,9 +297,10 @@ def _product(rows: Array, table: Array) -> Array:
 
 def _near_pairs(boundary: Boundary, x: Array) -> Pairs:
     found = np.empty((16 * x.size + 64, 2), np.int64)
-    while (count := poles.near_pairs(boundary.first, boundary.z, boundary.reach, x, found)) > len(
-        found
-    ):
+    starts = np.arange(0, x.size, poles.RUN)
+    runs = np.fmax.reduceat(np.abs(x - np.repeat(x[starts], poles.RUN)[: x.size]), starts)
+    nodes = boundary.first, boundary.z, boundary.reach
+    while (count := poles.near_pairs(*nodes, x, runs, found)) > len(found):
         found = np.empty((count, 2), np.int64)
     face, target = found[:count].T.copy()
     start = np.append(0, np.cumsum(boundary.counts[face] + 1 + EXTRA))

@@ -19,7 +19,9 @@ def cusped_star(count):
     return Curve.from_edges([edges.arc(a, a * inward, b) for a, b in pairwise(z)])
 
 
-@pytest.mark.parametrize(("count", "tol"), [(4, 1e-10), (4, 1e-12), (11, 1e-12), (12, 1e-12), (30, 1e-9)])
+@pytest.mark.parametrize(
+    ("count", "tol"), [(4, 1e-10), (4, 1e-12), (11, 1e-12), (12, 1e-12), (30, 1e-9)]
+)
 def test_neumann_cusps_reach_the_tolerance(count, tol):
     u = laplace.solve(cusped_star(count), Neumann(lambda p: p.nx), tol=tol)
     x = np.array([0, 0.3 + 0.1j, 0.9, 0.97])

@@ -88,7 +88,7 @@ def _lowest_power(
         matrix = transfer - np.eye(2 * count)
     else:
         matrix = _held(ends[1], count) @ transfer @ _held(ends[0], count, free=True).T
-    values = np.linalg.det(matrix)
+    values = np.linalg.det(matrix) if matrix.shape[-1] > 1 else matrix[:, 0, 0]
     crossed = np.flatnonzero((values[1:] * values[:-1].conj()).real <= 0)
     sizes = np.abs(values) / _POWERS ** np.round(_order(values))
     dips = np.flatnonzero((sizes[1:-1] < 0.98 * sizes[:-2]) & (sizes[1:-1] <= sizes[2:]))
