@@ -12,10 +12,9 @@ from typing import Any
 import numpy as np
 
 from ..support.inputs import EPS, Array, frozen
-from ..support.lanes import WIDTH
 from ..support.limits import MAX_SAMPLES
 from .bandwidth import bandwidths, largest_sum
-from .short_transforms import MOST_MODES, TRANSFORMED, summed, transformed
+from .short_transforms import TRANSFORMED, is_short, summed, transformed
 
 HALF_STENCIL = 10  # finite differences use this many nodes on each side
 STENCIL = 2 * HALF_STENCIL + 1
@@ -31,7 +30,6 @@ _DIFFERENCE = (
     np.array([(-1.0) ** k * comb(STENCIL, k) for k in range(HALF_STENCIL + 1)]) / 2**STENCIL
 )
 _FEW_MODES = 33  # up to here, summing the series beats interpolating a fine grid
-_FEW_TERMS = 2**16  # over all rows and nodes; so few are summed in less time than an FFT starts in
 _BLOCK = 2**14
 
 
@@ -95,7 +93,7 @@ def sample(modes: Array, n: int, shift: float = 0.0) -> Array:
     """Return the series at `parameters(n, shift)`."""
     if shift:
         modes = modes * np.exp(2j * np.pi * shift / n * orders(modes))
-    if modes.shape[-1] <= MOST_MODES and modes.size * n <= _FEW_TERMS and n >= WIDTH:
+    if is_short(modes, n):
         return summed(np.ascontiguousarray(modes, complex), n)
     return values_of(spectrum_of(modes, n))
 

@@ -9,15 +9,22 @@ from ..support.jit import kernel
 from ..support.lane_math import get, put, scratch
 from ..support.lanes import WIDTH, gather, join, spread, store
 
-MOST_MODES = 33
+_MOST_MODES, _MOST_NODES = 33, 2048
+_MOST_TERMS = 2**16  # over all rows and nodes
 TRANSFORMED = 32, 64, 128, 256, 512, 1024
 
 
+def is_short(modes: Array, n: int) -> bool:
+    """Return whether `summed` takes these rows of modes at n nodes."""
+    few = modes.shape[-1] <= _MOST_MODES and modes.size * n <= _MOST_TERMS
+    return few and WIDTH <= n <= _MOST_NODES
+
+
 def summed(modes: Array, n: int) -> Array:
-    """Return rows of complex modes at n equal steps. There are at least WIDTH of those."""
+    """Return rows of complex modes at n equal steps, term by term."""
     values = np.empty((*modes.shape[:-1], n), complex)
     roots = _roots_of_unity(n)
-    _sum(modes.ravel(), roots, np.empty(WIDTH, np.int64), scratch(MOST_MODES), values.ravel())
+    _sum(modes.ravel(), roots, np.empty(WIDTH, np.int64), scratch(_MOST_MODES), values.ravel())
     return values
 
 

@@ -34,6 +34,7 @@ from .weights import Weights
 # They are used up to the rate at which all terms give the accuracy, kept within this range.
 _RATES = 0.5, 0.7
 _BOXES_AT_ONCE = 256
+_UP, _DOWN = np.True_, np.False_  # Numba would compile a move anew for each of Python's own
 
 
 def moments_of(sources: Sources, weights: Weights, workers: int) -> Array:
@@ -96,9 +97,7 @@ def _moments(
                 away = tree.centre[child] - centre
                 ratio = (tree.radius[child] + sources.box_puncture[child]) * inverse
                 arm = away * weights.lever
-                shift(
-                    moments[child], moments[box], away * inverse, ratio, arm, np.bool_(True), work
-                )
+                shift(moments[child], moments[box], away * inverse, ratio, arm, _UP, work)
             continue
         slots = tree.order[tree.start[box] : tree.end[box]]
         for row in range(len(weights.rows)):
@@ -109,8 +108,8 @@ def _moments(
                     weight += away.conjugate() * weights.rows[1, slot]
                 add_source(work, away * inverse, weight)
             take_sources(work, moments[box, row])
-        for slot in slots[: weights.squares.size]:
-            if weights.squares[slot] != 0:
+        for slot in slots:
+            if weights.squares.size and weights.squares[slot] != 0:
                 away = (sources.z[slot] - centre) + sources.rest[slot]
                 weight = weights.squares[slot]
                 for row in range(int(weights.lever), -1, -1):
@@ -184,7 +183,7 @@ def _hand_down(targets: Tree, lever: bool, work: Array, local: Array, sums: Arra
                     away * inverse,
                     ratio,
                     -away * lever,
-                    np.bool_(False),
+                    _DOWN,
                     work,
                 )
             continue
