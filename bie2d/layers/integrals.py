@@ -69,7 +69,7 @@ class Integrals:
             - total * math.log(self._frame.unit)
             for parts, total in zip(self._parts, totals)
         ]
-        return Sums(x, normal, list(rows[: self._cauchy]), logs, totals)
+        return Sums(x, normal, [rows[row] for row in range(self._cauchy)], logs, totals)
 
     def _moments(self, factors: Array) -> Array:
         slots = self.sum.mesh.tree.order

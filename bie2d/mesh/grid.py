@@ -190,6 +190,9 @@ def batches_of(
 ) -> Iterator[tuple[Sequence[int], int]]:
     """Yield the members that can share a grid, and its size, given the size for each."""
     members = list(sizes)
+    if len(members) == 1:
+        yield members, sizes[members[0]]
+        return
     keys = [(sizes[k], -1 if isinstance(traces[k], Loop) else k) for k in members]
     for (size, _), positions in grouped(keys).items():
         for batch in batched([members[position] for position in positions], size):

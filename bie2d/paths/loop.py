@@ -43,8 +43,10 @@ class Loop(Caching):
         misfit = farthest(fourier.sample(modes, nodes.size) - (nodes - mean), 0j)
         rounding = ON_CURVE * (abs(mean) + extent) + misfit + inherited
         anticlockwise = signed_area(modes) > 0
-        size = grid_size(mean, modes)
-        return cls(mean, modes, size, rounding, extent, 1 if anticlockwise else -1)
+        size, star_shaped = grid_size(mean, modes)
+        loop = cls(mean, modes, size, rounding, extent, 1 if anticlockwise else -1)
+        vars(loop)["star_shaped"] = star_shaped  # which saves the property its samples
+        return loop
 
     @classmethod
     def circle(cls, radius: float) -> "Loop":
@@ -86,7 +88,7 @@ class Loop(Caching):
     @cached_property
     def star_shaped(self) -> bool:
         """Whether the curve plainly goes once round its mean, so that it nowhere nears itself."""
-        return is_star_shaped(self.modes, self.size, self.orientation)
+        return is_star_shaped(self.modes, self.size)
 
     @property
     def offset(self) -> float:

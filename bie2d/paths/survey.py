@@ -59,22 +59,22 @@ def _symbols(top: int, n: int) -> Array:
     return frozen(np.array([k**0, 1j * k, -k * k, 1j * k * growth, 1j * k / growth]))
 
 
-def is_star_shaped(modes: Array, n: int, orientation: int) -> bool:
+def is_star_shaped(modes: Array, n: int) -> bool:
     """Return whether the argument of z moves steadily from node to node, by one turn in all."""
-    rows = fourier.sample(_symbols(modes.size // 2, n)[:2] * modes, n)
-    return _goes_once_round(rows, orientation * 2 * np.pi / n)
+    return _goes_once_round(fourier.sample(_symbols(modes.size // 2, n)[:2] * modes, n))
 
 
 @kernel
-def _goes_once_round(rows: Array, step: float) -> bool:
-    angle = 0.0
+def _goes_once_round(rows: Array) -> bool:
+    angle, step = 0.0, 2 * np.pi / rows.shape[1]
     for j in range(rows.shape[1]):
         z = rows[0, j]
         turning = rows[1, j] * z.conjugate() * (step / (z.real * z.real + z.imag * z.imag))
-        if not _STEADY * modulus(turning) < turning.imag or not modulus(turning) < _STEADY:
+        steady = _STEADY * modulus(turning) < abs(turning.imag) and modulus(turning) < _STEADY
+        if not steady or angle * turning.imag < 0:
             return False
         angle += turning.imag
-    return angle < 3 * np.pi
+    return abs(angle) < 3 * np.pi
 
 
 @kernel
@@ -102,16 +102,19 @@ def _survey_band(modes: Array, rows: Array) -> tuple[bool, float, int, float]:
     return clear, moment, worst, closest
 
 
-def grid_size(mean: complex, modes: Array) -> int:
-    """Return a node count at which z' is resolved, and near its real value across the band."""
+def grid_size(mean: complex, modes: Array) -> tuple[int, bool]:
+    """Return a node count at which z' is resolved, and near its real value across the band.
+
+    Also return `is_star_shaped` at those nodes.
+    """
     n = fourier.fast_size(max(_SMALLEST_GRID, modes.size + 1))
     needed = 0
     while True:
-        rows = fourier.sample(_symbols(modes.size // 2, n)[1:] * modes, n)
-        clear, moment, worst, closeness = _survey_band(modes, rows)
+        rows = fourier.sample(_symbols(modes.size // 2, n) * modes, n)
+        clear, moment, worst, closeness = _survey_band(modes, rows[1:])
         needed = needed or fourier.fast_size(fourier.size_for(moment, fourier.FULL_ACCURACY))
         if clear and n >= needed:
-            return n
+            return n, _goes_once_round(rows)
         step = 2 * np.pi / n
         least = n if clear else max(n + 1, min(2 * np.pi * _CLEAR * closeness, 8 * n))
         n = max(needed, fourier.fast_size(least))
