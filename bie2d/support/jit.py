@@ -5,13 +5,13 @@ operations on arrays shared between threads would dominate the inner loops. They
 product with a sum, but never reorder sums, which the two-part node positions rely on.
 """
 
-import gc
 from collections.abc import Callable
 from typing import Any
 
 import numba
 
 from .cache import enable_caching
+from .compiler import Inlined, Whole, without_collection
 
 
 def _options() -> dict[str, Any]:
@@ -35,35 +35,24 @@ def _refuse(*_: Any) -> None:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a loop that Python calls: without the GIL, and cached on disk if possible."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, pipeline_class=Whole, **_OPTIONS)(
+        function
+    )
     if compiled is function:
         return _refuse
     enable_caching(compiled)
-    compiled.compile = _without_collection(compiled.compile)
+    compiled.compile = without_collection(compiled.compile)
     return compiled
-
-
-def _without_collection(compile: Callable[..., Any]) -> Callable[..., Any]:
-    """The compiler makes millions of objects, and Python would search them all for cycles often."""
-
-    def paused(*arguments: Any) -> Any:
-        if not gc.isenabled():
-            return compile(*arguments)
-        gc.disable()
-        try:
-            return compile(*arguments)
-        finally:
-            gc.enable()
-
-    return paused
 
 
 def piece(function: Callable[..., Any]) -> Any:
     """Compile a part of a kernel, to be inlined into it."""
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return numba.njit(**options, **_OPTIONS)(function)
+    return numba.njit(pipeline_class=Inlined, **options, **_OPTIONS)(function)
 
 
 def routine(function: Callable[..., Any]) -> Any:
     """Compile a part of a kernel that is called from several places, and not inlined."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(
+        no_cpython_wrapper=True, no_cfunc_wrapper=True, pipeline_class=Whole, **_OPTIONS
+    )(function)
