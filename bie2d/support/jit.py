@@ -15,7 +15,7 @@ from .compiler import Inlined, Whole, without_collection
 
 
 def _options() -> dict[str, Any]:
-    options = {"error_model": "numpy", "fastmath": {"contract"}}
+    options = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
     try:
         from numba.core.cpu import CPUTargetOptions
     except ImportError:
@@ -35,9 +35,7 @@ def _refuse(*_: Any) -> None:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a loop that Python calls: without the GIL, and cached on disk if possible."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, pipeline_class=Whole, **_OPTIONS)(
-        function
-    )
+    compiled = numba.njit(nogil=True, pipeline_class=Whole, **_OPTIONS)(function)
     if compiled is function:
         return _refuse
     enable_caching(compiled)
@@ -47,12 +45,10 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def piece(function: Callable[..., Any]) -> Any:
     """Compile a part of a kernel, to be inlined into it."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    options = {"no_cpython_wrapper": True, "forceinline": True}
     return numba.njit(pipeline_class=Inlined, **options, **_OPTIONS)(function)
 
 
 def routine(function: Callable[..., Any]) -> Any:
     """Compile a part of a kernel that is called from several places, and not inlined."""
-    return numba.njit(
-        no_cpython_wrapper=True, no_cfunc_wrapper=True, pipeline_class=Whole, **_OPTIONS
-    )(function)
+    return numba.njit(no_cpython_wrapper=True, pipeline_class=Whole, **_OPTIONS)(function)
