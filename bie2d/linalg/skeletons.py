@@ -18,7 +18,8 @@ from .system import LinearSystem
 
 _LEAF_SIZE = 400  # at most; smaller leaves are mostly skeleton, and cost more calls
 _WEAK = 3e-3  # a pivot, where entries are of size 1
-HUGE, SINGLE = 50_000, 1e-6  # unknowns and an accuracy, from which factors take half the bytes
+HUGE, SINGLE = 50_000, 1e-6  # unknowns and an accuracy, from which most factors take half the bytes
+_VAST, _ROUGH = 100_000, 5e-6  # the same for all of them, which may cost steps of refinement
 _WORTHWHILE = 0.9  # a skeleton with more than this share of its box saves nothing
 
 
@@ -41,10 +42,10 @@ class _Step(NamedTuple):
     lower: Array
     upper: Array
 
-    def halved(self) -> "_Step":
-        """Return it in single precision."""
+    def halved(self, wholly: bool) -> "_Step":
+        """Return it in single precision. Unless `wholly`, the blocks that may be large stay."""
         kind = np.complex64 if np.iscomplexobj(self.lower) else np.float32
-        names = "of_rows", "of_columns", "lower", "upper"
+        names = ["of_rows", "of_columns"] + ["lower", "upper"] * wholly
         self.factors.round_to(kind)
         return self._replace(**{name: getattr(self, name).astype(kind) for name in names})
 
@@ -58,6 +59,7 @@ class Skeletons:
         self._system, self._dtype = system, system.dtype
         self.accuracy = accuracy
         self._halves = accuracy >= SINGLE and system.size > HUGE
+        self._wholly = accuracy >= _ROUGH and system.size > _VAST
         self._steps: list[_Step] = []
         self._active = np.ones((2, system.size), bool)
         # A box's block is made only when its turn comes, so that few are whole at one time.
@@ -126,7 +128,7 @@ class Skeletons:
         rows, columns = box.rows[row_order], box.columns[column_order]
         kept = _Box(rows[:rank], columns[:rank], block[:rank, :rank] - lower @ upper)
         step = _Step(rows, columns, of_rows, of_columns, factors, lower, upper)
-        return kept, step.halved() if self._halves else step
+        return kept, step.halved(self._wholly) if self._halves else step
 
     def solve(self, known: Array) -> Array:
         known = known.astype(np.result_type(known, self._dtype))
