@@ -1,4 +1,4 @@
-"""Numba's compiler, without the work that our loops have no use for: about a tenth of it.
+"""Numba's compiler, without the work that our loops have no use for.
 
 Steps are left out by name, so a Numba that has renamed one just takes it.
 """
@@ -13,10 +13,8 @@ from numba.core.compiler import Compiler
 _UNUSED = "InlineClosureLikes", "NopythonRewrites"  # for closures and array expressions
 
 
-class Whole(Compiler):
-    """For a function that is optimised as a module, which repeats the passes over functions."""
-
-    _skipped = "_optimize_functions"
+class Brief(Compiler):
+    """The usual pipeline, less the unused passes."""
 
     def define_pipelines(self) -> Any:
         managers = super().define_pipelines()
@@ -25,21 +23,6 @@ class Whole(Compiler):
                 manager.passes = [own for own in manager.passes if own[0].__name__ not in _UNUSED]
                 manager.finalize()
         return managers
-
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
-        with contextlib.suppress(Exception):
-            if self.state.library is None:
-                library = self.state.targetctx.codegen().create_library(function.__qualname__)
-                library.enable_object_caching()
-                setattr(library, self._skipped, lambda *_: None)
-                self.state.library = library
-        return super().compile_extra(function)
-
-
-class Inlined(Whole):
-    """For a function that is optimised with each of its callers."""
-
-    _skipped = "_optimize_final_module"
 
 
 def without_collection(compile: Callable[..., Any]) -> Callable[..., Any]:

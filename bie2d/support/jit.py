@@ -11,7 +11,7 @@ from typing import Any
 import numba
 
 from .cache import enable_caching
-from .compiler import Inlined, Whole, without_collection
+from .compiler import Brief, without_collection
 
 
 def _options() -> dict[str, Any]:
@@ -35,7 +35,7 @@ def _refuse(*_: Any) -> None:
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a loop that Python calls: without the GIL, and cached on disk if possible."""
-    compiled = numba.njit(nogil=True, pipeline_class=Whole, **_OPTIONS)(function)
+    compiled = numba.njit(nogil=True, pipeline_class=Brief, **_OPTIONS)(function)
     if compiled is function:
         return _refuse
     enable_caching(compiled)
@@ -46,9 +46,9 @@ def kernel(function: Callable[..., Any]) -> Any:
 def piece(function: Callable[..., Any]) -> Any:
     """Compile a part of a kernel, to be inlined into it."""
     options = {"no_cpython_wrapper": True, "forceinline": True}
-    return numba.njit(pipeline_class=Inlined, **options, **_OPTIONS)(function)
+    return numba.njit(pipeline_class=Brief, **options, **_OPTIONS)(function)
 
 
 def routine(function: Callable[..., Any]) -> Any:
     """Compile a part of a kernel that is called from several places, and not inlined."""
-    return numba.njit(no_cpython_wrapper=True, pipeline_class=Whole, **_OPTIONS)(function)
+    return numba.njit(no_cpython_wrapper=True, pipeline_class=Brief, **_OPTIONS)(function)
