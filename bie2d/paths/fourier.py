@@ -75,10 +75,8 @@ def spectrum_of(modes: Array, n: int) -> Array:
     top = modes.shape[-1] // 2
     spectrum = np.zeros((*modes.shape[:-1], n), np.promote_types(modes.dtype, complex))
     if 2 * top <= n:
-        spectrum[..., n - top :] = modes[..., :top]
         spectrum[..., : top + 1] = modes[..., top:]
-        if 2 * top == n:
-            spectrum[..., top] += modes[..., 0]
+        spectrum[..., n - top :] += modes[..., :top]
     else:
         np.add.at(spectrum.T, orders(modes) % n, modes.T)
     return spectrum

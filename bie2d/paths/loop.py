@@ -141,7 +141,4 @@ def check_range(mean: complex, extent: float) -> None:
 
 
 def _derivative(modes: Array, order: int) -> Array:
-    if not order:
-        return modes
-    factors = 1j * fourier.orders(modes)
-    return modes * (factors if order == 1 else factors**order)
+    return modes * (1j * fourier.orders(modes)) ** order

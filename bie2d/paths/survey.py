@@ -10,6 +10,7 @@ from ..support.jit import kernel
 from ..support.lane_math import modulus
 from ..support.limits import MAX_GRID
 from . import fourier
+from .fourier import STENCIL
 
 # Zeros of z' are kept this many steps away, so that roots within the band never merge.
 _CLEAR = 6.0
@@ -17,7 +18,6 @@ _CLEAR = 6.0
 _SMALLEST_GRID = 64
 _ORDINARY_GRID = 4096  # only a curve that asks for more is searched for a cusp
 _STEADY = 0.25  # radians; neither z nor z' turns this much within half a step of a node
-_STENCIL = fourier.STENCIL
 
 
 class CuspError(GeometryError):
@@ -88,7 +88,7 @@ def _survey_band(modes: Array, rows: Array) -> tuple[bool, float, int, float]:
     for j in range(rows.shape[1]):
         fastest = max(fastest, modulus(rows[0, j]))
     for j in range(modes.size):
-        moment += modulus(modes[j]) / fastest * float(abs(j - modes.size // 2)) ** (_STENCIL + 1)
+        moment += modulus(modes[j]) / fastest * float(abs(j - modes.size // 2)) ** (STENCIL + 1)
     clear, worst = True, 0
     for j in range(rows.shape[1]):
         dz = rows[0, j] * (1 / fastest)

@@ -33,10 +33,7 @@ class Chunk(NamedTuple):
 
     def views(self) -> Iterator[Tree]:
         """Yield the targets as each image that is not far sees them."""
-        if self.far is None:
-            yield self.tree
-            return
-        for period in self.far.periods.tolist():
+        for period in [0j] if self.far is None else self.far.periods.tolist():
             near = (self.images or {}).get(period)
             yield near.tree if near else moved_targets(self.tree, period, False)
 

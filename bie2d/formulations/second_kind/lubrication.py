@@ -123,7 +123,8 @@ class Lubrication:
 
         blocks, compliances = [], []
         for each in self._springs:
-            columns = (_MOTIONS * each.curves[:, :, None] + np.arange(_MOTIONS)).reshape(-1, 1, 6)
+            columns = _MOTIONS * each.curves[:, :, None] + np.arange(_MOTIONS)
+            columns = columns.reshape(-1, 1, 2 * _MOTIONS)
             columns, entries = np.broadcast_arrays(columns, each.stretches)
             starts = np.arange(0, entries.size + 1, 2 * _MOTIONS)
             shape = starts.size - 1, _MOTIONS * len(self._system.pieces)
