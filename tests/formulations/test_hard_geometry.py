@@ -28,6 +28,12 @@ def test_neumann_cusps_reach_the_tolerance(count, tol):
     assert np.ptp(u(x) - x.real) / 2 <= tol  # the values are fixed up to a constant
 
 
+def test_values_just_short_of_a_tip_are_off_by_rounding_only():
+    u = laplace.solve(cusped_star(12), Neumann(lambda p: p.nx))
+    x = np.linspace(0.95, 0.99, 9) + 0j
+    assert np.abs(u(x) - u(0j) - x.real).max() < 3e-12
+
+
 def test_the_tip_of_an_insulated_cusp_warns():
     u = laplace.solve(cusped_star(12), Neumann(lambda p: p.nx), tol=1e-6)
     with pytest.warns(AccuracyWarning, match="tip of a cusp"):
