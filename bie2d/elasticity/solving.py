@@ -15,7 +15,7 @@ from ..geometry.domain import Region
 from ..geometry.regions import pairs_of
 from ..layers.data import as_vector
 from ..solvers.solution import answer_of
-from ..solvers.solver import BaseSolver
+from ..solvers.solver import BaseSolver, exclusive
 from ..support.aliases import Point
 from ..support.inputs import Array
 from . import posing
@@ -49,6 +49,7 @@ class Solver(BaseSolver):
     [1.0, 2.0]
     """
 
+    @exclusive
     def solve(
         self,
         conditions: Conditions[Condition] | None = None,

@@ -24,7 +24,7 @@ from ..laplace.by_regions import holders_of
 from ..laplace.conditions import Condition
 from ..laplace.posing import Charges, checked_charges
 from ..layers.formula import Affine
-from ..solvers.solver import BaseSolver
+from ..solvers.solver import BaseSolver, exclusive
 from ..support.errors import warn
 from ..support.inputs import Array, as_count, as_real
 from ..support.limits import MAX_MODES
@@ -96,6 +96,7 @@ class Solver(BaseSolver):
     0.7898483148
     """
 
+    @exclusive
     def solve(
         self,
         conditions: Conditions[Condition] | None = None,

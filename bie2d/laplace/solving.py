@@ -25,7 +25,7 @@ from ..laplace.posing import Charges, Circulation
 from ..layers.data import ComplexDataError, Function
 from ..layers.formula import Affine
 from ..solvers.solution import answer_of
-from ..solvers.solver import BaseSolver
+from ..solvers.solver import BaseSolver, exclusive
 from ..support.inputs import Array, as_number, as_point, numeric
 from . import by_regions
 from .background import Background
@@ -76,6 +76,7 @@ class Solver(BaseSolver):
 
     _arranged: tuple[Any, tuple[Zones | None, Layout, Array]] | None = None
 
+    @exclusive
     def solve(
         self,
         conditions: Conditions[Condition] | None,

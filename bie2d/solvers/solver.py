@@ -1,8 +1,10 @@
 """What the solvers of all equations share: their arguments, and the choice of a formulation."""
 
+import copy
+import threading
 from collections.abc import Callable, Hashable, Sequence
-from functools import partial
-from typing import Any, TypeVar
+from functools import partial, wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -30,12 +32,29 @@ from ..support.threads import quiet_blas, worker_count
 
 Self = TypeVar("Self", bound="BaseSolver")
 
-_KEPT = "_posed", "_outcome", "_arranged"  # between solves, but not in a pickle
+Method = TypeVar("Method", bound=Callable[..., Any])
+_KEPT = "_posed", "_outcome", "_arranged", "_busy"  # between solves, but not in a pickle
 _MANY = 12  # smooth curves, from which the second kind wins whatever they hold
 # a contrast, or a level over a difference, that costs the second kind no digit that matters
 _MODERATE = 1e3
 _SLOPES = 1e-3  # of the tolerance: what values aim at, for the sake of derivatives
 _TIGHTEST = 1e-14
+
+
+def exclusive(solve: Method) -> Method:
+    """Let one call at a time use what a solver keeps. The others solve afresh, and do not wait."""
+
+    @wraps(solve)
+    def guarded(self: "BaseSolver", *given: Any, **options: Any) -> Any:
+        busy = vars(self).setdefault("_busy", threading.Lock())
+        if not busy.acquire(blocking=False):
+            return solve(self._afresh(), *given, **options)
+        try:
+            return solve(self, *given, **options)
+        finally:
+            busy.release()
+
+    return cast(Method, guarded)
 
 
 class BaseSolver(Immutable):
@@ -68,6 +87,11 @@ class BaseSolver(Immutable):
 
     def __getstate__(self) -> dict[str, object]:
         return {k: v for k, v in super().__getstate__().items() if k not in _KEPT}
+
+    def _afresh(self: Self) -> Self:
+        other = copy.copy(self)  # as in a pickle, without what is kept
+        other._second_kind = copy.copy(self._second_kind)
+        return other
 
     def _for_one_solve(self: Self) -> Self:
         self._second_kind.reused = False

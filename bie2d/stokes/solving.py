@@ -26,7 +26,7 @@ from ..mesh.grid import points_and_steps
 from ..paths import fourier
 from ..paths.loop import Loop
 from ..solvers.solution import answer_of
-from ..solvers.solver import BaseSolver
+from ..solvers.solver import BaseSolver, exclusive
 from ..support.aliases import Point
 from ..support.errors import warn
 from ..support.inputs import EPS, Array, as_pairs, as_real, numeric
@@ -70,6 +70,7 @@ class Solver(BaseSolver):
     [1.0, 2.0]
     """
 
+    @exclusive
     def solve(
         self,
         conditions: Conditions[Condition] | None = None,

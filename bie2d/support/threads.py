@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from functools import cache
 from typing import Any, TypeVar
 
@@ -94,36 +94,40 @@ def interruptibly(task: Callable[[], Result]) -> Result:
 
 
 class _QuietBlas:
-    """Holds BLAS to one thread while any caller asks for it.
+    """Holds BLAS to one thread, within the outermost `with` of a thread that is alone.
 
     After each call BLAS's idle threads spin for a while, on the cores that our own need. The
-    limit holds for the whole process, so it is not set while the user has other threads.
+    limit holds for the whole process, so it is not set while the user has other threads. Only the
+    thread that sets OpenBLAS's limit can undo it, so no other thread prolongs it.
     """
 
     def __init__(self) -> None:
-        self._lock, self._callers = threading.Lock(), 0
-        self._limits: Any = None
+        self._own = threading.local()
 
     def __enter__(self) -> None:
-        with self._lock:
-            if not self._callers:
-                self._limits = _blas().limit(limits=1) if _is_alone() else None
-            self._callers += 1
+        own = self._own
+        own.depth = getattr(own, "depth", 0) + 1
+        if own.depth == 1:
+            own.limit, own.allowed = ExitStack(), 1
+            if not isinstance(threading.current_thread(), _Helper) and _is_alone():
+                counts = [library.num_threads for library in _blas().lib_controllers]
+                own.allowed = min(counts, default=1)
+                if max(counts, default=1) > 1:
+                    own.limit.enter_context(_blas().limit(limits=1))
 
     def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._callers -= 1
-            if not self._callers and self._limits:
-                self._limits.restore_original_limits()
+        own = self._own
+        own.depth -= 1
+        if not own.depth:
+            own.allowed = 1
+            own.limit.close()
 
-    @contextmanager
-    def lifted(self, workers: int) -> Iterator[None]:
-        """Give BLAS its threads back, for one long call while no helper of ours runs."""
-        if not (self._callers and self._limits and workers > 1 and threading.active_count() == 1):
-            yield
-            return
-        with _blas().limit(limits=workers):
-            yield
+    def lifted(self, workers: int) -> AbstractContextManager[object]:
+        """Give BLAS the threads that it had, for one long call while no helper of ours runs."""
+        count = min(workers, getattr(self._own, "allowed", 1))
+        if count == 1 or threading.active_count() > 1:
+            return nullcontext()
+        return _blas().limit(limits=count)
 
 
 @cache

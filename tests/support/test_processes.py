@@ -218,3 +218,45 @@ def test_limits_are_refused_under_a_2_gb_memory_cap(tmp_path):
     assert [words in line for words, line in zip(expected, messages.splitlines(), strict=True)] == [
         True
     ] * 6
+
+
+def test_threads_that_share_a_solver_keep_their_own_materials():
+    ring, z = Domain(shapes.circle(3), [shapes.circle(0.2, -1)]), np.array([0.3j, 1.3 + 0.4j])
+    jobs = [[(shapes.rectangle(1, 1, 1j + 0.1 * (j % 4)), 2 + j)] for j in range(9)]
+    solver, walls = laplace.Solver(ring, tol=1e-8), [laplace.Dirichlet(0), laplace.Dirichlet(1)]
+    with ThreadPoolExecutor(3) as pool:
+        found = list(pool.map(lambda job: solver.solve(walls, materials=job)(z), jobs))
+    alone = [laplace.solve(ring, walls, materials=job, tol=1e-8)(z) for job in jobs]
+    assert relative(np.array(found), np.array(alone)) < 1e-8
+
+
+BLAS = """
+import threading, scipy.linalg, threadpoolctl
+from bie2d.support.threads import quiet_blas
+def counts():
+    libraries = threadpoolctl.threadpool_info()
+    return {own["num_threads"] for own in libraries if own["user_api"] == "blas"}
+"""
+
+
+def test_blas_is_restored_whichever_thread_ends_last():
+    script = """
+        before, inside, done = counts(), threading.Event(), threading.Event()
+        def later():
+            with quiet_blas:
+                inside.set(), done.wait()
+            with threadpoolctl.threadpool_limits(1):
+                seen.append(counts())
+        seen, other = [], threading.Thread(target=later)
+        with quiet_blas:
+            assert counts() == {1}
+            other.start(), inside.wait()
+        done.set(), other.join()
+        assert counts() == before and seen == [{1}]
+    """
+    python(BLAS + textwrap.dedent(script), env=os.environ | {"OPENBLAS_NUM_THREADS": "2"})
+
+
+def test_a_limit_on_blas_is_never_raised():
+    script = "with quiet_blas, quiet_blas.lifted(2): assert counts() == {1}"
+    python(BLAS + script, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
