@@ -61,7 +61,7 @@ def _summary(u: ElasticSolution) -> list[str]:
     edges = [edge for curve in u.curves for edge in curve.edges]
     if not edges:
         return lines
-    t = np.linspace(1e-3, 1 - 1e-3, _SAMPLES)
+    t = np.linspace(0, 1, _SAMPLES)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AccuracyWarning)  # few digits are printed
         values = u.von_mises(np.array([edge.at(t) for edge in edges]))

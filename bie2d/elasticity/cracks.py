@@ -15,20 +15,28 @@ from ..support.errors import GeometryNotice, place, warn
 from ..support.inputs import Array
 from .materials import Elastic
 
-_SPANS = 0.4 * 0.25 ** np.arange(12)  # of the edge: over which the series is fitted
+_SPANS = 0.4 * 0.25 ** np.arange(20)  # of the edge: over which the series is fitted
 _TERMS = 12
 _SAMPLES = np.cos(np.pi * (np.arange(2 * _TERMS) + 0.5) / (4 * _TERMS))[::-1]  # of sqrt(u / span)
 _OVERLAP = 100  # times the error: faces that pass each other by less are closed
 
 
+def _ends(answer: RegionAnswer) -> Array:
+    """Return the sides that start where a crack ends within the solid, or on an interface."""
+    graph, faces, results = answer.faces.partition.graph, answer.faces, answer.results
+    sides = faces.side[results.loaded & (graph.origin[faces.side] >= 0)].tolist()
+
+    def ends(side: int) -> bool:
+        others = graph.fan(side)[1:]
+        return side ^ 1 in results.kinds and not any(own in results.kinds for own in others)
+
+    return np.array(sorted(filter(ends, sides)), int)
+
+
 def _tips(answer: RegionAnswer) -> Array:
-    """Return the sides that start at the tip of a crack."""
-    graph, faces = answer.faces.partition.graph, answer.faces
-    sides = np.flatnonzero(
-        graph.following[np.arange(graph.origin.size) ^ 1] == np.arange(graph.origin.size)
-    )
-    sides = sides[(faces.of_side[sides] >= 0) & ~graph.is_loop[sides // 2]]
-    return sides[answer.results.loaded[faces.of_side[sides]]]
+    """Return those in one material."""
+    sides = _ends(answer)
+    return sides[answer.faces.partition.graph.following[sides ^ 1] == sides]
 
 
 def tips_of(answer: RegionAnswer) -> Array:
@@ -41,7 +49,7 @@ def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
     """Return K_I and K_II at the nearest tip, over the solve's shear modulus."""
     graph = answer.faces.partition.graph
     faces = answer.faces
-    tips = _tips(answer)
+    tips = _ends(answer)
     if not tips.size:
         raise ValueError(
             "the domain has no crack with a tip inside a material; a crack is a Slit with a "
@@ -52,6 +60,11 @@ def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
     if cell:
         away = away - cell._replace(corner=-(cell.a + cell.b) / 2).shifts_to(away)
     side = int(tips[np.abs(away).argmin()])
+    if side not in _tips(answer):
+        raise ValueError(
+            f"the tip at {place(graph.vertices[graph.origin[side]])} is on an interface, where the "
+            "stress does not go as 1 / sqrt(r), so it has no K; move it into one material"
+        )
     lower, upper = faces.of_side[[side, side ^ 1]]  # as seen towards the tip, with its left above
     nodes = faces.all.faces[lower].nodes
     equation = faces.equations[faces.region[lower]]
@@ -90,7 +103,8 @@ def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
         )
         found.append((abs(full[0] - short[0]) + abs(full[1]), full[0]))
     error, factors = min(found, key=lambda each: each[0])
-    usual = answer.field.size * abs(factor)
+    # A crack along the load has no K, and is judged by the strain beside it.
+    usual = np.abs(np.diff(answer.field.total.value[faces.all.span(lower)])).sum() * abs(factor)
     checked("stress intensity", error, abs(factors), usual, answer.tol)
     return np.array([factors.imag, factors.real])
 

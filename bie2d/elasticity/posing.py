@@ -18,11 +18,16 @@ from ..formulations.regions.goursat import Loading, named
 from ..geometry.domain import Domain
 from ..geometry.partition import BOTTOM_LID, TOP_LID, Partition
 from ..geometry.regions import painted
+from ..geometry.slicing import slenderness, slices
 from ..layers.data import constant_datum
 from ..layers.formula import Affine
+from ..paths.chain import Path
 from ..support.errors import GeometryNotice, place
 from ..support.inputs import EPS, Array, numeric
 from .materials import Elastic, Material, shear_modulus
+
+_BEAM_ROUNDING = 10 * EPS  # measured on cantilevers, with a margin
+_STUBBY, _MOST_SLICES = 16, 100  # the least slenderness of a piece; their most
 
 
 def checked_materials(
@@ -40,6 +45,17 @@ def checked_materials(
     return painted(
         given, domain, equation(background, ""), equation, "(region, Material(young, poisson))"
     )
+
+
+def slices_for(domain: Domain, tol: float) -> list[Path]:
+    """Return cuts that keep a slender solid's digits.
+
+    Rounding acts as forces in proportion to the displacement, and a beam amplifies those by the
+    cube of its slenderness. Each piece has its own rigid motion taken out, which leaves far less.
+    """
+    aspect = slenderness(domain)
+    count = min((_BEAM_ROUNDING * aspect**3 / tol) ** (2 / 3), aspect / _STUBBY, _MOST_SLICES)
+    return slices(domain, int(count)) if count > 2 else []
 
 
 def _symmetric(given: ArrayLike, name: str) -> Array:

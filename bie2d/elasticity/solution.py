@@ -9,9 +9,11 @@ import numpy as np
 
 from ..formulations.accuracy import checked
 from ..formulations.regions.answer import RegionAnswer
+from ..formulations.regions.corners import CUSP, REGULAR
 from ..formulations.regions.evaluation import Reading
 from ..formulations.regions.field import Placed
 from ..formulations.regions.goursat import Loading
+from ..formulations.regions.vertices import limit_at
 from ..layers.potential import unreviewed
 from ..solvers.solution import Solution
 from ..support.aliases import Place, Point
@@ -142,11 +144,25 @@ class ElasticSolution(Solution, ElasticPotential):
         """Each rigid body's anticlockwise rotation; NaN for other curves."""
         return frozen(self._answer.rotation)
 
-    @property
+    @cached_property
     def singular_points(self) -> Array:
-        """The vertices, as complex points, at which the stress is unbounded unless by chance."""
-        vertices = self._answer.faces.partition.graph.vertices
-        return frozen(vertices[self._answer.results.powers < _SINGULAR])
+        """The vertices, as complex points, at which the stress is unbounded unless by chance.
+
+        That is by their angles and materials, or by a jump in the shear on their edges.
+        """
+        answer, graph = self._answer, self._answer.faces.partition.graph
+        singular = answer.results.powers < REGULAR
+
+        def stress(placed: Placed, error: bool) -> Array:
+            return _stress(
+                answer, answer.field.evaluate("rates", placed, 1, error=error), placed, error
+            )
+
+        for side in answer.faces.side.tolist():
+            vertex = graph.origin[side]
+            if vertex >= 0 and not singular[vertex] and graph.angle[side] > CUSP:
+                singular[vertex] = limit_at(answer, side, 1, stress).is_unbounded
+        return frozen(graph.vertices[singular])
 
     @cached_property
     def energy(self) -> float:
@@ -185,9 +201,6 @@ class ElasticSolution(Solution, ElasticPotential):
 
     def __repr__(self) -> str:
         return f"ElasticSolution({self.domain}, error_estimate={self.error_estimate:.1e})"
-
-
-_SINGULAR = 0.999  # a lower power makes the stress unbounded
 
 
 def _twice_the_energy(answer: RegionAnswer) -> float:
@@ -230,11 +243,8 @@ def _twice_the_energy(answer: RegionAnswer) -> float:
             np.vdot(answer.errors.value[span], traction) + np.vdot(own, answer.errors.density[span])
         ).real
         total, size = total + work.real, size + abs(work.real)
-    checked(
-        "energy",
-        abs(error),
-        size,
-        float(np.abs(field.cauchy.value) @ np.abs(field.total.density)) / 100,
-        answer.tol,
-    )
+    cancelled = float(np.abs(field.cauchy.value) @ np.abs(field.total.density)) / 100
+    if field.is_trivial:
+        cancelled = field.size * answer.cancelled
+    checked("energy", abs(error), size, cancelled, answer.tol)
     return float(total)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..formulations.regions.answer import RegionAnswer
 from ..geometry.domain import Region
 from ..geometry.regions import pairs_of
 from ..layers.data import as_vector
+from ..paths.chain import Path
 from ..solvers.solution import answer_of
 from ..solvers.solver import BaseSolver, exclusive
 from ..support.aliases import Point
@@ -48,6 +49,10 @@ class Solver(BaseSolver):
     >>> [round(float(solver.solve(elasticity.Pressure(k)).von_mises(0j)), 9) for k in (1, 2)]
     [1.0, 2.0]
     """
+
+    @cached_property
+    def _slices(self) -> list[Path]:
+        return posing.slices_for(self._domain, self._tol)
 
     @exclusive
     def solve(
@@ -113,7 +118,7 @@ class Solver(BaseSolver):
         shapes, equations = posing.checked_materials(materials, domain, material, plane)
         force = 0j if body_force is None else as_vector(body_force, "body_force") / modulus
         stress, strain = posing.checked_far_field(domain, far_stress, far_strain)
-        partition = self._partitioned(rims, shapes, equations).partition
+        partition = self._partitioned(rims, shapes, equations, self._slices).partition
         by_region = [equations[zone] for zone in partition.zone]
 
         def solved(strain: Array) -> RegionAnswer:

@@ -72,7 +72,8 @@ def _stretch(z: Array, table: _Table, smooth: bool) -> tuple[list[Edge], float]:
     given = z
     if z.size > _MOST_POINTS:
         z = z[np.linspace(0, z.size - 1, _MOST_POINTS).round().astype(int)]
-    best = min((_tried(z, power) for power in exponents), key=lambda s: np.sum(s.misses**2))
+    tried = sorted((_tried(z, power) for power in exponents), key=lambda s: np.sum(s.misses**2))
+    best = tried[0]
     sags = np.abs(((z[1:-1] - z[:-2]) * np.exp(-1j * np.angle(z[2:] - z[:-2]))).imag)
     bent = sags > 0.05 * np.quantile(sags, 0.9)
     shares = np.maximum(best.misses - 2 * digit, 0)[bent] / sags[bent]
@@ -85,13 +86,38 @@ def _stretch(z: Array, table: _Table, smooth: bool) -> tuple[list[Edge], float]:
         return halves[0][0] + halves[1][0], max(halves[0][1], halves[1][1])
     size = float(np.abs(z - z[0]).max())
     aim = min(max(digit, min(best.misses.max() / 64, 2e-6 * size), 1e-14 * size), allowed / 4)
-    try:
-        edge = _polynomial(z, best.steps, aim)
-        edge.length  # noqa: B018 (it refuses a cusp)
-    except GeometryError:
-        return lines
+    fits = []
+    for spline in tried:
+        try:
+            edge = _polynomial(z, spline.steps, aim)
+            edge.length  # noqa: B018 (it refuses a cusp)
+        except GeometryError:
+            if not fits:
+                return lines
+            continue
+        if (
+            not fits
+            or _overshoot(z, edge.at((spline.steps[1:] + spline.steps[:-1]) / 2), digit) is None
+        ):
+            fits.append((_hook(edge, z, digit), len(fits), edge, spline))
+            if fits[-1][0] <= 1:
+                break
+    _, _, edge, best = min(fits)
     missed = float(np.abs(edge.at(best.steps) - z).max())
     return [edge], missed if given is z else missed + float(best.misses.max()) + digit
+
+
+def _hook(edge: Edge, z: Array, digit: float) -> float:
+    """Return how far an edge's end tangents stray from its end chords, over what is natural.
+
+    Where points crowd towards an end, a parameter may come to rest there. The rounding of the
+    points then decides the tangent, and so the angle of a corner.
+    """
+    u = np.array([1e-30, 1.0])
+    tangents, chords = edge.direction(u, u[::-1]), np.diff(z)
+    turns = np.abs(np.angle(chords[[1, -2]] / chords[[0, -1]]))
+    natural = 2 * turns + 0.02 + 2 * digit / np.abs(chords[[0, -1]])
+    return float(np.max(np.abs(np.angle(tangents / chords[[0, -1]])) / natural))
 
 
 def _through(steps: Array, z: Array) -> Any:

@@ -88,6 +88,9 @@ class Domain(Immutable):
                 f"outer must be a Curve or None, not {type(outer).__name__}; "
                 "for the plane outside several curves use Domain(holes=curves)"
             )
+        for name, wall in ("floor", floor), ("ceiling", ceiling):
+            if not (wall is None or isinstance(wall, Curve)):
+                raise TypeError(f"{name} must be a Slit, not {type(wall).__name__}; use Slit(edge)")
         if outer is None and holes is None and periods is None and not (floor or ceiling):
             raise GeometryError("a domain needs at least one curve; for the plane give holes=[]")
         if isinstance(outer, Slit):

@@ -72,7 +72,11 @@ def noded(arcs: Sequence[Arc], touching: float = 0.0) -> Noded:
                 marks[arc].append((at % 1, point))
                 marks[arc].sort(key=lambda mark: mark[0])
         edges, sources = _cut(arcs, marks, same_loops, touching)
-    crossings = places[found.kind == meeting.CROSSING]
+    # An arc that ends on another may pass it by rounding.
+    ended, crossings = (places[found.kind == kind] for kind in (meeting.END, meeting.CROSSING))
+    if ended.size and crossings.size:
+        first = _first_within(np.append(ended, crossings), _SHORTEST * touching)
+        crossings = crossings[first[ended.size :] >= ended.size]
     return Noded(edges, sources, touching, _gap_points(table, found, size), crossings)
 
 

@@ -6,22 +6,28 @@ polished with Green's symmetric form, whose derivative by k is also the norm of 
 """
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..formulations.regions.border import Border
-from ..formulations.regions.corners import fans_of
 from ..formulations.regions.equation import Problem
+from ..formulations.regions.estimate import (
+    beside_nodes,
+    by_link,
+    interpolated,
+    on_nodes,
+    residual_of,
+)
 from ..formulations.regions.faces import Faces, faces_for
 from ..formulations.regions.identities import Identities
 from ..formulations.regions.matrix import Matrix
 from ..formulations.regions.placing import first_plans
 from ..formulations.regions.plans import Plan
 from ..formulations.regions.system import System
-from ..formulations.regions.unknowns import Cauchy, Unknowns, kinds_by_side
+from ..formulations.regions.unknowns import Cauchy, Unknowns, fans_in
 from ..laplace.equation import Laplace
 from ..summation.cauchy import SUM_ACCURACY
 from ..support.inputs import Array
@@ -39,8 +45,18 @@ _REAL = 2e-3  # of a window's half width: a pole nearer to the axis may be an ei
 _CLUSTER = 3e-4  # of it: poles this close are polished together
 _STEP = 3e-5  # of k times the size, for derivatives by k
 _LEAST_GAP = 1e-4  # of k, between clusters
-_BY_MEAN = 5e-9  # down to this tolerance, the mean of the form on either side of k stands for it
+# A step as above, the places, and the weights for the form and for its derivative, which is the
+# norm. The first errs by about 1e-10, and the second by rounding.
+_SECOND_ORDER = _STEP, [-1, 1], [0.5, 0.5], [-0.5, 0.5]
+_SIXTH_ORDER = (
+    4e-3,
+    [-3, -2, -1, 0, 1, 2, 3],
+    np.eye(7)[3],
+    np.array([-1, 9, -45, 0, 45, -9, 1]) / 60,
+)
+_BY_MEAN = 5e-9  # down to this tolerance, the first serves
 _NEWTON_STEPS, _ROUNDS = 6, 4
+_SLOW = 0.3  # k times the size: a lower mode is nearly constant, and amplifies errors of the sums
 _INVENTED = 1e-2  # a residual beyond this belongs to no mode
 
 
@@ -48,7 +64,16 @@ class Found(NamedTuple):
     k: float
     faces: Faces
     cauchy: Cauchy
+    companion: Cauchy
+    ripples: Array
+    local: list[Array]  # by link
     error: float
+
+
+class _Mode(NamedTuple):
+    k: float
+    cauchy: Cauchy
+    effect: Callable[[Array], Array]  # T's inverse, apart from the modes of the cluster
 
 
 class Pencil:
@@ -58,22 +83,24 @@ class Pencil:
         self.problem = problem
         self.plans = plans
         self.tol = tol
-        self.faces = faces_for(problem, plans, tol)
+        self.faces = faces_for(problem, plans)
         self.unknowns = Unknowns(problem, self.faces, plans, False)
         self._border = Border(problem, self.faces, self.unknowns)
         self._kept: dict = {}
-        self.faces.boundaries  # noqa: B018  # the copies for each k share these
+        self.faces.boundaries, self.faces.shifted.boundaries  # noqa: B018  # the copies for each k share these
 
     @classmethod
     def up_to(cls, problem: Problem, k: float, tol: float) -> "Pencil":
         problem = problem._replace(equations=[Helmholtz(k)] * len(problem.equations))
-        plans = first_plans(problem, fans_of(problem, kinds_by_side(problem)), {}, tol)
+        plans = first_plans(problem, fans_in(problem), {}, tol)
         return cls(problem, plans, tol)
 
-    def faces_at(self, k: float, shares: bool = True) -> Faces:
-        faces = copy.copy(self.faces)
-        vars(faces).update(vars(self.faces))
+    def faces_at(self, k: float, shares: bool = True, of: Faces | None = None) -> Faces:
+        of = of or self.faces
+        faces = copy.copy(of)
+        vars(faces).update(vars(of))
         faces.equations = [Helmholtz(k, 1.0, self._kept if shares else None)] * len(faces.equations)
+        vars(faces).pop("shifted", None)
         return faces
 
     def sampled(self, left: Array, right: Array, k: float) -> Array:
@@ -83,7 +110,7 @@ class Pencil:
         return left @ lu_solve(self.factors(k), right, check_finite=False)
 
     def system(self, k: float) -> System:
-        identities = Identities(self.faces_at(k), False, 1, SUM_ACCURACY)
+        identities = Identities(self.faces_at(k), 1)
         return System(self.unknowns, self._border, identities)
 
     def factors(self, k: float) -> tuple[Array, Array]:
@@ -111,14 +138,12 @@ class Pencil:
                         found[index, :, b] += (tests @ Helmholtz(k).added(name, sums, *own)).real
         return (found + found.transpose(0, 2, 1)) / 2
 
-    def residual(self, k: float, mode: Cauchy) -> list[Array]:
-        """Return Green's identity at the midpoints of each link."""
-        faces = self.faces_at(k)
-        misses = np.abs(Identities(faces, True, 1, SUM_ACCURACY).of(mode))
-        found = [np.zeros(plan.nodes.n + 1) for plan in self.plans]
-        for link, own in zip(faces.link, np.split(misses, faces.points[1].first[1:-1])):
-            found[link] = np.maximum(found[link], own)
-        return found
+    def residual(self, k: float, mode: Cauchy, shifted: bool) -> Array:
+        """Return Green's identity at the midpoints, summed over the nodes or over those."""
+        if not shifted:
+            return Identities(self.faces_at(k), 1, between=True).of(mode)
+        identities = Identities(self.faces_at(k, of=self.faces.shifted), 1)
+        return residual_of(identities, interpolated(self.faces, mode))
 
 
 def _poles(pencil: Pencil, low: float, high: float, workers: int) -> Array:
@@ -184,11 +209,12 @@ def _next_top(k: float, area: float, length: float, across: float) -> float:
     return float(min(top, _WIDEST * k, k + _MOST_PHASE / across))
 
 
-def _null_space(pencil: Pencil, k: float, count: int, step: float) -> tuple[Array, float]:
+def _null_space(
+    pencil: Pencil, factors: tuple[Array, Array], k: float, count: int, step: float
+) -> tuple[Array, float]:
     """Return so many real null vectors of T near k, and Newton's step from k to where they hold."""
     from scipy.linalg import lu_solve
 
-    factors = pencil.factors(k)
     beside = pencil.system(k + step)
     x = np.random.default_rng(1).normal(size=(pencil.unknowns.size, count)) + 0j
     for _ in range(2):
@@ -201,65 +227,92 @@ def _null_space(pencil: Pencil, k: float, count: int, step: float) -> tuple[Arra
     return np.linalg.svd(np.hstack([x.real, x.imag]), full_matrices=False)[0][:, :count], change
 
 
-def _ritz(pencil: Pencil, k: float, x: Array, step: float) -> tuple[Array, list[Cauchy]]:
+def _effect(factors: tuple[Array, Array], x: Array, load: Array) -> Array:
+    """Return the response to a load, less what a change of k and of the null vectors x absorbs."""
+    from scipy.linalg import lu_solve
+
+    generic = np.random.default_rng(2).normal(size=x.shape)
+    left = np.linalg.qr(lu_solve(factors, generic + 0j, 2))[0]
+    found, absorbing = lu_solve(factors, load + 0j), lu_solve(factors, left)
+    return found - absorbing @ np.linalg.solve(x.T @ absorbing, x.T @ found)
+
+
+def _ritz(pencil: Pencil, k: float, x: Array) -> tuple[Array, list[Cauchy]]:
     """Return the wavenumbers near k within the span of x, with their real modes of norm 1."""
     from scipy.linalg import eigh
 
     modes = [pencil.unknowns.cauchy(own) for own in x.T]
-    before, after, *own = pencil.forms([k - step, k + step, *[k] * (pencil.tol < _BY_MEAN)], modes)
-    here = own[0] if own else (before + after) / 2
-    shifts, mixtures = eigh(-here, (after - before) / (4 * k * step))
+    step, places, of_value, of_slope = _SIXTH_ORDER if pencil.tol < _BY_MEAN else _SECOND_ORDER
+    step *= min(k, 1 / pencil.faces.extent)
+    forms = pencil.forms((k + step * np.array(places)).tolist(), modes)
+    here, slope = np.tensordot(of_value, forms, 1), np.tensordot(of_slope, forms, 1) / step
+    shifts, mixtures = eigh(-here, slope / (2 * k))
     modes = [pencil.unknowns.cauchy(own) for own in (x @ mixtures).T]
     return np.sqrt(np.abs(k * k + shifts)), modes
 
 
-def _polished(pencil: Pencil, guesses: Array) -> list[tuple[float, Cauchy]]:
+def _polished(pencil: Pencil, guesses: Array) -> list[_Mode]:
     """Return a cluster's wavenumbers and modes. Those that are equal share one solve."""
-    found: list[tuple[float, Cauchy]] = []
+    found: list[_Mode] = []
     k, extent = float(guesses.mean()), pencil.faces.extent
     step = _STEP * min(k, 1 / extent)
     close = max(pencil.tol / (3 + k * extent), 2e-14) * k
     turns = 0
     while len(found) < guesses.size:
-        x, change = _null_space(pencil, k, guesses.size, step)
+        factors = pencil.factors(k)
+        x, change = _null_space(pencil, factors, k, guesses.size, step)
         if not (turns or found) and change**2 < close * _LEAST_GAP * k:
             k += change
-        wavenumbers, modes = _ritz(pencil, k, x, step)
+        wavenumbers, modes = _ritz(pencil, k, x)
         turns += 1
         for own, mode in list(zip(wavenumbers.tolist(), modes))[len(found) :]:
             if abs(own - k) > close and turns < _NEWTON_STEPS:
                 k = own
                 break
-            found.append((own, mode))
+            found.append(_Mode(own, mode, partial(_effect, factors, x)))
             turns *= abs(own - wavenumbers[-1]) <= 3 * close
     return found
 
 
+def _judged(pencil: Pencil, mode: _Mode) -> Found:
+    """Return a mode with its error, as `estimate` finds that of a solve."""
+    faces, scale = pencil.faces, np.sqrt(pencil.problem.domain.area) / 2
+    residual = pencil.residual(mode.k, mode.cauchy, False)
+    slow = mode.k * faces.extent < _SLOW
+    smooth = pencil.residual(mode.k, mode.cauchy, True) if slow else residual
+    load = np.zeros(pencil.unknowns.size, complex)
+    load[pencil.unknowns.row[0]] = -on_nodes(faces, smooth)
+    companion = pencil.unknowns.cauchy(mode.effect(load).real)
+    misses = scale * np.abs(residual)
+    worst = float(misses[faces.reachable(True)].max())
+    error = max(worst, scale * float(np.abs(companion.value).max()))
+    # The norm errs as the values do.
+    companion = companion.plus(mode.cauchy, error)
+    local = by_link(faces, misses * (error / worst))
+    ripples = beside_nodes(faces, np.abs(residual))
+    own = pencil.faces_at(mode.k, False)
+    return Found(mode.k, own, mode.cauchy, companion, ripples, local, error)
+
+
 def _settled(pencil: Pencil, guesses: Array) -> tuple[Pencil, list[Found]]:
     """Return nodes that are fine enough for a cluster, and the modes that it truly has."""
-    tol = pencil.tol
-    scale = np.sqrt(pencil.problem.domain.area) / 2
-    best = list[Found]()
+    tol, best, least = pencil.tol, list[Found](), np.inf
     for _ in range(_ROUNDS):
         try:
             modes = _polished(pencil, guesses)
         except np.linalg.LinAlgError:  # the form has no norm, so a pole was only noise
             modes = _polished(pencil, guesses := guesses[1:]) if guesses.size > 1 else []
-        local = [[scale * own for own in pencil.residual(*mode)] for mode in modes]
-        errors = [float(max(map(np.max, own))) for own in local]
-        real = [j for j, error in enumerate(errors) if error < _INVENTED]
-        if not real or (best and max(errors[j] for j in real) > max(b.error for b in best) / 2):
+        judged = (_judged(pencil, mode) for mode in modes)
+        real = [each for each in judged if each.error < _INVENTED]
+        worst = max(real, key=lambda each: each.error, default=None)
+        if worst is None or worst.error > least / 2:
             break
-        best = [
-            Found(modes[j][0], pencil.faces_at(modes[j][0], False), modes[j][1], errors[j])
-            for j in real
-        ]
-        worst = max(real, key=errors.__getitem__)
-        if errors[worst] <= tol:
+        best, least = real, worst.error
+        if least <= tol:
             break
         plans = [
             plan.refined(own, (0.0, 0.0), tol / 2) if own.max() > tol / 2 else plan
-            for plan, own in zip(pencil.plans, local[worst])
+            for plan, own in zip(pencil.plans, worst.local)
         ]
         pencil = Pencil(pencil.problem, plans, tol)
         guesses = np.array([each.k for each in best])

@@ -12,12 +12,13 @@ from .. import shapes
 from ..conditions.assigning import rims_of
 from ..conditions.base import Conditions
 from ..conditions.walls import Kind, Rim
-from ..formulations.regions.answer import RegionAnswer, Results
+from ..formulations.regions.answer import RegionAnswer, Results, lowest_powers
+from ..formulations.regions.attempt import Attempt
 from ..formulations.regions.equation import Problem
 from ..formulations.regions.field import Field
 from ..formulations.regions.posing import posed
-from ..formulations.regions.refinement import Outcome
-from ..formulations.regions.unknowns import Cauchy
+from ..formulations.regions.unknowns import Cauchy, fans_in, kinds_by_side
+from ..geometry.curve import path_of
 from ..geometry.domain import Domain, Region, as_domain
 from ..geometry.regions import Part, painted
 from ..laplace.by_regions import holders_of
@@ -27,7 +28,7 @@ from ..layers.formula import Affine
 from ..solvers.solver import BaseSolver, exclusive
 from ..support.errors import warn
 from ..support.inputs import Array, as_count, as_real
-from ..support.limits import MAX_MODES
+from ..support.limits import MAX_MODES, MAX_WAVELENGTHS
 from ..support.threads import quiet_blas, worker_count
 from .eigenvalues import Found, Pencil, lowest_modes
 from .equation import Helmholtz
@@ -164,7 +165,7 @@ class Solver(BaseSolver):
         equations = [media[zone] for zone in partition.zone]
         known = list[Waves | None]()
         for region, equation in enumerate(equations):
-            z = graph.chords.start[(beside == region).any(axis=1)]
+            z = np.array([graph.chords.start, graph.chords.end])[:, (beside == region).any(axis=1)]
             require_few_wavelengths(equation.wavenumber, max(np.ptp(z.real), np.ptp(z.imag)))
             own = waves * (region == int(partition.region[0]))
             held = holders == region
@@ -176,8 +177,8 @@ class Solver(BaseSolver):
         answer = self._by_regions(rims, equations, known, Affine(), _no_balance, workers, progress)
         return HelmholtzSolution(answer)
 
-    def _require_unique(self, outcome: Outcome) -> None:
-        problem, factored = outcome.attempt.problem, outcome.factored
+    def _require_unique(self, attempt: Attempt) -> None:
+        problem, factored = attempt.problem, attempt.factored
         k = problem.equations[0].wavenumber
         if not (problem.domain.bounded and k.real):
             return
@@ -315,26 +316,42 @@ def eigenmodes(
     if count > MAX_MODES or not as_real(tol, "tol", positive=True) < 1:
         raise ValueError(f"count must be at most {MAX_MODES:,}, and tol below 1")
     rims = _rims(conditions, domain)
+    _require_within_reach(domain, rims, count)
     aim = float(np.clip(tol, 1e-14, 1e-6))
     _, paths, partition, features = posed(domain, rims, tol)
     none, k = [None] * partition.zone.size, 1 / np.sqrt(domain.area)
     problem = Problem(domain, paths, partition, rims, [Helmholtz(k)] * len(none), none, features)
     coarse = Pencil.up_to(problem, k, 1e-4)
     stiffness = _stiffness(coarse)
-    modes = [
-        _level(domain, coarse, region, tol) for region in np.flatnonzero(stiffness == 0).tolist()
-    ]
+    modes = [_level(coarse, region, tol) for region in np.flatnonzero(stiffness == 0).tolist()]
     softest = np.sqrt(stiffness[stiffness > 0].min(initial=np.inf) / domain.area)
     lowest = min(_LOWEST / coarse.faces.extent, softest / 3)
     if all(wall.kind is Kind.FIXED for rim in rims for wall in rim.walls):
         lowest = _FABER_KRAHN / np.sqrt(domain.area)
     with quiet_blas:
         found = lowest_modes(problem, lowest, max(count - len(modes), 0), aim, threads)
-    modes += [_mode(domain, each, none, tol) for each in found]
+    modes += [_mode(problem, each, none, tol) for each in found]
     worst = max(mode.error_estimate for mode in modes)
     if worst > tol:
         warn(f"the modes reached an error of {worst:.1e}, not tol={tol:g}; loosen tol")
     return modes[:count]
+
+
+def _require_within_reach(domain: Domain, rims: Sequence[Rim], count: int) -> None:
+    """Refuse modes that Weyl's law puts past the limit, before any are sought."""
+    length = sum(
+        edge.length * (2 - path_of(curve).closed) * (-1 if wall.kind is Kind.FIXED else 1)
+        for curve, rim in zip(domain.curves, rims)
+        for edge, wall in zip(curve.edges, (rim.walls[k] for k in rim.of_edge))
+    )
+    area = domain.area
+    k = (np.sqrt(length**2 + 16 * np.pi * area * count) - length) / (2 * area)
+    across = 2 * max(path_of(curve).extent for curve in domain.curves)
+    if (waves := k * across / (2 * np.pi)) > MAX_WAVELENGTHS:
+        raise ValueError(
+            f"mode {count:,} is about {waves:,.0f} wavelengths across this shape, and the limit is "
+            f"{MAX_WAVELENGTHS}; ask for fewer modes, or take a shorter part"
+        )
 
 
 def _stiffness(pencil: Pencil) -> Array:
@@ -350,7 +367,7 @@ def _stiffness(pencil: Pencil) -> Array:
     return np.add.reduceat(ratios.real, faces.all.first[faces.first_face[:-1]])
 
 
-def _level(domain: Domain, pencil: Pencil, region: int, tol: float) -> Eigenmode:
+def _level(pencil: Pencil, region: int, tol: float) -> Eigenmode:
     """Return the constant mode of a region that nothing holds."""
     faces = pencil.faces_at(pencil.problem.equations[0].wavenumber.real, False)
     area = faces.partition.graph.cell_areas[faces.partition.region == region].sum()
@@ -358,18 +375,21 @@ def _level(domain: Domain, pencil: Pencil, region: int, tol: float) -> Eigenmode
     none = np.zeros(0, complex)
     known[region] = Waves(Helmholtz(), np.zeros((1, 2)), np.array([area**-0.5]), none, none)
     zero = Cauchy(*np.zeros((2, faces.all.size), complex))
-    return _mode(domain, Found(0.0, faces, zero, 0.0), known, tol)
+    return _mode(
+        pencil.problem, Found(0.0, faces, zero, zero, zero.value.real, [], 0.0), known, tol
+    )
 
 
-def _mode(domain: Domain, found: Found, known: Sequence[Waves | None], tol: float) -> Eigenmode:
+def _mode(problem: Problem, found: Found, known: Sequence[Waves | None], tol: float) -> Eigenmode:
+    domain = problem.domain
     faces, count = found.faces, len(domain.curves)
     sign = np.sign((found.cauchy.value - found.cauchy.density).real.sum()) or 1.0
-    cauchy = Cauchy(*(sign * own for own in found.cauchy))
-    companion = Cauchy(*(found.error * own for own in cauchy))
+    cauchy, companion = (Cauchy(*np.multiply(sign, own)) for own in (found.cauchy, found.companion))
     size = 2 / np.sqrt(domain.area)
     amplitudes = np.zeros((len(known), 0), complex)
     field = Field(faces, known, cauchy, companion, amplitudes, 0j, found.error, size)
-    powers = np.zeros(faces.partition.graph.vertices.size)
-    loaded = np.zeros(faces.link.size, bool)
-    results = Results(np.full(count, np.nan + 0j), np.full(count, np.nan), 0j, powers, loaded, [])
+    field.misses = found.ripples
+    powers, loaded = lowest_powers(faces, fans_in(problem)), np.zeros(faces.link.size, bool)
+    motions = np.full(count, np.nan + 0j), np.full(count, np.nan)
+    results = Results(*motions, 0j, powers, loaded, [], kinds_by_side(problem))
     return Eigenmode(RegionAnswer(domain, field, results, Affine(), tol), found.k**2)

@@ -30,7 +30,7 @@ from .stored_layers import layer_arrays, migrated, stored_solved
 from .stored_regions import answer_record, stored_answer
 
 FORMAT = "bie2d solution"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 AnySolution: TypeAlias = LaplaceSolution | StokesSolution | ElasticSolution | HelmholtzSolution
 # By the name that a file has: the solution's class, a region's equation, and its known field.

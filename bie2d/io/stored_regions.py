@@ -1,10 +1,11 @@
-"""A solution by regions as a record of version 3, field by field. See docs/files.md."""
+"""A solution by regions as a record, field by field. See docs/files.md."""
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from ..conditions.walls import Kind
 from ..formulations.regions.answer import Divergence, RegionAnswer, Results
 from ..formulations.regions.equation import Equation, Known, Record
 from ..formulations.regions.faces import Faces
@@ -129,6 +130,8 @@ def answer_record(answer: RegionAnswer) -> Record:
         "equations": [equation.record() for equation in faces.equations],
         "known": [known and known.record() for known in field.known],
         "band": faces.band,
+        "extent": faces.extent,
+        "kinds": [[side, kind.name] for side, kind in answer.results.kinds.items()],
         "densities": [*field.cauchy, *field.companion, field.misses],
         "divergences": [list(each) for each in answer.results.divergences],
         "drift": _fields(answer.drift, _DRIFT),
@@ -177,7 +180,10 @@ def stored_answer(
         own and known_of(equation, own)
         for equation, own in zip(equations, record["known"], strict=True)
     ]
-    faces = Faces(partition, equations, nodes, record["band"])
+    if "extent" not in record:
+        record = _of_version_3(record, partition)
+    require(0 < record["extent"] < np.inf)
+    faces = Faces(partition, equations, nodes, record["band"], record["extent"])
     require(
         all(
             own.shape == (faces.all.size,) and np.isfinite(own).all() for own in record["densities"]
@@ -187,7 +193,25 @@ def stored_answer(
     field = Field(faces, known, *densities, *(record[name] for name in _FIELD))
     field.misses = np.abs(record["densities"][4])
     divergences = [Divergence(*own) for own in record["divergences"]]
-    results = Results(**{name: record[name] for name in _RESULTS}, divergences=divergences)
+    kinds = {side: Kind[name] for side, name in record["kinds"]}
+    results = Results(*(record[name] for name in _RESULTS), divergences, kinds)  # type: ignore[call-arg]
     return RegionAnswer(
         _domain(record["domain"]), field, results, Affine(**record["drift"]), record["tol"]
     )
+
+
+def _of_version_3(record: Record, partition: Partition) -> Record:
+    """Return a record with the fields that version 4 adds, as version 3 took them."""
+    graph = partition.graph
+    centre = np.array([graph.arcs.start, graph.arcs.end]).mean()
+    faces = sorted(
+        (partition.region_of(side), number, place, side, link)
+        for number, link in enumerate(partition.links)
+        for place, side in enumerate(link.sides)
+    )
+    kinds = [
+        [side, "LOADED" if loaded or not link.origin else "FIXED"]
+        for (*_, side, link), loaded in zip(faces, record["loaded"], strict=True)
+        if link.origin or link.shift or link.contact >= 0
+    ]
+    return record | {"extent": float(np.abs(graph.chords.start - centre).max()), "kinds": kinds}

@@ -163,13 +163,10 @@ def energy(answer: RegionAnswer, parts: Sequence[Domain | None]) -> complex:
         if any(part is None or part.contains(vertex) for part in parts):
             warn(f"the energy diverges at {place(vertex)}, where the value jumps")
             return complex(np.inf)
-    checked(
-        "energy",
-        abs(error) + rounding,
-        size,
-        abs(answer.field.total.value.conj() - found[0].level) @ np.abs(density) / 100,
-        answer.tol,
-    )
+    cancelled = abs(answer.field.total.value.conj() - found[0].level) @ np.abs(density) / 100
+    if answer.field.is_trivial:
+        cancelled = max(cancelled, answer.field.size * answer.cancelled)
+    checked("energy", abs(error) + rounding, size, cancelled, answer.tol)
     return total
 
 

@@ -43,7 +43,7 @@ def trailing_corners(chain: Chain, corner: complex, sense: int) -> list[complex]
     k = int(np.abs(chain.anchors - corner).argmin())
     count = len(chain.edges)
     own = opening(chain, corner, sense) - np.pi
-    if not chain.closed or count < 3 or own > _SHARP:
+    if not chain.closed or count < 2 or own > _SHARP:
         return [corner]
     for edge, other in sorted(
         [(k % count, k + 1), (k - 1, k - 1)], key=lambda each: chain.lengths[each[0]]

@@ -44,7 +44,8 @@ class Spacing(NamedTuple):
         """Return the nodes that reach from s = low to s = high."""
         first, last = t_at(terms, np.array([low, high])).tolist()
         n = max(int(last - first) + 2, FEWEST)
-        return cls(terms, (first + last - (n - 1)) / 2, n)
+        # A round origin makes the t of every node and midpoint exact.
+        return cls(terms, round(512 * (first + last - (n - 1))) / 1024, n)
 
     @classmethod
     def around(cls, n: int) -> "Spacing":

@@ -11,17 +11,19 @@ import numpy as np
 from ..conditions.walls import Kind, Rim
 from ..formulations.regions import refinement
 from ..formulations.regions.answer import RegionAnswer, finished, jump_of
-from ..formulations.regions.attempt import SingularError
+from ..formulations.regions.attempt import Attempt, SingularError
 from ..formulations.regions.border import ImbalanceError
 from ..formulations.regions.equation import Equation, Known, Problem
 from ..formulations.regions.posing import Posed, posed
 from ..formulations.second_kind.refinement import Refiner
-from ..geometry.curve import path_of
-from ..geometry.domain import Domain, Region, as_domain, needs_graph
+from ..geometry.curve import Curve, nodes_of, path_of
+from ..geometry.domain import Domain, Region, as_domain, lattice_of, needs_graph
 from ..geometry.joining import edge_label
+from ..layers.data import Datum, points_of
 from ..layers.formula import Affine
 from ..mesh.contacts import first_clash
 from ..mesh.crossings import contacts_among
+from ..mesh.images import images_of
 from ..paths.chain import Path
 from ..paths.loop import Loop
 from ..support.errors import place, warn
@@ -34,7 +36,6 @@ Self = TypeVar("Self", bound="BaseSolver")
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 _KEPT = "_posed", "_outcome", "_arranged", "_busy"  # between solves, but not in a pickle
-_MANY = 12  # smooth curves, from which the second kind wins whatever they hold
 # a contrast, or a level over a difference, that costs the second kind no digit that matters
 _MODERATE = 1e3
 _SLOPES = 1e-3  # of the tolerance: what values aim at, for the sake of derivatives
@@ -106,32 +107,32 @@ class BaseSolver(Immutable):
     ) -> bool:
         """Return whether the second kind is the better formulation, for a problem that it takes.
 
-        It is on smooth curves that stay apart, unless the contrast or the level of the data is so
-        high that only physical unknowns keep their digits.
+        It is on smooth curves that stay apart, unless a contrast, a level of the data or a weak
+        anchor is so extreme that only physical unknowns keep their digits.
         """
-        curves = [curve for each in (self._domain, *materials) for curve in each.curves]
-        if needs_graph(self._domain) or not all(isinstance(path_of(c), Loop) for c in curves):
+        domain, sizes = self._domain, np.abs(moduli)
+        curves = [curve for each in (domain, *materials) for curve in each.curves]
+        paths = [path_of(curve) for curve in curves]
+        if needs_graph(domain) or not all(isinstance(path, Loop) for path in paths):
             return False
-        if len(curves) >= _MANY:
-            return True
-        sizes = np.abs(moduli)
         if sourced or sizes.max() > _MODERATE * sizes.min() or np.min(np.real(moduli)) < 0:
             return False
-        if materials and meet(curves):
+        if materials and _meet(images_of(paths, lattice_of(domain)).paths):
             return False
-        levels = [
-            wall.data.modes[0]
-            for rim in rims
-            for wall in rim.walls
-            if wall.kind is Kind.FIXED
-            and wall.data
-            and wall.data.modes is not None
-            and wall.data.is_constant
-        ]
-        spread = np.abs(np.subtract(levels, levels[:1])).max(initial=0)
-        return not 0 < 10 * spread < np.abs(levels).max(initial=0)
+        values, grip = [np.zeros(0)], 0.0
+        for curve, rim in zip(domain.curves, rims):
+            for wall in rim.walls:
+                if wall.kind is Kind.FIXED and wall.data:
+                    values.append(_samples(wall.data, curve))
+                elif wall.robin:
+                    a, b = (_samples(datum, curve) for datum in wall.robin)
+                    grip += curve.length * np.abs(a / b).mean() / sizes.max()
+        levels = np.concatenate(values)
+        if not levels.size:
+            return not 0 < grip < 1 / _MODERATE**0.5
+        return not 0 < 10 * np.abs(levels - levels[0]).max() < np.abs(levels).max()
 
-    def _require_unique(self, outcome: refinement.Outcome) -> None:
+    def _require_unique(self, attempt: Attempt) -> None:
         """Refuse a solution at a resonance, for an equation that has those."""
 
     def _partitioned(
@@ -172,7 +173,7 @@ class BaseSolver(Immutable):
         try:
             options = self._max_nodes, worker_count(workers), progress, self._outcome
             with quiet_blas:
-                outcome = refinement.solve(problem, aim, self._tol, *options)
+                outcome = refinement.solve(problem, aim, self._tol, *options, self._require_unique)
         except ImbalanceError as error:
             raise ValueError(
                 "there is no solution: "
@@ -183,16 +184,21 @@ class BaseSolver(Immutable):
                 "there is no unique solution: Robin's -a/b, or a ratio of conductivities, is an "
                 "eigenvalue of this domain, to within rounding; change it"
             ) from None
-        self._require_unique(outcome)
         self._outcome = outcome
         if outcome.shortfall:
             warn(outcome.shortfall)
         return finished(outcome, drift, self._tol)
 
 
-def meet(curves: Sequence[Any]) -> bool:
+def _samples(datum: Datum, curve: Curve) -> Array:
+    if datum.is_constant and datum.modes is not None:
+        return datum.modes
+    return datum.at(points_of(nodes_of(curve), path_of(curve).orientation))
+
+
+def _meet(paths: Sequence[Path]) -> bool:
     """Return whether any two of some smooth curves touch or cross."""
-    return len(curves) > 1 and first_clash(contacts_among([path_of(c) for c in curves])) is not None
+    return len(paths) > 1 and first_clash(contacts_among(paths)) is not None
 
 
 def _at_fault(problem: Problem, by_link: Array, factor: float = 1.0) -> str:

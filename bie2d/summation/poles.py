@@ -177,7 +177,7 @@ def _curved_roots(
 def _place(
     table: Table, face: int, targets: Targets, i: int, band: float, roots: Array, count: int
 ) -> None:
-    """Give each root its s, its t from the first node, and its side."""
+    """Give each root its s, its t and its side."""
     n = table.first_node[face + 1] - table.first_node[face]
     own = targets.face[i]
     terms = table.terms[table.first_term[face] : table.first_term[face + 1]]
@@ -190,7 +190,7 @@ def _place(
             end = int(s.real > 0)
             if _square(v if end else u) < _SAME_VERTEX**2:
                 s += (1 - 2 * end) * targets.depth[i] / table.arcs.orders[face, end]
-            t = mapped(terms, s, band)[0] - table.origin[face]
+            t = mapped(terms, s, band)[0]
         side = 1.0 if s.imag > 0 else -1.0
         if own >= 0 and len(terms) and abs(s.imag) < _CUSP and abs(s.real) > _IN_TAIL:
             side = table.sense[face] * (1.0 if table.cusps[face, int(s.real > 0)] else -1.0)
@@ -302,16 +302,14 @@ def _straight_mean(kind: int, chord: complex, root: Array) -> complex:
 
 @routine
 def _correct(
-    t: complex, side: float, n: int, between: bool, turns: Array, simple: complex, double: complex,
+    whole: int, t: complex, side: float, n: int, turns: Array, simple: complex, double: complex,
     row: Array,
 ) -> None:  # fmt: skip
-    """Add the terms of one pole. A loop has `turns`, which are exp(i pi g / n)."""
-    t += 0.5 * between
-    whole = round(t.real)
-    phase = cmath.exp(1j * np.pi * side * (t - whole)) * (1 if whole % 2 else -1)
+    """Add the terms of a pole at `whole` + t. A loop has `turns`, which are exp(i pi g / n)."""
+    phase = cmath.exp(1j * np.pi * side * t) * (1 if whole % 2 else -1)
     first, second = (simple + 1j * np.pi * side * double) * phase, double * phase
     if turns.size:
-        back = cmath.exp(-1j * np.pi / n * (t - whole))
+        back = cmath.exp(-1j * np.pi / n * t)
         for g in range(n):
             turn = turns[(g - whole) % n] * (back if (g - whole) // n % 2 == 0 else -back)
             over = 1j * np.pi / n * _inverse(turn * turn - 1)
@@ -319,9 +317,9 @@ def _correct(
             squared = inverse * (turn * turn + 1) * over
             row[g] += (1 - 2 * (g & 1)) * (first * inverse + second * squared)
         return
-    for start in range(0, n + between, WIDTH):
-        g = min(start, n + between - WIDTH)  # the last lanes overlap those before them
-        away = (lane_numbers() + g) - t
+    for start in range(0, n, WIDTH):
+        g = min(start, n - WIDTH)  # the last lanes overlap those before them
+        away = (lane_numbers() + (g - whole)) - t
         inverse = conjugate(away) * (1.0 / squared_modulus(away))
         term = inverse * (inverse * second + first) * load(_SIGNS, g & 1)
         store(row, g, load(row, g) + where(lane_numbers() < start - g, 0.0, term))
@@ -356,7 +354,7 @@ def weigh(
         _place(table, face, targets, i, band, roots, count)
         on_nodes = on_midpoints = 1.0
         for k in range(count):
-            t = roots[k, 4]
+            t = roots[k, 4] - table.origin[face]
             on_nodes = min(on_nodes, _square(t - round(t.real)))
             on_midpoints = min(on_midpoints, _square(t - 0.5 - round(t.real - 0.5)))
         between = on_nodes < min(_CLEAR**2, on_midpoints)
@@ -407,15 +405,19 @@ def weigh(
                     t, slope, bend = roots[k, 4], complex(n), 0j
                     if not is_loop and (s != roots[k, 3] or kinds.size > 1 or kinds[0] != CAUCHY):
                         t, slope, bend = mapped(terms, s, band)
-                        t -= table.origin[face]
                     if not abs(t.imag) < band:
                         break
+                    # Counted from the first node, t would round as coarsely as the edge is long.
+                    origin = table.origin[face] - 0.5 * between
+                    whole = round(t.real - origin)
+                    t -= origin + whole
                     for index in range(kinds.size):
                         simple, double = 1 + 0j, 0j
                         if kinds[index] != CAUCHY:
                             simple, double = residues[kinds[index], 0], residues[kinds[index], 1]
                             simple, double = simple * slope + double * bend, double * slope * slope
-                        _correct(t, side, n, between, turns, simple, double, weights[index, start:])
+                        row = weights[index, start:]
+                        _correct(whole, t, side, size, turns, simple, double, row)
                     if is_loop:
                         break
                     s += 2j * np.pi * side

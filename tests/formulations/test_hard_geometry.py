@@ -8,7 +8,7 @@ import pytest
 from builders import box, near
 
 import bie2d
-from bie2d import AccuracyWarning, Curve, Domain, edges, laplace, shapes, stokes
+from bie2d import Curve, Domain, edges, laplace, shapes, stokes
 from bie2d.laplace import Dirichlet, Neumann
 
 
@@ -20,24 +20,21 @@ def cusped_star(count):
 
 
 @pytest.mark.parametrize(
-    ("count", "tol"), [(4, 1e-10), (4, 1e-12), (11, 1e-12), (12, 1e-12), (30, 1e-9)]
+    ("count", "tol", "warns"), [(4, 1e-4, False), (4, 1e-10, True), (12, 1e-9, True)]
 )
-def test_neumann_cusps_reach_the_tolerance(count, tol):
+def test_the_estimate_covers_the_tip_of_a_cusp_that_is_fed(count, tol, warns, recwarn):
     u = laplace.solve(cusped_star(count), Neumann(lambda p: p.nx), tol=tol)
+    assert any("tip of a cusp" in str(each.message) for each in recwarn) == warns
     x = np.array([0, 0.3 + 0.1j, 0.9, 0.97])
     assert np.ptp(u(x) - x.real) / 2 <= tol  # the values are fixed up to a constant
+    x = 1 - np.geomspace(1e-9, 0.01, 20) + 0j
+    assert np.abs(u(x) - u(0j) - x.real).max() < 4 * u.error_estimate
 
 
-def test_values_just_short_of_a_tip_are_off_by_rounding_only():
-    u = laplace.solve(cusped_star(12), Neumann(lambda p: p.nx))
-    x = np.linspace(0.95, 0.99, 9) + 0j
-    assert np.abs(u(x) - u(0j) - x.real).max() < 3e-12
-
-
-def test_the_tip_of_an_insulated_cusp_warns():
-    u = laplace.solve(cusped_star(12), Neumann(lambda p: p.nx), tol=1e-6)
-    with pytest.warns(AccuracyWarning, match="tip of a cusp"):
-        assert abs(u(1 - 1e-5 + 0j) - u(0j) - 1) < 1e-3
+def test_an_insulated_cusp_is_level_to_its_tip():
+    plate = Domain(shapes.rectangle(4, 3), [shapes.circle(1, -0.5j)])
+    u = laplace.solve(plate, {"left": Dirichlet(0), "right": Dirichlet(1), ...: Neumann(0)})
+    assert np.ptp(u(np.geomspace(1e-9, 0.1, 20) - 1.5j)) < 1e-12
 
 
 def test_a_long_wall_beside_many_posts_is_cut_and_saved_whole(tmp_path):

@@ -142,3 +142,20 @@ def test_a_loose_tolerance_still_tells_the_faces_of_a_slit_or_an_interface_apart
     upper = [(shapes.rectangle(2, 1, 0.5j), 3)]
     u = laplace.solve(shapes.rectangle(2, 2), sides, materials=upper, tol=1e-3)
     assert np.abs(u.gradient(x)[:, 1] - (2 - side)).max() < 1e-2
+
+
+@pytest.mark.parametrize("thickness", [0.18, 0.2, 0.21, 0.24])
+def test_a_blunt_foil_from_a_rounded_table_has_the_lift_of_its_formula(thickness):
+    def surface(s):
+        x = (1 - 2 * s) ** 2
+        y = 0.2969 * (1 - 2 * s) + np.sign(1 - 2 * s) * np.polyval(
+            [-0.1015, 0.2843, -0.3516, -0.126, 0], x
+        )
+        return x + 1j * (5 * thickness * y + 0.1 * x * (1 - x))
+
+    root = np.sin(np.linspace(np.pi / 2, -np.pi / 2, 119))
+    table, fine = (
+        Curve.from_points(np.round(surface((1 - root) / 2), digits), corners="keep")
+        for digits in (5, 12)
+    )
+    assert circulation(table)[0] == pytest.approx(circulation(fine, tol=1e-6)[0], 5e-3)

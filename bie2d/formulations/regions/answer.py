@@ -23,9 +23,11 @@ from ...support.inputs import Array
 from ...support.objects import Caching
 from ..accuracy import checked
 from .border import null_fields
+from .corners import Fan, Wedges, fans_of
+from .faces import Faces
 from .field import Field
 from .refinement import Outcome
-from .unknowns import Cauchy
+from .unknowns import Cauchy, kinds_by_side
 
 _FADED = 1e-6  # of the size: where a mean stops short of a vertex at which it diverges
 
@@ -47,6 +49,7 @@ class Results(NamedTuple):
     powers: Array  # the lowest at each vertex of the graph; 0 where the value jumps
     loaded: Array  # by face: whether its flux is given
     divergences: list[Divergence]
+    kinds: dict[int, Kind]  # the condition on each side that has one
 
 
 class RegionAnswer(Caching):
@@ -97,7 +100,10 @@ class RegionAnswer(Caching):
         """The edges between materials, and those of contact."""
         found = []
         for link, nodes in zip(self.faces.partition.links, self.faces.nodes):
-            if not (link.origin or link.shift):
+            first, last = (self.faces.partition.region_of(link.sides[k]) for k in (0, -1))
+            alike = self.faces.partition.zone[first] == self.faces.partition.zone[last]
+            is_aid = alike and self.given.bounded and link.sides[0] not in self.results.kinds
+            if not (link.origin or link.shift or is_aid):
                 arc = nodes.arc
                 if isinstance(arc, Loop):
                     found.append(curve_of(arc, arc.sample(default_nodes(arc))))
@@ -108,6 +114,15 @@ class RegionAnswer(Caching):
     @property
     def curves(self) -> tuple[Curve, ...]:
         return (*self.domain.curves, *self.interfaces)
+
+    @cached_property
+    def _wedges(self) -> dict[int, Wedges]:
+        fans = fans_of(self.faces.partition, self.faces.equations, self.results.kinds)
+        return {side: fan.wedges for fan in fans for side in fan.sides}
+
+    def powers_at(self, side: int) -> Array:
+        """Return the powers of distance, other than whole ones, at the start of a side."""
+        return self._wedges[side].powers()
 
     def is_filled(self, curve: int) -> bool:
         """Return whether the solution lives on both sides of a curve."""
@@ -153,6 +168,15 @@ class RegionAnswer(Caching):
             * ~(np.isin(self.curve, self.drops) & (partition.inner[side // 2] == side))[at.face]
         )
 
+    @cached_property
+    def cancelled(self) -> float:
+        """The largest flux through a face that has cancelled, and so sets the floor for all."""
+        field, faces = self.field, self.faces
+        if field.is_trivial:
+            return float(field.size * np.abs(faces.moduli).min())
+        fluxes = np.add.reduceat(np.abs(field.cauchy.density), faces.all.first[:-1])
+        return float(np.max(fluxes * np.abs(faces.moduli)))
+
     def summed(self, name: str, terms: Array, errors: Array, groups: Array, count: int) -> Array:
         """Return sums of terms at the nodes over groups of faces, with a warning if they are poor.
 
@@ -166,8 +190,7 @@ class RegionAnswer(Caching):
             np.add.at(found, groups[face[chosen]], values[chosen])
             return found
 
-        largest = np.add.reduceat(np.abs(terms), self.faces.all.first[:-1]).max()
-        least = max(largest, self.field.size * np.abs(self.faces.moduli).min())
+        least = max(np.add.reduceat(np.abs(terms), self.faces.all.first[:-1]).max(), self.cancelled)
         checked(name, np.abs(by_group(errors)), by_group(np.abs(terms)), least, self.tol)
         return by_group(terms)
 
@@ -233,19 +256,30 @@ def jump_of(drift: Affine, shift: Array, normal: Array) -> tuple[Array, Array]:
     ).real * normal
 
 
+def lowest_powers(faces: Faces, fans: list[Fan]) -> Array:
+    """Return the lowest power at each vertex."""
+    graph = faces.partition.graph
+    powers = np.full(graph.vertices.size, np.inf)
+    np.minimum.at(powers, graph.origin[[fan.sides[0] for fan in fans]], [f.power for f in fans])
+    return powers
+
+
 def finished(outcome: Outcome, drift: Affine, tol: float) -> RegionAnswer:
     """Return the solution, with a zero mean on the boundary or at infinity if that is free."""
     attempt = outcome.attempt
     problem = attempt.problem
     faces = attempt.faces
-    field = attempt.field()
+    found = outcome.estimate
+    error = max(found.of_values, min(found.error, attempt.tol), problem.data_error)
+    field = attempt.field(found.companion, error)
+    field.misses = found.ripples
     graph, points = problem.partition.graph, faces.points[0]
-    powers = np.full(graph.vertices.size, np.inf)
+    powers = lowest_powers(faces, attempt.fans)
     divergences = []
-    for index, fan in enumerate(outcome.fans):
+    for index, fan in enumerate(attempt.fans):
         vertex = graph.origin[fan.sides[0]]
-        powers[vertex] = min(powers[vertex], fan.power * (index not in outcome.jumps))
-        for side in fan.ends if fan.ends and index in outcome.jumps else ():
+        powers[vertex] *= index not in attempt.jumps
+        for side in fan.ends if fan.ends and index in attempt.jumps else ():
             face = int(faces.of_side[side])
             span = faces.all.span(face)
             near = faces.all.at_shape(ANCHOR)[span] == graph.vertices[vertex]
@@ -262,6 +296,7 @@ def finished(outcome: Outcome, drift: Affine, tol: float) -> RegionAnswer:
         powers,
         np.array([bool(wall and wall.kind is Kind.LOADED) for wall in attempt.unknowns.walls]),
         divergences,
+        kinds_by_side(problem),
     )
     answer = RegionAnswer(problem.domain, field, results, drift, tol)
     if len(attempt.border.free):

@@ -1,10 +1,13 @@
-"""The few unknowns and equations that belong to no point: bodies, infinity and free fields.
+"""The few unknowns and equations that belong to no point, as a list of constraints.
 
 A conductor or rigid body adds its motion, and its load fixes that. An unbounded region adds the
 constant at infinity, and the total flux fixes that. A field that the conditions leave free adds a
-multiplier, which is 0 if the data balance, and an equation that chooses one of the solutions.
+multiplier, which is 0 if the data balance, and an equation that chooses one of the solutions. A
+cluster that is held weakly adds a multiplier too, and the balance of its fluxes.
 """
 
+from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +16,14 @@ from ...conditions.walls import Kind, Load, total_load
 from ...support.errors import place
 from ...support.groups import components, grouped
 from ...support.inputs import Array
+from .clusters import clusters_of
 from .equation import Problem
 from .faces import Faces
 from .unknowns import Cauchy, Unknowns
 
 _FREE = 1e-11  # a unit field that the conditions resist less than this is free
 _SLENDER = 20
+_MOST_ENTRIES = 2**25  # of the dense rows that clusters add; the weakest held come first
 _ROUNDING = 1e-14  # of a field that crosses an interface unchanged
 
 
@@ -38,6 +43,15 @@ class Functional(NamedTuple):
     def of(self, cauchy: Cauchy) -> complex:
         terms = self.weights.value * cauchy.value[self.points]
         return complex(np.sum(terms + self.weights.density * cauchy.density[self.points]))
+
+
+class Constraint(NamedTuple):
+    """One further equation, with the unknown that it fixes."""
+
+    row: Functional
+    # The points that the unknown acts on, among the nodes or the midpoints, and what it adds.
+    adds: Callable[[bool], tuple[Array, Array]]
+    role: str  # "body" adds to the values; "far", "gauge" and "balance" add to the identities
 
 
 class ImbalanceError(ValueError):
@@ -71,10 +85,24 @@ class Border:
                 own[across & (np.abs(own) < _ROUNDING * np.abs(whole))] = 0
         self._weights = np.sqrt(np.abs(points.at.normal) / faces.extent)
         self.free = self._free_combinations()
-        self.far = self.translations * (faces.unbounded >= 0 and not len(self.free))
-        self.motions = [motion for body in self.bodies for motion in self.motions_of(body, False)]
-        self.functionals = [*self._loads(), *self._far_rows(), *self._gauges()]
-        self.size = len(self.functionals)
+        self.constraints = [*self._loads(), *self._far_rows(), *self._gauges(), *self._balances()]
+        self.size = len(self.constraints)
+
+    def added(self, amplitudes: Array, between: bool, *roles: str) -> Array:
+        """Return what the unknowns of some constraints add, at the nodes or the midpoints."""
+        found = np.zeros(self._faces.points[between].unit.size, complex)
+        for constraint, amplitude in zip(self.constraints, amplitudes):
+            if amplitude and constraint.role in roles:
+                points, field = constraint.adds(between)
+                found[points] += amplitude * field
+        return found
+
+    def misses(self, cauchy: Cauchy, total: Cauchy) -> list[complex]:
+        """Return what the rows lack, given a solution without and with the fields taken out."""
+        return [
+            0j if role == "gauge" else row.wanted - row.of(total if role == "body" else cauchy)
+            for row, _, role in self.constraints
+        ]
 
     def resisted_part(self, modes: Cauchy, unknowns: Unknowns) -> Cauchy:
         """Return null fields without their values on bodies, which follow any rigid motion."""
@@ -153,16 +181,17 @@ class Border:
         fields = problem.equations[0].null_field("value", at._replace(z=arm))
         return [(own, field) for field in fields[: problem.equations[0].motions]]
 
-    def _loads(self) -> list[Functional]:
-        wanted: list[complex] = []
+    def _loads(self) -> list[Constraint]:
+        found = []
         for body in self.bodies:
             net, extent = body.load.net, self._problem.paths[body.curves[0]].extent
-            wanted += [net.real, net.imag, body.load.torque / extent] if self.is_vector else [net]
-        found = []
-        for (own, motion), load in zip(self.motions, wanted):
-            scale = np.abs(self.moduli[own]).max()
-            weights = Cauchy(0 * motion, self.moduli[own] * motion.conj() / scale)
-            found.append(Functional(own, weights, load / scale - self._from_periods(own, weights)))
+            wanted = [net.real, net.imag, body.load.torque / extent] if self.is_vector else [net]
+            motions = lru_cache(partial(self.motions_of, body))
+            for k, ((own, motion), load) in enumerate(zip(motions(False), wanted)):
+                scale = np.abs(self.moduli[own]).max()
+                weights = Cauchy(0 * motion, self.moduli[own] * motion.conj() / scale)
+                row = Functional(own, weights, load / scale - self._from_periods(own, weights))
+                found.append(Constraint(row, partial(_one_of, motions, k), "body"))
         return found
 
     def _from_periods(self, own: Array, weights: Cauchy) -> complex:
@@ -175,18 +204,41 @@ class Border:
         flux = self._problem.jump(np.array(shifts), at.normal)[1]
         return -complex(np.sum(weights.density * flux / self.moduli[own]))
 
-    def _far_rows(self) -> list[Functional]:
-        if not self.far:
+    def _on_regions(self, regions: list[int], between: bool) -> Array:
+        return self._on(np.flatnonzero(np.isin(self._faces.region, regions)).tolist(), between)
+
+    def _multiplied(self, regions: list[int], mode: Array, between: bool) -> tuple[Array, Array]:
+        """Return the points of some regions, and a combination of null fields there.
+
+        A pressure has no value, so the normal stands for it.
+        """
+        faces, own = self._faces, self._on_regions(regions, between)
+        points, equation = faces.points[between], faces.equations[regions[0]]
+        fields = equation.null_field("value", faces.scaled(points.at.only(own))) + 0j
+        fields[equation.motions :] = points.unit[own]
+        return own, mode / np.abs(mode).max() @ fields[: mode.size]
+
+    def _constraint(
+        self, row: Functional, regions: list[int], mode: Array, role: str
+    ) -> Constraint:
+        return Constraint(row, lru_cache(partial(self._multiplied, regions, mode)), role)
+
+    def _far_rows(self) -> list[Constraint]:
+        problem, regions = self._problem, [self._faces.unbounded]
+        if regions[0] < 0 or len(self.free):
             return []
-        span = self._faces.span(self._faces.unbounded)
-        problem = self._problem
-        own = np.arange(span.start, span.stop)
-        total = ((problem.total or 0j) - problem.supply) / self.moduli[span.start]
+        own = self._on_regions(regions, False)
+        total = ((problem.total or 0j) - problem.supply) / self.moduli[own[0]]
         wanted = [total.real, total.imag] if self.is_vector else [total]
         ones = np.ones(own.size)
-        return [Functional(own, Cauchy(0 * ones, ones / 1j**k), wanted[k]) for k in range(self.far)]
+        return [
+            self._constraint(
+                Functional(own, Cauchy(0 * ones, ones / 1j**k), wanted[k]), regions, mode, "far"
+            )
+            for k, mode in enumerate(np.eye(self.translations))
+        ]
 
-    def _gauges(self) -> list[Functional]:
+    def _gauges(self) -> list[Constraint]:
         if self._faces.unbounded >= 0:
             return []
         everywhere, found = np.arange(self.moduli.size), []
@@ -194,7 +246,31 @@ class Border:
             value = mode @ self.modes.value * self._weights**2
             density = mode @ self.modes.density
             size = np.abs(value).sum() + np.abs(density).max()
-            found.append(Functional(everywhere, Cauchy(value.conj() / size, density.conj() / size)))
+            row = Functional(everywhere, Cauchy(value.conj() / size, density.conj() / size))
+            found.append(
+                self._constraint(row, list(range(len(self._faces.equations))), mode, "gauge")
+            )
+        return found
+
+    def _balances(self) -> list[Constraint]:
+        """No net flux, force or torque leaves a cluster, once its known fields are taken out."""
+        faces, unknowns = self._faces, self._unknowns
+        count = min(equation.motions for equation in faces.equations)
+        if not count:
+            return []
+        grips = np.abs(unknowns.of_density).max(axis=0) * np.abs(self.moduli)
+        grips = np.maximum.reduceat(grips, faces.all.first[:-1])
+        is_wall = np.array([wall is not None for wall in unknowns.walls])
+        clusters = clusters_of(faces, grips, is_wall, bool(len(self.free)))
+        clusters.sort(key=lambda each: each.hold / abs(faces.equations[each.own[0]].modulus))
+        repeats = np.array([bool(faces.partition.links[link].shift) for link in faces.link])
+        found = []
+        for regions, own, hold in clusters[: _MOST_ENTRIES // (count * unknowns.size)]:
+            turns = not repeats[np.isin(faces.region, regions)].any()
+            for mode in np.eye(count)[: count if turns else self.translations]:
+                points, motion = self._multiplied(regions, mode, False)
+                weights = Cauchy(0 * motion, self.moduli[points] * motion.conj() / hold)
+                found.append(self._constraint(Functional(points, weights), own, mode, "balance"))
         return found
 
     def require_balance(self, data: Cauchy, slack: float, scale: float) -> None:
@@ -224,6 +300,10 @@ class Border:
             if abs(mode @ work) > slack * (np.abs(mode) @ size):
                 link = faces.link[self._unknowns.points.at.face]
                 raise ImbalanceError(work, mode, np.bincount(link, (mode @ terms).real), faces)
+
+
+def _one_of(motions: Callable[[bool], list], k: int, between: bool) -> tuple[Array, Array]:
+    return motions(between)[k]
 
 
 def null_fields(faces: Faces, between: bool) -> Cauchy:

@@ -5,23 +5,63 @@ it where a determinant vanishes: that of the wedges' transfer matrices, closed b
 on the fan's two ends, or by continuity if it goes all the way round.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ...conditions.walls import Kind
+from ...geometry.partition import Partition
 from ...support.inputs import Array
-from .equation import Equation, Problem
+from .equation import Equation
 
 SMOOTH = 2.0  # no larger power is looked for
-_POWERS = np.append(np.geomspace(1e-6, 0.2, 56), np.linspace(0.213, SMOOTH + 0.013, 73))
-_DIGITS = 7  # to which angles are rounded, so that like corners share their work
-_THIN = (
-    0.05  # radians: a thinner wedge alone has no low power, and only rounding in its determinant
-)
+REGULAR = 0.999  # a power from which first derivatives grow by under 4% down to rounding
 CUSP = 1e-6  # radians
+_POWERS = np.append(np.geomspace(1e-6, 0.2, 56), np.linspace(0.213, SMOOTH + 0.013, 73))
+_DIGITS = 7  # to which angles over pi are rounded, so that like corners share their work
+_THIN = 0.05  # radians: a thinner wedge alone has no low power, and its determinant is rounding
+_WHOLE = 1e-3  # a zero this near to a whole number is that: rounding splits multiple ones
+
+
+class Wedges(NamedTuple):
+    """The materials and angles of a fan, and the conditions on its ends unless it is closed."""
+
+    equations: tuple[Equation, ...]
+    angles: tuple[float, ...]
+    ends: tuple[Kind, Kind] | None
+
+    def determinant(self, powers: Array) -> Array:
+        count = self.equations[0].components
+        scale = np.exp(np.log(np.abs([equation.modulus for equation in self.equations])).mean())
+        least = _THIN if len(self.angles) == 1 else CUSP
+        transfer = np.eye(2 * count) + np.zeros((powers.size, 1, 1))
+        for equation, angle in zip(self.equations, self.angles):
+            weights = np.repeat([1, equation.modulus / scale], count)
+            wedge = equation.wedge(powers, max(angle, least))
+            transfer = (weights[:, None] * wedge / weights) @ transfer
+        if self.ends is None:
+            matrix = transfer - np.eye(2 * count)
+        else:
+            matrix = _held(self.ends[1], count) @ transfer @ _held(self.ends[0], count, free=True).T
+        return np.linalg.det(matrix) if matrix.shape[-1] > 1 else matrix[:, 0, 0]
+
+    def zeros(self, centre: float, radius: float, count: int) -> Array:
+        """Return the zeros in a disk that are not whole, by a Taylor series of so many terms."""
+        circle = centre + radius * np.exp(2j * np.pi * np.arange(count) / count)
+        series = np.fft.fft(self.determinant(circle))
+        last = np.flatnonzero(np.abs(series) > 1e-14 * np.abs(series).max()).max(initial=0)
+        x = np.roots(series[last::-1])
+        found = centre + radius * x[np.abs(x) < 0.95]
+        return found[np.abs(found - np.maximum(found.real.round(), 1)) > _WHOLE]
+
+    def powers(self) -> Array:
+        """Return those from 1/2 to about 5, with one of each conjugate pair."""
+        low, high = self.zeros(2, 1.7, 96), self.zeros(4, 2, 96)
+        found = np.append(low[low.real < 2.9], high[high.real >= 2.9])
+        found = np.where(np.abs(found.imag) < 1e-6, found.real, found)
+        return np.unique(found[found.imag >= 0].round(7))
 
 
 class Fan(NamedTuple):
@@ -29,13 +69,19 @@ class Fan(NamedTuple):
 
     sides: list[int]
     ends: tuple[int, int] | None  # the sides on its first and its last ray, unless it is closed
-    power: float  # the lowest, or about the real part of a complex one
-    cusp: bool
+    wedges: Wedges
+    power: float  # the lowest real part of those that are not whole, up to `SMOOTH`
+
+    @property
+    def cusp(self) -> bool:
+        return min(self.wedges.angles) < CUSP
 
 
-def fans_of(problem: Problem, kinds: dict[int, Kind]) -> list[Fan]:
+def fans_of(
+    partition: Partition, by_region: Sequence[Equation], kinds: Mapping[int, Kind]
+) -> list[Fan]:
     """Return all fans. `kinds` has the condition on each side that ends one."""
-    partition, graph = problem.partition, problem.partition.graph
+    graph = partition.graph
     region = partition.region[graph.cell].tolist()
     before = np.argsort(graph.following).tolist()
     sides = [side for side, own in enumerate(region) if own >= 0 and not graph.is_loop[side // 2]]
@@ -51,13 +97,13 @@ def fans_of(problem: Problem, kinds: dict[int, Kind]) -> list[Fan]:
             run.append(before[run[-1]] ^ 1)
         seen.update(run)
         ends = (first, before[run[-1]]) if first in kinds else None
-        equations = tuple(problem.equations[region[side]] for side in run)
+        equations = tuple(by_region[region[side]] for side in run)
         openings = tuple(
-            round(_isotropic(equation, leaving[side], angles[side]), _DIGITS)
+            np.pi * round(_isotropic(equation, leaving[side], angles[side]) / np.pi, _DIGITS)
             for equation, side in zip(equations, run)
         )
-        power = _lowest_power(equations, openings, ends and (kinds[ends[0]], kinds[ends[1]]))
-        fans.append(Fan(run, ends, power, min(openings) < CUSP))
+        wedges = Wedges(equations, openings, ends and (kinds[ends[0]], kinds[ends[1]]))
+        fans.append(Fan(run, ends, wedges, _lowest_power(wedges)))
     return fans
 
 
@@ -70,36 +116,20 @@ def _isotropic(equation: Equation, first: complex, angle: float) -> float:
 
 
 @lru_cache(4096)
-def _lowest_power(
-    equations: Sequence[Equation], angles: Sequence[float], ends: tuple[Kind, Kind] | None
-) -> float:
-    count = equations[0].components
-    scale = np.sqrt(
-        np.abs([equation.modulus for equation in equations]).prod() ** (2 / len(angles))
-    )
-    least = _THIN if len(angles) == 1 else CUSP
-    transfer = np.eye(2 * count) + np.zeros((_POWERS.size, 1, 1))
-    for equation, angle in zip(equations, angles):
-        weights = np.repeat([1, equation.modulus / scale], count)
-        transfer = (
-            weights[:, None] * equation.wedge(_POWERS, max(angle, least)) / weights
-        ) @ transfer
-    if ends is None:
-        matrix = transfer - np.eye(2 * count)
-    else:
-        matrix = _held(ends[1], count) @ transfer @ _held(ends[0], count, free=True).T
-    values = np.linalg.det(matrix) if matrix.shape[-1] > 1 else matrix[:, 0, 0]
+def _lowest_power(wedges: Wedges) -> float:
+    """Look for changes of sign and for dips along the real axis, and find the zeros about them."""
+    values = wedges.determinant(_POWERS)
     crossed = np.flatnonzero((values[1:] * values[:-1].conj()).real <= 0)
     sizes = np.abs(values) / _POWERS ** np.round(_order(values))
     dips = np.flatnonzero((sizes[1:-1] < 0.98 * sizes[:-2]) & (sizes[1:-1] <= sizes[2:]))
-    found = np.concatenate([crossed, dips[_POWERS[dips] > 1e-5]])
-    if not found.size:
-        return SMOOTH
-    k = int(found.min())
-    if k not in crossed:
-        return float(_POWERS[k + 1])
-    low, high = np.abs(values[k : k + 2])
-    return float(_POWERS[k] + (_POWERS[k + 1] - _POWERS[k]) * low / ((low + high) or 1.0))
+    for k in np.union1d(crossed, dips[_POWERS[dips] > 1e-5]).tolist():
+        near = float(_POWERS[k + 1])
+        found = wedges.zeros(near, min(0.8 * near, 0.6), 32)
+        if found.size:
+            return min(float(found.real.min()), SMOOTH)
+        if near < 0.5:  # rounding hides so small a zero, or it is far from the axis
+            return near
+    return SMOOTH
 
 
 def _order(values: Array) -> float:

@@ -133,7 +133,7 @@ class Problem(NamedTuple):
     total: complex | None = None  # the flux into the holes of an unbounded domain, if it is given
     supply: complex = 0j  # the part of that which the unbounded region's known field has
     data_error: float = 0.0  # with which the known fields hold their sources
-    # In a cusp a given value yields by this length times its slope. Else the fluxes through two
+    # In a cusp a given value yields by this share of its density. Else the fluxes through two
     # sides that rounding cannot tell apart would be free to cancel.
     softness: float = 0.0
     lids: Mapping[int, Wall] = {}

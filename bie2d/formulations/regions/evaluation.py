@@ -1,7 +1,7 @@
 """A solution by regions as a term of a potential, with a check of its derivatives."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,15 +16,13 @@ from ...support.threads import Advance, ignore
 from ..accuracy import allowed_error
 from .answer import RegionAnswer, jump_of
 from .field import Field, Placed
+from .refinement import blend_radius
+from .vertices import limit_at
 
 _STEEP = 10.0  # a residual's slope, times the distance from a vertex or its step, over its size
 _MARGIN = 2.0  # the companion is about the error, and no bound on it
-_IN_TIP = 0.05  # of the tolerance, over the relative distance from the tip of an insulated cusp
 _NEIGHBOURS = 4  # nodes whose residuals a point feels
-_REGULAR = 0.999  # a power from which first derivatives have a limit at the vertex
-# At a vertex they are extrapolated from these distances, as shares of its shortest edge.
-_RADII = 2e-3 * np.arange(1.0, 6)
-_EXTRAPOLATION = np.array([5.0, -10, 10, -5, 1])
+_NO_LIMIT = 0.03  # of its size: a derivative that is known no better at a vertex may have none
 _NAMES = {1: "first derivatives", 2: "second derivatives"}
 
 
@@ -56,8 +54,8 @@ class RegionLayers(Caching):
             self._at_vertices(quantity, placed, found)
             if is_reviewed():
                 self._check(quantity, placed, found, workers)
-        elif (field.faces.all.table.cusps.any() or (placed.end >= 0).any()) and is_reviewed():
-            self._check_tips(quantity, placed, workers)
+        elif is_reviewed():
+            self._check_vertices(quantity, placed, workers)
         values = np.full((z.size, *quantity.shape), np.nan, found.dtype)
         values[known] = found
         return values
@@ -98,52 +96,52 @@ class RegionLayers(Caching):
             if placed.end[k] != (field.faces.all.faces[face].sense < 0):
                 side = int(graph.following[side])
             vertex = graph.vertices[graph.origin[side]]
-            if quantity.order == 1 and self.answer.results.powers[graph.origin[side]] >= _REGULAR:
-                shortest = graph.lengths[np.array(graph.fan(side)) // 2].min()
-                z = vertex + shortest * _RADII * graph.leaving[side] * np.exp(
-                    0.5j * graph.angle[side]
-                )
-                along = field.placed(z)._replace(shift=np.full(z.size, placed.shift[k]))
-                rows = self._read(quantity, along, 1, ignore, False)
-                limit = np.tensordot(_EXTRAPOLATION, rows, 1)
-                error = np.abs(np.diff(rows, 4, axis=0)).max() / self._usual(quantity, rows)
-                if error <= 1e3 * allowed_error(self.answer.tol):
-                    found[k] = limit
-                    if error > allowed_error(self.answer.tol) and is_reviewed():
-                        warn(
-                            f"the {quantity.name} may be off by {error:.0e} of its size at "
-                            f"the corner {place(vertex)}"
-                        )
-                    continue
-            if is_reviewed():
+            read = partial(self._read_moved, quantity, placed.shift[k])
+            value, error, _ = limit_at(self.answer, side, quantity.order, read)
+            if value is not None:
+                error /= self._usual(quantity, value)
+            if value is not None and error < _NO_LIMIT:
+                found[k] = value
+                if error > self._allowed(quantity) and is_reviewed():
+                    warn(
+                        f"the {quantity.name} may be off by {error:.0e} of its size at the "
+                        f"corner {place(vertex)}; a smaller tol helps, down to rounding"
+                    )
+            elif is_reviewed():
                 warn(
                     f"{_NAMES[quantity.order]} are NaN at the corner or jump at {place(vertex)}, "
                     "where they may be unbounded; evaluate a little away from it"
                 )
 
-    def _check_tips(self, quantity: Quantity, placed: Placed, workers: int) -> None:
-        """The equations hold the values only weakly in a cusp, and at the end of a deep tail."""
-        field = self.answer.field
-        weak = field.faces.all.table.cusps[placed.beside].any(axis=1) | (placed.end >= 0)
-        own = np.flatnonzero(weak & (placed.region >= 0))
-        part = Placed(placed.at.only(own), *(each[own] for each in placed[1:]))
-        errors = np.abs(field.evaluate("value", part, workers, error=True)) / field.size
-        arcs, face = field.faces.all.table.arcs, part.beside
-        error = max(field.error, self.answer.tol)
-        for end, tips in enumerate((arcs.start[face], arcs.end[face])):
-            tied = field.faces.all.table.cusps[face, end] & self.answer.results.loaded[face]
-            radius = np.abs(part.at.z - tips) / field.faces.extent + np.sqrt(error) / 10
-            errors += tied * _IN_TIP * error / radius
-        if errors.max(initial=0) > allowed_error(self.answer.tol):
+    def _read_moved(self, quantity: Quantity, shift: complex, placed: Placed, error: bool) -> Array:
+        placed = placed._replace(shift=np.full(placed.shift.size, shift))
+        return self._read(quantity, placed, 1, ignore, error)
+
+    def _allowed(self, quantity: Quantity) -> float:
+        return allowed_error(self.answer.tol) * 100 ** (quantity.order - 1)
+
+    def _check_vertices(self, quantity: Quantity, placed: Placed, workers: int) -> None:
+        """A vertex itself lies beyond all nodes, and a jump is blended within a tiny radius."""
+        answer, field = self.answer, self.answer.field
+        errors = np.zeros(placed.end.size)
+        if (own := np.flatnonzero((placed.end >= 0) & (placed.region >= 0))).size:
+            missed = field.evaluate("value", placed.only(own), workers, error=True)
+            errors[own] = np.abs(missed) / field.size
+        radius = blend_radius(answer.tol) * field.faces.extent
+        for vertex in {each.vertex for each in answer.results.divergences}:
+            if EPS * abs(vertex) < radius:  # else the points' own rounding is the larger
+                away = np.abs(placed.at.z - vertex)
+                errors += np.where((away > 0) & (placed.region >= 0), radius / (away + radius), 0)
+        if errors.max(initial=0) > _MARGIN * max(answer.tol, field.error):
             warn(
                 f"the {quantity.name} may be off by {errors.max():.0e} of its size at "
-                f"{place(part.at.z[errors.argmax()])}, in the tip of a cusp or a strong corner"
+                f"{place(placed.at.z[errors.argmax()])}, at a strong corner or beside a jump"
             )
 
     def _usual(self, quantity: Quantity, values: Array) -> float:
         """Return a derivative's size: its largest here, or what the solution's implies."""
         field = self.answer.field
-        usual = field.size / field.faces.extent**quantity.order * self._gain(quantity)
+        usual = field.variation / field.faces.extent**quantity.order * self._gain(quantity)
         return max(float(np.abs(values[np.isfinite(values)]).max(initial=0)), usual / 2)
 
     def _gain(self, quantity: Quantity) -> float:
@@ -178,7 +176,7 @@ class RegionLayers(Caching):
         if not known.size:
             return
         size = self._usual(quantity, found)
-        allowed = allowed_error(self.answer.tol) * 100 ** (order - 1) * size
+        allowed = self._allowed(quantity) * size
         tree, steps = self._nodes
         distance, nearest = tree.query(as_pairs(placed.at.z[known]))
         spacing = np.maximum(distance, steps[nearest] / 3)
@@ -188,7 +186,7 @@ class RegionLayers(Caching):
         if not suspects.any():
             return
         own = known[suspects]
-        part = Placed(placed.at.only(own), *(each[own] for each in placed[1:]))
+        part = placed.only(own)
         errors = (
             np.abs(self._read(quantity, part, workers, ignore, True))
             .reshape(own.size, -1)

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...geometry.partition import Partition
 from ...mesh.arcs import Arc
-from ...mesh.discretisation import SLOPE, STEP, Discretisation, U
+from ...mesh.discretisation import DEPTH, SLOPE, STEP, Discretisation, Spacing
 from ...paths.edge import Edge
+from ...paths.fourier import orders
 from ...summation.boundary import Boundary, Face, Targets
 from ...support.inputs import Array
 from ...support.objects import Caching
@@ -18,8 +19,9 @@ from .corners import CUSP
 from .equation import Equation, Problem
 from .plans import Plan
 
-BAND_SPARE = 0.9  # steps, beyond those at which a root's correction is as small as the tolerance
-WIDEST_BAND = 6.0  # there it is rounding
+# Steps from the axis at which a root's correction is rounding. No tolerance narrows this, since a
+# problem may amplify what is cut by any factor, and no residual would show it.
+BAND = 6.0
 _UNIT = 3.0  # times a region's diameter: far from any size at which a single layer degenerates
 TIP = 0.01  # of an edge
 _BLADE = 0.02  # radians
@@ -45,7 +47,8 @@ class Faces(Caching):
         partition: Partition,
         equations: Sequence[Equation],
         nodes: Sequence[Discretisation],
-        band: float,
+        band: float = BAND,
+        extent: float | None = None,
     ) -> None:
         self.partition = partition
         self.equations = equations
@@ -64,7 +67,8 @@ class Faces(Caching):
         self.first_face = np.searchsorted(self.region, np.arange(len(equations) + 1))
         ends = np.array([graph.arcs.start, graph.arcs.end])
         self.centre = complex(ends.mean())
-        self.extent = float(np.abs(graph.chords.start - self.centre).max())
+        corners = np.append(graph.chords.start, graph.chords.end)
+        self.extent = extent or float(np.abs(corners - self.centre).max())
         self.unbounded = int(partition.region[0])  # that region, or -1
 
     @cached_property
@@ -124,14 +128,15 @@ class Faces(Caching):
         """The modulus beside each face."""
         return np.array([equation.modulus for equation in self.equations])[self.region]
 
-    def in_cusps(self, share: float) -> Array:
-        """Return which nodes lie in the tip of a cusp, which is some share of its edges.
+    @cached_property
+    def shifted(self) -> "Faces":
+        """The same faces with their nodes at these midpoints. A loop's last is its first."""
+        nodes = list(map(_shifted, self.nodes))
+        return Faces(self.partition, self.equations, nodes, self.band, self.extent)
 
-        Values there are checked where they are asked for.
-        """
-        u = self.all.at_grid(U)
-        cusps = self.all.table.cusps[self.all.face]
-        return (cusps[:, 0] & (u < share)) | (cusps[:, 1] & (u > 1 - share))
+    def reachable(self, between: bool) -> Array:
+        """Return which nodes or midpoints are not so deep in a tail that no point can be there."""
+        return self.all.at_grid(DEPTH, between) == 0
 
     def takes_flux(self, region: int) -> bool:
         """Return whether a region's rows need the flux, since the values alone are singular."""
@@ -167,11 +172,16 @@ class Faces(Caching):
         return at._replace(z=z, normal=at.normal / self.extent)
 
 
-def faces_for(problem: Problem, plans: Sequence[Plan], tol: float) -> Faces:
-    """Return the faces at some plans' nodes, with the corrections that a tolerance needs."""
-    digits = problem.equations[0].spare_digits - np.log(tol)
-    band = min(digits / (2 * np.pi) + BAND_SPARE, WIDEST_BAND)
-    return Faces(problem.partition, problem.equations, [plan.nodes for plan in plans], band)
+def faces_for(problem: Problem, plans: Sequence[Plan]) -> Faces:
+    """Return the faces at some plans' nodes."""
+    return Faces(problem.partition, problem.equations, [plan.nodes for plan in plans])
+
+
+def _shifted(nodes: Discretisation) -> Discretisation:
+    arc, (terms, first, n) = nodes.arc, nodes.spacing
+    if isinstance(arc, Edge):
+        return Discretisation(arc, Spacing(terms, first - 0.5, n + 1))
+    return nodes.on(replace(arc, modes=arc.modes * np.exp(-1j * np.pi / n * orders(arc.modes))))
 
 
 def _mapped(arc: Arc, equation: Equation) -> Arc:

@@ -20,6 +20,7 @@ from .unknowns import Cauchy
 
 _CHUNK = 2**21  # weights of near pairs that one task holds at once, about
 _NEAR_WEIGHTS = 400  # for one target, about
+_TRIVIAL = 1e-13  # of the size
 _FIT_SLACK = 1.01  # the farthest point of an outline sets the deviation, and must count
 
 
@@ -31,6 +32,9 @@ class Placed(NamedTuple):
     beside: Array  # the nearest face
     end: Array  # of that face, 0 or 1, for a point that is at its vertex; else -1
     shift: Array  # the periods that folding took away
+
+    def only(self, chosen: Array | slice) -> "Placed":
+        return Placed(self.at.only(chosen), *(each[chosen] for each in self[1:]))
 
 
 class Field(Caching):
@@ -76,6 +80,19 @@ class Field(Caching):
                 value[faces.span(region)] += known.field("value", at.only(faces.span(region)))
                 density[faces.span(region)] += known.field("flux", at.only(faces.span(region)))
         return Cauchy(value, density * faces.moduli[at.face])
+
+    @property
+    def is_trivial(self) -> bool:
+        """Whether the known and the null fields are the whole solution, but for rounding."""
+        return max(np.abs(own).max() for own in self.cauchy) < _TRIVIAL * self.size
+
+    @cached_property
+    def variation(self) -> float:
+        """The size, less a constant that the equation barely feels, as at a low frequency."""
+        if self.amplitudes.size or self.is_trivial:
+            return self.size
+        value, flux = self.total.value, self.total.density / self.faces.moduli[self.faces.all.face]
+        return min(2 * np.abs(value - value.mean()).max() + np.abs(flux).sum() / 8, self.size)
 
     def add_null_fields(self, amplitudes: Array) -> None:
         """Add the same null fields in all regions. That chooses among the solutions."""

@@ -62,15 +62,16 @@ class Goursat(Equation):
 
     def wedge(self, powers: Array, angle: float) -> Array:
         def on_ray(theta: float) -> Array:
-            """Return the value and the flux's integral, of phi = A z^a and psi = B z^a."""
-            own = np.exp(1j * powers * theta)
-            bent = powers * np.exp(1j * (2 - powers) * theta)
-            phi = np.array([own, 1j * own, 0 * own, 0 * own])
-            rest = np.array([bent, -1j * bent, own.conj(), -1j * own.conj()])
-            value, resultant = (self.kappa * phi - rest) / 2, -1j * (phi + rest)
-            return np.array([value.real, value.imag, resultant.real, resultant.imag]).transpose(
-                2, 0, 1
-            )
+            """Return the value and the flux's integral, of phi = A z^a and psi = B z^a.
+
+            Their parts are written in sines and cosines, which continue to complex a.
+            """
+            cos, sin, zero = np.cos(powers * theta), np.sin(powers * theta), 0 * powers
+            bent_cos, bent_sin = (powers * f((2 - powers) * theta) for f in (np.cos, np.sin))
+            phi = np.array([[cos, -sin, zero, zero], [sin, cos, zero, zero]])
+            rest = np.array([[bent_cos, bent_sin, cos, -sin], [bent_sin, -bent_cos, -sin, -cos]])
+            value, (real, imaginary) = (self.kappa * phi - rest) / 2, phi + rest
+            return np.array([*value, imaginary, -real]).transpose(2, 0, 1)
 
         back = np.kron(np.eye(2), [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
         return back @ on_ray(angle) @ np.linalg.inv(on_ray(0.0))

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ...summation.boundary import Targets
+from ...summation.cauchy import SUM_ACCURACY
 from ...summation.region_sums import RegionSums, Sums
 from ...support.inputs import Array
 from ...support.threads import run
@@ -27,9 +28,8 @@ def identity(equation: Equation, sums: Sums, cauchy: Cauchy, takes_flux: bool) -
 class Identities:
     """The identities just outside each region, at its nodes or at its midpoints."""
 
-    def __init__(self, faces: Faces, between: bool, workers: int, accuracy: float) -> None:
+    def __init__(self, faces: Faces, workers: int, between: bool = False) -> None:
         self.faces = faces
-        self._accuracy = accuracy
         self._workers = workers if faces.all.size > _WORTH_THREADS else 1
         regions = range(len(faces.equations))
         self.takes_flux = [faces.takes_flux(region) for region in regions]
@@ -52,7 +52,7 @@ class Identities:
         names = ["value", "flux"] if self.takes_flux[region] else ["value"]
         kinds = sorted({kind for name in names for kind in equation.kernels(name)})
         boundary = self.faces.boundaries[region]
-        return equation.sums(boundary, at, kinds, self.inner_workers, self._accuracy)
+        return equation.sums(boundary, at, kinds, self.inner_workers, SUM_ACCURACY)
 
     @cached_property
     def keeps_weights(self) -> bool:

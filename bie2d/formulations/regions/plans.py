@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...mesh.discretisation import FLOOR, SLOPE, Discretisation, S, Spacing, U
+from ...mesh.discretisation import FEWEST, FLOOR, SLOPE, Discretisation, S, Spacing, U
 from ...mesh.grading import Graded
 from ...mesh.taper import terms_for
 from ...paths.edge import Edge
@@ -17,6 +17,7 @@ DEEPEST = 1e5
 _PEAK = 0.25  # of a link's largest residual: places with more get nodes of their own
 _PIECE, _PIECE_GROWTH = 60, 3.0  # nodes, and more for each natural digit; a cut adds a fifth
 _FEWEST_PIECES = 3.5
+_MIDDLE = np.linspace(-1, 1, 7)  # values of s
 _CLEAR_OF_ENDS = 1e-4  # of an edge: cuts do not shorten its tails
 _ODD = 0.2137  # of a piece: this keeps cuts off the round numbers at which users evaluate
 _EVEN = 1.35  # the least by which all steps are shortened, where nodes for peaks did not help
@@ -63,7 +64,9 @@ class Plan:
         n = self.nodes.n
         grid = self.nodes.grid
         piece = _PIECE + _PIECE_GROWTH * digits
-        fewest = int(4 * grid[np.abs(grid[:n, S]).argmin(), SLOPE] / most_steps) + 1
+        # A narrow feature shortens the steps at one place only, and the median passes over it.
+        slope = np.median(np.interp(_MIDDLE, grid[:n, S], grid[:n, SLOPE]))
+        fewest = min(int(4 * slope / most_steps) + 1, max(n // FEWEST, 1))
         if n < _FEWEST_PIECES * piece and fewest == 1:
             return np.zeros(0)
         u = np.sort(self.grading.original(n)) / (2 * np.pi) if self.grading else grid[:n, U]

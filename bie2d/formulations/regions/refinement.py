@@ -1,5 +1,6 @@
 """The loop: place the nodes, assemble, solve, estimate, and refine until the tolerance is met."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,23 +13,28 @@ from ...support.errors import place
 from ...support.inputs import EPS
 from ...support.limits import MAX_REGION_NODES, MAX_TAPERED_NODES
 from .attempt import Attempt
-from .corners import Fan, fans_of
+from .corners import Fan
 from .equation import Problem
+from .estimate import Estimate, solved
 from .faces import faces_for
 from .factored import Factored
 from .placing import cuts_for, first_plans
 from .plans import Plan
-from .unknowns import Unknowns, kinds_by_side
+from .unknowns import Unknowns, fans_in
 
 _TIGHTEST = 3e-15  # no nodes are placed for less
 _ROUNDS = 12
-_NOISY = 1e-7  # an error below this, which more nodes do not lower, is rounding
+# Residuals: that of the sums' own rounding; and those that are rounding if one round, or two, of
+# more nodes leave the error as it was.
+_ROUNDING, _NEAR_ROUNDING, _NOISY = 20 * EPS, 1e-12, 1e-7
 _BLENDED = 1e-14  # times the tolerance and the size: the radius within which a jump is blended
 _LEAST_BLENDED = 1e-19  # of the size: far below the rounding of a point beside the jump
 _STEADY = 3  # values that differ by less than so many times their last change meet in the limit
 _IMBALANCE = 30  # times the error: data that balance no better have no solution
 _ROUGHEST = 1e-3  # an imbalance makes the error large, so that excuses no more than this
 _UNRESOLVED, _CHEAP = 0.03, 1000  # an error that tells nothing yet, while unknowns are so few
+_GAINED = 10  # a power of the nodes: softness that falls faster lets their errors grow in a cusp
+_LEVER = 0.01
 _STRIDE = 2.5  # the most by which one round multiplies the correct digits
 _HOPELESS = 3  # rounds that do not halve the error
 
@@ -44,9 +50,7 @@ class _Start(NamedTuple):
 class Outcome(NamedTuple):
     drawn: Partition  # before long edges were cut
     attempt: Attempt
-    fans: list[Fan]
-    jumps: dict[int, float]  # the fans at which given values jump
-    factored: Factored
+    estimate: Estimate
     shortfall: str | None  # what to say, if the tolerance is missed
 
 
@@ -57,7 +61,8 @@ def solve(
     max_nodes: int | None,
     workers: int,
     progress: bool | None,
-    earlier: Outcome | None = None,
+    earlier: Outcome | None,
+    require_unique: Callable[[Attempt], None],
 ) -> Outcome:
     """Return the best solution that refinement finds.
 
@@ -65,44 +70,49 @@ def solve(
     """
     aim = max(aim, _TIGHTEST, min(problem.data_error, 1e-4))
     tol = max(tol, problem.data_error)
-    problem = problem._replace(softness=aim / 20)
+    problem = problem._replace(softness=aim)
     drawn, factored = problem.partition, None
     start = _as_before(problem, earlier, aim) if earlier and earlier.drawn is drawn else None
     if earlier and start:
-        factored = earlier.factored
+        factored = earlier.attempt.factored
     problem, plans, unknowns, fans, jumps = start or _first_nodes(problem, aim, max_nodes)
     best, idle, cause = None, 0, "the data may not be smooth"
     for _ in range(_ROUNDS):
         attempt = Attempt(problem, plans, unknowns, fans, jumps, aim)
         if not (factored and factored.serves(unknowns, attempt.border)):
             factored = Factored(unknowns, attempt.border, aim, workers, progress)
-        attempt.solve(factored)
+        found = solved(attempt, factored)
+        require_unique(attempt)
         attempt.border.require_balance(
             attempt.data,
-            _IMBALANCE * max(min(attempt.error, _ROUGHEST), aim, 100 * EPS),
+            _IMBALANCE * max(min(found.error, _ROUGHEST), aim, 100 * EPS),
             attempt.size,
         )
-        idle = idle + 1 if best and attempt.error > best.attempt.error / 2 else 0
-        idle *= attempt.error < _UNRESOLVED or unknowns.size > _CHEAP
-        if best is None or attempt.error < best.attempt.error:
-            best = Outcome(drawn, attempt, fans, jumps, factored, None)
-        if attempt.error <= aim:
+        idle = idle + 1 if best and found.error > best.estimate.error / 2 else 0
+        idle *= found.error < _UNRESOLVED or unknowns.size > _CHEAP
+        if best is None or found.error < best.estimate.error:
+            best = Outcome(drawn, attempt, found, None)
+        if found.error <= aim:
             break
-        least = best.attempt.error_of_unknowns
-        if idle >= (1 if least < 1e3 * min(EPS, aim) else 2 if least < _NOISY else _HOPELESS):
+        least = _beside_unknowns(best)
+        if not factored.is_faithful:
+            cause = "the problem is singular to rounding, since some part of it is barely held"
+            break
+        patience = 1 if least < _NEAR_ROUNDING else 2 if least < _NOISY else _HOPELESS
+        if idle >= patience or (found.amplified and least < _ROUNDING):
             cause = "more nodes do not help, since " + (
                 "rounding limits this problem; loosen tol"
                 if least < _NOISY
                 else "the problem is nearly singular, or its data are too rough"
             )
             break
-        goal = max(aim / 2, min(attempt.error / 1e4, attempt.error**_STRIDE, 1e-3))
-        finer = [
-            plan.refined(local, tails, goal, idle > 0) if max(local.max(), *tails) > goal else plan
-            for plan, local, tails in zip(plans, attempt.local, attempt.tails.tolist())
-        ]
+        goal = max(aim / 2, min(found.error / 1e4, found.error**_STRIDE, 1e-3))
+        finer = _refined(plans, found, goal, idle > 0)
         finer = _limited(problem, finer, max_nodes)
         before, after = (sum(plan.nodes.n for plan in each) for each in (plans, finer))
+        if after <= before and least < _NEAR_ROUNDING:
+            cause = "more nodes do not help, since rounding limits this problem; loosen tol"
+            break
         if after <= before or after > MAX_REGION_NODES:
             limit = f"{max_nodes:,} a curve" if max_nodes else f"{MAX_TAPERED_NODES:,} an edge"
             cause = (
@@ -111,29 +121,56 @@ def solve(
             )
             break
         factored.release()
+        problem = problem._replace(softness=_softness(attempt, finer, goal / found.error))
         plans, factored = finer, None
-        # A solution far smaller than its data shows only now, and needs the rule's full accuracy.
-        unknowns = Unknowns(problem, faces_for(problem, plans, EPS), plans, False)
+        unknowns = Unknowns(problem, faces_for(problem, plans), plans, False)
     assert best is not None
-    return (
-        best
-        if best.attempt.value_error <= tol
-        else best._replace(shortfall=_shortfall(best.attempt, tol, cause))
-    )
+    if best.estimate.of_values <= tol:
+        return best
+    return best._replace(shortfall=_shortfall(best, tol, cause))
+
+
+def _softness(attempt: Attempt, finer: list[Plan], wanted: float) -> float:
+    """Return the softness of cusps, lowered by a factor if their finer nodes allow that."""
+    links = attempt.faces.link[attempt.faces.all.table.cusps.any(axis=1)].tolist()
+    growth = min((finer[k].nodes.n / attempt.plans[k].nodes.n for k in links), default=1)
+    return max(attempt.problem.softness * max(wanted, growth**-_GAINED), _TIGHTEST)
+
+
+def _refined(plans: list[Plan], found: Estimate, goal: float, evenly: bool) -> list[Plan]:
+    """Return the plans for an error of `goal`, which takes a residual less by its amplification.
+
+    Where that is large, a small residual may have the longest lever, so all links grow.
+    """
+    share = found.residual / found.error
+    goal = max(goal * share, _TIGHTEST / 2)
+    finer = []
+    for plan, local, tails in zip(plans, found.local, found.tails.tolist()):
+        if share < _LEVER:
+            local, evenly = np.maximum(local, min(3 * goal, found.residual)), True
+        wanting = max(local.max(), *tails) > goal
+        finer.append(plan.refined(local, tails, goal, evenly) if wanting else plan)
+    return finer
+
+
+def _beside_unknowns(outcome: Outcome) -> float:
+    """Return the residual beside the unknowns, where those exceed the solution."""
+    size = outcome.attempt.size
+    return outcome.estimate.residual * size / max(np.abs(outcome.attempt.cauchy.value).max(), size)
 
 
 def _first_nodes(problem: Problem, aim: float, max_nodes: int | None) -> _Start:
-    fans = fans_of(problem, kinds_by_side(problem))
+    fans = fans_in(problem)
     plans = first_plans(problem, fans, {}, aim)
     if max_nodes is None and (cuts := cuts_for(problem, plans, aim)):
         problem = problem._replace(partition=divided(problem.partition, cuts))
-        fans = fans_of(problem, kinds_by_side(problem))
+        fans = fans_in(problem)
         plans = first_plans(problem, fans, {}, aim)
     plans = _limited(problem, plans, max_nodes)
-    unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
+    unknowns = Unknowns(problem, faces_for(problem, plans), plans, False)
     if jumps := _jumps(problem, unknowns, fans, aim):
         plans = _limited(problem, first_plans(problem, fans, jumps, aim), max_nodes)
-        unknowns = Unknowns(problem, faces_for(problem, plans, aim), plans, False)
+        unknowns = Unknowns(problem, faces_for(problem, plans), plans, False)
     return _Start(problem, plans, unknowns, fans, jumps)
 
 
@@ -143,12 +180,12 @@ def _as_before(problem: Problem, earlier: Outcome, aim: float) -> _Start | None:
     if list(before.equations) != list(problem.equations):
         return None
     problem = problem._replace(partition=before.partition)
-    fans = fans_of(problem, kinds_by_side(problem))
-    if fans != earlier.fans:
+    fans = fans_in(problem)
+    if fans != earlier.attempt.fans:
         return None
-    unknowns = Unknowns(problem, earlier.factored.faces, plans, False)
+    unknowns = Unknowns(problem, earlier.attempt.faces, plans, False)
     jumps = _jumps(problem, unknowns, fans, aim)
-    same = jumps.keys() == earlier.jumps.keys()
+    same = jumps.keys() == earlier.attempt.jumps.keys()
     return _Start(problem, plans, unknowns, fans, jumps) if same else None
 
 
@@ -165,6 +202,11 @@ def _limited(problem: Problem, plans: list[Plan], max_nodes: int | None) -> list
     return [plan.thinned(max(int(n), FEWEST)) for plan, n in zip(plans, shares * counts)]
 
 
+def blend_radius(tol: float) -> float:
+    """Return the share of the domain's size within which a jump in the values is blended."""
+    return max(_BLENDED * tol, _LEAST_BLENDED)
+
+
 def _jumps(problem: Problem, unknowns: Unknowns, fans: list[Fan], tol: float) -> dict[int, float]:
     """Return the fans in which given values jump, with the radius for blending them."""
     faces = unknowns.faces
@@ -177,7 +219,7 @@ def _jumps(problem: Problem, unknowns: Unknowns, fans: list[Fan], tol: float) ->
         misses = unknowns.jumps(fan)
         allowed = least + _STEADY * sum(unknowns.unsteadiness(side, end) for side, end, _ in misses)
         if any(abs(miss) > allowed for _, _, miss in misses):
-            found[index] = max(_BLENDED * tol, _LEAST_BLENDED) * faces.extent
+            found[index] = blend_radius(tol) * faces.extent
             ends = faces.of_side[list(fan.ends or ())]
             curves = {
                 getattr(links[link].origin, "curve", -1) for link in faces.link[ends].tolist()
@@ -194,14 +236,18 @@ def _jumps(problem: Problem, unknowns: Unknowns, fans: list[Fan], tol: float) ->
     return found
 
 
-def _shortfall(attempt: Attempt, tol: float, cause: str) -> str:
-    link = int(np.argmax([local.max() for local in attempt.local]))
+def _shortfall(outcome: Outcome, tol: float, cause: str) -> str:
+    attempt, local = outcome.attempt, outcome.estimate.local
+    link = int(np.argmax([own.max() for own in local]))
     origin, faces = attempt.problem.partition.links[link].origin, attempt.faces
     face = int(np.flatnonzero(faces.link == link)[0])
-    z = faces.points[1].at.z[faces.points[1].first[face] + attempt.local[link].argmax()]
+    z = faces.points[1].at.z[faces.points[1].first[face] + local[link].argmax()]
     where = f"curve {origin.curve}" if origin and origin.curve >= 0 else "an interface"
     count = sum(plan.nodes.n for plan in attempt.plans)
+    if np.abs(outcome.estimate.companion.value).argmax() in attempt.unknowns.ties.nodes:
+        z = faces.all.z[np.abs(outcome.estimate.companion.value).argmax()]
+        cause = "values in the tip of a cusp are barely held, and err less away from it"
     return (
-        f"the solve reached an error of {attempt.value_error:.1e}, not tol={tol:g}, on {where} "
+        f"the solve reached an error of {outcome.estimate.of_values:.1e}, not tol={tol:g}, on {where} "
         f"near {place(z)} with {count:,} nodes: {cause}"
     )

@@ -9,6 +9,8 @@ from .border import Border
 from .identities import Identities
 from .unknowns import Cauchy, Unknowns
 
+_CANCELLED = 1e-13
+
 
 class System:
     """The map from unknowns to rows. It keeps no entries."""
@@ -31,23 +33,12 @@ class System:
     def cauchy(self, x: Array) -> Cauchy:
         """Return the values and densities that unknowns stand for."""
         cauchy = self.unknowns.cauchy(x)
-        for (own, motion), amplitude in zip(self.border.motions, x[self.unknowns.size :]):
-            cauchy.value[own] += amplitude * motion
+        cauchy.value[:] += self.border.added(x[self.unknowns.size :], False, "body")
         return cauchy
 
     def beside(self, x: Array, between: bool) -> Array:
         """Return what the constant at infinity and the multipliers add to the identities."""
-        border, faces = self.border, self.faces
-        points, extra = faces.points[between], x[self.unknowns.size + len(border.motions) :]
-        found = np.zeros(points.unit.size, complex)
-        if border.far:
-            found[faces.span(faces.unbounded, between)] = extra @ [1, 1j][: border.far]
-        elif extra.size:
-            fields = faces.equations[0].null_field("value", faces.scaled(points.at)) + 0j
-            fields[faces.equations[0].motions :] = points.unit
-            sizes = np.abs(border.free).max(axis=1, keepdims=True)
-            found += extra @ (border.free / sizes) @ fields[: border.free.shape[1]]
-        return found
+        return self.border.added(x[self.unknowns.size :], between, "far", "gauge", "balance")
 
     def rows_of(self, cauchy: Cauchy) -> Array:
         """Return the identities at the nodes, with their ties."""
@@ -56,7 +47,7 @@ class System:
     def product(self, x: Array) -> Array:
         cauchy = self.cauchy(x)
         at_nodes = self.rows_of(cauchy) + self.beside(x, False)
-        return self.vector(at_nodes, [each.of(cauchy) for each in self.border.functionals])
+        return self.vector(at_nodes, [each.row.of(cauchy) for each in self.border.constraints])
 
     def _is_hole(self, points: Array) -> bool:
         """Return whether some points are those of one whole ring, about a hole in a region."""
@@ -70,20 +61,22 @@ class System:
         """Return the border's columns, transposed, and its rows."""
         unknowns, border = self.unknowns, self.border
         columns, rows = np.zeros((2, border.size, self.size), complex)
-        for k, (own, weights, _) in enumerate(border.functionals):
+        for k, ((own, weights, _), _, role) in enumerate(border.constraints):
             x = np.eye(1, self.size, unknowns.size + k)[0]
-            if k >= len(border.motions):
+            if role != "body":
                 columns[k] = self.vector(self.beside(x, False), 0)
             elif self._is_hole(own):
                 # A rigid motion's double layer is minus that motion in a hole, and 0 elsewhere.
                 cauchy = self.cauchy(x)
-                # Of the functionals, only those that choose among free fields feel values.
-                felt = [each.of(cauchy) for each in border.functionals[len(border.motions) :]]
-                columns[k] = self.vector(-cauchy.value, [0] * len(border.motions) + felt)
+                felt = [c.row.of(cauchy) if c.role == "gauge" else 0 for c in border.constraints]
+                columns[k] = self.vector(-cauchy.value, felt)
             else:
                 columns[k] = self.product(x)
             terms = weights.value * unknowns.of_value[:, own]
             terms += weights.density * unknowns.of_density[:, own]
             np.add.at(rows[k], unknowns.column[:, own], terms)
+            if role == "balance":  # fluxes within a cluster cancel, and may dwarf all others
+                sizes = np.bincount(unknowns.column[:, own].ravel(), abs(terms).ravel(), self.size)
+                rows[k, np.abs(rows[k]) < _CANCELLED * sizes] = 0
         rows[:, unknowns.size :] = columns[:, unknowns.size :].T
         return (columns, rows) if unknowns.is_complex else (columns.real.copy(), rows.real.copy())

@@ -11,16 +11,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...conditions.walls import Kind, Wall
+from ...geometry.partition import Link
 from ...layers.data import Datum, boundary_points
 from ...mesh.discretisation import ANCHOR, OFFSET, U, V
 from ...paths.chain import Chain
 from ...paths.nodes import Nodes
 from ...support.groups import grouped
 from ...support.inputs import Array
-from .corners import Fan, fixed_components
+from .corners import Fan, fans_of, fixed_components
 from .equation import Problem
 from .faces import TIP, Faces
 from .plans import Plan
+
+# Of the softness, and of the size: weaker ties let rounding grow by more than they bend the values.
+_TIE, _LEAST_TIE = 0.05, 1e-13
+# A given value yields to its density by the softness times a power of the way to the cusp, and at
+# least by a length that rounding cannot tell from 0.
+_FADING, _LEAST_YIELD = 8, 1e-16
+_HORN = 0.04  # radians from a cusp's tangent; within that, its modes have decayed by exp(-40)
 
 
 class Cauchy(NamedTuple):
@@ -37,7 +45,8 @@ class Ties(NamedTuple):
     """Terms that the identities gain: weights times a node's value less its outer neighbour's.
 
     Between two insulated sides, values are held only as firmly as the gap is wide. Ties stand for a
-    gap of at least `Problem.softness`, so that rounding cannot grow in the tip.
+    gap that is never quite closed, so that rounding cannot grow in the tip. Where no flux
+    enters, the true values are level too, and the ties can be firm.
     """
 
     nodes: Array
@@ -48,6 +57,16 @@ class Ties(NamedTuple):
         found = np.zeros(value.size, complex)
         found[self.nodes] = self.weights * (value[self.nodes] - value[self.outer])
         return found
+
+
+def _horn(edge: Any, tip: complex) -> float:
+    """Return how far an edge stays so near to its tangent at a cusp that no flux gets there."""
+    u = np.geomspace(1e-7, 0.1, 50)
+    offsets = edge.at(u if edge.start == tip else 1 - u) - tip
+    if edge.start == edge.end:
+        offsets = np.array([offsets, edge.at(1 - u) - tip])
+    bent = np.abs(np.angle(offsets / offsets[..., :1])) > _HORN
+    return float(np.abs(offsets)[bent | (u == u[-1])].min())
 
 
 def wall_of(problem: Problem, link: int) -> Wall | None:
@@ -62,15 +81,23 @@ def wall_of(problem: Problem, link: int) -> Wall | None:
     return None if wall.kind is Kind.SHARED else wall
 
 
+def resistance_of(problem: Problem, link: Link) -> float:
+    """Return that of a contact. Paths beyond those with a resistance only divide regions."""
+    return problem.resistances[link.contact] if 0 <= link.contact < len(problem.resistances) else 0
+
+
 def kinds_by_side(problem: Problem) -> dict[int, Kind]:
     """Return the condition that a vertex sees on each side, where the value is not continuous."""
     kinds = {}
     for number, link in enumerate(problem.partition.links):
         wall = wall_of(problem, number)
-        resists = 0 <= link.contact < len(problem.resistances) and problem.resistances[link.contact]
-        if wall or resists or link.shift:
+        if wall or resistance_of(problem, link) or link.shift:
             kinds.update(dict.fromkeys(link.sides, wall.kind if wall else Kind.LOADED))
     return kinds
+
+
+def fans_in(problem: Problem) -> list[Fan]:
+    return fans_of(problem.partition, problem.equations, kinds_by_side(problem))
 
 
 class Unknowns:
@@ -99,6 +126,7 @@ class Unknowns:
         self.column[:, on_wall] = np.tile(self.row[:, on_wall], (2, 1))
         self.of_value, self.of_density = np.zeros((2, 2 * count, size), complex)
         self.data = Cauchy(*np.zeros((2, size), complex))
+        self.is_soft = np.zeros(size, bool)
         self._moduli = points.by_face(faces.moduli)
         self._lengths = np.abs(points.at.normal)
         self._put_walls(np.flatnonzero(on_wall))
@@ -157,9 +185,19 @@ class Unknowns:
             self.data.density[at] += (beta if count == 2 else beta.conj()) * given / norm
             if problem.softness and self.faces.all.table.cusps.any():
                 soft = at[fixed[:, k] & self.faces.all.table.cusps[points.at.face[at]].any(axis=1)]
-                angle = np.arctan2(problem.softness * self.faces.extent, self._lengths[soft])
+                self.is_soft[soft] = True
+                angle = self._softness(soft)
                 self.of_value[k, soft] = -np.sin(angle) * self.of_density[k, soft]
                 self.of_density[k, soft] *= np.cos(angle)
+
+    def _softness(self, at: Array) -> Array:
+        """Return the angles by which given values yield to their densities, towards cusps."""
+        boundary = self.faces.all
+        u, v = (boundary.at_grid(column, self._between)[at] for column in (U, V))
+        ends = boundary.table.cusps[self.points.at.face[at]]
+        fading = ends[:, 0] * v**_FADING + ends[:, 1] * u**_FADING
+        least = _LEAST_YIELD * self.faces.extent / self._lengths[at]
+        return np.arctan(self._problem.softness * fading + least)
 
     @cached_property
     def ties(self) -> Ties:
@@ -167,20 +205,37 @@ class Unknowns:
         boundary, faces = self.faces.all, self.faces
         graph = faces.partition.graph
         free = [wall is not None and not wall.anchors for wall in self.walls]
-        nodes, outer = [np.zeros(0, int)], [np.zeros(0, int)]
+        found = [Ties(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
         for face, end in np.argwhere(boundary.table.cusps).tolist():
             side = int(faces.side[face])
             at_start = end == (boundary.faces[face].sense < 0)
-            other = graph.following[side] if not at_start else np.argmax(graph.following == side)
-            if free[face] and free[faces.of_side[other]]:
-                own = np.arange(*boundary.first[face : face + 2])
-                u = boundary.faces[face].nodes.grid[: own.size, V if end else U]
-                nodes.append(own[u < TIP])
-                outer.append(nodes[-1] + 1 - 2 * end)
-        at = np.concatenate(nodes)
-        radius = np.abs(boundary.at_shape(OFFSET)[at])
-        length = self._problem.softness * faces.extent
-        return Ties(at, np.concatenate(outer), -length / (radius + length))
+            beside = np.argmax(graph.following == side) if at_start else graph.following[side]
+            other = int(faces.of_side[beside])
+            if not (free[face] and free[other]):
+                continue
+            own = np.arange(*boundary.first[face : face + 2])
+            radius = np.abs(boundary.at_shape(OFFSET)[own])
+            u = boundary.faces[face].nodes.grid[: own.size, V if end else U]
+            length = max(_TIE * self._problem.softness, _LEAST_TIE) * faces.extent
+            inside = u < TIP
+            if self._is_flat(face) and self._is_flat(other):
+                length = min(
+                    _horn(
+                        graph.edges[k // 2],
+                        graph.vertices[graph.origin[side if at_start else beside]],
+                    )
+                    for k in (side, beside)
+                )
+                inside = (u < 0.5) & (radius < length)
+            weights = -length / (radius[inside] + length)
+            found.append(Ties(own[inside], own[inside] + 1 - 2 * end, weights))
+        return Ties(*map(np.concatenate, zip(*found)))
+
+    def _is_flat(self, face: int) -> bool:
+        """Return whether nothing feeds a face, so that a cusp beside it has one value."""
+        region = self.faces.region[face]
+        fed = self.data.density[self.faces.all.span(face)].any() or self._problem.known[region]
+        return self.components == 1 and not (fed or self.faces.equations[region].wavenumber)
 
     def _put_interfaces(self, here: Array) -> None:
         """u jumps by the resistance times the flux density, and by what a period adds."""
@@ -190,8 +245,7 @@ class Unknowns:
         there = (
             points.first[faces.of_side[[link.sides[-1] for link in links]]][face] + self._own[here]
         )
-        resistances = [*problem.resistances, 0.0, 0.0]
-        resistance = np.array([resistances[link.contact] for link in links])[face]
+        resistance = np.array([resistance_of(problem, link) for link in links])[face]
         near, far, length = self._moduli[here], self._moduli[there], self._lengths[here]
         both = np.hypot(np.abs(near), np.abs(far))
         jump = resistance * near * far / (2 * both)

@@ -19,11 +19,10 @@ from .system import System
 
 # Of a curve's size. An error nearer than this to a vertex counts as it is felt from there.
 _UNREACHABLE = 1e-24
-# A solution counts as at least this large beside its data, and beside the fields that cancel in it.
+# On the boundary, a solution below these shares of its data, and of the fields that cancel in it,
+# may be larger inside.
 _DATA_SHARE, _KNOWN_SHARE = 0.05, 1e-4
-# If it is smaller everywhere, it counts as down to this share of that; but the tolerance never
-# asks for less than the rounding of the right side, since the solution may be zero.
-_LEAST_SHARE, _ROUNDING, _ZERO = 1e-6, 1e-12, 1e-10
+_ZERO = 1e-10  # of that: a solution that is smaller everywhere has no digits to get right
 _FEET, _DEPTHS = 48, np.array([1e-4, 1e-3, 1e-2, 0.05, 0.2])  # of probes; beside the domain's size
 
 
@@ -119,7 +118,7 @@ class Trial:
         self, problem: Problem, pieces: Sequence[Piece], system: System, tol: float, workers: int
     ) -> None:
         self.problem, self.pieces, self.system, self._workers = problem, pieces, system, workers
-        self._tol, self._accuracy = tol, max(fourier.FULL_ACCURACY, min(1e-3 * tol, 1e-9))
+        self._accuracy = max(fourier.FULL_ACCURACY, min(1e-3 * tol, 1e-9))
         self._setting = setting_of(problem, pieces)
         self._charges = [piece.known_layers(problem) for piece in pieces]
         self._far = problem.far._replace(value=0j)
@@ -232,17 +231,17 @@ class Trial:
         seen = max(np.abs(values).max(), far, 0 if problem.layout.lattice else load)
         share = 1 if problem.background else _KNOWN_SHARE  # a source's field is inside
         usual = max(_DATA_SHARE * np.abs(rows.data).max(), share * known, load)
-        least = max(seen, _LEAST_SHARE * usual, _ROUNDING * known / self._tol)
-        singular = problem.background and problem.background.is_singular
-        if singular or (usual <= 2 * least and seen >= _ZERO * usual):
+        if problem.background and problem.background.is_singular:
             return float(max(seen, usual)) or 1.0
+        if usual <= seen:
+            return float(seen) or 1.0
         inside = values_inside(
             layers, self.system.kernels.value, rows.z, rows.normal, self._workers
         )
         found = np.abs(inside).max(initial=seen)
         if found < _ZERO * usual:  # as in a fluid at rest, which has no digits to get right
             return float(usual / _DATA_SHARE)
-        return float(min(max(found, least), usual))
+        return float(found)
 
     def _felt(self, piece: Piece, residual: Array, data: Array) -> Array:
         """Return a chain's residual without the rounding of its data, and with all of its tails."""
