@@ -17,6 +17,7 @@ from .materials import Elastic
 
 _SPANS = 0.4 * 0.25 ** np.arange(20)  # of the edge: over which the series is fitted
 _TERMS = 12
+_MARGIN = 3  # the least of many estimates tends to be too low
 _SAMPLES = np.cos(np.pi * (np.arange(2 * _TERMS) + 0.5) / (4 * _TERMS))[::-1]  # of sqrt(u / span)
 _OVERLAP = 100  # times the error: faces that pass each other by less are closed
 
@@ -101,7 +102,7 @@ def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
             @ np.linalg.lstsq(basis[:, :count], values, rcond=None)[0]
             for count in (_TERMS, _TERMS - 3)
         )
-        found.append((abs(full[0] - short[0]) + abs(full[1]), full[0]))
+        found.append((_MARGIN * (abs(full[0] - short[0]) + abs(full[1])), full[0]))
     error, factors = min(found, key=lambda each: each[0])
     # A crack along the load has no K, and is judged by the strain beside it.
     usual = np.abs(np.diff(answer.field.total.value[faces.all.span(lower)])).sum() * abs(factor)

@@ -20,6 +20,7 @@ from ..support.lanes import WIDTH
 from ..support.threads import run
 
 _LAPLACE = Laplace()
+_LOW = 3.0  # k times the unit of length, which is about three diameters
 
 
 class WaveSums(RegionSums):
@@ -146,13 +147,21 @@ class Helmholtz(Equation):
             found = sums.added(wave, sums.normal, value, density)
         return self._typed(found, value, density)
 
+    def _of_laplace(self, name: str, sums: Any, value: Array, density: Array) -> Array:
+        """Return Laplace's part. A level is summed exactly, since a low k amplifies its error."""
+        level = 0.0
+        if isinstance(sums, RegionSums) and abs(self.wavenumber) * sums.boundary.unit < _LOW:
+            level = value.mean() * sums.boundary.is_bounded
+        found = _LAPLACE.field(name, sums, value - level, density)
+        return found + level * (sums.targets.side > 0) if level and name == "value" else found
+
     def field(self, name: str, sums: Sums, value: Any, density: Any) -> Array:
-        return _LAPLACE.field(name, sums, value, density) + self.added(name, sums, value, density)
+        return self._of_laplace(name, sums, value, density) + self.added(name, sums, value, density)
 
     def less_flux(self, sums: Sums, value: Any, density: Any) -> Array:
         if np.iscomplexobj(value) and not (value.imag.any() or density.imag.any()):
             value, density = value.real, density.real
-        own, flux = (_LAPLACE.field(name, sums, value, density) for name in ("value", "flux"))
+        own, flux = (self._of_laplace(name, sums, value, density) for name in ("value", "flux"))
         return own + self._rows.slope * flux + self.added("rows", sums, value, density)
 
     def block(self, rows: Rows, columns: Columns, unit: float, workers: int) -> Array:

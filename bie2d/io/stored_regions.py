@@ -20,6 +20,7 @@ from ..graph.planar import PlanarGraph
 from ..layers.formula import Affine
 from ..mesh.arcs import Arc
 from ..mesh.discretisation import FEWEST, Discretisation, Spacing
+from ..mesh.taper import deep_offset
 from ..paths.chain import Chain
 from ..paths.edge import Edge
 from ..paths.loop import Loop
@@ -170,7 +171,8 @@ def stored_answer(
             and (not len(terms) or min(terms[0, 0], terms[:, 0].sum()) > 0)
             and isinstance(arc, Loop) != bool(len(terms))
         )
-        nodes.append(Discretisation(arc, Spacing(terms, own["first"], own["n"])))
+        first = own["first"] - (0 if "extent" in record else deep_offset(terms))  # of version 3
+        nodes.append(Discretisation(arc, Spacing(terms, first, own["n"])))
     arrays = [record[name] for name in _PARTITION]
     partition = Partition(
         graph, links, *arrays, Mirrored(), record["cell"] and Cell(**record["cell"])

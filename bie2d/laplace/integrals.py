@@ -123,7 +123,7 @@ def integral(
         size += abs(own + part.level * area) + 0.1 * answer.field.size * np.abs(
             part.outwards(w).sum()
         )
-    checked("integral", abs(error) + rounding, size, size, answer.tol)
+    checked("integral", np.hypot(abs(error), rounding), size, size, answer.tol)
     return total
 
 

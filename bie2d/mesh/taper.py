@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from ..support.inputs import Array
-from ..support.jit import kernel, routine
+from ..support.jit import kernel, piece, routine
 from ..support.lane_math import modulus
 from .arcs import Arcs, Chords, foot
 
@@ -21,8 +21,19 @@ _TAPER = 3 / np.pi  # its c over the clearance, so that exp(s) stays bounded up 
 _STANDOFF = 1.3  # a term's branch point over the height of the singular point that it serves
 _ENOUGH, _AIMED = 0.95, 1.1  # of the clearance: when a point needs a term, and what that gives it
 _PAIR = 1.9, 2.5  # widths, with which its slope is about that of u
+_DEEP = 8.0  # a term centred beyond this |s| is less its value at 0, which would round t coarsely
 _MOST_TERMS = 4000
 _FARTHEST = 2.5  # lengths of an edge: a point beyond this is no nearer in s than infinity is
+
+
+@piece
+def _from_middle(terms: Array, k: int, sign: float) -> float:
+    """Return the factor, in the logarithm of a term's asinh, that makes a deep term 0 at s = 0."""
+    if abs(terms[k, 1]) < _DEEP:
+        return 1.0
+    w = abs(terms[k, 1]) / terms[k, 2]
+    total = w + math.sqrt(w * w + 1)
+    return total if sign * terms[k, 1] > 0 else 1 / total
 
 
 @routine
@@ -39,6 +50,7 @@ def mapped(terms: Array, s: complex, height: float) -> tuple[complex, complex, c
         real, imaginary = (part, other) if square.real >= 0 else (other, part)
         root = complex(real, math.copysign(imaginary, sign * w.imag))
         total = sign * w + root
+        total *= _from_middle(terms, k, sign)
         modulus = total.real * total.real + total.imag * total.imag
         t += (
             sign
@@ -59,7 +71,10 @@ def _on_axis(terms: Array, s: float) -> tuple[float, float]:
     for k in range(len(terms)):
         away, width = s - terms[k, 1], terms[k, 2]
         root = math.sqrt(away * away + width * width)
-        t += terms[k, 0] * math.copysign(math.log((abs(away) + root) / width), away)
+        sign = 1.0 if away >= 0 else -1.0
+        t += (
+            sign * terms[k, 0] * math.log((abs(away) + root) / width * _from_middle(terms, k, sign))
+        )
         slope += terms[k, 0] / root
     return t, slope
 
@@ -124,7 +139,13 @@ def _invert(terms: Array, t: Array, s: Array, slope: Array) -> None:
 
 def t_at(terms: Array, s: Array) -> Array:
     """Return t at real or complex s."""
-    return np.arcsinh((s[..., None] - terms[:, 1]) / terms[:, 2]) @ terms[:, 0]
+    return np.arcsinh((s[..., None] - terms[:, 1]) / terms[:, 2]) @ terms[:, 0] - deep_offset(terms)
+
+
+def deep_offset(terms: Array) -> float:
+    """Return what the deep terms would add at s = 0."""
+    deep = terms[np.abs(terms[:, 1]) >= _DEEP]
+    return float(np.arcsinh(-deep[:, 1] / deep[:, 2]) @ deep[:, 0])
 
 
 def s_at(terms: Array, t: Array) -> tuple[Array, Array]:

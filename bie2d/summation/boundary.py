@@ -103,6 +103,12 @@ class Boundary:
     def _positions(self, rows: Array) -> tuple[Array, Array]:
         return two_sum(self.table.shape[rows, ANCHOR], 0.0, self.table.shape[rows, OFFSET])
 
+    @cached_property
+    def is_bounded(self) -> bool:
+        """Whether the faces enclose the region. Slits alone sweep no area but for rounding."""
+        swept = ((self.z - self.z[0]).conj() * self.step).imag
+        return bool(swept.sum() > 1e-9 * np.abs(swept).sum())
+
     def span(self, face: int) -> slice:
         """Return the nodes of a face."""
         return slice(self.first[face], self.first[face + 1])

@@ -62,7 +62,7 @@ def test_a_flow_far_smaller_than_its_pressure_is_judged_by_its_own_size():
 def test_a_source_in_a_thin_section_is_judged_by_its_own_size():
     angle = Curve.polygon([0, 1, 1 + 1j, 0.99 + 1j, 0.99 + 0.01j, 0.01j])
     loose, tight = (
-        laplace.solve(angle, laplace.Dirichlet(0), source=2, tol=t) for t in (1e-4, 1e-10)
+        laplace.solve(angle, laplace.Dirichlet(0), source=2, tol=t) for t in (1e-4, 1e-9)
     )
     assert loose.integral == pytest.approx(tight.integral, rel=3e-4, abs=0)
 

@@ -152,8 +152,9 @@ def test_bad_input_names_its_cause(task, words):
 
 def test_a_tight_cell_has_its_permeability_or_a_warning():
     cell = Domain(holes=[shapes.circle(0.4995)], periods=(1, 1j))
-    with pytest.warns(bie2d.AccuracyWarning, match="rounding may change the permeability"):
+    with pytest.warns(bie2d.AccuracyWarning) as caught:
         tight = stokes.permeability(cell, tol=1e-9)
+    assert "rounding may change the permeability" in str(caught[-1].message)
     assert relative(stokes.permeability(cell, tol=1e-4), tight) < 1e-4
     assert tight[0, 0] / (2 * 1e-3**2.5 / (9 * np.pi * 0.4995**0.5)) == pytest.approx(
         1, 1e-3

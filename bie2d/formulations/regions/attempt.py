@@ -215,15 +215,15 @@ class Attempt:
         A level that all values share is measured against itself, where it exceeds their spread.
         A value that is given errs by its misfit alone, however the softness of a cusp moves it.
         """
-        faces, moduli, felt = self.faces, self.border.moduli, self.felt
+        faces, moduli, total = self.faces, self.border.moduli, self.total
         values = cauchy.value[faces.reachable(False) & ~self.unknowns.is_soft]
         values = values if values.size else np.zeros(1)
         of_values = np.abs(values).max() / self.size
         if self._offset.size:
-            level = np.abs(values).max() / max(np.abs(felt.value).max(), self.size)
+            level = np.abs(values).max() / max(np.abs(total.value).max(), self.size)
             of_values = min(of_values, max(spread(values) / self.size, level))
         first = faces.all.first[:-1]
-        flux = np.add.reduceat(np.abs(self.total.density * moduli), first)
+        flux = np.add.reduceat(np.abs(total.density * moduli), first)
         change = np.abs(np.add.reduceat(cauchy.density * moduli, first))
         on_wall = np.array([wall is not None for wall in self.unknowns.walls])
         on_wall &= ~faces.all.table.cusps.any(axis=1)  # it may diverge, and warns when asked for

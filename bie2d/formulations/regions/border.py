@@ -15,7 +15,7 @@ import numpy as np
 from ...conditions.walls import Kind, Load, total_load
 from ...support.errors import place
 from ...support.groups import components, grouped
-from ...support.inputs import Array
+from ...support.inputs import EPS, Array
 from .clusters import clusters_of
 from .equation import Problem
 from .faces import Faces
@@ -101,6 +101,15 @@ class Border:
         """Return what the rows lack, given a solution without and with the fields taken out."""
         return [
             0j if role == "gauge" else row.wanted - row.of(total if role == "body" else cauchy)
+            for row, _, role in self.constraints
+        ]
+
+    def roundings(self, cauchy: Cauchy) -> list[float]:
+        """Return the rounding of the balances, in which fluxes from outside may cancel."""
+        outside = self._unknowns.points.by_face([wall is not None for wall in self._unknowns.walls])
+        fluxes = np.abs(cauchy.density) * outside
+        return [
+            EPS / 2 * float(np.abs(row.weights.density) @ fluxes[row.points]) * (role == "balance")
             for row, _, role in self.constraints
         ]
 
@@ -261,17 +270,28 @@ class Border:
         grips = np.abs(unknowns.of_density).max(axis=0) * np.abs(self.moduli)
         grips = np.maximum.reduceat(grips, faces.all.first[:-1])
         is_wall = np.array([wall is not None for wall in unknowns.walls])
+        slides = np.array([bool(wall and wall.kind.mirror) for wall in unknowns.walls])
+        grips[slides] = 0  # such a wall leaves some motions free
         clusters = clusters_of(faces, grips, is_wall, bool(len(self.free)))
         clusters.sort(key=lambda each: each.hold / abs(faces.equations[each.own[0]].modulus))
         repeats = np.array([bool(faces.partition.links[link].shift) for link in faces.link])
         found = []
         for regions, own, hold in clusters[: _MOST_ENTRIES // (count * unknowns.size)]:
             turns = not repeats[np.isin(faces.region, regions)].any()
-            for mode in np.eye(count)[: count if turns else self.translations]:
+            guided = (slides & np.isin(faces.region, regions))[faces.all.face]
+            for mode in self._unresisted(count if turns else self.translations, guided):
                 points, motion = self._multiplied(regions, mode, False)
                 weights = Cauchy(0 * motion, self.moduli[points] * motion.conj() / hold)
                 found.append(self._constraint(Functional(points, weights), own, mode, "balance"))
         return found
+
+    def _unresisted(self, count: int, points: Array) -> Array:
+        """Return the combinations of so many motions that the conditions at some points allow."""
+        if not points.any():
+            return np.eye(count)
+        matrix = np.array([self._stacked(misfit, points) for misfit in self._misfits[:count]])
+        _, strengths, rows = np.linalg.svd(np.linalg.qr(matrix.T, mode="r"))
+        return rows[strengths < _FREE]
 
     def require_balance(self, data: Cauchy, slack: float, scale: float) -> None:
         """Raise `ImbalanceError` if data, less the known fields, drive a free field (Betti).

@@ -132,6 +132,7 @@ def _estimate(attempt: Attempt) -> Estimate:
         rows += system.identities.of(moved)
     of_border = attempt.border.misses(cauchy.plus(moved), total.plus(moved))
     companion = system.cauchy(factored.factors.solve(system.vector(-rows, of_border))).plus(moved)
+    companion = _with_rounding(attempt, companion)
     local = (_PEAK * outside + misfit) / size
     worst = float(local[faces.reachable(True)].max())
     of_values, of_fluxes = attempt.change(companion)
@@ -148,6 +149,20 @@ def _estimate(attempt: Attempt) -> Estimate:
         max(of_values, effect),
         max(worst, float(tails.max())),
     )
+
+
+def _with_rounding(attempt: Attempt, companion: Cauchy) -> Cauchy:
+    """Add the effect of rounding that is alike at nodes and midpoints, which no residual shows."""
+    faces, system = attempt.faces, attempt.factored.system
+    first, region = faces.all.first[faces.first_face[:-1]], faces.region[faces.all.face]
+    value, density = attempt.cauchy
+    means = np.add.reduceat(value, first) / np.bincount(region)
+    sizes = np.maximum.reduceat(np.abs(value - means[region]) + np.abs(density), first)[region]
+    load = EPS * sizes * (1 + 1j * attempt.border.is_vector)
+    of_border = attempt.border.roundings(attempt.cauchy)
+    effect = system.cauchy(attempt.factored.factors.solve(system.vector(load, of_border)))
+    alike = sum(np.vdot(*pair).real for pair in zip(companion, effect))
+    return companion.plus(effect, 1.0 if alike >= 0 else -1.0)
 
 
 def _tails(attempt: Attempt) -> Array:

@@ -29,6 +29,7 @@ _ROUNDS = 12
 _ROUNDING, _NEAR_ROUNDING, _NOISY = 20 * EPS, 1e-12, 1e-7
 _BLENDED = 1e-14  # times the tolerance and the size: the radius within which a jump is blended
 _LEAST_BLENDED = 1e-19  # of the size: far below the rounding of a point beside the jump
+_BLENDED_STEPS = 4  # roundings of a vertex: a point so near counts as the vertex itself
 _STEADY = 3  # values that differ by less than so many times their last change meet in the limit
 _IMBALANCE = 30  # times the error: data that balance no better have no solution
 _ROUGHEST = 1e-3  # an imbalance makes the error large, so that excuses no more than this
@@ -36,7 +37,8 @@ _UNRESOLVED, _CHEAP = 0.03, 1000  # an error that tells nothing yet, while unkno
 _GAINED = 10  # a power of the nodes: softness that falls faster lets their errors grow in a cusp
 _LEVER = 0.01
 _STRIDE = 2.5  # the most by which one round multiplies the correct digits
-_HOPELESS = 3  # rounds that do not halve the error
+_HOPELESS = 3  # rounds in a row that do not halve the error, or in all that raise it
+_LEAST_UNKNOWN = 0.01  # of the size: the null fields leave their rounding in smaller unknowns
 
 
 class _Start(NamedTuple):
@@ -76,7 +78,7 @@ def solve(
     if earlier and start:
         factored = earlier.attempt.factored
     problem, plans, unknowns, fans, jumps = start or _first_nodes(problem, aim, max_nodes)
-    best, idle, cause = None, 0, "the data may not be smooth"
+    best, idle, setbacks, cause = None, 0, 0, "the data may not be smooth"
     for _ in range(_ROUNDS):
         attempt = Attempt(problem, plans, unknowns, fans, jumps, aim)
         if not (factored and factored.serves(unknowns, attempt.border)):
@@ -90,16 +92,19 @@ def solve(
         )
         idle = idle + 1 if best and found.error > best.estimate.error / 2 else 0
         idle *= found.error < _UNRESOLVED or unknowns.size > _CHEAP
+        setbacks += bool(idle and best and found.error > best.estimate.error)
         if best is None or found.error < best.estimate.error:
             best = Outcome(drawn, attempt, found, None)
         if found.error <= aim:
             break
-        least = _beside_unknowns(best)
+        least = best.estimate.residual / _unknown_share(best.attempt)
         if not factored.is_faithful:
             cause = "the problem is singular to rounding, since some part of it is barely held"
+            if best.estimate.of_values <= tol:  # coarser nodes hid that part's error
+                best = best._replace(estimate=best.estimate._replace(of_values=found.of_values))
             break
         patience = 1 if least < _NEAR_ROUNDING else 2 if least < _NOISY else _HOPELESS
-        if idle >= patience or (found.amplified and least < _ROUNDING):
+        if idle >= patience or setbacks >= _HOPELESS or (found.amplified and least < _ROUNDING):
             cause = "more nodes do not help, since " + (
                 "rounding limits this problem; loosen tol"
                 if least < _NOISY
@@ -107,7 +112,7 @@ def solve(
             )
             break
         goal = max(aim / 2, min(found.error / 1e4, found.error**_STRIDE, 1e-3))
-        finer = _refined(plans, found, goal, idle > 0)
+        finer = _refined(plans, found, goal, min(_unknown_share(attempt), 1.0), idle > 0)
         finer = _limited(problem, finer, max_nodes)
         before, after = (sum(plan.nodes.n for plan in each) for each in (plans, finer))
         if after <= before and least < _NEAR_ROUNDING:
@@ -137,13 +142,15 @@ def _softness(attempt: Attempt, finer: list[Plan], wanted: float) -> float:
     return max(attempt.problem.softness * max(wanted, growth**-_GAINED), _TIGHTEST)
 
 
-def _refined(plans: list[Plan], found: Estimate, goal: float, evenly: bool) -> list[Plan]:
+def _refined(
+    plans: list[Plan], found: Estimate, goal: float, unknown_share: float, evenly: bool
+) -> list[Plan]:
     """Return the plans for an error of `goal`, which takes a residual less by its amplification.
 
     Where that is large, a small residual may have the longest lever, so all links grow.
     """
     share = found.residual / found.error
-    goal = max(goal * share, _TIGHTEST / 2)
+    goal = max(goal * share, unknown_share * _TIGHTEST / 2)
     finer = []
     for plan, local, tails in zip(plans, found.local, found.tails.tolist()):
         if share < _LEVER:
@@ -153,10 +160,9 @@ def _refined(plans: list[Plan], found: Estimate, goal: float, evenly: bool) -> l
     return finer
 
 
-def _beside_unknowns(outcome: Outcome) -> float:
-    """Return the residual beside the unknowns, where those exceed the solution."""
-    size = outcome.attempt.size
-    return outcome.estimate.residual * size / max(np.abs(outcome.attempt.cauchy.value).max(), size)
+def _unknown_share(attempt: Attempt) -> float:
+    """Return the unknowns' size over the solution's. The sums round in proportion to them."""
+    return max(float(np.abs(attempt.cauchy.value).max()) / attempt.size, _LEAST_UNKNOWN)
 
 
 def _first_nodes(problem: Problem, aim: float, max_nodes: int | None) -> _Start:
@@ -219,7 +225,10 @@ def _jumps(problem: Problem, unknowns: Unknowns, fans: list[Fan], tol: float) ->
         misses = unknowns.jumps(fan)
         allowed = least + _STEADY * sum(unknowns.unsteadiness(side, end) for side, end, _ in misses)
         if any(abs(miss) > allowed for _, _, miss in misses):
-            found[index] = blend_radius(tol) * faces.extent
+            vertex = graph.vertices[graph.origin[fan.sides[0]]]
+            # Tractions are large in each e-fold, and so is the rounding of their sum.
+            coarse = _BLENDED_STEPS * EPS * abs(vertex) * (unknowns.components == 2)
+            found[index] = max(blend_radius(tol) * faces.extent, coarse)
             ends = faces.of_side[list(fan.ends or ())]
             curves = {
                 getattr(links[link].origin, "curve", -1) for link in faces.link[ends].tolist()
@@ -228,8 +237,7 @@ def _jumps(problem: Problem, unknowns: Unknowns, fans: list[Fan], tol: float) ->
             if len(curves) > 1 and held and unknowns.components == 1:
                 first, second = sorted(curves)
                 raise ValueError(
-                    f"curves {first} and {second} touch at "
-                    f"{place(graph.vertices[graph.origin[fan.sides[0]]])}, "
+                    f"curves {first} and {second} touch at {place(vertex)}, "
                     "but are held at different values there; give them one value, or move "
                     "them apart"
                 )

@@ -321,7 +321,7 @@ class Unknowns:
                 offset = faces.all.at_shape(OFFSET, self._between)[own]
                 near = (faces.all.at_grid(U, self._between)[own] > 0.5) == end
                 r = np.abs(offset) * np.exp(self.points.at.depth[own])
-                self.data.value[own] += near * miss * radius / (r + radius)
+                self.data.value[own] += near * miss * (radius / (r + radius)) ** 2
 
     def jumps(self, fan: Fan) -> list[tuple[int, int, complex]]:
         """Return the sides that end a fan, their ends there, and how far their values must move."""

@@ -28,7 +28,7 @@ from .inverse import DENSE, DENSE_RESCUE, DENSE_REUSED, Inverse, Outcome
 from .loads import curve_loads
 from .placing import Placer
 from .problem import Problem
-from .sizing import NOISY, Limit, grown, stagnant
+from .sizing import NOISY, ROUNDED, Limit, grown, stagnant
 from .system import system_of
 from .trial import Candidate, Trial, setting_of
 
@@ -124,6 +124,7 @@ class Refiner(Caching):
         setup = partial(self._estimator, problem, threads, progress)
         estimator = self._reusable(problem, pieces, sizes) or setup(pieces, sizes)
         guess, best, before, stuck = None, None, None, np.zeros(len(pieces), bool)
+        idle = stuck.copy()  # the curves on which more nodes have failed to help once
         while True:
             system, goal = estimator.inverse.system, estimator.goal(tol)
             exactly = partial(_solution, estimator.inverse, threads, progress)
@@ -143,7 +144,9 @@ class Refiner(Caching):
             if best is None or not best.errors.max() < latest.errors.max() < NOISY:
                 best, kept, self._last = latest, pieces, estimator
             if before is not None:
-                stuck |= stagnant(pieces, *before, latest)
+                level = stagnant(pieces, *before, latest)
+                stuck |= level & (idle | (latest.residuals < ROUNDED))
+                idle |= level
             pieces, sizes = grown(pieces, latest, stuck, tol, self._limit, system.kernels)
             helped = (latest.errors > max(tol, latest.floor)) & (sizes > system.sizes)
             if outcome.unconverged or not helped.any() or sizes.sum() > MAX_SOLVE_TOTAL:

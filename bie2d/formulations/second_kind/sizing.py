@@ -17,6 +17,7 @@ from .formulation import Piece, exponents
 from .trial import Candidate
 
 NOISY = 1e-6  # an error below this, which more nodes do not lower, is taken as rounding
+ROUNDED = 1e-10  # below this one such round tells, and above it two
 _FEWEST = 32
 _GROWTH = 1.3, 3.0  # the least and the most by which a curve's nodes grow at once
 
