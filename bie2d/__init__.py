@@ -4,7 +4,7 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from . import edges, elasticity, helmholtz, laplace, quadrature, shapes, stokes, typing
+from . import edges, elasticity, equations, helmholtz, laplace, quadrature, shapes, stokes, typing
 from .geometry.curve import Curve, Slit
 from .geometry.domain import Domain
 from .io.archive import load, save
@@ -26,6 +26,7 @@ __all__ = [
     "__version__",
     "edges",
     "elasticity",
+    "equations",
     "helmholtz",
     "laplace",
     "load",

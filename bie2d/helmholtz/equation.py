@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..formulations.regions.equation import Equation, Record
-from ..laplace.equation import SHAPES, Laplace, harmonic_wedge
+from ..formulations.regions.equation import Equation, Record, harmonic_wedge
+from ..laplace.equation import SHAPES, Laplace
 from ..summation.boundary import Boundary, Targets
 from ..summation.entries import Columns, Rows
 from ..summation.poles import CAUCHY, SLOPE_KERNEL

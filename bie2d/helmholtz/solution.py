@@ -20,16 +20,15 @@ from .potentials import HelmholtzPotential
 _AT_ONCE = 2**20  # pairs of angle and node
 
 
-class HelmholtzSolution(Solution, HelmholtzPotential):
-    """The total field, as `solve` returns it. It is NaN outside the domain.
+class ScalarSolution(Solution, HelmholtzPotential):
+    """A scalar field with its fluxes, as `equations.solve` returns it. It is NaN outside the domain.
 
     Examples
     --------
-    >>> from bie2d import helmholtz, shapes
-    >>> ends = {"left": helmholtz.Dirichlet(0), "right": helmholtz.Dirichlet(1)}
-    >>> u = helmholtz.solve(shapes.rectangle(1, 1), {**ends, ...: helmholtz.Neumann(0)}, k=1j)
-    >>> round(float(u(0j)), 10)  # sinh(1/2) / sinh(1)
-    0.443409442
+    >>> from bie2d import equations, helmholtz, shapes
+    >>> u = helmholtz.solve(shapes.circle(), helmholtz.Dirichlet(1), k=1j)
+    >>> isinstance(u, equations.ScalarSolution)
+    True
     """
 
     _answer: RegionAnswer
@@ -70,6 +69,25 @@ class HelmholtzSolution(Solution, HelmholtzPotential):
         if isinstance(where, Edge):
             return self._typed(integrals.flux_across(self._answer, where))
         return self._typed(self._answer.load_on("flux", where))
+
+    def __repr__(self) -> str:
+        return (
+            f"{type(self).__name__}(curves={len(self.domain.curves)}, "
+            f"error_estimate={self.error_estimate:.1e})"
+        )
+
+
+class HelmholtzSolution(ScalarSolution):
+    """The total field, as `solve` returns it. It is NaN outside the domain.
+
+    Examples
+    --------
+    >>> from bie2d import helmholtz, shapes
+    >>> ends = {"left": helmholtz.Dirichlet(0), "right": helmholtz.Dirichlet(1)}
+    >>> u = helmholtz.solve(shapes.rectangle(1, 1), {**ends, ...: helmholtz.Neumann(0)}, k=1j)
+    >>> round(float(u(0j)), 10)  # sinh(1/2) / sinh(1)
+    0.443409442
+    """
 
     def scattered(
         self,
@@ -156,6 +174,8 @@ class HelmholtzSolution(Solution, HelmholtzPotential):
             raise ValueError("angles must be real numbers, in radians")
         span = faces.span(faces.unbounded)
         k = faces.equations[faces.unbounded].wavenumber
+        if not k:
+            raise ValueError("with k = 0 outside all materials there is no far field")
         at = faces.points[0].at.only(span)
         value, density = (own[span] for own in field.cauchy)
         found = []
@@ -164,12 +184,6 @@ class HelmholtzSolution(Solution, HelmholtzPotential):
             terms = density + 1j * k * (back * at.normal).real * value
             found.append(np.sum(terms * np.exp(-1j * k * (back * at.z).real), axis=1))
         return (np.concatenate(found) * np.sqrt(1j / (8 * np.pi * k))).reshape(given.shape)[()]
-
-    def __repr__(self) -> str:
-        return (
-            f"HelmholtzSolution(curves={len(self.domain.curves)}, "
-            f"error_estimate={self.error_estimate:.1e})"
-        )
 
 
 class Eigenmode(HelmholtzSolution):

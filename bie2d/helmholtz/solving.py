@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from types import EllipsisType
 from typing import Any, TypeAlias
 
@@ -14,15 +15,17 @@ from ..conditions.base import Conditions
 from ..conditions.walls import Kind, Rim
 from ..formulations.regions.answer import RegionAnswer, Results, lowest_powers
 from ..formulations.regions.attempt import Attempt
-from ..formulations.regions.equation import Problem
+from ..formulations.regions.equation import Equation, Known, Problem
 from ..formulations.regions.field import Field
 from ..formulations.regions.posing import posed
 from ..formulations.regions.unknowns import Cauchy, fans_in, kinds_by_side
 from ..geometry.curve import path_of
 from ..geometry.domain import Domain, Region, as_domain
 from ..geometry.regions import Part, painted
-from ..laplace.by_regions import holders_of
+from ..laplace import by_regions
 from ..laplace.conditions import Condition
+from ..laplace.equation import Laplace
+from ..laplace.forcing import Forcing
 from ..laplace.posing import Charges, checked_charges
 from ..layers.formula import Affine
 from ..solvers.solver import BaseSolver, exclusive
@@ -32,6 +35,7 @@ from ..support.limits import MAX_MODES, MAX_WAVELENGTHS
 from ..support.threads import quiet_blas, worker_count
 from .eigenvalues import Found, Pencil, lowest_modes
 from .equation import Helmholtz
+from .screened import equation_for
 from .solution import Eigenmode, HelmholtzSolution
 from .waves import Medium, PlaneWave, Waves, as_wavenumber, require_few_wavelengths
 
@@ -73,6 +77,19 @@ def _waves(incident: Any, domain: Domain) -> list[PlaneWave]:
             "Domain(holes=[...]) or --exterior"
         )
     return waves
+
+
+def _known(
+    equation: Equation, waves: Sequence[PlaneWave], points: Array, strengths: Array
+) -> Known | None:
+    """Return the free field of some waves and point sources."""
+    if not (waves or points.size):
+        return None
+    if isinstance(equation, Laplace):
+        return Forcing(equation, np.zeros(2), points, strengths)
+    ways = np.array([[np.cos(wave.angle), np.sin(wave.angle)] for wave in waves]).reshape(-1, 2)
+    amplitudes = np.array([wave.amplitude for wave in waves])
+    return Waves(equation, equation.wavenumber * ways, amplitudes, points, strengths)
 
 
 class Solver(BaseSolver):
@@ -147,12 +164,16 @@ class Solver(BaseSolver):
         2.0
         """
         domain = self._domain
-        background = Helmholtz(as_wavenumber(k))
+        background = Helmholtz(as_wavenumber(k, True))
         rims = _rims(conditions, domain)
         waves = _waves(incident, domain)
         parts, media = painted(materials, domain, background, _equation, "(region, Medium)")
         points, strengths = (np.array(each, complex) for each in checked_charges(charges))
         kinds: list[Any] = list(media)
+        if not any(medium.wavenumber for medium in media):
+            raise ValueError("k must be a number other than 0 somewhere; else use laplace.solve")
+        if waves and not media[0].wavenumber:
+            raise ValueError("an incident wave needs a k other than 0 outside all materials")
         if not (domain.curves or len(set(media)) > 1):  # the plane alone takes a clear disk
             disk = shapes.circle(0.1 / abs(k), points.real.max(initial=0) + 1 / abs(k))
             parts = [Domain(disk)]
@@ -160,26 +181,26 @@ class Solver(BaseSolver):
             kinds = [0, 1]
         partition = self._partitioned(rims, parts, kinds).partition
         graph = partition.graph
-        holders = holders_of(partition, points, points)
+        holders = by_regions.holders_of(partition, points, points)
         beside = partition.region[graph.cell].reshape(-1, 2)[graph.chords.arc]
-        equations = [media[zone] for zone in partition.zone]
-        known = list[Waves | None]()
-        for region, equation in enumerate(equations):
+        equations, known = [], list[Known | None]()
+        for region, zone in enumerate(partition.zone.tolist()):
             z = np.array([graph.chords.start, graph.chords.end])[:, (beside == region).any(axis=1)]
-            require_few_wavelengths(equation.wavenumber, max(np.ptp(z.real), np.ptp(z.imag)))
+            across = max(np.ptp(z.real), np.ptp(z.imag))
+            equations.append(equation := equation_for(media[zone], across))
+            require_few_wavelengths(equation.followed, across)
             own = waves * (region == int(partition.region[0]))
             held = holders == region
-            ways = np.array([[np.cos(w.angle), np.sin(w.angle)] for w in own]).reshape(-1, 2)
-            amplitudes = np.array([wave.amplitude for wave in own])
-            sources = points[held], strengths[held] / equation.modulus
-            field = Waves(equation, equation.wavenumber * ways, amplitudes, *sources)
-            known.append(field if own or held.any() else None)
-        answer = self._by_regions(rims, equations, known, Affine(), _no_balance, workers, progress)
+            known.append(_known(equation, own, points[held], strengths[held] / equation.modulus))
+        supply = complex(strengths[holders == partition.region[0]].sum())
+        unbalanced = partial(by_regions.unbalanced, domain, False)
+        options = Affine(), unbalanced, workers, progress
+        answer = self._by_regions(rims, equations, known, *options, supply=supply)
         return HelmholtzSolution(answer)
 
     def _require_unique(self, attempt: Attempt) -> None:
         problem, factored = attempt.problem, attempt.factored
-        k = problem.equations[0].wavenumber
+        k = max((each.followed for each in problem.equations), key=lambda own: own.real)
         if not (problem.domain.bounded and k.real):
             return
         x = np.random.default_rng(0).normal(size=factored.system.size) + 0j
@@ -191,10 +212,6 @@ class Solver(BaseSolver):
                 f"there is no unique solution: k² = {k * k:.12g} (k = {k:.12g}) is an eigenvalue "
                 "of this domain with these conditions; change k, or use helmholtz.eigenmodes"
             )
-
-
-def _no_balance(*_: object) -> str:
-    raise AssertionError("Helmholtz's equation leaves no field free")
 
 
 def solve(

@@ -5,25 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from ..formulations.regions.equation import Record
+from ..formulations.regions.equation import Equation, Record
 from ..summation.boundary import Targets
 from ..summation.entries import Columns, Rows
 from ..summation.waves import WHOLE, Wave, entries_of
 from ..support.inputs import Array, as_real, numeric
 from ..support.limits import MAX_WAVELENGTHS
-from .equation import Helmholtz
 
 
-def _number(given: Any, name: str) -> complex:
+def _number(given: Any, name: str, may_vanish: bool = False) -> complex:
     value = numeric(given, name)
-    if value.ndim or not np.isfinite(value) or not value:
-        raise ValueError(f"{name} must be one finite number other than 0, not {given!r}")
+    if value.ndim or not np.isfinite(value) or not (value or may_vanish):
+        raise ValueError(
+            f"{name} must be one finite number{' other than 0' * (not may_vanish)}, not {given!r}"
+        )
     return complex(value) if value.imag else float(value.real)
 
 
-def as_wavenumber(given: Any) -> complex:
+def as_wavenumber(given: Any, may_vanish: bool = False) -> complex:
     """Return a k for which waves leave, and do not grow."""
-    k = _number(given, "k")
+    k = _number(given, "k", may_vanish)
     if k.imag < 0 or k.real < 0:
         raise ValueError(
             f"k must have no negative real or imaginary part, but is {given!r}; time goes as "
@@ -64,7 +65,7 @@ class Medium:
     weight: complex = 1
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "k", as_wavenumber(self.k))
+        object.__setattr__(self, "k", as_wavenumber(self.k, True))
         object.__setattr__(self, "weight", _number(self.weight, "weight"))
 
 
@@ -114,7 +115,7 @@ def plane_wave(angle: float = 0) -> PlaneWave:
 class Waves:
     """The sum of amplitudes times exp(i wavevector . x), and of strengths times i H_0 / 4."""
 
-    equation: Helmholtz
+    equation: Equation
     vectors: Array  # rows of two
     amplitudes: Array
     points: Array
@@ -141,5 +142,5 @@ class Waves:
         return {name: own for name, own in vars(self).items() if name != "equation"}
 
     @classmethod
-    def of_record(cls, equation: Helmholtz, record: Record) -> "Waves":
+    def of_record(cls, equation: Equation, record: Record) -> "Waves":
         return cls(equation, **record)

@@ -13,6 +13,7 @@ from ..elasticity.solution import ElasticSolution
 from ..formulations.regions.goursat import Goursat, Loading
 from ..formulations.second_kind.answer import SecondKindAnswer
 from ..helmholtz.equation import Helmholtz
+from ..helmholtz.screened import Screened
 from ..helmholtz.solution import Eigenmode, HelmholtzSolution
 from ..helmholtz.waves import Waves
 from ..laplace.equation import Laplace
@@ -33,14 +34,15 @@ FORMAT = "bie2d solution"
 FORMAT_VERSION = 4
 
 AnySolution: TypeAlias = LaplaceSolution | StokesSolution | ElasticSolution | HelmholtzSolution
-# By the name that a file has: the solution's class, a region's equation, and its known field.
-_EQUATIONS: dict[str, tuple[Any, Any, Any]] = {
-    "laplace": (LaplaceSolution, Laplace, Forcing.of_record),
-    "stokes": (StokesSolution, Goursat, Loading.of_record),
-    "elasticity": (ElasticSolution, Elastic, Loading.of_record),
-    "eigenmode": (Eigenmode, Helmholtz, Waves.of_record),
-    "helmholtz": (HelmholtzSolution, Helmholtz, Waves.of_record),
+# By the name that a file has: the solution's class, and those that version 3 implies in a region.
+_EQUATIONS: dict[str, tuple[Any, list[str]]] = {
+    "laplace": (LaplaceSolution, ["Laplace", "Forcing"]),
+    "stokes": (StokesSolution, ["Goursat", "Loading"]),
+    "elasticity": (ElasticSolution, ["Elastic", "Loading"]),
+    "eigenmode": (Eigenmode, ["Helmholtz", "Waves"]),
+    "helmholtz": (HelmholtzSolution, ["Helmholtz", "Waves"]),
 }
+_OF_REGIONS = Laplace, Goursat, Elastic, Helmholtz, Screened, Forcing, Loading, Waves
 
 
 def save(solution: AnySolution, path: PathLike) -> None:
@@ -151,8 +153,10 @@ def load(path: PathLike) -> AnySolution:
 def _solution(stored: dict[str, Array], version: int) -> AnySolution:
     if "record" in stored:
         record = record_of(stored)
-        kind, equation, known = _EQUATIONS[record["equation"]]
-        return kind(stored_answer(record, equation, known), **record["constants"])
+        kind, usual = _EQUATIONS[record["equation"]]
+        record.setdefault("classes", [usual] * len(record["equations"]))
+        classes = {own.__name__: own for own in _OF_REGIONS}
+        return kind(stored_answer(record, classes), **record["constants"])
     solved = stored_solved(migrated(stored, version))
     if str(stored["equation"]) == "stokes":
         return StokesSolution(SecondKindAnswer(solved, stokes_again), float(stored["viscosity"]))

@@ -1,13 +1,13 @@
 """A solution by regions as a record, field by field. See docs/files.md."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ..conditions.walls import Kind
 from ..formulations.regions.answer import Divergence, RegionAnswer, Results
-from ..formulations.regions.equation import Equation, Known, Record
+from ..formulations.regions.equation import Record
 from ..formulations.regions.faces import Faces
 from ..formulations.regions.field import Field
 from ..formulations.regions.unknowns import Cauchy
@@ -130,6 +130,10 @@ def answer_record(answer: RegionAnswer) -> Record:
         "cell": _fields(partition.cell, _CELL),
         "equations": [equation.record() for equation in faces.equations],
         "known": [known and known.record() for known in field.known],
+        "classes": [
+            [type(own).__name__ if own else None for own in pair]
+            for pair in zip(faces.equations, field.known)
+        ],
         "band": faces.band,
         "extent": faces.extent,
         "kinds": [[side, kind.name] for side, kind in answer.results.kinds.items()],
@@ -143,10 +147,8 @@ def answer_record(answer: RegionAnswer) -> Record:
     }
 
 
-def stored_answer(
-    record: Record, equation_of: Callable[..., Equation], known_of: Callable[[Any, Record], Known]
-) -> RegionAnswer:
-    """Undo `answer_record`, given the constructors of an equation's package."""
+def stored_answer(record: Record, classes: Mapping[str, Any]) -> RegionAnswer:
+    """Undo `answer_record`, given the classes of equations and known fields by their names."""
     graph, links, nodes = PlanarGraph(list(map(_arc, record["edges"]))), [], []
     for own in record["links"]:
         links.append(
@@ -177,11 +179,12 @@ def stored_answer(
     partition = Partition(
         graph, links, *arrays, Mirrored(), record["cell"] and Cell(**record["cell"])
     )  # type: ignore[call-arg]
-    equations = [equation_of(**own) for own in record["equations"]]
-    known = [
-        own and known_of(equation, own)
-        for equation, own in zip(equations, record["known"], strict=True)
-    ]
+    equations, known = [], []
+    for names, own, field_record in zip(
+        record["classes"], record["equations"], record["known"], strict=True
+    ):
+        equations.append(classes[names[0]](**own))
+        known.append(field_record and classes[names[1]].of_record(equations[-1], field_record))
     if "extent" not in record:
         record = _of_version_3(record, partition)
     require(0 < record["extent"] < np.inf)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..formulations.regions.equation import Equation, Record
+from ..formulations.regions.equation import Equation, Record, harmonic_wedge
 from ..summation import entries
 from ..summation.boundary import Targets
 from ..summation.poles import CAUCHY, SLOPE_KERNEL, SQUARE
@@ -92,9 +92,3 @@ class Laplace(Equation):
 
     def record(self) -> Record:
         return {"modulus": self.modulus, "skew": self.skew}
-
-
-def harmonic_wedge(powers: Array, angle: float) -> Array:
-    """Return the rotation that carries the real and imaginary parts of z^power across a wedge."""
-    cos, sin = np.cos(powers * angle), np.sin(powers * angle)
-    return np.array([[cos, -sin], [sin, cos]]).transpose(2, 0, 1)

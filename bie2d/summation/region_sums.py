@@ -84,7 +84,7 @@ class RegionSums:
         self.targets = targets
         self.normal = targets.normal
         self._accuracy, self._workers = accuracy, workers
-        self.pairs = _near_pairs(boundary, targets.z)
+        self.pairs = near_pairs(boundary, targets.z)
         self.first_pair = np.searchsorted(self.pairs.face, np.arange(boundary.counts.size + 1))
         self._kinds = list(kinds)
         self._weights: Array | None = None
@@ -295,7 +295,7 @@ def _product(rows: Array, table: Array) -> Array:
     return (table.T @ np.ascontiguousarray(rows.T).view(float)).view(complex).T
 
 
-def _near_pairs(boundary: Boundary, x: Array) -> Pairs:
+def near_pairs(boundary: Boundary, x: Array) -> Pairs:
     found = np.empty((16 * x.size + 64, 2), np.int64)
     starts = np.arange(0, x.size, poles.RUN)
     runs = np.fmax.reduceat(np.abs(x - np.repeat(x[starts], poles.RUN)[: x.size]), starts)

@@ -335,7 +335,7 @@ def _far_value(answer: RegionAnswer) -> complex:
                     field.total.value[own] - answer.drift.at(at.z), weights=np.abs(at.normal)
                 )
             )
-    if faces.unbounded < 0 or not field.amplitudes.size:
+    if faces.unbounded < 0 or not faces.equations[faces.unbounded].motions:
         return complex(np.nan, np.nan)
     equation = faces.equations[faces.unbounded]
     amplitudes = field.amplitudes[faces.unbounded]

@@ -120,7 +120,7 @@ class Block:
     def _circle(self, z: Array, accuracy: float) -> _Circle:
         centre = complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
         radius = _PROXY_RADIUS * float(np.abs(z - centre).max()) + 1e-9 * self._boundary.unit
-        waves = abs(self._equation.wavenumber) * radius
+        waves = abs(self._equation.followed) * radius
         count = int(_PROXY_POINTS * -np.log(accuracy) + _PROXY_WAVES * waves)
         return _Circle(centre, radius, np.exp(2j * np.pi * np.arange(count) / count))
 

@@ -74,7 +74,8 @@ class Border:
         equation, points = problem.equations[0], unknowns.points
         self.is_vector = equation.components == 2
         self.bodies = _bodies(problem, faces, unknowns)
-        self.translations = min(equation.components, equation.motions)
+        outermost = problem.equations[max(faces.unbounded, 0)]
+        self.translations = min(outermost.components, outermost.motions)
         self.modes = null_fields(faces, False)
         self.moduli = points.by_face(faces.moduli)
         self.resisted = self.resisted_part(self.modes, unknowns)

@@ -50,6 +50,18 @@ class Equation:
     # Whether the values of Green's identity can vanish round a hole while its field there does not.
     needs_flux_rows = False
     spare_digits = 0.0  # natural ones, by which its densities tend to exceed its values
+    deepest = 1e5  # e-folds towards a vertex that its sums can follow
+    has_skin = False  # whether its sums hold for steps far longer than the length of decay
+
+    @property
+    def oscillates(self) -> bool:
+        """Whether waves go far enough to resonate."""
+        return self.wavenumber.real > 2 * self.wavenumber.imag
+
+    @property
+    def followed(self) -> complex:
+        """The wavenumber that the nodes must follow all along an edge."""
+        return 0.0 if self.has_skin else self.wavenumber
 
     def kernels(self, name: str) -> tuple[int, ...]:
         """Return the kernels of `summation.poles` that a field needs."""
@@ -139,3 +151,9 @@ class Problem(NamedTuple):
     lids: Mapping[int, Wall] = {}
     # What a period adds to the value, and to the flux density through unit normals.
     jump: Callable[[Array, Array], tuple[Array, Array]] | None = None
+
+
+def harmonic_wedge(powers: Array, angle: float) -> Array:
+    """Return the rotation that carries the real and imaginary parts of z^power across a wedge."""
+    cos, sin = np.cos(powers * angle), np.sin(powers * angle)
+    return np.array([[cos, -sin], [sin, cos]]).transpose(2, 0, 1)

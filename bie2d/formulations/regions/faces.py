@@ -142,7 +142,7 @@ class Faces(Caching):
         """Return whether a region's rows need the flux, since the values alone are singular."""
         graph = self.partition.graph
         sides = self.side[self.region == region]
-        if np.unique(sides // 2).size < sides.size or self.equations[region].wavenumber.real:
+        if np.unique(sides // 2).size < sides.size or self.equations[region].followed.real:
             return True
         if graph.angle[sides].max() > 2 * np.pi - _BLADE:  # there two faces nearly coincide
             return True

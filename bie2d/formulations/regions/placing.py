@@ -15,7 +15,7 @@ from ...paths.loop import Loop
 from ...support.inputs import EPS, Array
 from .corners import SMOOTH, Fan
 from .equation import Problem
-from .plans import DEEPEST, Plan
+from .plans import Plan
 
 # A singularity d steps from the real axis leaves an error of about exp(-pi d) times a factor that
 # falls as the corner gets gentler. These are natural digits, measured on the everyday problems.
@@ -36,6 +36,7 @@ _STEPS, _USUAL_TOL = 4.0, 1e-12  # steps for each rounding error; tighter tolera
 _LOOP_FEWEST = 16
 _WAVE = 2.0  # nodes for each half wavelength: the kernel times the density has twice the wavenumber
 _SHOULDER = 0.65  # a wave's spectrum ends as Airy's function, over the cube root of its width
+_SKIN = 4 + 4j  # lengths of decay from an end: the skin acts as a singular point there
 _DECAY = 2.6  # times that, for a field that decays in place of oscillating
 
 
@@ -71,6 +72,7 @@ def first_plans(
         if isinstance(arc, Loop):
             plans.append(_loop_plan(arc, u, on_loops, waves))
             continue
+        beside = [problem.equations[partition.region_of(side)] for side in link.sides]
         is_long = link.is_piece or length > _LONG * usual
         spare = _LONG_SPARE * (is_long + 3 * (arc.bulge.size > _WIGGLY))
         wanted = (heights[which] + spare) / np.pi
@@ -78,7 +80,16 @@ def first_plans(
             own = _bends(arc)
             u = np.append(u, own)
             wanted = np.append(wanted, np.full(own.size, (digits + 1 + spare) / np.pi))
+        for depth in {1 / abs(each.wavenumber) for each in beside if each.has_skin}:
+            own = (_SKIN * depth / np.abs(arc.direction(*np.eye(2)))) ** (
+                1 / np.array(arc.orders[::-1])
+            )
+            u = np.append(u, [own[1], 1 - own[0]])
+            wanted = np.append(wanted, np.full(2, (digits + 1) / np.pi))
         plan = _edge_plan(arc, link, length, ends, u, wanted, digits, spare)
+        deepest = min(equation.deepest for equation in beside) / max(arc.orders)
+        start, end = (min(depth, deepest) for depth in plan.depths)
+        plan = replace(plan, depths=(start, end), deepest=deepest)
         plans.append(_with_waves(plan, arc, waves, digits) if waves else plan)
     return plans
 
@@ -122,7 +133,7 @@ def _waves(problem: Problem, link: Link, chords: Array) -> float:
     """Return the nodes for each unit of length that the waves along a link need."""
     waves = 0.0
     for region in map(problem.partition.region_of, link.sides):
-        waves = max(waves, _WAVE * _rate(problem.equations[region].wavenumber))
+        waves = max(waves, _WAVE * _rate(problem.equations[region].followed))
         if ripple := getattr(problem.known[region], "ripple", None):
             waves = max(waves, ripple(chords / np.abs(chords)))
     return waves / np.pi
@@ -154,7 +165,7 @@ def _edge_plan(
             roots = np.append(roots, sign * nearest + 1j * np.pi / order)
             wanted = np.append(wanted, (digits + _BLEND_SPARE) / np.pi)
         folds = digits + spare + _TAIL_SPARE + carried - math.log(power)
-        deepest = _CUSP_DEPTH / order if ends.in_cusp[own[0]] and not beyond else DEEPEST
+        deepest = _CUSP_DEPTH / order if ends.in_cusp[own[0]] and not beyond else np.inf
         depths.append(min(nearest + beyond + folds / (order * power), deepest))
         rates.append(0.0 if beyond else order * power)
     clearance = (digits + _TAPER_SPARE - 2 * math.log(max(min(powers), _STRONGEST))) / np.pi

@@ -13,7 +13,6 @@ from ...paths.loop import Loop
 from ...support.inputs import Array
 
 _LONGEST_STEP = 1000.0  # of s: longer ones bring too many images of each root into the band
-DEEPEST = 1e5
 _PEAK = 0.25  # of a link's largest residual: places with more get nodes of their own
 _PIECE, _PIECE_GROWTH = 60, 3.0  # nodes, and more for each natural digit; a cut adds a fifth
 _FEWEST_PIECES = 3.5
@@ -36,6 +35,7 @@ class Plan:
     powers: tuple[float, float] = (1.0, 1.0)  # the lowest of exp(-|s|) in each tail
     swell: float = 0.0  # for waves, as in `taper`
     grading: Graded | None = None  # of a loop
+    deepest: float = np.inf  # that the depths may become
 
     @cached_property
     def terms(self) -> Array:
@@ -111,7 +111,7 @@ class Plan:
             stands_out = own.max() > _PEAK * worst and not (reached > FLOOR and self.powers[end])
             if (error := max(tail, float(own.max()) * stands_out)) > aim:
                 factor = np.clip(np.log(aim / 10) / np.log(min(error, 0.3)), 1.15, 4)
-                depths[end] = min(max(reached, depths[end]) * float(factor), DEEPEST)
+                depths[end] = min(max(reached, depths[end]) * float(factor), self.deepest)
         plan = replace(self, depths=(depths[0], depths[1]))
         if evenly and worst > aim:
             return plan._scaled(max(growth, _EVEN))

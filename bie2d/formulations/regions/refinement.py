@@ -256,6 +256,6 @@ def _shortfall(outcome: Outcome, tol: float, cause: str) -> str:
         z = faces.all.z[np.abs(outcome.estimate.companion.value).argmax()]
         cause = "values in the tip of a cusp are barely held, and err less away from it"
     return (
-        f"the solve reached an error of {outcome.estimate.of_values:.1e}, not tol={tol:g}, on {where} "
-        f"near {place(z)} with {count:,} nodes: {cause}"
+        f"the solve reached an error of {outcome.estimate.of_values:.1e}, not tol={tol:g}, "
+        f"on {where} near {place(z)} with {count:,} nodes: {cause}"
     )
