@@ -23,7 +23,17 @@ Regions = list[tuple[Any, dict[str, str]]]  # each with the text of its options,
 
 _POINT = re.compile(r"\(.*,.*\)")
 _OVERLAP = 1e-3  # of a material's area: with less in the domain, it lies beside that
-_READ = "smoothing", "exterior", "region", "polygon", "columns", "decimal", "blank_lines", "cell"
+_READ: tuple[str, ...] = (
+    "smoothing",
+    "exterior",
+    "region",
+    "polygon",
+    "columns",
+    "decimal",
+    "blank_lines",
+    "cell",
+)
+_READ += "sheet", "colour", "node_sets"
 
 
 def shape_of(options: Namespace) -> tuple[Domain, Regions]:

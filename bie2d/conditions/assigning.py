@@ -101,7 +101,8 @@ def _named(name: str, known: dict[str, dict[int, list[int]]]) -> dict[int, list[
     if name in known:
         return known[name]
     advice = f"the names are {listing(known)}" if known else "no edge has a name, so use numbers"
-    raise ValueError(f"no edge is named {name!r}; {advice}")
+    hint = '; a drawing keeps the names of all its edges if it is read with corners="keep"'
+    raise ValueError(f"no edge is named {name!r}; {advice}{hint * (len(known) < 2)}")
 
 
 def rims_of(

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ..support.aliases import Point
-from ..support.errors import listing, place
+from ..support.errors import GeometryNotice, listing, place, warn
 from ..support.inputs import as_pairs, as_point
 from .curve import Curve, path_of
 from .domain import Domain, NamedRegion, as_domain
@@ -61,7 +61,8 @@ def painted(
 ) -> tuple[list[Domain], list[Value]]:
     """Return the shapes of some materials, and their values after that of the background."""
     shapes, values = list[Domain](), [background]
-    for index, (part, value) in enumerate(pairs_of(given, "materials", form)):
+    pairs = pairs_of(given, "materials", form)
+    for index, (part, value) in enumerate(pairs):
         own = checked(value, f"material {index}")
         if isinstance(part, EllipsisType):
             values[0] = own
@@ -72,7 +73,29 @@ def painted(
             continue
         shapes += [each.closed() if isinstance(each, NamedRegion) else each for each in meant]
         values += [own] * len(meant)
+    if shapes and not any(isinstance(part, EllipsisType) for part, _ in pairs):
+        _notice_bare(domain, shapes)
     return shapes, values
+
+
+def _notice_bare(domain: Domain, shapes: Sequence[Domain]) -> None:
+    """Give notice of the named regions of a drawing that no material covers."""
+    covered = {id(shape.curves[0]) for shape in shapes}
+    drawn = {id(region.curves[0]) for region in domain.regions if len(domain.regions) > 1}
+    others = [shape for shape in shapes if id(shape.curves[0]) not in drawn]
+    bare = [
+        region.name
+        for region in domain.regions
+        if region.name is not None
+        and id(region.curves[0]) in drawn - covered
+        and not any(shape.contains(point_inside(region)) for shape in others)
+    ]
+    if bare:
+        warn(
+            f"no material is given for the regions {listing(bare)}, so they have the default one; "
+            "if that is meant, give it with the key ...",
+            GeometryNotice,
+        )
 
 
 def shape_of(domain: Domain) -> shapely.Geometry:

@@ -10,21 +10,23 @@ from pathlib import Path
 
 from ..fitting.nesting import all_regions
 from ..fitting.outline import Outline, report_skipped
-from ..geometry.curve import Slit, fitted_curves
+from ..geometry.curve import Slit, fitted_curves, names_of, path_of
 from ..geometry.domain import Domain, domain_of_outlines, outer_signs
 from ..geometry.drawn import domain_of_curves
 from ..layers.samples import Sampled
+from ..paths.loop import Loop
 from ..support.aliases import Columns, Periods
-from ..support.errors import GeometryError, GeometryNotice, warn
+from ..support.errors import GeometryError, GeometryNotice, listing, warn
 from ..support.inputs import Array, as_real
-from .drawings import images, layouts, meshes
+from . import meshes
+from .drawings import images, layouts
 from .drawings.dxf import BINARY_MARK, outlines_of_dxf
 from .drawings.faces import domain_of_faces
 from .drawings.features import WKT_START, outlines_of_geojson, outlines_of_wkt
 from .drawings.strokes import Choice, Sketch
 from .files import PathLike, decode, read_bytes
 from .tables import binary
-from .tables.binary import text_of_table
+from .tables.binary import cells_of
 from .tables.point_lists import outlines_of_table
 from .tables.samples import samples_of_table
 from .tables.table import read_table
@@ -50,6 +52,9 @@ def read(
     without: Collection[str] = (),
     regions: bool = False,
     cell: str | None = None,
+    sheet: str | int | None = None,
+    colour: str | None = None,
+    node_sets: bool = False,
 ) -> Domain:
     """Return the domain drawn in a table, drawing, map, mesh, image or layout.
 
@@ -84,6 +89,12 @@ def read(
         Whether every face that the lines enclose is a region. Corners are then kept.
     cell
         The cell of a GDSII file, if it has several at the top.
+    sheet
+        A workbook's sheet, by name or by number from 0; by default the first with numbers.
+    colour
+        The part of an image to take: "dark", "light", or a colour such as "red" or "#ff8000".
+    node_sets
+        Whether a mesh's sets of nodes name the edges that they cover.
 
     Returns
     -------
@@ -116,12 +127,12 @@ def read(
     with _naming(path):
         data, outside = read_bytes(path), exterior or periods is not None
         sketch = Sketch(smoothing, outside, slits, choice, regions, corners == "keep")
-        outlines = _drawing(Path(path), data, sketch, cell)
+        outlines = _drawing(Path(path), data, sketch, cell, node_sets)
         if data.startswith(images.MARKS):
-            outlines, slack = images.outlines_of_image(data, sketch)
+            outlines, slack = images.outlines_of_image(data, sketch, colour)
             smoothing = smoothing or slack
         elif outlines is None:
-            table = read_table(text_of_table(data), columns, decimal, outline=True)
+            table = read_table(cells_of(data, sheet), columns, decimal, outline=True)
             outlines = outlines_of_table(table, blank_lines)
         _require_names(choice)
         if sketch.by_faces:
@@ -134,6 +145,7 @@ def read(
             outlines = [each for each in outlines if abs(each.polygon.area / area - 1) > _FRAME]
         options = smoothing, sketch.exterior, region, polygon, corners
         domain = domain_of_outlines(outlines, *options) if outlines else Domain(holes=[])
+        _notice_lost_names(outlines, domain)
         cuts = [Slit(*(segment.edge() for segment in run)) for run in sketch.slits]
         if cuts or periods is not None:
             domain = Domain(domain.outer, [*domain.holes, *cuts], periods)
@@ -145,6 +157,18 @@ def _require_names(choice: Choice) -> None:
         known = ", ".join(repr(each[:40]) for each in list(choice.seen)[:30] if each)
         warn(
             f"no shape is named {name!r}, so none was left out; the names are: {known or 'none'}",
+            GeometryNotice,
+        )
+
+
+def _notice_lost_names(outlines: list[Outline], domain: Domain) -> None:
+    """A rounded curve is one edge, and so has one name."""
+    kept = {name for curve in domain.curves for name in names_of(curve)}
+    mixed = [own for outline in outlines if len(own := {s.name for s in outline.segments}) > 1]
+    lost = sorted(name for own in mixed for name in own - kept if name)
+    if lost and any(isinstance(path_of(curve), Loop) for curve in domain.curves):
+        warn(
+            f'rounding the corners dropped the names {listing(lost)}; corners="keep" keeps them',
             GeometryNotice,
         )
 
@@ -232,7 +256,11 @@ def read_regions(path: PathLike, name: str, *, corners: str = "keep") -> list[Do
 
 
 def read_points(
-    path: PathLike, *, columns: Columns | None = None, decimal: str | None = None
+    path: PathLike,
+    *,
+    columns: Columns | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
 ) -> Array:
     """Return the points of a table.
 
@@ -244,6 +272,8 @@ def read_points(
         A table's columns of x, y and perhaps an id, by name or by number from 0.
     decimal
         A table's decimal mark, "." or ",", where that is ambiguous.
+    sheet
+        A workbook's sheet, by name or by number from 0; by default the first with numbers.
 
     Returns
     -------
@@ -267,27 +297,29 @@ def read_points(
     >>> folder.cleanup()
     """
     with _naming(path):
-        return read_table(text_of_table(read_bytes(path)), columns, decimal, outline=False).z
+        return read_table(cells_of(read_bytes(path), sheet), columns, decimal, outline=False).z
 
 
 def read_samples(path: PathLike, count: int, decimal: str | None = None) -> Sampled:
     """Return boundary data from a table of x, y and `count` values."""
     with _naming(path):
-        return samples_of_table(text_of_table(read_bytes(path)), count, decimal)
+        return samples_of_table(cells_of(read_bytes(path), None), count, decimal)
 
 
-def _drawing(path: Path, data: bytes, sketch: Sketch, cell: str | None) -> list[Outline] | None:
+def _drawing(
+    path: Path, data: bytes, sketch: Sketch, cell: str | None, node_sets: bool = False
+) -> list[Outline] | None:
     """Return the outlines of any file but a table or an image."""
     suffix = path.suffix.lower()
     if data.startswith(images.MARKS + binary.MARKS):
         return None
     if data.startswith(layouts.GDS_MARK):
-        return layouts.outlines_of_gds(path, data, cell, sketch)
+        return layouts.outlines_of_gds(data, cell, sketch)
     if data.startswith(layouts.SHAPEFILE_MARK):
         return layouts.outlines_of_shapefile(path, data, sketch)
     if data.lstrip().startswith(meshes.GMSH_MARK) or (suffix in meshes.FORMATS and data.strip()):
         sketch.by_faces = True
-        meshes.draw_mesh(path, data, sketch)
+        meshes.draw_mesh(path, data, sketch, node_sets)
         return []
     if data.startswith(BINARY_MARK):
         return outlines_of_dxf(data, sketch)

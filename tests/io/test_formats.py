@@ -61,7 +61,7 @@ def write_sheet(path):
 
 
 WRITERS = {
-    "a.msh": (write_mesh, "meshio", "meshes"),
+    "a.msh": (write_mesh, None, "meshes"),
     "a.png": (write_image, "PIL.Image", "images"),
     "a.gds": (write_layout, "gdstk", "layouts"),
     "a.shp": (write_map, "shapefile", "maps"),

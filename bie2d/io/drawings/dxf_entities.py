@@ -6,15 +6,17 @@ from math import factorial
 from typing import Any
 
 import numpy as np
+import shapely
 
 from ...fitting.segments import Segment, circular, elliptic, rational
 from ...support.errors import GeometryError
-from ...support.inputs import Array
+from ...support.inputs import Array, as_pairs
 from .strokes import Frame, Stroke
 
 FILLS = {"HATCH", "MPOLYGON", "SOLID", "TRACE"}
 _WHOLE = 1e-6  # radians: an arc that lacks no more than this is closed
 _FITTED, _CONTROL = 8, 16  # flags of the vertices of a spline-fit polyline
+_TEXT_BOX = 8  # a flag of a hatch's path
 _MOST_DEGREE = 25
 
 
@@ -98,23 +100,67 @@ def _bulged(rows: Iterable[Any], closed: bool) -> Stroke:
 
 
 def _boundaries(hatch: Any) -> Iterator[Stroke]:
-    for path in hatch.paths:
-        if hasattr(path, "vertices"):
-            yield _bulged(path.vertices, True)
-            continue
-        for edge in path.edges:
-            if hasattr(edge, "knot_values"):
-                tool = edge.construction_tool()
-                yield Stroke(_nurbs(tool, _planar(tool.control_points)))
-            elif hasattr(edge, "center"):
-                is_round = hasattr(edge, "radius")
-                major = edge.radius + 0j if is_round else complex(*edge.major_axis)
-                axes = Frame(complex(*edge.center), major, 1j * major * getattr(edge, "ratio", 1))
-                angles = np.radians([edge.start_angle, edge.end_angle])
-                start, end = angles if is_round else (edge.start_param, edge.end_param)
-                yield _arc(axes, start, end, True)
-            else:
-                yield Stroke([Segment(complex(*edge.start), complex(*edge.end))])
+    """Yield the loops that bound what is filled. The box that it leaves round a text is none."""
+    paths = [path for path in hatch.paths if not path.path_type_flags & _TEXT_BOX]
+    loops = [
+        _bulged(path.vertices, True) if hasattr(path, "vertices") else _loop_of(path.edges)
+        for path in paths
+    ]
+    loops = [loop for loop in loops if loop.segments]
+    style = hatch.dxf.get("hatch_style", 0) if hatch.dxftype() == "HATCH" else 0
+    if style and loops[1:]:  # 1 stops at the first islands, and 2 fills through them all
+        rings = [np.concatenate([s.flattened(np.inf)[0] for s in loop.segments]) for loop in loops]
+        shapes = [
+            shapely.make_valid(shapely.Polygon(as_pairs(np.tile(z, 1 + 2 * (z.size < 3)))))
+            for z in rings
+        ]
+        depths = [
+            sum(other.area > own.area and (own - other).area < 1e-3 * own.area for other in shapes)
+            for own in shapes
+        ]
+        loops = [loop for loop, depth in zip(loops, depths) if depth <= 2 - style]
+    yield from loops
+
+
+def _loop_of(edges: Iterable[Any]) -> Stroke:
+    """Return the edges of a path as one loop. Each may be stored either way round."""
+    strokes = [own for edge in edges if (own := _hatch_edge(edge)).segments]
+    if len(strokes) < 2:
+        return strokes[0]._replace(closed=True) if strokes else Stroke([])
+    runs = [stroke.segments for stroke in strokes]
+
+    def gap(z: complex, run: list[Segment]) -> float:
+        return min(abs(z - run[0].start), abs(z - run[-1].end))
+
+    first = runs.pop(0)
+    is_backwards = gap(first[0].start, runs[0]) < gap(first[-1].end, runs[0]) and runs[1:]
+    found = [s.reversed() for s in first[::-1]] if is_backwards else list(first)
+    while runs:
+        end = found[-1].end
+        run = runs.pop(
+            0 if gap(end, runs[0]) == 0 else int(np.argmin([gap(end, own) for own in runs]))
+        )
+        if abs(end - run[-1].end) < abs(end - run[0].start):
+            run = [segment.reversed() for segment in run[::-1]]
+        if abs(end - run[0].start) > _WHOLE * run[0].size:
+            found.append(Segment(end, run[0].start))
+        found += run
+    return Stroke(found, True)
+
+
+def _hatch_edge(edge: Any) -> Stroke:
+    if hasattr(edge, "knot_values"):
+        tool = edge.construction_tool()
+        return Stroke(_nurbs(tool, _planar(tool.control_points)))
+    if not hasattr(edge, "center"):
+        start, end = complex(*edge.start), complex(*edge.end)
+        return Stroke([Segment(start, end)] * (start != end))
+    is_round = hasattr(edge, "radius")
+    major = edge.radius + 0j if is_round else complex(*edge.major_axis)
+    axes = Frame(complex(*edge.center), major, 1j * major * getattr(edge, "ratio", 1))
+    angles = np.radians([edge.start_angle, edge.end_angle])
+    first, last = angles if is_round else (edge.start_param, edge.end_param)
+    return _arc(axes, first, last, True)
 
 
 def _spline(entity: Any, matrix: Any) -> Stroke:

@@ -1,5 +1,6 @@
 """The faces that a drawing's lines enclose, as the named regions of a domain."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -33,6 +34,7 @@ class _Line(NamedTuple):
     name: str | None
     rank: float  # fills from this number on were painted later
     blank: bool = False  # it only bounds a fill of the paper's colour
+    is_open: bool = False  # it is no part of a closed outline
 
 
 def domain_of_faces(sketch: Sketch) -> Domain:
@@ -79,7 +81,9 @@ def _lines_of(stroke: Stroke, rank: float, blank: bool = False) -> list[_Line]:
             segments[-1]._replace(start=segments[-1].end, end=segments[0].start, shape=None)
         )
     least = 1e-9 * max(segment.size for segment in segments)
-    return [_Line(s.edge(), s.name, rank, blank) for s in segments if s.size > least]
+    return [
+        _Line(s.edge(), s.name, rank, blank, not stroke.closed) for s in segments if s.size > least
+    ]
 
 
 def _flat(arc: Arc) -> Array:
@@ -114,14 +118,18 @@ def _borders(fills: Sequence[Fill], lines: Sequence[_Line]) -> list[_Line]:
 def _cut(lines: Sequence[_Line], touching: float) -> list[_Line]:
     """Return lines that meet at their ends only.
 
-    Of those that coincide, the first gives the name.
+    Of those that coincide, the name is that of an open line, which marks a part of an outline; of
+    the layer with the least length among several; and else of the first.
     """
     cut = noded([line.arc for line in lines], touching)
-    found = []
+    found, lengths = [], Counter[str | None]()
+    for line in lines:
+        lengths[line.name] += line.arc.length  # type: ignore[assignment]
     for arc, sources in zip(cut.edges, cut.sources):
         own = [lines[source.arc] for source in sources]
-        name = next((line.name for line in own if line.name is not None), None)
-        found.append(_Line(arc, name, max(o.rank for o in own), all(o.blank for o in own)))
+        first = min(own, key=lambda o: (o.name is None, lengths[o.name] if o.is_open else np.inf))
+        rank, blank = max(line.rank for line in own), all(line.blank for line in own)
+        found.append(_Line(arc, first.name, rank, blank, first.is_open))
     return found
 
 
@@ -220,15 +228,44 @@ def _cell_names(graph: PlanarGraph, sketch: Sketch) -> dict[int, str | None]:
     names = [sketch.fills[k].name if k >= 0 and not sketch.fills[k].blank else None for k in top]
     tree = shapely.STRtree(inside)
     whole = shapely.area(shapely.polygons(shapely.get_exterior_ring(polygons)))
+    is_void = np.zeros(len(top), bool)
+    is_void[tree.query(np.array(sketch.holes, object), "intersects")[1]] = True
+    is_void = (is_void | sketch.fills_only) & (np.array(top) < 0)
+    outlined = []
     for stroke, _ in sketch.lines:
         name = stroke.segments[0].name
         if name is not None and stroke.closed and (outline := sketch.enclosed(stroke)):
             for k in tree.query(outline.polygon, "intersects").tolist():
                 if top[k] < 0 and abs(whole[k] - outline.polygon.area) < 1e-3 * whole[k]:
                     names[k] = name
+                    outlined.append(k)
+    islands = _islands(graph, names, outlined)
+    for k in islands:
+        names[k] = None
     if sketch.labels:
         cells = graph.cells_at(as_points([z for z, _ in sketch.labels])).tolist()
         for cell, (_, text) in reversed(list(zip(cells, sketch.labels))):
             if cell:
-                names[cell - 1] = text
-    return {k + 1: name for k, name in enumerate(names) if top[k] >= 0 or not sketch.fills_only}
+                names[cell - 1], is_void[cell - 1] = text, False
+    if unnamed := [k for k in islands if names[k] is None and not is_void[k]]:
+        warn(
+            f"the outline about {place(complex(*inside[unnamed[0]].coords[0]))} lies within one of "
+            "its own layer, so its face has no name; if it is a hole, use domain.without(point)",
+            GeometryNotice,
+        )
+    return {k + 1: name for k, name in enumerate(names) if not is_void[k]}
+
+
+def _islands(graph: PlanarGraph, names: list[str | None], outlined: list[int]) -> list[int]:
+    """Return the faces that only their outline names, as it does the face all round them."""
+    rings, found = grouped(graph.ring_cell.tolist()), list[int]()
+    outer = {k: max(rings[k + 1], key=lambda ring: graph.ring_area[ring]) for k in outlined}
+    for k in sorted(outer, key=lambda k: -graph.ring_area[outer[k]]):
+        beyond = np.array(graph.rings[outer[k]]) ^ 1
+        around = int(graph.cell[beyond[0]]) - 1
+        is_enclosed = (
+            np.ptp(graph.cell[beyond]) == 0 and graph.ring_area[graph.ring_of[beyond[0]]] < 0
+        )
+        if is_enclosed and around >= 0 and around not in found and names[around] == names[k]:
+            found.append(k)
+    return found

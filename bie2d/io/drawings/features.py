@@ -94,10 +94,10 @@ def outlines_of_geometries(
         for part in simple_parts(geometry) if by_parts else [geometry]:
             dimension = shapely.get_dimensions(part)
             if sketch.by_faces and dimension == 2:
-                border = [_stroke(ring, name) for ring in shapely.get_rings(part)]
                 sketch.fills.append(Fill(name, shapely.make_valid(part), []))
-                for stroke in border:
-                    sketch.add(stroke)
+                sketch.holes += [shapely.make_valid(shapely.Polygon(r)) for r in part.interiors]
+                for ring in shapely.get_rings(part):
+                    sketch.add(_stroke(ring, name))
             elif by_parts and dimension == 1 and (sketch.by_faces or not part.is_closed):
                 sketch.add(_stroke(part, name))
             elif sketch.by_faces:

@@ -128,6 +128,7 @@ class Sketch:
         self.by_faces, self.fills_only = by_faces, False
         self.lines: list[tuple[Stroke, int]] = []
         self.fills: list[Fill] = []
+        self.holes: list[shapely.Geometry] = []  # of polygons, which stay void unless filled
         self.labels: list[tuple[complex, str]] = []
         self.wants_slits, self.choice = slits, choice or Choice()
         self.slits: list[list[Segment]] = []

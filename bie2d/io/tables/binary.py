@@ -1,4 +1,4 @@
-"""Spreadsheets and NumPy arrays, as the text of a table."""
+"""Spreadsheets and NumPy arrays, as the cells of a table."""
 
 import io
 import warnings
@@ -8,25 +8,29 @@ from typing import Any
 
 import numpy as np
 
-from ...support.errors import GeometryError, GeometryNotice, warn
+from ...support.errors import GeometryError, GeometryNotice, listing, warn
 from ...support.limits import MAX_COLUMNS, MAX_TABLE_LINES, MAX_UNPACKED_BYTES
 from ..drawings.strokes import extra
 from ..files import decode
-from .cells import is_number
+from .cells import IN_CELLS, Cells, is_number, row_of, split_rows
 
 MARKS = b"\x93NUMPY", b"PK\x03\x04"
 
 
-def text_of_table(data: bytes) -> str:
-    """Return the text of a table in any format."""
+def cells_of(data: bytes, sheet: str | int | None) -> Cells:
+    """Return the cells of a table in any format."""
+    if sheet is not None and not data.startswith(MARKS[1]):
+        raise GeometryError("this is no workbook, so it has no sheets; leave sheet out")
     if not data.startswith(MARKS):
-        return decode(data)
-    lines = []
-    for row in _array_rows(data) if data.startswith(MARKS[0]) else _sheet_rows(data):
-        lines.append("\t".join(" ".join(str("" if c is None else c).split()) for c in row).rstrip())
-        if len(lines) > MAX_TABLE_LINES or len(row) > MAX_COLUMNS:
+        return split_rows(decode(data))
+    rows = []
+    for values in _array_rows(data) if data.startswith(MARKS[0]) else _sheet_rows(data, sheet):
+        rows.append(row_of(len(rows) + 1, values))
+        if len(rows) > MAX_TABLE_LINES or len(values) > MAX_COLUMNS:
             raise _too_large()
-    return "\n".join(lines)
+    if all(len(row.cells) < 2 for row in rows):  # lines of text, pasted into one column
+        return split_rows("\n".join("#" * row.comment + "".join(row.cells) for row in rows))
+    return Cells(rows, IN_CELLS)
 
 
 def _too_large() -> GeometryError:
@@ -61,7 +65,7 @@ def _array_rows(data: bytes) -> list[Any]:
     return (array.T if len(array) == 2 < array.shape[1] else array).tolist()
 
 
-def _sheet_rows(data: bytes) -> Iterable[Any]:
+def _sheet_rows(data: bytes, wanted: str | int | None) -> Iterable[Any]:
     openpyxl = extra("openpyxl", "a spreadsheet", "sheets")
     try:
         if (
@@ -75,24 +79,37 @@ def _sheet_rows(data: bytes) -> Iterable[Any]:
                 openpyxl.load_workbook(io.BytesIO(data), True, data_only=d) for d in (True, False)
             ]
         sheets = [sheet for sheet in books[0].worksheets if sheet.sheet_state == "visible"]
+        if wanted is not None:
+            every = enumerate(books[0].worksheets)
+            sheets = [own for k, own in every if wanted in (own.title, k)]
+            if not sheets:
+                names = listing(books[0].sheetnames)
+                raise GeometryError(f"there is no sheet {wanted!r}; the names are {names}")
         for number, sheet in enumerate(sheets):
             typed, rows = books[1][sheet.title], list[Any]()
             sheet.reset_dimensions()
             typed.reset_dimensions()
-            for row, formulas in zip(sheet.values, typed.values):
+            for row, formulas in zip(sheet.iter_rows(), typed.values):
                 if len(rows) > MAX_TABLE_LINES or len(row) > MAX_COLUMNS:
                     raise _too_large()
                 if any(
-                    value is None and formula is not None for value, formula in zip(row, formulas)
+                    cell.value is None
+                    and formula is not None
+                    and cell.data_type not in ("s", "str")
+                    for cell, formula in zip(row, formulas)
                 ):
                     raise GeometryError(
                         f"row {len(rows) + 1} has a formula without a value; save the file from a "
                         "spreadsheet program"
                     )
-                rows.append(row)
-            if any(is_number(str(value).strip()) for row in rows for value in row):
+                rows.append([cell.value for cell in row])
+            if wanted is not None or any(is_number(str(v).strip()) for row in rows for v in row):
                 if sheets[number + 1 :]:
-                    warn(f"read the sheet {sheet.title!r}, and skipped later ones", GeometryNotice)
+                    warn(
+                        f"read the sheet {sheet.title!r}, and skipped later ones; sheet=NAME "
+                        "(--sheet NAME) chooses another",
+                        GeometryNotice,
+                    )
                 return rows
     except GeometryError:
         raise

@@ -37,6 +37,26 @@ class Row(NamedTuple):
     comment: bool = False
 
 
+class Cells(NamedTuple):
+    """The rows of a table, and what parted their cells: None for white space."""
+
+    rows: list[Row]
+    delimiter: str | None
+
+
+IN_CELLS = "cells"  # in place of a delimiter, where the file itself has cells
+
+
+def row_of(line: int, values: Iterable[object]) -> Row:
+    """Return a row of a sheet or an array."""
+    cells = [" ".join(("" if v is None else str(v)).translate(_PLAIN).split()) for v in values]
+    while cells and not cells[-1]:
+        cells.pop()
+    if marker := cells and _COMMENT.match(cells[0]):
+        cells[0] = cells[0][marker.end() :]
+    return Row(line, cells, bool(marker))
+
+
 def is_number(cell: str) -> bool:
     """Return whether a cell is a number in either style of decimal mark."""
     if len(cell) > _LONGEST_NUMBER:
@@ -46,7 +66,7 @@ def is_number(cell: str) -> bool:
     )
 
 
-def split_rows(text: str) -> tuple[list[Row], str | None]:
+def split_rows(text: str) -> Cells:
     """Return the rows of a table, and its delimiter."""
     if text.count("\n") > MAX_TABLE_LINES:
         raise GeometryError(f"the table has more lines than the limit, {MAX_TABLE_LINES:,}")
@@ -62,7 +82,7 @@ def split_rows(text: str) -> tuple[list[Row], str | None]:
         line = line.lstrip()[marker.end() :] if marker else line
         rows.append(Row(index + 1, _cells(line, delimiter), bool(marker)))
         index += span
-    return rows, delimiter
+    return Cells(rows, delimiter)
 
 
 def _quoted_span(lines: Sequence[str], index: int, delimiter: str | None) -> int:

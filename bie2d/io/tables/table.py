@@ -7,7 +7,7 @@ import numpy as np
 
 from ...support.errors import GeometryError, GeometryNotice, warn
 from ...support.inputs import Array
-from .cells import FAILED, Row, decimal_mark, is_number, number, split_rows
+from .cells import FAILED, IN_CELLS, Cells, Row, decimal_mark, is_number, number
 from .columns import Layout, checked_columns, layout_of
 
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average|min|max|count)\b", re.IGNORECASE)
@@ -24,12 +24,12 @@ class Table(NamedTuple):
     labels: list[list[str]]  # one list for each id column
 
 
-def read_table(text: str, columns: object, decimal: str | None, outline: bool) -> Table:
+def read_table(source: Cells, columns: object, decimal: str | None, outline: bool) -> Table:
     """Return the points. A line that may be a damaged point is an error, never skipped."""
     if decimal not in (None, ".", ","):
         raise ValueError(f'decimal must be "." or ",", not {decimal!r}')
     chosen = checked_columns(columns)
-    rows, delimiter = split_rows(text)
+    rows, delimiter = source
     layout = layout_of(rows, chosen, delimiter is None, outline)
     body = [row for row in rows[layout.start :] if not row.comment]
     held = [at for at, row in enumerate(body) if _holds_point(row, layout)]
@@ -42,7 +42,7 @@ def read_table(text: str, columns: object, decimal: str | None, outline: bool) -
     header = rows[layout.start - 1].cells if layout.named else None
     _require_nothing_lost(body, held, layout, header, delimiter is None)
     points = [body[at] for at in held]
-    for row in points:
+    for row in points if delimiter != IN_CELLS else ():
         if any(map(is_number, row.cells[layout.width :])):
             raise GeometryError(
                 f"line {row.line} has {len(row.cells)} cells where {layout.width} are expected; "

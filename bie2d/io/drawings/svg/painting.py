@@ -25,6 +25,7 @@ from .styles import Paint
 _CRACK = 1e-4  # of the smaller fill's size: fills this near to each other abut
 _ROUNDING = 1e-9
 _PALE = 0.85
+_VEIL = 0.9  # white of a lower opacity lets what is under it show
 
 
 @dataclass(eq=False)
@@ -57,6 +58,10 @@ def paint(marks: list[Mark], page: Region, sketch: Sketch) -> None:
     # A drawing in which nothing has any paint is a bare geometry.
     shown = [m for m in marks if m.fill or m.line] or [m for m in marks if not m.transparent]
     sketch.skipped["hidden shapes"] += len(marks) - len(shown)
+    veils = [m for m in shown if m.fill and m.fill.is_white and m.fill.alpha < _VEIL and not m.line]
+    if len(veils) < len(shown):
+        sketch.skipped["faint white fills"] += len(veils)
+        shown = [mark for mark in shown if not any(mark is veil for veil in veils)]
     if sketch.by_faces:
         _paint_faces(shown, page, sketch)
         return
