@@ -4,10 +4,22 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from . import edges, elasticity, equations, helmholtz, laplace, quadrature, shapes, stokes, typing
+from . import (
+    edges,
+    elasticity,
+    equations,
+    helmholtz,
+    laplace,
+    quadrature,
+    sections,
+    shapes,
+    stokes,
+    typing,
+)
 from .geometry.curve import Curve, Slit
 from .geometry.domain import Domain
 from .io.archive import load, save
+from .io.export import export
 from .io.reading import read, read_points, read_regions
 from .layers.samples import sampled
 from .support.errors import AccuracyWarning, GeometryError, GeometryNotice
@@ -27,6 +39,7 @@ __all__ = [
     "edges",
     "elasticity",
     "equations",
+    "export",
     "helmholtz",
     "laplace",
     "load",
@@ -37,6 +50,7 @@ __all__ = [
     "read_regions",
     "sampled",
     "save",
+    "sections",
     "shapes",
     "stokes",
     "typing",

@@ -13,7 +13,7 @@ from exact import ROOT
 import bie2d
 
 MODULES = [bie2d, bie2d.edges, bie2d.shapes, bie2d.laplace, bie2d.stokes, bie2d.plot]
-MODULES += [bie2d.elasticity, bie2d.helmholtz, bie2d.quadrature]
+MODULES += [bie2d.elasticity, bie2d.helmholtz, bie2d.quadrature, bie2d.sections]
 MADE_BY_CALLS = "Potential", "Solution", "Eigenmode", "PlaneWave"  # users never construct these
 
 

@@ -20,6 +20,7 @@ LAPLACE_CONDITIONS = {
     "dirichlet": ("EXPR", "the value of u"),
     "neumann": ("EXPR", "du/dn"),
     "robin": ('"A, B, EXPR"', "A u + B du/dn"),
+    "convection": ('"H, AMBIENT"', "k du/dn = H (AMBIENT - u)"),
     "conductor": ("FLUX", "an unknown constant value, with this net flux"),
 }
 STOKES_CONDITIONS = {
@@ -57,6 +58,7 @@ _SIGNED = {
     "total-flux",
     "total-force",
     "extent",
+    "limits",
     "source",
     "charge",
     "circulation",
@@ -171,6 +173,14 @@ def build_parser() -> argparse.ArgumentParser:
     for solver in (solve, effective):
         _add_materials(solver, "K", "a conductivity, or a matrix as KXX, KYY, KXY")
 
+    section = command("section", "print the properties of a beam's section")
+    section.add_argument("--poisson", type=float, default=0.0, help="Poisson's ratio; default: 0")
+    _add_materials(section, "YOUNG", "Young's modulus there")
+    _add_effort(section.add_argument)
+    section.set_defaults(tol=1e-10)
+    for each in modes, effective, section:
+        each.add_argument("--json", action="store_true", help="write the results as JSON")
+
     show = command("show", "describe and draw a shape")
     show.add_argument(
         "-o", "--output", default="shape.png", metavar="FILE", help="default: shape.png"
@@ -244,6 +254,17 @@ def _add_results(parser: argparse.ArgumentParser) -> None:
     add("--along", metavar="WHERE", help="make --plot a graph along a curve, an edge or a name")
     add("--save", metavar="FILE", help="save the solution, for bie2d.load")
     add("--grid", metavar="FILE", help="write values on a grid, as .npz")
+    add(
+        "--export",
+        metavar="FILE",
+        help="write all quantities: .vtu, or along the edges .csv",
+        **_MANY,
+    )
+    add("--json", action="store_true", help="write the summary to standard output, as JSON")
+    add("--limits", metavar='"LOW, HIGH"', help="of the scale of --plot")
+    add("--scale", choices=["linear", "log", "db"], default="linear", help="of --plot")
+    add("--label", metavar="TEXT", help="of the scale of --plot")
+    add("--mark", choices=["max", "min"], help="mark that peak in --plot")
 
 
 def _add_window(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import laplace, stokes
+from .. import laplace, sections, stokes
 from ..conditions.assigning import edges_meant
 from ..geometry.curve import Curve, names_of
 from ..geometry.domain import Domain
@@ -23,6 +23,7 @@ from .output import (
     new_figure,
     require_outputs,
     say,
+    write_json,
     write_picture,
 )
 from .prefixes import Where, places_of
@@ -109,15 +110,13 @@ def solve(options: Namespace) -> None:
             "dudy": gradient[..., 1],
         }
 
-    def result(u: LaplaceSolution, k: int) -> str:
-        value = u.conductor_value[k]
-        turning = f", circulation {u.circulation[k]:.12g}" if options.circulation else ""
-        return (
-            f"flux {u.flux[k]:.12g}" + f", value {value:.12g}" * bool(np.isfinite(value)) + turning
-        )
+    def result(u: LaplaceSolution, k: int) -> dict[str, Any]:
+        found = {"flux": u.flux[k]}
+        found |= {"value": u.conductor_value[k]} if np.isfinite(u.conductor_value[k]) else {}
+        return found | ({"circulation": u.circulation[k]} if options.circulation else {})
 
-    def through(u: LaplaceSolution, where: Where) -> str:
-        return f"flux {u.flux_through(where):.12g}"
+    def through(u: LaplaceSolution, where: Where) -> dict[str, Any]:
+        return {"flux": u.flux_through(where)}
 
     run(
         options,
@@ -173,9 +172,24 @@ def effective(options: Namespace) -> None:
         tensor = laplace.effective_conductivity(
             domain, holes, materials=_conductors(materials, False), **effort
         )
+    if options.json:
+        return write_json({"permeability" if options.permeability else "conductivity": tensor})
     say(f"{'permeability' if options.permeability else 'effective conductivity'}, by rows:")
     for row in tensor.tolist():
         print(",".join(f"{entry:.15g}" for entry in row))
+
+
+def section(options: Namespace) -> None:
+    """Print the properties of a beam's section."""
+    domain, materials = shape_of(options)
+    moduli = [(region, numbers(typed["material"], (1,))[0]) for region, typed in materials]
+    effort = {"tol": options.tol, "workers": options.workers}
+    found = vars(sections.properties(domain, materials=moduli, poisson=options.poisson, **effort))
+    if options.json:
+        return write_json(found)
+    for name, value in found.items():
+        entries = np.ravel([value.real, value.imag] if isinstance(value, complex) else value)
+        print(",".join([name, *(f"{entry:.12g}" for entry in entries)]))
 
 
 def flow(options: Namespace) -> None:
@@ -197,14 +211,13 @@ def flow(options: Namespace) -> None:
         velocity, pressure = u(z, workers=options.workers), u.pressure(z, workers=options.workers)
         return {"ux": velocity[..., 0], "uy": velocity[..., 1], "p": pressure}
 
-    def result(u: StokesSolution, k: int) -> str:
-        load = "force ({:.12g}, {:.12g}), torque {:.12g}".format(*u.force[k], u.torque[k])
-        motion = ", velocity ({:.12g}, {:.12g}), angular velocity {:.12g}"
-        moving = np.isfinite(u.angular_velocity[k])
-        return load + motion.format(*u.body_velocity[k], u.angular_velocity[k]) * bool(moving)
+    def result(u: StokesSolution, k: int) -> dict[str, Any]:
+        motion = {"velocity": u.body_velocity[k], "angular_velocity": u.angular_velocity[k]}
+        load = {"force": u.force[k], "torque": u.torque[k]}
+        return load | motion if np.isfinite(u.angular_velocity[k]) else load
 
-    def on(u: StokesSolution, where: Where) -> str:
-        return "force ({:.12g}, {:.12g})".format(*u.force_on(where))
+    def on(u: StokesSolution, where: Where) -> dict[str, Any]:
+        return {"force": u.force_on(where)}
 
     run(
         options,

@@ -67,6 +67,7 @@ _BUILDERS: dict[str, Callable[[str, bool], Any]] = {
     "dirichlet": lambda text, real: laplace.Dirichlet(scalar(text, real)),
     "neumann": lambda text, real: laplace.Neumann(scalar(text, real)),
     "robin": _robin,
+    "convection": lambda text, real: laplace.Convection(*constants(text, 2, real) or ()),
     "conductor": lambda text, real: laplace.Conductor(*constants(text, 1, real) or ()),
     "velocity": lambda text, _: stokes.Velocity(_vector(text)),
     "traction": lambda text, _: stokes.Traction(_vector(text)),

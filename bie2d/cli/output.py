@@ -1,6 +1,7 @@
 """What the commands write: messages, CSV, grids and pictures."""
 
 import contextlib
+import json
 import os
 import sys
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from ..io.files import replacing, require_writable
 from ..support.inputs import Array
 
 _PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
+_OTHERS = "vtu", "vtk", "vti", "csv", "tsv", "txt", "json", "xlsx", "mat", "h5", "xdmf", "npy"
 _DOTS_PER_INCH = 160
 _ROWS_AT_ONCE = 10_000
 
@@ -66,6 +68,37 @@ def write_grid(z: Array, fields: dict[str, Any], path: str) -> None:
     with replacing(path) as file:
         np.savez(file, x=z[0].real, y=z[:, 0].imag, **fields)
     say(f"wrote {path}")
+
+
+def write_json(summary: dict[str, Any]) -> None:
+    """Write to standard output. Complex numbers are pairs; what is not finite is text."""
+
+    def plain(value: Any) -> Any:
+        value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+        if isinstance(value, dict):
+            return {key: plain(own) for key, own in value.items()}
+        if isinstance(value, complex):
+            value = [value.real, value.imag]
+        if isinstance(value, list | tuple):
+            return list(map(plain, value))
+        return str(value) if isinstance(value, float) and not np.isfinite(value) else value
+
+    print(json.dumps(plain(summary), indent=1))
+
+
+def worded(entries: dict[str, Any]) -> str:
+    """Return named numbers and pairs as text."""
+
+    def number(value: Any) -> str:
+        return "({:.12g}, {:.12g})".format(*value) if np.ndim(value) else f"{value:.12g}"
+
+    return ", ".join(f"{name.replace('_', ' ')} {number(own)}" for name, own in entries.items())
+
+
+def require_archive(path: str | None) -> None:
+    """Refuse a name that promises another format than NumPy's."""
+    if path is not None and Path(path).suffix[1:].lower() in (*_PICTURES, *_OTHERS):
+        raise ValueError(f"{path} would be a NumPy archive; end its name in .npz, or use --export")
 
 
 def write_csv(z: Array, fields: dict[str, Array]) -> None:

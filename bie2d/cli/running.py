@@ -11,18 +11,22 @@ import numpy as np
 from ..geometry.domain import Domain
 from ..geometry.window import Window, window_of
 from ..io.archive import save
+from ..io.export import export, require_exportable
 from ..io.reading import read_points
 from ..layers.potential import Potential, unreviewed
-from ..support.errors import AccuracyWarning
+from ..support.errors import AccuracyWarning, place
 from ..support.inputs import Array
 from .conditions import assigned, constants, typed_conditions
 from .output import (
     new_figure,
     printable,
+    require_archive,
     require_outputs,
     say,
+    worded,
     write_csv,
     write_grid,
+    write_json,
     write_picture,
 )
 from .prefixes import Where, described, places_of
@@ -35,11 +39,12 @@ class Report(NamedTuple):
     """What is told of a solution of one equation."""
 
     fields: Callable[[Any, Array], dict[str, Array]]
-    of_curve: Callable[[Any, int], str]
-    of_edges: Callable[[Any, Where], str]
+    of_curve: Callable[[Any, int], dict[str, Any]]
+    of_edges: Callable[[Any, Where], dict[str, Any]]
     picture: str
     kind: type[Potential]  # of its solutions
-    summary: Callable[[Any], list[str]] = lambda u: []
+    # Further lines of the summary, and the same as entries.
+    summary: Callable[[Any], tuple[list[str], dict[str, Any]]] = lambda u: ([], {})
 
 
 def run(
@@ -52,7 +57,13 @@ def run(
     """Check every input, solve, and write. Standard output comes last, since it may close."""
     typed, extent = typed_conditions(options, kinds), constants(options.extent, 4)
     inputs = [options.shape, options.at, *(each.table for each in typed)]
-    require_outputs(options.plot, [options.save, options.grid], inputs)
+    require_outputs(options.plot, [options.save, options.grid, *options.export], inputs)
+    for path in options.export:
+        require_exportable(path)
+    require_archive(options.grid)
+    require_archive(options.save)
+    if options.json and options.at is not None:
+        raise ValueError("--json and --at both write to standard output; give one of them")
     points = None
     if options.at is not None:
         points = read_points(options.at, columns=options.at_columns, decimal=options.at_decimal)
@@ -64,14 +75,12 @@ def run(
     u = equation.solve(
         domain, conditions, **far(domain, materials), **effort, derivatives=options.derivatives
     )
-    say(f"{counted(u.domain)}, error estimate {u.error_estimate:.1e}")
-    list_curves(u.domain, lambda k, curve: f"{curve.n} nodes, {report.of_curve(u, k)}")
-    with warnings.catch_warnings():  # an integral that diverges shows as inf or nan
-        warnings.filterwarnings("ignore", ".*diverges", AccuracyWarning)
-        for where in [key for key in conditions if isinstance(key, str | tuple)][:LISTED]:
-            say(f"{described(where)}: {report.of_edges(u, where)}")
-    for line in report.summary(u):
-        say(line)
+    summary = _summarised(
+        u, report, [key for key in conditions if isinstance(key, str | tuple)], options.json
+    )
+    for path in options.export:
+        export(u, path)
+        say(f"wrote {path}")
     if options.save is not None:
         save(u, options.save)
         say(f"wrote {options.save}")
@@ -91,6 +100,44 @@ def run(
         if outside:
             say(f"bie2d: notice: {outside} of {points.size} points are outside the domain: nan")
         write_csv(points, values)
+    if options.json:
+        write_json(summary)
+
+
+def _summarised(u: Any, report: Report, places: list[Where], in_full: bool) -> dict[str, Any]:
+    """Say what the solve found, and return that. Text lists only the first few of a kind."""
+    say(f"{counted(u.domain)}, error estimate {u.error_estimate:.1e}")
+    most = None if in_full else LISTED
+    curves = [report.of_curve(u, k) for k in range(len(u.domain.curves[:most]))]
+    list_curves(u.domain, lambda k, curve: f"{curve.n} nodes, {worded(curves[k])}")
+    with warnings.catch_warnings():  # an integral that diverges shows as inf or nan
+        warnings.filterwarnings("ignore", ".*diverges", AccuracyWarning)
+        edges = {described(where): report.of_edges(u, where) for where in places[:most]}
+    for name, entries in list(edges.items())[:LISTED]:
+        say(f"{name}: {worded(entries)}")
+    lines, more = report.summary(u)
+    for line in lines:
+        say(line)
+    found = {"nodes": u.domain.n, "error_estimate": u.error_estimate, "curves": curves}
+    return found | {"edges": edges, **more, "peak": _peak(u)}
+
+
+def _peak(u: Any) -> dict[str, Any]:
+    name = u._shown.peak or next(iter(u._shown.plane))
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always", AccuracyWarning)
+        value, z = u.max(name)
+    label = {"von-mises": "von Mises stress"}.get(name, name)
+    if np.isfinite(value):
+        say(f"largest {label}: {value:.{4 if doubts else 8}g} near {place(z)}")
+    else:
+        say(f"the {label} has no finite peak: it is unbounded at {place(z)}")
+    return {
+        "quantity": name,
+        "value": value,
+        "point": z,
+        "warnings": [str(w.message) for w in doubts],
+    }
 
 
 def _inside(u: Any, z: Array, workers: int | None) -> Array:
@@ -111,22 +158,27 @@ def _picture(
             if options.plot is None:
                 raise ValueError(f"--{picture.replace('_', '-')} needs --plot FILE")
             return picture, {}
-    asked = options.quantity, options.contours, options.streamlines, options.along
+    style = {key: getattr(options, key) for key in ("label", "mark", "scale")}
+    style["limits"] = constants(options.limits, 2)
+    is_styled = any(own not in (None, "linear") for own in style.values())
+    asked = options.quantity, options.contours, options.streamlines, options.along, is_styled
     if not any(asked):
         return usual, {}
     if options.plot is None:
-        raise ValueError("--quantity, --contours, --streamlines and --along need --plot FILE")
+        raise ValueError(
+            "--quantity, --contours, --streamlines, --along and their styles need --plot FILE"
+        )
 
     if options.along is not None:
         places = places_of(options.along.removesuffix(":"), domain)
         if len(places) > 1:
             raise ValueError(f"--along takes one curve, edge or name, not {options.along!r}")
         kind._shown.on_boundary(options.quantity)
-        return "along", {"where": places[0], "quantity": options.quantity}
+        return "along", {"where": places[0], "quantity": options.quantity, **style}
     kind._shown.in_plane(options.quantity)
     if options.streamlines:
         return "streamlines", {}
-    return "field", {"quantity": options.quantity, "contours": options.contours or 0}
+    return "field", {"quantity": options.quantity, "contours": options.contours or 0, **style}
 
 
 def title(options: Namespace) -> str:

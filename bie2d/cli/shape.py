@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 
 from .. import shapes
+from ..geometry.boolean import without
 from ..geometry.curve import Slit, names_of
 from ..geometry.domain import Domain
-from ..geometry.drawn import without
 from ..geometry.regions import parts_meant
 from ..geometry.regions import shape_of as polygon_of
 from ..io.reading import is_mesh, names_as_painted, read, read_regions

@@ -11,7 +11,7 @@ from ..helmholtz.solution import HelmholtzSolution
 from ..support.inputs import Array
 from .arguments import WAVE_CONDITIONS
 from .conditions import assigned, numbers, typed_conditions
-from .output import new_figure, require_outputs, say, write_picture
+from .output import new_figure, require_outputs, say, write_json, write_picture
 from .running import Report, run
 from .shape import Regions, shape_of
 
@@ -37,16 +37,17 @@ def scatter(options: Namespace) -> None:
         values, gradient = (f(z, workers=options.workers) for f in (u, u.gradient))
         return {"u": values, "dudx": gradient[..., 0], "dudy": gradient[..., 1]}
 
-    def summary(u: HelmholtzSolution) -> list[str]:
+    def summary(u: HelmholtzSolution) -> tuple[list[str], dict[str, Any]]:
         ways = [
             (name, angle + turn)
             for angle in angles
             for name, turn in (("forward", 0), ("back", np.pi))
         ]
-        return [f"far field {name}: {u.far_field(angle):.12g}" for name, angle in ways]
+        far = {name: u.far_field(angle) for name, angle in ways}
+        return [f"far field {name}: {own:.12g}" for name, own in far.items()], {"far_field": far}
 
-    def through(u: HelmholtzSolution, where: Any) -> str:
-        return f"flux {u.flux_through(where):.12g}"
+    def through(u: HelmholtzSolution, where: Any) -> dict[str, Any]:
+        return {"flux": u.flux_through(where)}
 
     report = Report(fields, through, through, "field", HelmholtzSolution, summary)
     run(options, helmholtz, WAVE_CONDITIONS, far, report)
@@ -66,6 +67,8 @@ def modes(options: Namespace) -> None:
         figure = new_figure((1, 1), "constrained")
         plot.modes(found, figure=figure, resolution=options.resolution)
         write_picture(figure, options.plot)
+    if options.json:
+        return write_json({"eigenvalues": [mode.eigenvalue for mode in found]})
     print("mode,eigenvalue,k")
     for number, mode in enumerate(found, 1):
         print(f"{number},{mode.eigenvalue!r},{mode.eigenvalue**0.5!r}")

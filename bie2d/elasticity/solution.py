@@ -15,6 +15,7 @@ from ..formulations.regions.field import Placed
 from ..formulations.regions.goursat import Loading
 from ..formulations.regions.vertices import limit_at
 from ..layers.potential import unreviewed
+from ..paths.edge import Edge
 from ..solvers.solution import Solution
 from ..support.aliases import Place, Point
 from ..support.errors import place, warn
@@ -104,7 +105,7 @@ class ElasticSolution(Solution, ElasticPotential):
         """The torque of that force about each curve's centroid."""
         return frozen(0.0 - self._modulus * self._answer.torque())
 
-    def force_on(self, where: Place) -> Array:
+    def force_on(self, where: Place | Edge) -> Array:
         """Return the force that the solid exerts on what holds or loads some edges.
 
         As for a fluid, that is minus the integral of stress @ normal.
@@ -113,6 +114,7 @@ class ElasticSolution(Solution, ElasticPotential):
         ----------
         where
             An edge's name, a curve's number, a pair (curve, edge), or a function that picks edges.
+            Or any `Edge` in the domain, for what its left side exerts on its right.
 
         Returns
         -------
@@ -132,7 +134,33 @@ class ElasticSolution(Solution, ElasticPotential):
         >>> round(float(beam.force_on("left")[1]), 7)
         -2.0
         """
+        if isinstance(where, Edge):
+            return self._across(where, None)
         return 0.0 - self._modulus * as_pairs(np.array(self._answer.load_on("force", where)))
+
+    def torque_on(self, where: Place | Edge, about: Point = 0j) -> float:
+        """Return the anticlockwise moment of `force_on`.
+
+        Parameters
+        ----------
+        where
+            As for `force_on`.
+        about
+            The point about which it is taken.
+
+        Returns
+        -------
+        float
+            The moment.
+
+        Examples
+        --------
+        >>> from bie2d import edges, elasticity, shapes
+        >>> u = elasticity.solve(shapes.rectangle(2, 2), elasticity.Pressure(3))
+        >>> round(u.torque_on(edges.line(0, 1j)), 8)
+        -1.5
+        """
+        return float(self._across(where, about))
 
     @property
     def body_displacement(self) -> Array:

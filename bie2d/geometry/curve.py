@@ -30,13 +30,14 @@ from ..support.limits import MAX_SAMPLES
 from ..support.objects import Immutable
 from .checks import RESOLVED, checked_loop, function_points, node_count, simple_loop, vertex_list
 from .joining import name_list, simple_chain
+from .shaping import Shape
 from .sketches import svg_of
 
 _GENEROUS = 1024  # up to this many nodes, a default resolves the normals and weights too
 _CORNER = 1e-7  # a function still this far from its series at the sample limit is not smooth
 
 
-class Curve(Immutable):
+class Curve(Shape, Immutable):
     """A closed run of smooth edges. For corners, see `polygon` and `from_edges`.
 
     `Curve(nodes)` is the trigonometric interpolant of its nodes.
@@ -517,6 +518,23 @@ class Curve(Immutable):
         18.0
         """
         return self._moved(as_real(s, "the scale"), 0)
+
+    def _conjugated(self) -> Curve:
+        path = self._path
+        if isinstance(path, Loop):
+            modes, sense = path.modes[::-1].conj(), -path.orientation
+            image = replace(path, mean=path.mean.conjugate(), modes=modes, orientation=sense)
+            return curve_of(image, self._nodes.conj(), self._deviation, self._name)
+        edges = [
+            replace(
+                edge,
+                start=edge.start.conjugate(),
+                end=edge.end.conjugate(),
+                bulge=edge.bulge.conj(),
+            )
+            for edge in self.edges
+        ]
+        return curve_of(simple_chain(edges, closed=path.closed), None, self._deviation, self._name)
 
     def _moved(self, factor: complex, shift: complex) -> Curve:
         path = self._path

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sized
+from collections.abc import Callable, Iterable, Sized
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -22,11 +22,12 @@ from ..paths.loop import Loop
 from ..support.aliases import Periods, Point, Points
 from ..support.errors import GeometryError, place
 from ..support.groups import grouped
-from ..support.inputs import EPS, Array, as_pairs, as_point, as_points
+from ..support.inputs import EPS, Array, as_pairs, as_point, as_points, as_real
 from ..support.objects import Immutable
 from ..support.threads import worker_count
 from .curve import Curve, Slit, curve_list, curve_of, exact_trace, fitted_curves, path_of
 from .joining import label_at
+from .shaping import Shape
 from .sketches import svg_of
 from .touching import first_overlap
 
@@ -35,7 +36,7 @@ _FIT_SLACK = 1.01  # the farthest point of an outline sets the deviation, and mu
 _POLYGON_ERROR = 1e-6  # of a curve's size: how closely `to_shapely` follows it
 
 
-class Domain(Immutable):
+class Domain(Shape, Immutable):
     """The region inside an outer curve and outside the holes.
 
     Curves are numbered as in `curves`: from 0, the outer one first.
@@ -237,7 +238,7 @@ class Domain(Immutable):
         >>> Domain(shapes.rectangle(4, 2)).without(shapes.rectangle(2, 2, center=2 + 1j)).area
         7.0
         """
-        from .drawn import without
+        from .boolean import without
         from .regions import parts_meant
 
         removed = [each for region in regions for each in parts_meant(region, self)]
@@ -245,6 +246,115 @@ class Domain(Immutable):
             return without(self, removed) if removed else self
         holes = [*self.holes, *(curve for each in removed for curve in each.curves)]
         return Domain(None, holes, self._periods, self.floor, self.ceiling)
+
+    def translated(self, z: Point, regions: Iterable[str | Point] | None = None) -> Domain:
+        """Return the domain moved by a shift.
+
+        Parameters
+        ----------
+        z
+            The shift.
+        regions
+            Names or points of the regions to move; by default all. They then cover the others,
+            and the neighbour that they touch most fills what they leave.
+
+        Returns
+        -------
+        Domain
+            With its regions and names.
+
+        Examples
+        --------
+        >>> from bie2d import Domain, shapes
+        >>> Domain(shapes.circle()).translated(2).outer.centroid.real
+        2.0
+        """
+        return self._with_moved(regions, 1, as_point(z, "the translation"))
+
+    def rotated(
+        self, angle: float, about: Point = 0j, regions: Iterable[str | Point] | None = None
+    ) -> Domain:
+        """Return the domain turned anticlockwise.
+
+        Parameters
+        ----------
+        angle
+            In radians.
+        about
+            The point that stays.
+        regions
+            Names or points of the regions to move; by default all. They then cover the others,
+            and the neighbour that they touch most fills what they leave.
+
+        Returns
+        -------
+        Domain
+            With its regions and names.
+
+        Examples
+        --------
+        >>> from bie2d import Domain, shapes
+        >>> round(Domain(shapes.circle(1, 2)).rotated(3.141592653589793).outer.centroid.real, 9)
+        -2.0
+        """
+        factor = complex(np.exp(1j * as_real(angle, "angle")))
+        return self._with_moved(regions, factor, (1 - factor) * as_point(about, "about"))
+
+    def scaled(
+        self, s: float, about: Point = 0j, regions: Iterable[str | Point] | None = None
+    ) -> Domain:
+        """Return the domain enlarged by a factor.
+
+        Parameters
+        ----------
+        s
+            The factor.
+        about
+            The point that stays.
+        regions
+            Names or points of the regions to move; by default all. They then cover the others,
+            and the neighbour that they touch most fills what they leave.
+
+        Returns
+        -------
+        Domain
+            With its regions and names.
+
+        Examples
+        --------
+        >>> from bie2d import Domain, shapes
+        >>> round(Domain(shapes.rectangle(2, 1)).scaled(3).area, 9)
+        18.0
+        """
+        factor = as_real(s, "the scale")
+        return self._with_moved(regions, factor, (1 - factor) * as_point(about, "about"))
+
+    def _with_moved(self, regions: Any, factor: complex, shift: complex) -> Domain:
+        from .boolean import with_some_moved
+        from .regions import parts_meant
+
+        if regions is None:
+            return self._moved(factor, shift)
+        listed = [regions] if isinstance(regions, str | complex) else list(regions)
+        chosen = [part for each in listed for part in parts_meant(each, self)]
+        return with_some_moved(self, chosen, factor, shift) if chosen else self
+
+    def _mapped(
+        self, change: Callable[[Any], Any], of_period: Callable[[complex], complex]
+    ) -> Domain:
+        """Return the domain with a change made to each of its curves and regions."""
+        found = with_curves(self, map(change, self._curves), type(self))
+        found._regions, found._name = tuple(map(change, self._regions)), self._name
+        found._periods = self._periods and tuple(map(of_period, self._periods))
+        return found
+
+    def _moved(self, factor: complex, shift: complex) -> Domain:
+        return self._mapped(lambda own: own._moved(factor, shift), lambda period: factor * period)
+
+    def _conjugated(self) -> Domain:
+        if any(self._has_walls):
+            raise GeometryError("a mirror would turn a floor into a ceiling; mirror the curves")
+        return self._mapped(lambda own: own._conjugated(), complex.conjugate)
 
     @property
     def n(self) -> int:

@@ -4,16 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-import numpy as np
-
 from ..graph.planar import PlanarGraph
 from ..paths.chain import Chain
 from ..paths.loop import Loop
 from ..support.errors import GeometryError
 from ..support.groups import grouped
-from .curve import Curve, curve_of, default_nodes, names_of, path_of
-from .domain import Domain, NamedRegion, domain_of, outer_signs
-from .touching import arcs_of, overlay_of
+from .curve import Curve, curve_of, default_nodes, path_of
+from .domain import Domain, NamedRegion, domain_of
+from .touching import overlay_of
 
 _Kind = TypeVar("_Kind", bound=Domain)
 
@@ -105,31 +103,3 @@ def domain_of_curves(curves: Sequence[Curve]) -> Domain:
     deviation = max(curve.deviation for curve in curves)
     cells = dict.fromkeys(range(1, graph.cell_count))
     return domain_of_cells(graph, [None] * len(graph.edges), cells, (), deviation)
-
-
-def without(domain: Domain, removed: Sequence[Domain], added: Sequence[Domain] = ()) -> Domain:
-    """Return a bounded domain with some shapes, and less others. Its regions keep their names."""
-    shapes = [*(region.closed() for region in domain.regions), *added, *removed]
-    kept = [region.name for region in domain.regions] + [None] * len(added)
-    curves = [
-        (k, curve, sign)
-        for k, shape in enumerate(shapes)
-        for curve, sign in zip(shape.curves, outer_signs(shape))
-    ]
-    cut, graph, _, inside = overlay_of([path_of(curve) for _, curve, _ in curves])
-    arc_names = [
-        getattr(arc, "name", None) or (names_of(curve)[0] if len(names_of(curve)) == 1 else None)
-        for _, curve, _ in curves
-        for arc in arcs_of(path_of(curve))
-    ]
-    names = [next(filter(None, (arc_names[s.arc] for s in own)), None) for own in cut.sources]
-    cells = {}
-    for cell, holding in enumerate(inside):
-        winding = np.array([not shape.bounded for shape in shapes], int)
-        for index in holding:
-            winding[curves[index][0]] += curves[index][2]  # type: ignore[call-overload]
-        top = np.flatnonzero(winding > 0).max(initial=-1)
-        if 0 <= top < len(kept):
-            cells[cell] = kept[top]
-    slits = [curve for curve in domain.curves if not path_of(curve).closed]
-    return domain_of_cells(graph, names, cells, slits, domain.deviation)

@@ -45,8 +45,9 @@ class HelmholtzPotential(Potential):
             "scattered": lambda u, z, side: (u.scattered if hasattr(u, "scattered") else u)(
                 z, side
             ),
-            "gradient": SCALAR.plane["gradient"],
-        }
+            **{name: SCALAR.plane[name] for name in ("gradient", "dudx", "dudy")},
+        },
+        peak="magnitude",
     )
 
     def __call__(

@@ -21,7 +21,7 @@ _AT_ONCE = 2**20  # pairs of angle and node
 
 
 class ScalarSolution(Solution, HelmholtzPotential):
-    """A scalar field with its fluxes, as `equations.solve` returns it. It is NaN outside the domain.
+    """A scalar field with its fluxes, as `equations.solve` returns it. Outside it is NaN.
 
     Examples
     --------

@@ -45,6 +45,7 @@ Media: TypeAlias = (
 
 _FABER_KRAHN = 4.0  # with u = 0 all round, k times the root of the area is at least a disk's 4.26
 _LOWEST = 1e-3  # over the size: the wavenumber from which modes are sought
+_SLOW = 0.03  # k times the size, below which a solution may be nearly constant
 _SINGULAR = 1e-12, 1e-8  # the range of a singular value that means an eigenvalue, by the tolerance
 
 
@@ -90,6 +91,23 @@ def _known(
     ways = np.array([[np.cos(wave.angle), np.sin(wave.angle)] for wave in waves]).reshape(-1, 2)
     amplitudes = np.array([wave.amplitude for wave in waves])
     return Waves(equation, equation.wavenumber * ways, amplitudes, points, strengths)
+
+
+def _with_levels(
+    answer: RegionAnswer, equations: Sequence[Equation], known: Sequence[Any]
+) -> list[Known | None]:
+    """Return the known fields, with the standing wave that has a solution's level.
+
+    At a low frequency that level may dwarf all differences, which would lose their digits to it.
+    """
+    faces, none, found = answer.faces, np.zeros(0, complex), list[Known | None]()
+    for region, (equation, own) in enumerate(zip(equations, known)):
+        level = answer.field.cauchy.value[faces.span(region)].mean()
+        vectors = equation.wavenumber * np.array([[1, 0], [-1, 0]])
+        amplitudes = level / 2 * np.exp(-1j * vectors[:, 0] * faces.centre.real)
+        sources = (own.points, own.strengths) if own else (none, none)
+        found.append(Waves(equation, vectors, amplitudes, *sources))
+    return found
 
 
 class Solver(BaseSolver):
@@ -195,7 +213,13 @@ class Solver(BaseSolver):
         supply = complex(strengths[holders == partition.region[0]].sum())
         unbalanced = partial(by_regions.unbalanced, domain, False)
         options = Affine(), unbalanced, workers, progress
-        answer = self._by_regions(rims, equations, known, *options, supply=supply)
+        size = np.abs(graph.chords.start - graph.chords.start[0]).max()
+        rates = [abs(equation.wavenumber) * size for equation in equations]
+        is_slow = domain.bounded and min(rates) > 0 and max(rates) < _SLOW
+        answer = self._by_regions(rims, equations, known, *options, not is_slow, supply=supply)
+        if is_slow:
+            levelled = _with_levels(answer, equations, known)
+            answer = self._by_regions(rims, equations, levelled, *options)
         return HelmholtzSolution(answer)
 
     def _require_unique(self, attempt: Attempt) -> None:

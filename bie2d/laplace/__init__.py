@@ -1,6 +1,6 @@
 """Laplace's equation: layer potentials, matrices and boundary value problems."""
 
-from .conditions import Condition, Conductor, Dirichlet, Neumann, Robin
+from .conditions import Condition, Conductor, Convection, Dirichlet, Neumann, Robin
 from .effective import effective_conductivity
 from .materials import Material
 from .potentials import LaplacePotential, double_layer, matrix, operator, single_layer
@@ -10,6 +10,7 @@ from .solving import Solver, capacitance_matrix, logarithmic_capacity, solve
 __all__ = [
     "Condition",
     "Conductor",
+    "Convection",
     "Dirichlet",
     "LaplacePotential",
     "LaplaceSolution",

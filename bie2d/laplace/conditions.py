@@ -127,6 +127,38 @@ class Robin(Condition):
 
 
 @dataclass(frozen=True, eq=False)
+class Convection(Condition):
+    """k du/dn = h (ambient - u), with the normal out of the domain.
+
+    Parameters
+    ----------
+    h
+        The coefficient of transfer, which is not negative.
+    ambient
+        The value of the surroundings.
+
+    Examples
+    --------
+    >>> from bie2d import laplace, shapes
+    >>> u = laplace.solve(shapes.circle(), laplace.Convection(2, 20), source=4)
+    >>> round(float(u(1 + 0j)), 9)
+    21.0
+    """
+
+    h: Data
+    ambient: Data
+
+    def wall(self, seat: Seat) -> Wall:
+        h, ambient = seat.datum(self.h, "h"), seat.datum(self.ambient, "the ambient value")
+        p = points_of(seat.points(), path_of(seat.curve).orientation)
+        if (h.at(p).real < 0).any():
+            raise ValueError(f"h is negative on {seat.label}, so heat would flow from cold to hot")
+        if h.is_constant and ambient.is_constant:
+            return Robin(self.h, 1, (h.at(p) * ambient.at(p))[0]).wall(seat)
+        return Robin(self.h, 1, lambda p: h.at(p) * ambient.at(p)).wall(seat)
+
+
+@dataclass(frozen=True, eq=False)
 class Conductor(Condition):
     """u is an unknown constant, and the integral of k du/dn is `flux`.
 

@@ -5,7 +5,7 @@ g h for the part h of u that is harmonic but for its charges. The source's parti
 smooth on a box, where its product with g has an antiderivative along x.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,6 @@ from ..formulations.accuracy import checked
 from ..formulations.regions.answer import RegionAnswer
 from ..formulations.regions.paths import Samples, across, around
 from ..geometry.domain import Domain
-from ..layers.data import Position, points_at, values_from
 from ..paths.edge import Edge
 from ..support.errors import place, warn
 from ..support.groups import grouped
@@ -90,9 +89,9 @@ def _parts(answer: RegionAnswer, parts: Sequence[Domain | None]) -> list[_Part]:
 def integral(
     answer: RegionAnswer,
     parts: Sequence[Domain | None],
-    weight: Callable[[Position], Any] | Any = None,
+    weight: Any = None,
 ) -> complex:
-    """Return the integral of u times a weight.
+    """Return the integral of u times a constant weight.
 
     Over a whole cell, u is less its mean gradient's field.
     """
@@ -103,12 +102,7 @@ def integral(
         ):
             raise ValueError("the integral of u needs a bounded domain")
 
-        def drawn(p: Position, part: _Part = part) -> Array:
-            z = Laplace(skew=-part.equation.skew).isotropic(p.z) - part.shift
-            return values_from(weight(points_at(z)), z.size, 1, "the weight")
-
-        given = drawn if callable(weight) else 1.0 if weight is None else weight
-        w = particular_of(given, part.z, answer.tol, "the weight")[0]
+        w = particular_of(1.0 if weight is None else weight, part.z, answer.tol, "the weight")[0]
         own, area, missed, lost = part.weighted(w)
         rounding += lost
         if parts[0] is None and answer.given.periods:
@@ -152,6 +146,16 @@ def energy(answer: RegionAnswer, parts: Sequence[Domain | None]) -> complex:
             own = own + part.equation.modulus * np.conj(more)
             error = error + part.equation.modulus * np.conj(missed)
         total, size = total + own, size + abs(own)
+    if parts[0] is None and not any(part.particular for part in found):
+        # Interfaces cancel, and in a good conductor their errors would dwarf the energy.
+        own = np.isin(faces.side, list(answer.results.kinds))[faces.all.face]
+        value = (answer.field.total.value[own] - found[0].level).conj()
+        total = value @ density[own]
+        error = value @ answer.errors.density[own] + answer.errors.value[own].conj() @ density[own]
+        size = abs(total)
+        terms = np.abs(value) @ np.abs(density[own])
+    else:
+        terms = sum(np.abs(part.value) @ np.abs(part.flux) for part in found)
     if (
         parts[0] is None
         and np.abs(density[np.isin(answer.curve, [-1, -2])[faces.all.face]]).sum()
@@ -163,7 +167,7 @@ def energy(answer: RegionAnswer, parts: Sequence[Domain | None]) -> complex:
         if any(part is None or part.contains(vertex) for part in parts):
             warn(f"the energy diverges at {place(vertex)}, where the value jumps")
             return complex(np.inf)
-    cancelled = abs(answer.field.total.value.conj() - found[0].level) @ np.abs(density) / 100
+    cancelled = terms / 100
     if answer.field.is_trivial:
         cancelled = max(cancelled, answer.field.size * answer.cancelled)
     checked("energy", abs(error) + rounding, size, cancelled, answer.tol)

@@ -12,15 +12,19 @@ from ..formulations.regions.answer import RegionAnswer
 from ..formulations.second_kind.finishing import Solved
 from ..geometry.domain import Domain
 from ..geometry.regions import Part, parts_meant
-from ..layers.data import Function, points_at
+from ..layers.data import Function, points_at, values_from
 from ..layers.formula import Quantity
+from ..layers.shown import flux_density
 from ..layers.sources import Layers
 from ..paths.edge import Edge
 from ..paths.loop import Loop
+from ..results import forces
+from ..results.integrals import integral
+from ..results.sampling import Probe
 from ..solvers.solution import Answer, Solution
-from ..support.aliases import Place, Points
+from ..support.aliases import Place, Point, Points
 from ..support.errors import AccuracyWarning
-from ..support.inputs import Array, frozen
+from ..support.inputs import Array, as_point, frozen
 from . import integrals, volumes
 from .by_regions import READINGS, conjugate_stream
 from .conjugate import conjugate_of
@@ -88,6 +92,66 @@ class LaplaceSolution(Solution, LaplacePotential):
             return self._typed(integrals.flux_across(self._answer.by_regions(), where))
         return self._typed(self._answer.load_on("flux", where))
 
+    def force_on(self, where: Place | Part | None = None, *, region: Part | None = None) -> Array:
+        """Return the electric force on a conductor or a region, with k as the permittivity.
+
+        Parameters
+        ----------
+        where
+            The place of a conductor.
+        region
+            In place of that, the region of a dielectric.
+
+        Returns
+        -------
+        ndarray
+            A pair. With complex data it is the mean over time.
+
+        Examples
+        --------
+        >>> from bie2d import laplace, shapes
+        >>> ends = {"left": laplace.Dirichlet(0), "right": laplace.Dirichlet(2)}
+        >>> u = laplace.solve(shapes.rectangle(1, 1), {**ends, ...: laplace.Neumann(0)})
+        >>> round(float(u.force_on("left")[0]), 8)
+        2.0
+        """
+        return self._pulled(where, region, None)
+
+    def torque_on(
+        self, where: Place | Part | None = None, about: Point = 0j, *, region: Part | None = None
+    ) -> float:
+        """Return the anticlockwise moment of `force_on`.
+
+        Parameters
+        ----------
+        where
+            The place of a conductor.
+        about
+            The point about which it is taken.
+        region
+            In place of that, the region of a dielectric.
+
+        Returns
+        -------
+        float
+            The moment.
+
+        Examples
+        --------
+        >>> from bie2d import laplace, shapes
+        >>> ends = {"left": laplace.Dirichlet(0), "right": laplace.Dirichlet(2)}
+        >>> u = laplace.solve(shapes.rectangle(1, 1), {**ends, ...: laplace.Neumann(0)})
+        >>> round(u.torque_on("left", 1j), 8)
+        2.0
+        """
+        return float(self._pulled(where, region, as_point(about, "about")))
+
+    def _pulled(self, where: Any, region: Any, about: complex | None) -> Array:
+        if where is None and region is None:
+            raise ValueError("give the place of a conductor, or a region")
+        traction = forces.maxwell(flux_density, lambda u, z, side: u.gradient(z, side))
+        return forces.on_body(self, self._site(where, region), traction, about)
+
     @property
     def conductor_value(self) -> Array:
         """The value on each conductor; NaN for other curves."""
@@ -154,7 +218,7 @@ class LaplaceSolution(Solution, LaplacePotential):
         region
             A Curve or a Domain, or the name of one of `domain.regions`, or a point in one.
         weight
-            A function of `p` that is smooth on the region's bounding box; by default 1.
+            A function of `p`, which is called only inside the domain; by default 1.
 
         Returns
         -------
@@ -173,10 +237,14 @@ class LaplaceSolution(Solution, LaplacePotential):
         >>> round(float(u.integral_over(shapes.rectangle(1, 12), lambda p: p.x)), 10)
         0.3333333333
         """
+        if callable(weight):
+
+            def weighted(u: Any, z: Array, side: str | None, _: Array) -> Array:
+                return u(z, side) * values_from(weight(points_at(z)), z.size, 1, "the weight")
+
+            return integral(Probe(self, "weight", False, weighted), self._site(None, region)).item()
         found = integrals.integral(self._answer.by_regions(), self._parts(region), weight)
-        at = points_at(np.array([self._first_node()]))
-        is_complex = np.iscomplexobj(np.asarray(weight(at) if callable(weight) else weight))
-        return cast(float, found) if is_complex else self._typed(found)
+        return cast(float, found) if np.iscomplexobj(weight) else self._typed(found)
 
     def energy_in(self, region: Part) -> float:
         """Return the integral of k |grad u|^2 over part of the domain.

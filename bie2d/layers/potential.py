@@ -39,7 +39,7 @@ Part = Layers | PlainLayers | Evaluator
 Term = tuple[complex, Part]
 Self = TypeVar("Self", bound="Potential")
 
-_SIDES = {None: 0, "interior": INTERIOR, "exterior": EXTERIOR, "left": LEFT, "right": RIGHT}
+SIDES = {None: 0, "interior": INTERIOR, "exterior": EXTERIOR, "left": LEFT, "right": RIGHT}
 _REVIEWING = ContextVar("reviewing", default=True)
 _REALS = {int, float, np.float64}
 _BLOCK = 2**20  # targets converted and sorted at once, which bounds the memory
@@ -144,7 +144,7 @@ class Potential(Immutable):
             found = self._at_one(quantity, points)
             if found is not None:
                 return found if scale == 1 else scale * found
-        if not isinstance(side, str | None) or side not in _SIDES:
+        if not isinstance(side, str | None) or side not in SIDES:
             raise ValueError(
                 f'side must be None, "interior" or "exterior", or on a slit "left" or "right", '
                 f"not {side!r}"
@@ -172,10 +172,10 @@ class Potential(Immutable):
             for start in range(0, len(flat), _BLOCK):
                 z, out = as_points(flat[start : start + _BLOCK]), result[start : start + _BLOCK]
                 for factor, part in self._passes:
-                    values = values_of(part, quantity, z, _SIDES[side], threads, advance)
+                    values = values_of(part, quantity, z, SIDES[side], threads, advance)
                     if isinstance(part, Layers):
                         if part.review and _REVIEWING.get():
-                            part.review(quantity, z, _SIDES[side], values, threads)
+                            part.review(quantity, z, SIDES[side], values, threads)
                         values[part.lost_digits(quantity, z)] = np.nan
                     out += scale * (factor if factor.imag else factor.real) * values
                     del values  # before the next block's are made

@@ -17,6 +17,9 @@ class Shown(NamedTuple):
 
     plane: Mapping[str, InPlane]
     boundary: Mapping[str, OnBoundary]
+    # These are values and no derivatives, so no corner makes them infinite.
+    bounded: tuple[str, ...] = ("u", "ux", "uy", "speed", "displacement", "magnitude", "scattered")
+    peak: str | None = None  # the one whose peak a summary gives, if not the default
 
     def in_plane(self, name: str | None) -> tuple[InPlane, str]:
         """Return a quantity and its label."""
@@ -54,9 +57,24 @@ def traction(u: Any, z: Array, side: str | None, normal: Array) -> Array:
     return np.einsum("nij,nj->ni", u.stress(z, side), as_pairs(normal)) @ [1, 1j] / normal
 
 
+def flux_density(u: Any, z: Array, side: str | None) -> Array:
+    """Return k grad u."""
+    gradient = u.gradient(z, side)
+    if not hasattr(u, "_moduli"):
+        return gradient
+    return np.einsum("...ij,...j->...i", u._moduli(z, side), gradient)
+
+
 SCALAR = Shown(
-    {"u": entry("__call__"), "gradient": length("gradient")},
-    {"flux": lambda u, z, side, normal: np.sum(u.gradient(z, side) * as_pairs(normal), axis=-1)},
+    {
+        "u": entry("__call__"),
+        "gradient": length("gradient"),
+        "dudx": entry("gradient", 0),
+        "dudy": entry("gradient", 1),
+        "flux-density": lambda *where: np.linalg.norm(flux_density(*where), axis=-1),
+    },
+    {"flux": lambda u, z, side, n: np.sum(flux_density(u, z, side) * as_pairs(n), axis=-1)},
+    peak="gradient",
 )
 COMPONENTS = {"ux": entry("__call__", 0), "uy": entry("__call__", 1)}
 TRACTIONS: dict[str, OnBoundary] = {

@@ -1,6 +1,7 @@
 """Layers on curves, and their evaluation on grids chosen from the data."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -225,6 +226,19 @@ class Layers(Caching):
             return chunk.lost, chunk.tree.centre[0]
 
         report_lost(run(work, split_targets(mesh, points, labels, workers), workers))
+
+    def media_at(self, formula: Formula, points: Array, side: int) -> Array:
+        """Return the medium at each point, or NaN outside the domain."""
+        assert self.setting is not None
+        found = np.full(points.size, np.nan, self.setting.media.dtype)
+        own = replace(formula, adjust=lambda setting, _, site: setting.media[site.zone] + 0j)
+        layers = self.with_setting(self.setting._replace(background=True))
+
+        def deliver(labels: Array, values: Array) -> None:
+            found[labels] = values if np.iscomplexobj(found) else values.real
+
+        layers.evaluate(own, points, side, deliver, 1, lambda _: None)
+        return found
 
     def at_one(self, formula: Formula, x: complex) -> Any:
         """Return a potential at one point, by the plain sum; None where that will not do."""

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from ..geometry.window import Window, window_of
 from ..layers.potential import unreviewed
-from ..solvers.solution import Solution
+from ..results.sampling import Probe
+from ..solvers.solution import Scalar, Solution
 from ..support.aliases import Extent
 from ..support.inputs import Array, as_count, as_points
 from .canvas import (
@@ -27,6 +28,7 @@ from .canvas import (
     limits,
     require_potential,
 )
+from .scales import Style, mark_at, peaks_of, range_of
 
 _LINE = "#10263b"
 
@@ -34,25 +36,28 @@ _LINE = "#10263b"
 @unreviewed()
 def field(
     u: Plottable,
+    quantity: Scalar = None,
     *,
     ax: Axes | None = None,
-    quantity: str | None = None,
     extent: Extent | None = None,
     resolution: int = 500,
     cmap: str | Colormap = "viridis",
     contours: int | ArrayLike = 0,
+    limits: tuple[float | None, float | None] | None = None,
+    scale: str = "linear",
+    label: str | None = None,
+    mark: str | None = None,
 ) -> Axes:
-    """Colour a quantity. A singular point's peak does not set the scale.
+    """Colour a quantity. The scale reaches its peak, unless that is infinite.
 
     Parameters
     ----------
     u
         A solution or a layer potential.
+    quantity
+        A name from the equation's table, or a function of `p`; by default the first name.
     ax
         The axes to draw in; by default, those of a new figure.
-    quantity
-        Its name, such as "gradient", "pressure", "von-mises" or "magnitude"; docs/pictures.md
-        lists all. Of a complex one, the real part is drawn.
     extent
         Left, right, bottom and top; by default, around the curves.
     resolution
@@ -61,6 +66,14 @@ def field(
         A Matplotlib colour map.
     contours
         How many level lines to add, or their levels.
+    limits
+        The low and the high end of the scale. By default it reaches a finite peak.
+    scale
+        "linear"; or of the magnitude, "log" or "db".
+    label
+        The text beside the scale.
+    mark
+        "max" or "min", for a mark at that peak.
 
     Returns
     -------
@@ -81,29 +94,32 @@ def field(
     1
     """
     require_potential(u)
-    window = window_of(u, extent)
-    values, label = _sampled(u, quantity, window.pixels(resolution))
-    ax, (low, high, ends) = axes_for(ax, window), limits(values)
+    window, style = window_of(u, extent), Style(limits, scale, label, mark).checked(u)
+    picture = _Picture(u, quantity, window, resolution, style)
+    ax = axes_for(ax, window)
     image = draw_image(
-        ax, u, values, window, cmap=cmap, interpolation="bilinear", vmin=low, vmax=high
+        ax, u, picture.values, window, cmap=cmap, interpolation="bilinear", norm=picture.norm
     )
-    colour_bar(image, ax, label, extend=ends)
+    colour_bar(image, ax, picture.label, extend=picture.ends)
     if np.size(contours) > 1 or contours:
-        _contour_lines(ax, u, values, window, contours, colors="white", linewidths=0.6)
-    draw_curves(ax, u, window)
-    return axes_for(ax, window)
+        picture.draw_lines(ax, contours, colors="white", linewidths=0.6)
+    return picture.finished(ax)
 
 
 @unreviewed()
 def contours(
     u: Plottable,
+    quantity: Scalar = None,
     *,
     ax: Axes | None = None,
-    quantity: str | None = None,
     levels: int | ArrayLike = 20,
     extent: Extent | None = None,
     resolution: int = 400,
     cmap: str | Colormap = "viridis",
+    limits: tuple[float | None, float | None] | None = None,
+    scale: str = "linear",
+    label: str | None = None,
+    mark: str | None = None,
 ) -> Axes:
     """Draw level lines, such as equipotentials or isotherms.
 
@@ -111,11 +127,10 @@ def contours(
     ----------
     u
         A solution or a layer potential.
+    quantity
+        A name from the equation's table, or a function of `p`; by default the first name.
     ax
         The axes to draw in; by default, those of a new figure.
-    quantity
-        Its name, such as "gradient", "pressure", "von-mises" or "magnitude"; docs/pictures.md
-        lists all. Of a complex one, the real part is drawn.
     levels
         How many lines, or their levels.
     extent
@@ -124,6 +139,14 @@ def contours(
         Pixels along the longer side.
     cmap
         A Matplotlib colour map.
+    limits
+        The low and the high end of the scale. By default it reaches a finite peak.
+    scale
+        "linear"; or of the magnitude, "log" or "db".
+    label
+        The text beside the scale.
+    mark
+        "max" or "min", for a mark at that peak.
 
     Returns
     -------
@@ -144,32 +167,53 @@ def contours(
     'x'
     """
     require_potential(u)
-    window = window_of(u, extent)
-    values, label = _sampled(u, quantity, window.pixels(resolution))
+    window, style = window_of(u, extent), Style(limits, scale, label, mark).checked(u)
+    picture = _Picture(u, quantity, window, resolution, style)
     ax = axes_for(ax, window)
-    lines = _contour_lines(ax, u, values, window, levels, cmap=cmap, linewidths=1.0)
-    colour_bar(ScalarMappable(lines.norm, lines.cmap), ax, label)
-    draw_curves(ax, u, window)
-    return axes_for(ax, window)
+    lines = picture.draw_lines(ax, levels, cmap=cmap, linewidths=1.0, norm=picture.norm)
+    colour_bar(ScalarMappable(lines.norm, lines.cmap), ax, picture.label)
+    return picture.finished(ax)
 
 
-def _sampled(u: Plottable, name: str | None, z: Array) -> tuple[Array, str]:
-    quantity, label = u._shown.in_plane(name)
-    values = quantity(u, z, None)
-    return values.real, f"Re {label}" if np.iscomplexobj(values) else label
+class _Picture:
+    """A quantity at a window's pixels, with its scale."""
 
+    def __init__(
+        self, u: Plottable, quantity: Scalar, window: Window, resolution: int, style: Style
+    ) -> None:
+        self._u, self._window, self._style = u, window, style
+        z, probe = window.pixels(resolution), Probe(u, quantity, False)
+        values = probe.within(z)
+        self.values, self.label = style.shown(values), style.labelled(probe.label, values)
+        self._peaks = peaks_of(u, quantity, None, style, values)
+        self.norm, self.ends = style.norm(self.values, range_of(self._peaks, style, window))
 
-def _contour_lines(
-    ax: Axes, u: Plottable, values: Array, window: Window, levels: ArrayLike, **style: Any
-) -> ContourSet:
-    if np.ndim(levels) == 0:
-        low, high, _ = limits(values)
-        count = as_count(levels, "levels")
-        levels = np.unique(low + (high - low) * (np.arange(count) + 0.5) / count)
-    shown = extended(values) if hasattr(u, "domain") else values
-    lines = ax.contour(shown, levels, origin="lower", extent=window, linestyles="solid", **style)
-    clip(ax, lines, u, window)
-    return lines
+    def draw_lines(self, ax: Axes, levels: ArrayLike, **style: Any) -> ContourSet:
+        if np.ndim(levels) == 0:
+            count = as_count(levels, "levels")
+            is_flat = self.norm.vmin == self.norm.vmax
+            levels = (
+                [self.norm.vmin] if is_flat else self.norm.inverse((np.arange(count) + 0.5) / count)
+            )  # type: ignore[assignment]
+        shown = extended(self.values) if hasattr(self._u, "domain") else self.values
+        lines = ax.contour(
+            shown,
+            np.unique(levels),
+            origin="lower",
+            extent=self._window,
+            linestyles="solid",
+            **style,
+        )
+        clip(ax, lines, self._u, self._window)
+        return lines
+
+    def finished(self, ax: Axes) -> Axes:
+        draw_curves(ax, self._u, self._window)
+        axes_for(ax, self._window)
+        if end := self._style.mark:
+            peak = self._peaks[end]
+            mark_at(ax, peak.point.real, peak.point.imag, peak, end)
+        return ax
 
 
 @unreviewed()
@@ -181,7 +225,9 @@ def streamlines(
     resolution: int = 400,
     lines: int = 28,
 ) -> Axes:
-    """Draw a flow's streamlines over its speed. A Laplace potential's flow is its gradient.
+    """Draw a flow's streamlines: over its speed, or over a field that the axes already show.
+
+    A Laplace potential's flow is its gradient.
 
     Parameters
     ----------
@@ -220,14 +266,12 @@ def streamlines(
     z, count = window.pixels(resolution), as_count(lines, "lines")
     velocity = as_points((u if flow else moving.gradient)(z).real)
     ax = axes_for(ax, window)
-    style = {"cmap": "YlGnBu", "interpolation": "bilinear", "alpha": 0.75, "vmin": 0}
-    _, style["vmax"], ends = limits(np.abs(velocity))
-    colour_bar(
-        draw_image(ax, u, np.abs(velocity), window, **style),
-        ax,
-        "speed" if flow else "|gradient|",
-        extend="max" if ends in ("max", "both") else "neither",
-    )
+    if not ax.images:
+        style = {"cmap": "YlGnBu", "interpolation": "bilinear", "alpha": 0.75, "vmin": 0}
+        _, style["vmax"], ends = limits(np.abs(velocity))
+        image = draw_image(ax, u, np.abs(velocity), window, **style)
+        extend = "max" if ends in ("max", "both") else "neither"
+        colour_bar(image, ax, "speed" if flow else "|gradient|", extend=extend)
     if np.any(np.abs(velocity) > 0):
         psi = u._stream_function(z) if isinstance(u, Solution) else None
         if psi is not None:

@@ -1,41 +1,41 @@
-"""A quantity against the distance along a boundary."""
+"""A quantity against the distance along a path."""
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable, Iterator
-from typing import Any, cast
+from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from ..conditions.assigning import edges_meant
-from ..geometry.curve import path_of
-from ..geometry.domain import outer_signs, senses
-from ..layers.data import BoundaryPoints, boundary_points
+from ..geometry.domain import outer_signs
+from ..layers.data import BoundaryPoints
 from ..layers.potential import Potential, unreviewed
-from ..paths.chain import Chain, Path
-from ..solvers.solution import Solution, answer_of
-from ..support.aliases import Place
-from ..support.errors import AccuracyWarning
-from ..support.inputs import Array, as_count, as_pairs
-from .canvas import limits
+from ..paths.edge import Edge
+from ..results.profiles import profile
+from ..results.sampling import Probe
+from ..solvers.solution import Solution, Where, answer_of
+from ..support.inputs import as_count
+from .scales import Style, mark_at, peaks_of, range_of
 
 PROFILE_SIZE = (6.8, 3.6)  # inches
-_FEWEST = 3  # points on an edge
 
 
 @unreviewed()
 def along(
     u: Solution,
-    where: Place = 0,
+    where: Where = 0,
     quantity: str | Callable[[BoundaryPoints], ArrayLike] | None = None,
     *,
     ax: Axes | None = None,
     resolution: int = 800,
+    limits: tuple[float | None, float | None] | None = None,
+    scale: str = "linear",
+    label: str | None = None,
+    mark: str | None = None,
 ) -> Axes:
-    """Plot a quantity against the distance along a curve or some edges.
+    """Plot a quantity against the distance along a curve, some edges, or any `Edge`.
 
     Parameters
     ----------
@@ -50,6 +50,14 @@ def along(
         The axes to draw in; by default, those of a new figure.
     resolution
         How many points to take along each curve.
+    limits
+        The low and the high end of the scale. By default it reaches a finite peak.
+    scale
+        "linear"; or of the magnitude, "log" or "db".
+    label
+        The text beside the scale.
+    mark
+        "max" or "min", for a mark at that peak.
 
     Returns
     -------
@@ -71,62 +79,49 @@ def along(
     """
     if not isinstance(u, Solution):
         raise TypeError(f"expected a solution, not {type(u).__name__}")
-    named = None if callable(quantity) else quantity
-    own, label = cast(Potential, u)._shown.on_boundary(named)
-    label = "" if callable(quantity) else label
+    style, count = (
+        Style(limits, scale, label, mark).checked(u),
+        as_count(resolution, "resolution", 2),
+    )
+    if quantity is None and not isinstance(where, Edge):
+        quantity = next(iter(cast(Potential, u)._shown.boundary))
+    probe, runs = Probe(u, quantity, True), u._site(where, None).runs
+    backs = [run for run in runs if run.origin and run.sense < 0 and _is_slit(u, run.origin.curve)]
+    faces = [[run for run in runs if not any(run is own for own in backs)], backs]
+    lines = [profile(probe, own, count) for own in faces if own]
     if ax is None:
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=PROFILE_SIZE, layout="constrained")[1]
-    domain, start, shown = answer_of(u).given, 0.0, []
-    for index, edges in edges_meant(where, domain).items():
-        path = path_of(domain.curves[index])
-        t, edge, steps = _samples(path, edges, as_count(resolution, "resolution", 2))
-        z, dz = path.at(t), path.at(t, 1)
-        lengths = np.abs(dz) * steps
-        s, start = start + np.cumsum(lengths) - lengths / 2, start + lengths.sum()
-        normal, gaps = (
-            -1j * senses(domain)[index] * dz / np.abs(dz),
-            np.flatnonzero(np.diff(edge)) + 1,
+    for line, name in zip(lines, ["left face", "right face"] if backs else [None]):  # type: ignore[arg-type]
+        z = line["x"] + 1j * line["y"]
+        gaps = (
+            np.flatnonzero((np.diff(line["s"]) == 0) & (np.abs(np.diff(z)) > 1e-6 * line["s"][-1]))
+            + 1
         )
-        for side, sign, name in _faces(outer_signs(domain)[index] != 0):
-            p = boundary_points(z, sign * normal, t)
-            p.edge = path.owners[edge] if isinstance(path, Chain) else edge
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "rounding limits", AccuracyWarning)
-                if callable(quantity):
-                    values = np.real(quantity(p))
-                elif label == "flux":
-                    gradient = cast(Any, u).gradient(z, side)
-                    values = u._flux_density(
-                        index, t, gradient, as_pairs(sign * normal), sign < 0
-                    ).real
-                else:
-                    values = own(u, z, side, sign * normal).real
-            ax.plot(np.insert(s, gaps, np.nan), np.insert(values, gaps, np.nan), label=name)
-            shown.append(values)
-    low, high, ends = limits(np.concatenate(shown))
-    if ends != "neither":
-        ax.set_ylim(low - (high - low) / 20, high + (high - low) / 20)
-    if any(ax.get_legend_handles_labels()):
+        ax.plot(
+            *(np.insert(own, gaps, np.nan) for own in (line["s"], style.shown(line["value"]))),
+            label=name,
+        )
+    every = np.concatenate(lines)
+    peaks = peaks_of(u, quantity, where, style, every["value"])
+    norm, ends = style.norm(style.shown(every["value"]), range_of(peaks, style))
+    ax.set(xlim=(0, every["s"].max()), yscale="log" if scale == "log" else "linear")
+    if ends != "neither" or limits is not None:
+        ax.set_ylim(*norm.inverse(np.array([0, 1]) + (limits is None) * np.array([-0.05, 0.05])))
+    if backs:
         ax.legend(frameon=False)
-    ax.set(xlim=(0, start), xlabel="distance along the boundary", ylabel=label)
+    ax.set_xlabel("distance along the " + ("path" if isinstance(where, Edge) else "boundary"))
+    ax.set_ylabel(
+        style.labelled("" if probe.is_given else probe.label, every["value"]), parse_math=False
+    )
     ax.grid(alpha=0.3)
+    if mark:
+        nearest = np.abs(every["x"] + 1j * every["y"] - peaks[mark].point).argmin()
+        height = np.clip(style.shown(peaks[mark].value), *ax.get_ylim())
+        mark_at(ax, every["s"][nearest], height, peaks[mark], mark)
     return ax
 
 
-def _faces(closed: bool) -> Iterator[tuple[str | None, int, str | None]]:
-    yield from (
-        [(None, 1, None)] if closed else [("left", 1, "left face"), ("right", -1, "right face")]
-    )
-
-
-def _samples(path: Path, edges: list[int], count: int) -> tuple[Array, Array, Array]:
-    """Return parameters at the middles of equal steps along edges, their edges, and the steps."""
-    breaks = path.breaks
-    chosen = np.flatnonzero(np.isin(getattr(path, "owners", [0]), edges))
-    widths = np.diff(breaks)[chosen]
-    counts = np.maximum(count * widths / widths.sum(), _FEWEST).astype(int)
-    edge, steps = np.repeat(chosen, counts), np.repeat(widths / counts, counts)
-    number = np.arange(edge.size) - np.repeat(np.cumsum(counts) - counts, counts)
-    return breaks[edge] + (number + 0.5) * steps, edge, steps
+def _is_slit(u: Solution, curve: int) -> bool:
+    return outer_signs(answer_of(u).given)[curve] == 0

@@ -154,6 +154,7 @@ class BaseSolver(Immutable):
         unbalanced: Callable[[ImbalanceError, float, Callable[..., str]], str],
         workers: int | None,
         progress: bool | None,
+        is_final: bool = True,
         **more: Any,
     ) -> RegionAnswer:
         """Solve on the last partition. `equations` and `known` are by its regions.
@@ -185,7 +186,7 @@ class BaseSolver(Immutable):
                 "eigenvalue of this domain, to within rounding; change it"
             ) from None
         self._outcome = outcome
-        if outcome.shortfall:
+        if outcome.shortfall and is_final:
             warn(outcome.shortfall)
         return finished(outcome, drift, self._tol)
 

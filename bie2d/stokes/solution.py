@@ -12,7 +12,7 @@ from ..layers.formula import Quantity
 from ..layers.potential import Potential
 from ..paths.edge import Edge
 from ..solvers.solution import Answer, Solution
-from ..support.aliases import Place, Points
+from ..support.aliases import Place, Point, Points
 from ..support.inputs import Array, as_pairs, frozen
 from .by_regions import READINGS, outflows, stream_of
 from .flows import flow_through
@@ -46,13 +46,14 @@ class StokesSolution(Solution, StokesPotential):
         """The force that the fluid exerts on each curve, shape (curves, 2)."""
         return frozen(0.0 - self.viscosity * as_pairs(self._answer.net("force")))
 
-    def force_on(self, where: Place) -> Array:
+    def force_on(self, where: Place | Edge) -> Array:
         """Return the force that the fluid exerts on some edges.
 
         Parameters
         ----------
         where
             An edge's name, a curve's number, a pair (curve, edge), or a function that picks edges.
+            Or any `Edge` in the domain, for what its left side exerts on its right.
 
         Returns
         -------
@@ -73,7 +74,33 @@ class StokesSolution(Solution, StokesPotential):
         >>> round(float(u.force_on("top")[0]), 6)
         1.0
         """
+        if isinstance(where, Edge):
+            return self._across(where, None)
         return 0.0 - self.viscosity * as_pairs(np.array(self._answer.load_on("force", where)))
+
+    def torque_on(self, where: Place | Edge, about: Point = 0j) -> float:
+        """Return the anticlockwise moment of `force_on`.
+
+        Parameters
+        ----------
+        where
+            As for `force_on`.
+        about
+            The point about which it is taken.
+
+        Returns
+        -------
+        float
+            The moment.
+
+        Examples
+        --------
+        >>> from bie2d import Domain, shapes, stokes
+        >>> u = stokes.solve(Domain(holes=[shapes.circle()]), stokes.RigidBody(torque=2))
+        >>> round(u.torque_on(0), 9)
+        -2.0
+        """
+        return float(self._across(where, about))
 
     def flow_through(self, where: Place | Edge) -> float:
         """Return the volume that leaves the domain through some edges, or that crosses one in it.

@@ -125,6 +125,8 @@ def test_a_file_cut_short_is_refused_and_a_missing_extra_is_named(name, tmp_path
     path.write_bytes(path.read_bytes()[: path.stat().st_size * 2 // 3])
     with pytest.raises(GeometryError):
         bie2d.read(path)
+    if module is None:
+        return
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(ImportError, match=rf"bie2d\[{group}\]"):
         bie2d.read(path)

@@ -11,11 +11,13 @@ from ...conditions.assigning import edges_meant
 from ...conditions.walls import Kind
 from ...geometry.curve import Curve, curve_of, curve_on, default_nodes, path_of
 from ...geometry.domain import Domain, with_curves
-from ...geometry.partition import BOTTOM_LID, TOP_LID
+from ...geometry.partition import BOTTOM_LID, TOP_LID, Partition
 from ...layers.formula import Affine
-from ...mesh.discretisation import ANCHOR, OFFSET
+from ...mesh.arcs import Arc
+from ...mesh.discretisation import ANCHOR, OFFSET, U
 from ...mesh.spacing import about_nodes
 from ...paths.chain import Chain
+from ...paths.edge import Edge
 from ...paths.loop import Loop
 from ...support.aliases import Place
 from ...support.errors import place, warn
@@ -74,6 +76,46 @@ class RegionAnswer(Caching):
     @property
     def is_complex(self) -> bool:
         return self.field.is_complex
+
+    @property
+    def partition(self) -> Partition:
+        return self.faces.partition
+
+    @property
+    def extent(self) -> float:
+        return self.faces.extent
+
+    @property
+    def is_revolved(self) -> bool:
+        return self.faces.is_revolved
+
+    def turn(self, z: Array) -> Array:
+        """Return the length of the circle of each point about the axis; 1 in the plane."""
+        return self.faces.turn(z)
+
+    @property
+    def charges(self) -> Array:
+        """The points at which the known fields are singular."""
+        return np.concatenate([np.zeros(0, complex), *(k.points for k in self.field.known if k)])
+
+    def has_source(self, region: int) -> bool:
+        return bool(getattr(self.field.known[region], "particular", None))
+
+    def marks(self, arc: Arc) -> Array:
+        """Return parameters that follow the solution along an arc, if that is a whole edge."""
+        key = (arc.start, arc.end) if isinstance(arc, Edge) else (arc.mean, 0j)
+        return self._marks.get(key, np.zeros(0))
+
+    @cached_property
+    def _marks(self) -> dict[tuple[complex, complex], Array]:
+        found: dict[tuple[complex, complex], Array] = {}
+        for nodes in self.faces.nodes:
+            arc, u = nodes.arc, nodes.grid[: nodes.n, U]
+            if isinstance(arc, Loop):
+                found[arc.mean, 0j] = u
+            else:
+                found[arc.start, arc.end], found[arc.end, arc.start] = u, 1 - u
+        return found
 
     def by_regions(self) -> RegionAnswer:
         return self

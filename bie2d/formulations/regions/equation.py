@@ -51,6 +51,7 @@ class Equation:
     needs_flux_rows = False
     spare_digits = 0.0  # natural ones, by which its densities tend to exceed its values
     deepest = 1e5  # e-folds towards a vertex that its sums can follow
+    is_revolved = False  # whether x is the distance from an axis
     has_skin = False  # whether its sums hold for steps far longer than the length of decay
 
     @property

@@ -158,7 +158,8 @@ def _with_rounding(attempt: Attempt, companion: Cauchy) -> Cauchy:
     value, density = attempt.cauchy
     means = np.add.reduceat(value, first) / np.bincount(region)
     sizes = np.maximum.reduceat(np.abs(value - means[region]) + np.abs(density), first)[region]
-    load = EPS * sizes * (1 + 1j * attempt.border.is_vector)
+    signs = np.random.default_rng(0).choice([-1, 1], first.size)  # each region rounds by itself
+    load = EPS * sizes * signs[region] * (1 + 1j * attempt.border.is_vector)
     of_border = attempt.border.roundings(attempt.cauchy)
     effect = system.cauchy(attempt.factored.factors.solve(system.vector(load, of_border)))
     alike = sum(np.vdot(*pair).real for pair in zip(companion, effect))

@@ -70,6 +70,11 @@ class Faces(Caching):
         corners = np.append(graph.chords.start, graph.chords.end)
         self.extent = extent or float(np.abs(corners - self.centre).max())
         self.unbounded = int(partition.region[0])  # that region, or -1
+        self.is_revolved = equations[0].is_revolved
+
+    def turn(self, z: Array) -> Array:
+        """Return the length of the circle of each point about the axis; 1 in the plane."""
+        return 2 * np.pi * np.abs(z.real) if self.is_revolved else np.ones(z.shape)
 
     @cached_property
     def all(self) -> Boundary:

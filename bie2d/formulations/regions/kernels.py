@@ -23,7 +23,7 @@ _panels_of = lru_cache(256)(graded.panels_of)
 
 
 class Layers(NamedTuple):
-    """What multiplies the flux and the value. A vector's two components are the last axis but one."""
+    """What multiplies the flux and the value. A vector's components are the last axis but one."""
 
     single: Array
     double: Array
@@ -51,7 +51,7 @@ class KernelEquation(Equation):
         return found[:, 0], found[:, 1]
 
     def scale(self, x: Array) -> Array:
-        """Return a length about each target, over which the kernels' smooth factors change little."""
+        """Return a length about each target, over which the kernels' factors change little."""
         return np.full(x.shape, 1 / abs(self.wavenumber) if self.wavenumber else np.inf)
 
     def through(self, slopes: Array, normal: Array) -> Array:

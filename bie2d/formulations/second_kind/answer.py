@@ -9,7 +9,9 @@ import numpy as np
 
 from ...conditions.assigning import edges_meant
 from ...geometry.curve import Curve, names_of, path_of
+from ...geometry.partition import Partition, partition_of
 from ...layers.potential import Term
+from ...mesh.arcs import Arc
 from ...support.aliases import Place
 from ...support.inputs import Array
 from ...support.objects import Caching
@@ -22,6 +24,8 @@ from .review import Review
 
 class SecondKindAnswer(Caching):
     """`again` solves the same problem by regions, for what only that formulation offers."""
+
+    is_revolved = False
 
     def __init__(self, solved: Solved, again: Callable[[Solved], RegionAnswer]) -> None:
         self.solved, self.review, self._again = solved, Review(solved), again
@@ -57,11 +61,41 @@ class SecondKindAnswer(Caching):
     def is_filled(self, curve: int) -> bool:
         return self.solved.records[curve].rim.two_faced
 
-    def moduli_on(self, curve: int, t: Array, far: bool) -> Array:
-        """Return the conductivity beside a curve, on its near or its far side."""
-        path = path_of(self.domain.curves[curve])
-        edge = path.edge_at(t)[0] if hasattr(path, "edge_at") else np.zeros(t.size, int)
-        return self.solved.records[curve].rim.beside(path, edge)[far]
+    @cached_property
+    def partition(self) -> Partition:
+        """Its curves and interfaces as a graph."""
+        paths = [path_of(curve) for curve in self.domain.curves]
+        drops = [k for k, path in enumerate(paths) if path.closed and self.is_filled(k)]
+        lines = [path_of(curve) for curve in self.interfaces]
+        return partition_of(self.domain, paths, contacts=lines, filled=drops)
+
+    @cached_property
+    def extent(self) -> float:
+        return float(
+            np.abs(self.partition.graph.chords.start - self.solved.layers.frame.centre).max()
+        )
+
+    @property
+    def _background(self) -> object:
+        return self.solved.layers.setting and self.solved.layers.setting.background
+
+    @property
+    def charges(self) -> Array:
+        return getattr(self._background, "points", np.zeros(0, complex))
+
+    def has_source(self, region: int) -> bool:
+        return bool(getattr(self._background, "particular", None))
+
+    def turn(self, z: Array) -> Array:
+        return np.ones(z.shape)
+
+    def marks(self, arc: Arc) -> Array:
+        return np.linspace(0, 1, min(2 * self.domain.n // max(len(self.curves), 1), 1000))
+
+    def moduli_at(self, z: Array, side: int) -> Array:
+        """Return the 2 by 2 matrix that takes the gradient to the flux density."""
+        layers = self.solved.layers
+        return layers.media_at(self.solved.kernels.value, z, side)[:, None, None] * np.eye(2)
 
     def net(self, name: str) -> Array:
         typed = np.real if self.solved.kernels.components == 1 else np.asarray

@@ -134,14 +134,14 @@ def _loop_of(edges: Iterable[Any]) -> Stroke:
 
     first = runs.pop(0)
     is_backwards = gap(first[0].start, runs[0]) < gap(first[-1].end, runs[0]) and runs[1:]
-    found = [s.reversed() for s in first[::-1]] if is_backwards else list(first)
+    found = [s.part(1, 0) for s in first[::-1]] if is_backwards else list(first)
     while runs:
         end = found[-1].end
         run = runs.pop(
             0 if gap(end, runs[0]) == 0 else int(np.argmin([gap(end, own) for own in runs]))
         )
         if abs(end - run[-1].end) < abs(end - run[0].start):
-            run = [segment.reversed() for segment in run[::-1]]
+            run = [segment.part(1, 0) for segment in run[::-1]]
         if abs(end - run[0].start) > _WHOLE * run[0].size:
             found.append(Segment(end, run[0].start))
         found += run

@@ -90,6 +90,10 @@ def outlines_of_geometries(
     named_lines = any(name and shapely.get_dimensions(each) == 1 for each, name in chosen)
     by_parts = sketch.by_faces or sketch.wants_slits or named_lines
     rings = []
+    # Without lines to close them, a void among polygons is no face.
+    sketch.fills_only = all(
+        shapely.get_dimensions(part) == 2 for own, _ in chosen for part in simple_parts(own)
+    )
     for geometry, name in chosen:
         for part in simple_parts(geometry) if by_parts else [geometry]:
             dimension = shapely.get_dimensions(part)

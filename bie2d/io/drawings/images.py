@@ -1,4 +1,4 @@
-"""The outlines of the dark pixels, or those of one colour, of a PNG or TIFF image, through Pillow."""
+"""The outlines of the dark part, or of one colour, of a PNG or TIFF image, through Pillow."""
 
 import io
 import warnings

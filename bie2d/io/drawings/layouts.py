@@ -79,7 +79,9 @@ def outlines_of_gds(data: bytes, cell: str | None, sketch: Sketch) -> list[Outli
     shapes, names = [], list[str | None]()
     for (layer, datatype), own in sorted(grouped((p.layer, p.datatype) for p in polygons).items()):
         each = [shapely.Polygon(np.round(polygons[k].points * steps)) for k in own]
-        valid = [area for own in shapely.make_valid(each) for area in areas_of(own)]
+        valid = [
+            area for own in shapely.make_valid(each, method="structure") for area in areas_of(own)
+        ]
         whole = shapely.union_all(valid).simplify(0)
         shapes.append(shapely.transform(whole, lambda points: points / steps))
         names.append(f"{layer}/{datatype}" if str(layer) in names else str(layer))

@@ -58,7 +58,7 @@ def _reals(cells: list[str]) -> Array:
 def _placed(
     point: Array, system: int, systems: dict[int, tuple[int, list[str]]], line: int
 ) -> Array:
-    """Return a point in the basic coordinates. Each system serves once, so none refers to itself."""
+    """Return a point in the basic coordinates. No system may refer to itself."""
     if not system:
         return point
     if system not in systems or not systems[system][1][0].startswith("CORD2"):

@@ -1,6 +1,7 @@
 """Formats of surfaces, for flat ones: OFF, OBJ, PLY and STL."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def read_obj(data: bytes) -> Mesh:
                 k - 1 if k > 0 else len(points) + k for k in (int(w.split("/")[0]) for w in words)
             ]
             name_of = next(filter(None, groups.values()), None)
-            rows = [nodes] if keyword == "f" else list(zip(nodes, nodes[1:]))
+            rows = [nodes] if keyword == "f" else list(pairwise(nodes))
             mesh.add(
                 len(nodes) if keyword == "f" else 2,
                 rows,

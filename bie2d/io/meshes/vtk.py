@@ -27,7 +27,8 @@ _WIDTHS = {
 _MATERIALS = [
     r"cellentityids|gmsh.physical|.*:(ref|tag|index)",
     r"mat(erial)?s?([ _]?(ids?|no|number|index|type))?",
-    r"(cell[ _]?)?(regions?|(sub)?domains?|markers?|tags?|zones?|phases?|attributes?|labels?)([ _]?ids?)?",
+    r"(cell[ _]?)?(regions?|(sub)?domains?|markers?|tags?|zones?|phases?|attributes?|labels?)"
+    r"([ _]?ids?)?",
     r"(block|object|part|property)[ _]?ids?|name_to_read",
 ]
 

@@ -4,6 +4,7 @@ import base64
 import lzma
 import re
 import zlib
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import numpy as np
@@ -61,7 +62,7 @@ class _Arrays:
         self._room -= max(count - 1, 0) * each
         ends = (width * (3 + count) + np.cumsum([0, *sizes], dtype=object)).tolist()
         packed, parts = first(ends[-1]), []
-        for start, end in zip(ends, ends[1:]):
+        for start, end in pairwise(ends):
             if self._room < 0 or each > MAX_UNPACKED_BYTES:
                 raise GeometryError(
                     f"the mesh unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MiB"

@@ -1,0 +1,1 @@
+"""Peaks, integrals and profiles of any solution, from its values at points."""
