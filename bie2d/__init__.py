@@ -1,4 +1,4 @@
-"""Laplace and Stokes problems in the plane, by boundary integral equations."""
+"""Fields in the plane and about an axis, by boundary integral equations."""
 
 import importlib
 from types import ModuleType
@@ -10,6 +10,8 @@ from . import (
     equations,
     helmholtz,
     laplace,
+    lines,
+    magnetics,
     quadrature,
     sections,
     shapes,
@@ -42,7 +44,9 @@ __all__ = [
     "export",
     "helmholtz",
     "laplace",
+    "lines",
     "load",
+    "magnetics",
     "plot",
     "quadrature",
     "read",

@@ -71,15 +71,18 @@ class Properties:
 
 @dataclass(frozen=True, eq=False)
 class _Swirl:
-    """A known field with no value, whose flux is that of b."""
+    """A known field with the flux of b. Its value, slope times x, gives a disk's noise a scale."""
 
     b: Callable[[Array], Array]
     centre: complex
+    slope: float
     points = np.zeros(0, complex)
 
     def field(self, name: str, at: Targets) -> Array:
-        through = (self.b((at.z - self.centre) + at.rest).conj() * at.normal).real
-        return through * (name == "flux")
+        z = (at.z - self.centre) + at.rest
+        if name == "flux":
+            return ((self.b(z) + self.slope).conj() * at.normal).real
+        return self.slope * z.real
 
     def record(self) -> dict[str, Any]:
         raise TypeError("a section's solves are not saved")
@@ -114,7 +117,7 @@ class _Section:
     def integral(
         self, rows: Callable[[Array], Any], tol: float = _POLYNOMIAL
     ) -> tuple[Array, Array]:
-        """Return integrals of functions of z less the centroid, times the modulus, and their errors."""
+        """Return integrals of the modulus times functions of z less the centroid, and errors."""
         each = [
             areas.integral(own, lambda z: np.array(rows(z - self.centroid)), tol)[0][:2]
             for own in self._pieces
@@ -124,7 +127,8 @@ class _Section:
 
     def solved(self, b: Callable[[Array], Array]) -> RegionAnswer:
         equations = [Laplace(own) for own in self._moduli.tolist()]
-        known = [_Swirl(b, self.centroid)] * len(equations)
+        slope = 1e-2 * abs(b(np.array([self.size + 0j]))[0])
+        known = [_Swirl(b, self.centroid, slope)] * len(equations)
         return self._solver._by_regions(
             self._rims, equations, known, Affine(), str, self._workers, None
         )
@@ -139,7 +143,7 @@ class _Section:
         tests = np.array([abs(z) ** 2 / 4, z.real**3 / 6, z.imag**3 / 6, 0 * z.real])
         slopes = np.array([z / 2, z.real**2 / 2, 0.5j * z.imag**2, b(z)])
         through, moduli = (slopes.conj() * n).real, answer.faces.moduli[at.face]
-        parts = (field.total.value, field.cauchy.density), field.companion
+        parts = (field.total.value, field.total.density / moduli - through[3]), field.companion
         return np.array([(through * h.real - tests * q.real) @ moduli for h, q in parts])
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..io.files import replacing, require_writable
+from ..support.files import replacing, require_writable
 from ..support.inputs import Array
 
 _PICTURES = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff", "webp")

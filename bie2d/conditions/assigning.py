@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..geometry.axis import unused_edges
 from ..geometry.curve import Curve, names_of, path_of
 from ..geometry.domain import Domain, outer_signs, senses
 from ..geometry.joining import edge_label
@@ -20,6 +21,7 @@ from ..support.inputs import Array
 from .base import Condition, Seat
 from .walls import Kind, Rim, Wall
 
+_ON_AXIS = object()  # stands for the condition of an edge that is no boundary
 _PICKED = 31  # points on each edge, at which a function that picks edges is asked
 _INSET = 1e-6  # of an edge: how near to its ends it is asked too
 _DEFAULT_NAMES = "bottom", "right", "top", "left"
@@ -106,7 +108,11 @@ def _named(name: str, known: dict[str, dict[int, list[int]]]) -> dict[int, list[
 
 
 def rims_of(
-    conditions: object, domain: Domain, base: type[Condition], viscosity: float = 1.0
+    conditions: object,
+    domain: Domain,
+    base: type[Condition],
+    viscosity: float = 1.0,
+    is_revolved: bool = False,
 ) -> list[Rim]:
     """Return each curve's conditions, from one for all, a list or a dict of the class `base`."""
     if conditions is None and not domain.curves:
@@ -118,7 +124,15 @@ def rims_of(
             _by_edge(entry, domain, k) for k, entry in enumerate(_by_curve(conditions, domain))
         ]
 
+    for own, curve in zip(by_edge, domain.curves if is_revolved else ()):
+        for edge in unused_edges(curve):
+            own[edge] = _ON_AXIS
+    if isinstance(conditions, Mapping):
+        _require_all(by_edge, domain)
+
     def wall(condition: object, curve: Curve, label: str, points: Callable[[], Nodes]) -> Wall:
+        if condition is _ON_AXIS:
+            return Wall(Kind.LOADED)
         if not isinstance(condition, base):
             own = [k.__name__ for k in base.__subclasses__() if k.__module__ == base.__module__]
             raise TypeError(
@@ -126,9 +140,9 @@ def rims_of(
                 f"{', '.join(own[:-1])} or {own[-1]}, not {type(condition).__name__}"
             )
         try:
-            return condition._among(domain.curves).wall(
-                Seat(curve, label, points, viscosity, curve in (domain.floor, domain.ceiling))
-            )
+            is_wall = curve in (domain.floor, domain.ceiling)
+            seat = Seat(curve, label, points, viscosity, is_wall, is_revolved)
+            return condition._among(domain.curves).wall(seat)
         except (TypeError, ValueError) as error:
             if label in str(error):
                 raise
@@ -183,6 +197,10 @@ def _from_mapping(conditions: Mapping[Any, Any], domain: Domain) -> list[list[An
                 continue
             for edge in edges:
                 by_edge[index][edge] = conditions[key]
+    return by_edge
+
+
+def _require_all(by_edge: list[list[Any]], domain: Domain) -> None:
     for index, own in enumerate(by_edge):
         for edge in [k for k, condition in enumerate(own) if condition is None][:1]:
             curve = domain.curves[index]
@@ -191,7 +209,6 @@ def _from_mapping(conditions: Mapping[Any, Any], domain: Domain) -> list[list[An
                 f"{edge_label(path_of(curve), edge)} of curve {index}, from {place(start)}, has no "
                 "condition; give it one, or cover the rest with the key ..."
             )
-    return by_edge
 
 
 def _rim(

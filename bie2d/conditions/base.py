@@ -21,6 +21,7 @@ class Seat(NamedTuple):
     points: Callable[[], Nodes]  # samples of those edges
     viscosity: float
     is_wall: bool = False  # whether the curve is a floor or a ceiling, which has one face
+    is_revolved: bool = False
 
     @property
     def is_slit(self) -> bool:

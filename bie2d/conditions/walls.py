@@ -72,11 +72,13 @@ class Wall(NamedTuple):
     slip: float = np.inf  # of a sliding wall: its tangential value over its rate of shear
     along_normal: bool = False  # the data are numbers, which multiply the unit normal
     along_drift: bool = False  # the data are beside the field of a period's mean gradient
+    springs: tuple[float, float] = (0.0, 0.0)  # the stiffnesses along the normal, and across it
 
     @property
     def anchors(self) -> bool:
         """Whether the condition fixes the constant, or some rigid motion."""
-        return self.kind not in (Kind.LOADED, Kind.FLOATING, Kind.SHARED) or self.robin is not None
+        is_free = self.kind in (Kind.LOADED, Kind.FLOATING, Kind.SHARED)
+        return not is_free or self.robin is not None or any(self.springs)
 
     @property
     def datums(self) -> list[Datum]:

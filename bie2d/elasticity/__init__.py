@@ -1,6 +1,6 @@
 """Plane elasticity: layer potentials, matrices, and boundary value problems with cracks."""
 
-from .conditions import Condition, Displacement, Pressure, RigidBody, Roller, Traction
+from .conditions import Condition, Displacement, Pressure, RigidBody, Roller, Spring, Traction
 from .materials import Material
 from .potentials import ElasticPotential, double_layer, matrix, operator, single_layer
 from .solution import ElasticSolution
@@ -16,6 +16,7 @@ __all__ = [
     "RigidBody",
     "Roller",
     "Solver",
+    "Spring",
     "Traction",
     "double_layer",
     "effective_stiffness",

@@ -137,3 +137,33 @@ class RigidBody(Condition):
         force = as_vector(self.force, "force")
         torque = as_real(self.torque, "torque")
         return Wall(Kind.FLOATING, load=Load(force / seat.viscosity, torque / seat.viscosity))
+
+
+@dataclass(frozen=True, eq=False)
+class Spring(Condition):
+    """An elastic bed: the traction is minus these stiffnesses times the displacement.
+
+    Parameters
+    ----------
+    normal
+        The stiffness along the normal, as a stress for each unit of length.
+    tangential
+        That along the edge.
+
+    Examples
+    --------
+    >>> from bie2d import elasticity, shapes
+    >>> bed, load = elasticity.Spring(4, 1), elasticity.Pressure(2)
+    >>> walls = {"bottom": bed, "top": load, ...: elasticity.Roller()}
+    >>> round(float(elasticity.solve(shapes.rectangle(2, 2), walls)([0, -1])[1]), 10)
+    -0.5
+    """
+
+    normal: float
+    tangential: float = 0.0
+
+    def wall(self, seat: Seat) -> Wall:
+        across, along = (as_real(k, "a spring's stiffness") for k in (self.normal, self.tangential))
+        if min(across, along) < 0:
+            raise ValueError(f"the stiffness of the spring on {seat.label} must not be negative")
+        return Wall(Kind.LOADED, springs=(across / seat.viscosity, along / seat.viscosity))

@@ -7,8 +7,10 @@ axes, times a power series in r, also where the crack is curved or loaded. That 
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from ..conditions.walls import Kind
 from ..formulations.accuracy import checked
 from ..formulations.regions.answer import RegionAnswer
+from ..formulations.regions.corners import CUSP
 from ..mesh.arcs import evaluated, packed
 from ..mesh.taper import t_at
 from ..support.errors import GeometryNotice, place, warn
@@ -31,13 +33,26 @@ def _ends(answer: RegionAnswer) -> Array:
         others = graph.fan(side)[1:]
         return side ^ 1 in results.kinds and not any(own in results.kinds for own in others)
 
-    return np.array(sorted(filter(ends, sides)), int)
+    return np.array(sorted([*filter(ends, sides), *_halves(answer)]), int)
+
+
+def _halves(answer: RegionAnswer) -> list[int]:
+    """Return the sides that run along a free edge, from where it goes straight into a roller."""
+    graph, kinds, found = answer.partition.graph, answer.results.kinds, []
+    for before in answer.faces.side.tolist():
+        side = int(graph.following[before])
+        pair = kinds.get(before), kinds.get(side)
+        if set(pair) == {Kind.LOADED, Kind.SLIDING} and abs(graph.angle[side] - np.pi) < CUSP:
+            own = side if pair[1] is Kind.LOADED else before ^ 1
+            found += [own] * getattr(graph.edges[own // 2], "is_straight", False)
+    return found
 
 
 def _tips(answer: RegionAnswer) -> Array:
     """Return those in one material."""
     sides = _ends(answer)
-    return sides[answer.faces.partition.graph.following[sides ^ 1] == sides]
+    is_whole = answer.faces.partition.graph.following[sides ^ 1] == sides
+    return sides[is_whole | np.isin(sides, _halves(answer))]
 
 
 def tips_of(answer: RegionAnswer) -> Array:
@@ -67,6 +82,8 @@ def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
             "stress does not go as 1 / sqrt(r), so it has no K; move it into one material"
         )
     lower, upper = faces.of_side[[side, side ^ 1]]  # as seen towards the tip, with its left above
+    is_half, sign = side in _halves(answer), 1 if lower < 0 else -1
+    lower = upper if lower < 0 else lower
     nodes = faces.all.faces[lower].nodes
     equation = faces.equations[faces.region[lower]]
     end = side % 2
@@ -82,10 +99,15 @@ def stress_intensity(answer: RegionAnswer, point: complex) -> Array:
         * np.sqrt(2 * np.pi * tiny[0] ** order / abs(offset))
         / -graph.leaving[side]
     )
-    jump, missed = (
-        own.value[faces.all.span(upper)] - own.value[faces.all.span(lower)]
-        for own in (answer.field.cauchy, answer.errors)
-    )
+
+    def opening(value: Array) -> Array:
+        if not is_half:
+            return value[faces.all.span(upper)] - value[faces.all.span(lower)]
+        normal = 1j * graph.leaving[side]
+        return 2 * sign * normal * (value[faces.all.span(lower)] / normal).real
+
+    jump = opening((answer.field.total if is_half else answer.field.cauchy).value)
+    missed = opening(answer.errors.value)
     found = []
     for span in _SPANS:
         u = span * _SAMPLES**2

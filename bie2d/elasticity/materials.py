@@ -10,7 +10,9 @@ from typing import TypeAlias
 from ..conditions.base import ByPlace
 from ..formulations.regions.equation import Record
 from ..formulations.regions.goursat import Goursat
+from ..formulations.regions.kelvin import Kelvin
 from ..geometry.regions import Part
+from ..layers.data import Function, as_vector
 from ..support.inputs import as_real
 
 
@@ -25,7 +27,10 @@ class Material:
     poisson
         Poisson's ratio, above -1 and up to 1/2.
     expansion
-        The free thermal strain: the coefficient of expansion times the rise in temperature.
+        The free thermal strain, or with a solve's `temperature` that for each degree. It is a
+        number, or a function of `p` that is smooth on the region's bounding box.
+    body_force
+        A force on each unit of its area, beside the solve's own: a pair, or such a function.
 
     Raises
     ------
@@ -42,11 +47,15 @@ class Material:
 
     young: float
     poisson: float
-    expansion: float = 0.0
+    expansion: Function = 0.0
+    body_force: Function | None = None
 
     def __post_init__(self) -> None:
         as_real(self.young, "young, Young's modulus,", positive=True)
-        as_real(self.expansion, "the expansion")
+        if not callable(self.expansion):
+            as_real(self.expansion, "the expansion")
+        if not (callable(self.body_force) or self.body_force is None):
+            as_vector(self.body_force, "a material's body_force")
         if not -1 < as_real(self.poisson, "poisson") <= 0.5:
             raise ValueError(
                 f"poisson, Poisson's ratio, must be above -1 and at most 1/2, not {self.poisson!r}"
@@ -74,14 +83,14 @@ class Elastic(Goursat):
 
     @classmethod
     def of(cls, material: Material, plane: str, reference: float) -> Elastic:
-        """Return the equation, with its moduli over `reference`."""
+        """Return the equation, with its moduli over `reference`, and no thermal strain."""
         if plane not in ("stress", "strain"):
             raise ValueError(f'plane must be "stress" or "strain", not {plane!r}')
         nu = float(material.poisson)
         modulus = shear_modulus(material) / reference
         if plane == "stress":
-            return cls(modulus, (3 - nu) / (1 + nu), 0.0, material.expansion)
-        return cls(modulus, 3 - 4 * nu, nu, material.expansion, material.young / reference)
+            return cls(modulus, (3 - nu) / (1 + nu), 0.0)
+        return cls(modulus, 3 - 4 * nu, nu, 0.0, material.young / reference)
 
     @property
     def free_strain(self) -> float:
@@ -94,3 +103,8 @@ class Elastic(Goursat):
             "expansion": self.expansion,
             "young": self.young,
         }
+
+
+@dataclass(frozen=True)
+class ElasticRings(Kelvin, Elastic):
+    """The same about an axis, with the constants of plane strain."""

@@ -4,7 +4,7 @@ Stresses are over the solve's own shear modulus, as (xx, yy, xy). Strains are (x
 """
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,9 +14,11 @@ from numpy.typing import ArrayLike
 from ..conditions.walls import Kind, Wall
 from ..formulations.regions.answer import RegionAnswer
 from ..formulations.regions.border import ImbalanceError
+from ..formulations.regions.equation import Known
 from ..formulations.regions.goursat import Loading, named
+from ..formulations.regions.kelvin import RingLoading
 from ..geometry.domain import Domain
-from ..geometry.partition import BOTTOM_LID, TOP_LID, Partition
+from ..geometry.partition import BOTTOM_LID, TOP_LID
 from ..geometry.regions import painted
 from ..geometry.slicing import slenderness, slices
 from ..layers.data import constant_datum
@@ -24,6 +26,7 @@ from ..layers.formula import Affine
 from ..paths.chain import Path
 from ..support.errors import GeometryNotice, place
 from ..support.inputs import EPS, Array, numeric
+from .loads import Medium, checked_force
 from .materials import Elastic, Material, shear_modulus
 
 _BEAM_ROUNDING = 10 * EPS  # measured on cantilevers, with a margin
@@ -31,19 +34,20 @@ _STUBBY, _MOST_SLICES = 16, 100  # the least slenderness of a piece; their most
 
 
 def checked_materials(
-    given: object, domain: Domain, background: Material, plane: str
-) -> tuple[list[Domain], list[Elastic]]:
-    """Return the materials' shapes, and their equations after that of the background."""
+    given: object, domain: Domain, background: Material, plane: str, kind: type[Elastic]
+) -> tuple[list[Domain], list[Medium]]:
+    """Return the materials' shapes, and their media after that of the background."""
 
-    def equation(material: Any, owner: str) -> Elastic:
+    def medium(material: Any, owner: str) -> Medium:
         if not isinstance(material, Material):
             raise TypeError(
                 f"{owner} must be an elasticity.Material, not {type(material).__name__}"
             )
-        return Elastic.of(material, plane, shear_modulus(background))
+        equation = kind.of(material, plane, shear_modulus(background))
+        return Medium(equation, material.expansion, checked_force(material.body_force))
 
     return painted(
-        given, domain, equation(background, ""), equation, "(region, Material(young, poisson))"
+        given, domain, medium(background, ""), medium, "(region, Material(young, poisson))"
     )
 
 
@@ -91,6 +95,9 @@ def strain_under(equation: Elastic, stress: Array) -> Array:
     Its pressure is kept as a fourth entry.
     """
     xx, yy, xy = stress / equation.modulus
+    if equation.is_revolved:
+        common = equation.expansion - equation.axial / (1 + equation.axial) * (xx + yy / 2)
+        return np.array([xx / 2 + common, yy / 2 + common, xy, -2 * common])
     mean = (equation.kappa - 1) * (xx + yy) / 8 + equation.free_strain
     return np.array([mean + (xx - yy) / 4, mean - (xx - yy) / 4, xy, (xx + yy) / 4])
 
@@ -106,25 +113,21 @@ def _uniform(equation: Elastic, strain: Array) -> Loading:
     return Loading(equation.kappa, along, across, mean)
 
 
-def known_fields(
-    partition: Partition, equations: Sequence[Elastic], force: complex, strain: Array
-) -> list[Loading | None]:
-    """Return each region's thermal strain with the field of the body force, or the far field."""
-    centre = complex(partition.graph.chords.start.mean())
-    cell = partition.cell
-    if force and (
-        partition.region[0] >= 0 or any(k.origin and k.origin.curve < 0 for k in partition.links)
-    ):
-        raise ValueError("a body force needs a bounded domain or a cell")
-    known = [
-        Loading(each.kappa, each.free_strain, force=force / each.modulus, centre=centre)
-        if force or each.expansion
-        else None
-        for each in equations
-    ]
-    if partition.region[0] >= 0 and not cell:
-        known[0] = _uniform(equations[0], strain)
-    return known
+def _uniform_about_axis(equation: Elastic, strain: Array) -> RingLoading:
+    if strain[2]:
+        raise ValueError("about an axis far_stress and far_strain must be diagonal")
+    swell = 2 * strain[0] + strain[1] - 3 * equation.expansion
+    if strain.size == 3 and equation.kappa == 1 and swell:
+        raise ValueError("an incompressible material allows no far_strain that changes its volume")
+    c = (3 - equation.kappa) / (equation.kappa - 1 or 1) * swell - 2 * equation.expansion
+    return RingLoading(
+        equation.kappa, *strain[:2].tolist(), float(strain[3] if strain[3:].size else c)
+    )
+
+
+def far_field(equation: Elastic, strain: Array) -> Known:
+    """Return the known field of the unbounded region."""
+    return (_uniform_about_axis if equation.is_revolved else _uniform)(equation, strain)
 
 
 def drift_of(domain: Domain, strain: Array) -> Affine:

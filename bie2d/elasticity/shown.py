@@ -11,7 +11,10 @@ from ..support.inputs import Array
 def _principal(sign: int) -> InPlane:
     def stress(u: Any, z: Array, side: str | None) -> Array:
         (xx, xy), (_, yy) = np.moveaxis(u.stress(z, side), (-2, -1), (0, 1))
-        return (xx + yy) / 2 + sign * np.hypot((xx - yy) / 2, xy)
+        found = (xx + yy) / 2 + sign * np.hypot((xx - yy) / 2, xy)
+        if getattr(getattr(u, "_answer", None), "is_revolved", False):
+            return sign * np.maximum(sign * found, sign * u.hoop_stress(z, side))
+        return found
 
     return stress
 

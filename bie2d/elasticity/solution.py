@@ -7,58 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from ..formulations.accuracy import checked
 from ..formulations.regions.answer import RegionAnswer
 from ..formulations.regions.corners import CUSP, REGULAR
-from ..formulations.regions.evaluation import Reading
 from ..formulations.regions.field import Placed
-from ..formulations.regions.goursat import Loading
 from ..formulations.regions.vertices import limit_at
 from ..layers.potential import unreviewed
+from ..layers.shown import entry
 from ..paths.edge import Edge
+from ..results.integrals import integral
+from ..results.sampling import Probe
 from ..solvers.solution import Solution
-from ..support.aliases import Place, Point
-from ..support.errors import place, warn
+from ..support.aliases import Place, Point, Points
 from ..support.inputs import Array, as_pairs, as_point, frozen
-from . import cracks
-from .kernels import kernels_of, strain_of, stress_of
-from .materials import Elastic, Material
+from . import cracks, energy, readings
+from .kernels import kernels_of
+from .materials import Material
 from .potentials import ElasticPotential
-
-
-def _of_regions(answer: RegionAnswer, placed: Placed, name: str) -> Array:
-    return np.array([getattr(equation, name) for equation in answer.faces.equations])[placed.region]
-
-
-def _displacement(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Array:
-    return as_pairs(raw)
-
-
-def _strain(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Array:
-    return strain_of(
-        raw,
-        _of_regions(answer, placed, "kappa"),
-        _of_regions(answer, placed, "free_strain") * (not error),
-    )
-
-
-def _stress(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Array:
-    return stress_of(raw * _of_regions(answer, placed, "modulus"))
-
-
-def _axial(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Array:
-    axial, modulus, young, expansion = (
-        _of_regions(answer, placed, name) for name in ("axial", "modulus", "young", "expansion")
-    )
-    return 4 * axial * modulus * raw[0].real - young * expansion * (not error)
-
-
-READINGS = {
-    "field": Reading("value", _displacement),
-    "strain": Reading("rates", _strain),
-    "stress": Reading("rates", _stress),
-    "axial stress": Reading("rates", _axial),
-}
+from .shown import SOLID
 
 
 class ElasticSolution(Solution, ElasticPotential):
@@ -75,9 +40,12 @@ class ElasticSolution(Solution, ElasticPotential):
     """
 
     _answer: RegionAnswer
+    _shown = SOLID._replace(plane={**SOLID.plane, "out-of-plane": entry("out_of_plane_stress")})
 
     def __init__(self, answer: RegionAnswer, young: float, poisson: float, plane: str) -> None:
-        super().__init__(self._terms_of(answer, READINGS), (), Material(young, poisson), plane)
+        super().__init__(
+            self._terms_of(answer, readings.READINGS), (), Material(young, poisson), plane
+        )
 
     def _constants(self) -> dict[str, Any]:
         return {
@@ -86,14 +54,89 @@ class ElasticSolution(Solution, ElasticPotential):
             "plane": self._plane,
         }
 
+    def _scalar(self, name: str, *where: Any) -> Array:
+        quantity = kernels_of(self._equation.kappa)[1]["stress"]._replace(shape=(), name=name)
+        return self._evaluate(quantity, *where[:4], self._modulus)  # type: ignore[call-arg]
+
     def _axial_stress(self, stress: Array, *where: Any) -> Array:
         if self._plane == "stress":
             return 0 * stress[..., 0, 0]
-        quantity = kernels_of(self._equation.kappa)[1]["stress"]._replace(
-            shape=(), name="axial stress"
-        )
         with unreviewed():  # the stress in the plane has been checked
-            return self._evaluate(quantity, *where[:4], self._modulus)  # type: ignore[call-arg]
+            return self._scalar("out-of-plane stress", *where)
+
+    def out_of_plane_stress(
+        self,
+        points: Points,
+        side: str | None = None,
+        *,
+        workers: int | None = None,
+        progress: bool | None = None,
+    ) -> Array:
+        """Return the stress across the plane: 0 in plane stress, and about an axis the hoop's.
+
+        Parameters
+        ----------
+        points
+            Complex numbers of any shape, or real pairs.
+        side
+            On a curve, the limit to take, as for the stress.
+        workers
+            The number of threads; by default, all cores.
+        progress
+            Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+        Returns
+        -------
+        ndarray
+            In the points' shape.
+
+        Examples
+        --------
+        >>> from bie2d import elasticity, shapes
+        >>> u = elasticity.solve(shapes.circle(), elasticity.Pressure(1), plane="strain")
+        >>> round(float(u.out_of_plane_stress(0j)), 10)
+        -0.6
+        """
+        if self._plane == "stress":
+            return 0.0 * self(points, side, workers=workers, progress=progress)[..., 0] + 0.0
+        return self._scalar("out-of-plane stress", points, side, workers, progress)
+
+    def hoop_stress(
+        self,
+        points: Points,
+        side: str | None = None,
+        *,
+        workers: int | None = None,
+        progress: bool | None = None,
+    ) -> Array:
+        """Return the stress round the axis of a body of revolution.
+
+        Parameters
+        ----------
+        points
+            Complex numbers of any shape, or real pairs.
+        side
+            On a curve, the limit to take, as for the stress.
+        workers
+            The number of threads; by default, all cores.
+        progress
+            Whether to show a progress bar; by default, for long work in a terminal or notebook.
+
+        Returns
+        -------
+        ndarray
+            In the points' shape.
+
+        Examples
+        --------
+        >>> from bie2d import elasticity, shapes
+        >>> u = elasticity.solve(shapes.circle(), elasticity.Pressure(1), axisymmetric=True)
+        >>> round(float(u.hoop_stress([0.5, 0])), 9)
+        -1.0
+        """
+        if not self._answer.is_revolved:
+            raise ValueError("hoop_stress needs axisymmetric=True; else use out_of_plane_stress")
+        return self.out_of_plane_stress(points, side, workers=workers, progress=progress)
 
     @property
     def force(self) -> Array:
@@ -182,7 +225,7 @@ class ElasticSolution(Solution, ElasticPotential):
         singular = answer.results.powers < REGULAR
 
         def stress(placed: Placed, error: bool) -> Array:
-            return _stress(
+            return readings.stress(
                 answer, answer.field.evaluate("rates", placed, 1, error=error), placed, error
             )
 
@@ -195,13 +238,18 @@ class ElasticSolution(Solution, ElasticPotential):
     @cached_property
     def energy(self) -> float:
         """Half the integral of the stress times the strain, less any free thermal strain."""
-        return self._modulus * _twice_the_energy(self._answer) / 2
+        if energy.is_on_edges(self._answer):
+            return self._modulus * energy.twice_the_energy(self._answer) / 2
+        density = Probe(
+            self, "energy", False, lambda u, z, *_: u._scalar("energy", z, None, None, False)
+        )
+        return float(integral(density, self._site(None, None), "energy")[0])
 
     def stress_intensity(self, tip: Point) -> Array:
         """Return the stress intensity factors at the tip of a crack.
 
         Ahead of the tip, the normal and the shear stress are K_I and K_II over sqrt(2 pi r), in
-        axes whose x points that way.
+        axes whose x points that way. A free edge that runs straight into a roller is half a crack.
 
         Parameters
         ----------
@@ -229,50 +277,3 @@ class ElasticSolution(Solution, ElasticPotential):
 
     def __repr__(self) -> str:
         return f"ElasticSolution({self.domain}, error_estimate={self.error_estimate:.1e})"
-
-
-def _twice_the_energy(answer: RegionAnswer) -> float:
-    """Return the work of the tractions and the body force on what thermal strain leaves of u."""
-    faces = answer.faces
-    field = answer.field
-    total = 0.0
-    error = 0.0
-    size = 0.0
-    for _, vertex, _ in answer.results.divergences[:1]:
-        warn(f"the energy diverges at {place(vertex)}, where the displacement jumps")
-        return np.inf
-    on_lid = np.isin(answer.curve, [-1, -2])[faces.all.face]
-    for region, (equation, known) in enumerate(zip(faces.equations, field.known)):
-        assert isinstance(equation, Elastic) and isinstance(known, Loading | None)
-        span = faces.span(region)
-        known = known or Loading(equation.kappa)
-        at = faces.points[0].at.only(span)
-        traction = field.total.density[span]
-        noise = max(1e-9, 30 * field.error) * np.abs(field.total.density).sum()
-        far = known.mean or known.across or abs(traction.sum()) > noise
-        if (region == faces.unbounded and far) or np.abs(traction[on_lid[span]]).sum() > noise:
-            warn("the energy is infinite, since the stress does not decay fast enough far away")
-            return np.inf
-        x = at.z - known.centre
-        stressed = Loading(equation.kappa, force=known.force, centre=known.centre)
-        own = field.cauchy.value[span]
-        particular = stressed.field("value", at)
-        work = np.vdot(own + particular, traction)
-        if known.force:  # by Betti's theorem, and by Green's formula for the particular field
-            others = complex(np.vdot(particular, field.cauchy.density[span])) - np.vdot(
-                own, stressed.field("flux", at)
-            )
-            work += equation.modulus * (
-                others + np.conj(known.force) * np.sum(particular * x.conj() * at.normal) / 2
-            )
-        area = np.vdot(x, at.normal).real / 2
-        work += equation.young * equation.expansion**2 * area * (region != faces.unbounded)
-        error += (
-            np.vdot(answer.errors.value[span], traction) + np.vdot(own, answer.errors.density[span])
-        ).real
-        total, size = total + work.real, size + abs(work.real)
-    cancelled = float(np.abs(field.cauchy.value) @ np.abs(field.total.density)) / 100
-    if field.is_trivial:
-        cancelled = field.size * answer.cancelled
-    checked("energy", abs(error), size, cancelled, answer.tol)
-    return float(total)

@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..conditions.assigning import rims_of
-from ..conditions.base import Conditions
+from ..conditions.base import ByPlace, Conditions
 from ..formulations.regions.answer import RegionAnswer
 from ..geometry.domain import Region
-from ..geometry.regions import pairs_of
-from ..layers.data import as_vector
+from ..geometry.regions import Line, along_lines, pairs_of
+from ..laplace.solution import LaplaceSolution
+from ..layers.data import Function
 from ..paths.chain import Path
 from ..solvers.solution import answer_of
 from ..solvers.solver import BaseSolver, exclusive
-from ..support.aliases import Point
 from ..support.inputs import Array
-from . import posing
+from . import loads, posing
 from .conditions import Condition, Traction
 from .cracks import notice_overlap
-from .materials import Material, Materials, shear_modulus
+from .materials import Elastic, ElasticRings, Material, Materials, shear_modulus
 from .solution import ElasticSolution
+
+Contacts: TypeAlias = Iterable[tuple[Line, ArrayLike]] | ByPlace[ArrayLike]
 
 
 class Solver(BaseSolver):
@@ -41,6 +44,8 @@ class Solver(BaseSolver):
         The most nodes on a curve.
     derivatives
         Whether to aim lower, so that `tol` holds for stresses too, away from corners.
+    axisymmetric
+        Whether the domain is turned about the axis x = 0. Totals are then those of the whole turn.
 
     Examples
     --------
@@ -52,7 +57,7 @@ class Solver(BaseSolver):
 
     @cached_property
     def _slices(self) -> list[Path]:
-        return posing.slices_for(self._domain, self._tol)
+        return [] if self._is_revolved else posing.slices_for(self._domain, self._tol)
 
     @exclusive
     def solve(
@@ -63,9 +68,12 @@ class Solver(BaseSolver):
         poisson: float = 0.3,
         plane: str = "stress",
         materials: Materials = (),
-        body_force: Point | None = None,
+        body_force: Function | None = None,
         far_stress: ArrayLike | None = None,
         far_strain: ArrayLike | None = None,
+        expansion: Function = 0.0,
+        temperature: Function | LaplaceSolution | None = None,
+        contacts: Contacts = (),
         workers: int | None = None,
         progress: bool | None = None,
     ) -> ElasticSolution:
@@ -85,11 +93,19 @@ class Solver(BaseSolver):
         materials
             Pairs (region, `Material`), or a dict, as for `laplace.solve`.
         body_force
-            A constant force on each unit of area, for a bounded domain or a cell.
+            A force on each unit of area, for a bounded domain or a cell: a pair, or a function.
         far_stress
             The symmetric 2 by 2 stress at infinity, or its mean over a cell.
         far_strain
             In place of that: the strain at infinity, or its mean over a cell or a period.
+        expansion
+            As for a `Material`, where none is.
+        temperature
+            The rise over that without stress: a number, a function of `p`, or a Laplace solution.
+            The free strain is `expansion` times it.
+        contacts
+            Pairs (path, (normal, tangential)). Across a Curve, a Slit or the edges of a name, the
+            displacement jumps by these compliances times the traction.
         workers
             The number of threads; by default, all cores.
         progress
@@ -112,29 +128,47 @@ class Solver(BaseSolver):
         >>> round(float(u([1, 0])[0]), 10)
         -1.0
         """
-        domain, material = self._domain, Material(young, poisson)
+        domain, material = self._domain, Material(young, poisson, expansion)
         modulus = shear_modulus(material)
-        rims = rims_of(conditions, domain, Condition, modulus)
-        shapes, equations = posing.checked_materials(materials, domain, material, plane)
-        force = 0j if body_force is None else as_vector(body_force, "body_force") / modulus
+        rims = rims_of(conditions, domain, Condition, modulus, self._is_revolved)
+        kind = ElasticRings if self._is_revolved else Elastic
+        plane = "strain" if self._is_revolved and plane == "stress" else plane
+        shapes, media = posing.checked_materials(materials, domain, material, plane, kind)
         stress, strain = posing.checked_far_field(domain, far_stress, far_strain)
-        partition = self._partitioned(rims, shapes, equations, self._slices).partition
-        by_region = [equations[zone] for zone in partition.zone]
+        heat = loads.checked_temperature(temperature, media, self._is_revolved)
+        named = [domain, *domain.regions, *shapes] if contacts else []
+        form = "(path, (normal, tangential))"
+        bonds, soft = along_lines(contacts, named, loads.compliances, "contact", form)
+        aids = [*self._slices, *loads.lines_of(heat)]
+        partition = self._partitioned(rims, shapes, media, [*aids, *bonds]).partition
+        force = loads.checked_force(body_force)
+        equations, known, missed = loads.known_fields(
+            partition, media, force, heat, modulus, self._tol
+        )
+        lids = [link for link in partition.links if link.origin and link.origin.curve < 0]
+        outermost = equations[partition.region_of(lids[0].sides[0]) if lids else 0]
 
         def solved(strain: Array) -> RegionAnswer:
-            known = posing.known_fields(partition, by_region, force, strain)
-            drift = posing.drift_of(domain, strain)
-            lids = posing.lids_of(domain, equations[0], strain)
-            unbalanced = partial(posing.unbalanced, domain, modulus)
+            if partition.region[0] >= 0 and not partition.cell:
+                known[0] = posing.far_field(outermost, strain)
             return self._by_regions(
-                rims, by_region, known, drift, unbalanced, workers, progress, lids=lids
+                rims,
+                equations,
+                known,
+                posing.drift_of(domain, strain),
+                partial(posing.unbalanced, domain, modulus),
+                workers,
+                progress,
+                lids=posing.lids_of(domain, outermost, strain),
+                resistances=[0j] * len(aids) + [modulus * own for own in soft],
+                data_error=missed,
             )
 
         if strain is None and len(domain.periods or ()) == 2:
             unloaded, *loaded = (posing.mean_stress(solved(each)) for each in np.eye(4)[:, 1:])
             strain = np.linalg.solve(np.transpose(loaded - unloaded), stress / modulus - unloaded)
         answer = solved(
-            posing.strain_under(equations[0], stress / modulus) if strain is None else strain
+            posing.strain_under(outermost, stress / modulus) if strain is None else strain
         )
         notice_overlap(answer)
         return ElasticSolution(answer, float(young), float(poisson), plane)
@@ -148,14 +182,18 @@ def solve(
     poisson: float = 0.3,
     plane: str = "stress",
     materials: Materials = (),
-    body_force: Point | None = None,
+    body_force: Function | None = None,
     far_stress: ArrayLike | None = None,
     far_strain: ArrayLike | None = None,
     tol: float = 1e-12,
     max_nodes: int | None = None,
     derivatives: bool = False,
+    expansion: Function = 0.0,
+    temperature: Function | LaplaceSolution | None = None,
+    contacts: Contacts = (),
     workers: int | None = None,
     progress: bool | None = None,
+    axisymmetric: bool = False,
 ) -> ElasticSolution:
     """Solve for the displacement of a plane elastic solid.
 
@@ -177,7 +215,7 @@ def solve(
     materials
         Pairs (region, `Material`), or a dict, as for `laplace.solve`.
     body_force
-        A constant force on each unit of area, for a bounded domain or a cell.
+        A force on each unit of area, for a bounded domain or a cell: a pair, or a function.
     far_stress
         The symmetric 2 by 2 stress at infinity, or its mean over a cell.
     far_strain
@@ -188,10 +226,20 @@ def solve(
         The most nodes on a curve.
     derivatives
         Whether to aim lower, so that `tol` holds for stresses too, away from corners.
+    expansion
+        As for a `Material`, where none is.
+    temperature
+        The rise over that without stress: a number, a function of `p`, or a Laplace solution.
+        The free strain is `expansion` times it.
+    contacts
+        Pairs (path, (normal, tangential)). Across a Curve, a Slit or the edges of a name, the
+        displacement jumps by these compliances times the traction.
     workers
         The number of threads; by default, all cores.
     progress
         Whether to show a progress bar; by default, for long work in a terminal or notebook.
+    axisymmetric
+        Whether the domain is turned about the axis x = 0. Totals are then those of the whole turn.
 
     Returns
     -------
@@ -211,7 +259,9 @@ def solve(
     >>> round(float(u.stress([0, 1])[0, 0]), 10)
     3.0
     """
-    solver = Solver(domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives)
+    solver = Solver(
+        domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives, axisymmetric=axisymmetric
+    )
     return solver.solve(
         conditions,
         young=young,
@@ -221,6 +271,9 @@ def solve(
         body_force=body_force,
         far_stress=far_stress,
         far_strain=far_strain,
+        expansion=expansion,
+        temperature=temperature,
+        contacts=contacts,
         workers=workers,
         progress=progress,
     )

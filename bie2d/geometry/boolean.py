@@ -159,3 +159,12 @@ def without(domain: Domain, removed: Sequence[Domain], added: Sequence[Domain] =
 
     slits = [curve for curve in domain.curves if not path_of(curve).closed]
     return painted_over([*domain.regions, *added, *removed], label_of, slits)
+
+
+def right_half(part: Domain) -> Domain:
+    """Return what a bounded shape has at x >= 0."""
+    z = np.concatenate([path_of(curve).polyline(1e-4)[1] for curve in part.curves] or [[0j]])
+    size = 2 * float(np.abs(z - 1j * z.imag.mean()).max())
+    if z.real.min() >= -1e-12 * size or not part.bounded:
+        return part
+    return part & Curve.polygon(1j * z.imag.mean() + size * np.array([-1j, 1 - 1j, 1 + 1j, 1j]))

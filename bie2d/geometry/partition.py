@@ -16,6 +16,7 @@ from ..paths.chain import Chain, Path
 from ..paths.loop import Loop
 from ..support.errors import GeometryError, GeometryNotice, place, warn
 from ..support.inputs import Array
+from .axis import axis_through, snapped
 from .cells import Cell, cell_for
 from .curve import path_of
 from .domain import Domain, outer_signs
@@ -44,6 +45,7 @@ class Link(NamedTuple):
     contact: int = -1  # the path of contact that it lies on
     shift: complex = 0j
     is_piece: bool = False  # of an edge that was cut for its many nodes
+    lines: tuple[int, ...] = ()  # all paths that it lies on, of which `contact` is the last
 
 
 class Partition(NamedTuple):
@@ -55,9 +57,33 @@ class Partition(NamedTuple):
     is_slit: Array  # of each edge
     gaps: Mirrored
     cell: Cell | None = None
+    is_revolved: bool = False
 
     def region_of(self, side: int) -> int:
         return int(self.region[self.graph.cell[side]])
+
+    @property
+    def axis(self) -> Array:
+        """The sides that run down the axis of a body of revolution. They have no link."""
+        edges = np.arange(len(self.graph.edges) * self.is_revolved)
+        if edges.size:
+            edges = np.delete(edges, [link.sides[0] // 2 for link in self.links])
+        return 2 * edges + (self.graph.arcs.start[edges].imag < self.graph.arcs.end[edges].imag)
+
+    def hull(self, region: int) -> Array:
+        """Return points whose box holds a bounded region, and little more."""
+        chords = self.graph.chords
+        own = (self.region[self.graph.cell].reshape(-1, 2)[chords.arc] == region).any(axis=1)
+        z, sag = np.append(chords.start[own], chords.end[own]), np.tile(chords.sag[own], 2)
+        z = (z + np.outer([1, 1j, -1, -1j], sag / 1.5)).ravel()
+        return np.maximum(z.real, 0) + 1j * z.imag if self.is_revolved else z
+
+    def regions_at(self, z: Array) -> tuple[Array, Array]:
+        """Return the region of each point, and whether it is on an edge other than the axis."""
+        found, axis = self.graph.locate(z), self.axis
+        side = np.where(np.isin(found.side ^ 1, axis), found.side ^ 1, found.side)
+        on_edge = found.on_edge & (~np.isin(side, axis) | found.at_vertex)
+        return self.region[self.graph.cell[side]], on_edge
 
 
 class _Stroke(NamedTuple):
@@ -73,8 +99,9 @@ class _Stroke(NamedTuple):
     orientation: int
 
 
+_SPARE = Loop.circle(0.987654321)
 _CRACK = 1e-5  # of the longest edge
-_FRAME = -1
+_FRAME, _AXIS = -1, -2
 
 
 def strokes_of(path: Path, shape: int, curve: int, sign: int, shift: complex = 0j) -> list[_Stroke]:
@@ -103,12 +130,13 @@ def partition_of(
     kinds: Sequence[Hashable] = (0,),
     contacts: Sequence[Path] = (),
     filled: Sequence[int] = (),
+    is_revolved: bool = False,
 ) -> Partition:
     """Return the graph of a domain, whose curves have these `paths`.
 
     Later materials cover earlier ones. `kinds` has an entry for the background and for each of
     them, and there is no interface between equal ones. The `filled` curves are holes that belong to
-    the domain all the same.
+    the domain all the same. If it `is_revolved`, only the part with x >= 0 is kept.
     """
     for index, material in enumerate(materials):
         if material.periods or not (material.bounded or domain.bounded):
@@ -130,8 +158,13 @@ def partition_of(
     if cell:
         strokes += strokes_of(Chain(cell.frame()), _FRAME, 0, 1)
     elif not strokes:  # a solution needs some curve to stand on, though this one changes nothing
-        strokes = strokes_of(Loop.circle(0.987654321), len(shapes), 0, 0)
+        return partition_of(domain, paths, (), kinds, [_SPARE], is_revolved=is_revolved)
+    if axis := is_revolved and axis_through([path for shape in shapes for path, _ in shape]):
+        strokes += strokes_of(Chain([axis], closed=False), _AXIS, 0, 0)
     cut = noded([stroke.arc for stroke in strokes])
+    on_axis = [any(strokes[s.arc].shape == _AXIS for s in own) for own in cut.sources]
+    if axis:
+        cut = cut._replace(edges=snapped(cut.edges, on_axis))
     graph = PlanarGraph(cut.edges)
     unbounded = [not each.bounded for each in (domain, *materials)]
     zones = _zones(graph, cut.sources, strokes, unbounded, cell is not None, domain)
@@ -140,15 +173,16 @@ def partition_of(
     first_alike = {kind: zone for zone, kind in reversed(list(enumerate(kinds)))}
     zones = np.array([first_alike[kind] for kind in kinds] + [-1])[zones]
     beside = zones[graph.cell].reshape(-1, 2).tolist()
+    beyond = _beyond_axis(graph, on_axis, beside, int(zones[0])) if is_revolved else set()
     kept = [
         edge
         for edge, (left, right) in enumerate(beside)
+        if edge not in beyond
         if left != right or (left >= 0 and any(_is_line(strokes[s.arc]) for s in cut.sources[edge]))
     ]
-    if not kept:
-        return partition_of(domain, paths, (), [0], [Loop.circle(0.987654321)])._replace(
-            zone=zones[[0, 0]]
-        )
+    if all(on_axis[edge] for edge in kept):
+        spare = partition_of(domain, paths, (), [0], [_SPARE], is_revolved=is_revolved)
+        return spare._replace(zone=zones[[0, 0]])
     if len(kept) < len(beside):
         graph = PlanarGraph([cut.edges[edge] for edge in kept])
         zones = np.append(zones[0], np.zeros(graph.cell_count - 1, int))
@@ -156,7 +190,21 @@ def partition_of(
     region = np.where(zones >= 0, np.cumsum(zones >= 0) - 1, -1)
     sources = [cut.sources[edge] for edge in kept]
     links, inner, is_slit = _links(graph, region, sources, strokes, len(materials), cell)
-    return Partition(graph, links, region, zones[zones >= 0], inner, is_slit, cut.gaps, cell)
+    zones = zones[zones >= 0]
+    return Partition(graph, links, region, zones, inner, is_slit, cut.gaps, cell, is_revolved)
+
+
+def _beyond_axis(
+    graph: PlanarGraph, on_axis: Sequence[bool], beside: list[list[int]], outside: int
+) -> set[int]:
+    """Return the edges at x < 0, and give the axis the zone `outside` all on that side."""
+    found = set()
+    for edge, arc in enumerate(graph.edges):
+        if on_axis[edge]:
+            beside[edge][int(graph.arcs.start[edge].imag > graph.arcs.end[edge].imag)] = outside
+        elif arc.at(np.array([0.4687]))[0].real < 0:
+            found.add(edge)
+    return found
 
 
 def _notice_materials(
@@ -264,6 +312,8 @@ def _links(
         stroke, origin = strokes[source.arc], None
         inner.append(2 * edge + ((source.first < source.last) != (stroke.orientation > 0)))
         is_slit.append(_is_line(stroke) and not isinstance(stroke.arc, Loop))
+        if any(strokes[s.arc].shape == _AXIS for s in own):
+            continue
         if slits or (walls and len(sides) == 1):
             first, last = stroke.origin.first, stroke.origin.last
             ends = (first + (last - first) * u for u in (source.first, source.last))
@@ -274,8 +324,8 @@ def _links(
                 next(strokes[s.arc] for s in own if strokes[s.arc].shape == _FRAME).origin.edge, []
             ).append(sides[0])
             continue
-        contact = max(strokes[s.arc].shape for s in own) - materials - 1
-        links.append(Link(sides, origin, max(contact, -1)))
+        lines = sorted(k for s in own if (k := strokes[s.arc].shape - materials - 1) >= 0)
+        links.append(Link(sides, origin, max(lines, default=-1), lines=tuple(lines)))
     if cell:
         links += _across_frame(graph, frame, cell)
     return links, np.array(inner), np.array(is_slit)

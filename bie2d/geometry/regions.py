@@ -8,6 +8,8 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 import shapely
 
+from ..paths.chain import Chain, Path
+from ..paths.edge import Edge
 from ..support.aliases import Point
 from ..support.errors import GeometryNotice, listing, place, warn
 from ..support.inputs import as_pairs, as_point
@@ -15,6 +17,7 @@ from .curve import Curve, path_of
 from .domain import Domain, NamedRegion, as_domain
 
 Part: TypeAlias = str | Point | Curve | Domain  # a region's name, a point in it, or a shape
+Line: TypeAlias = Curve | Edge | str  # a path, or the name of some edges
 Value = TypeVar("Value")
 
 
@@ -108,3 +111,54 @@ def shape_of(domain: Domain) -> shapely.Geometry:
 def point_inside(region: Domain) -> complex:
     """Return a point well inside a bounded region."""
     return complex(*shape_of(region).point_on_surface().coords[0])
+
+
+def along_lines(
+    given: Any, shapes: Sequence[Domain], checked: Callable[[Any, str], Value], kind: str, form: str
+) -> tuple[list[Path], list[Value]]:
+    """Return the paths of contacts or sheets, and their values. Names are those on the shapes."""
+    paths, values = list[Path](), list[Value]()
+    curves = [curve for shape in shapes for curve in shape.curves]
+    for index, (path, value) in enumerate(pairs_of(given, f"{kind}s", form)):
+        found = checked(value, f"{kind} {index}")
+        if isinstance(path, str):
+            own = _named(path, curves)
+        elif isinstance(path, Curve | Edge):
+            own = [path_of(path) if isinstance(path, Curve) else Chain([path], closed=False)]
+        else:
+            raise TypeError(f"the path of {kind} {index} must be a Curve, a Slit or an edge's name")
+        paths += own
+        values += [found] * len(own)
+    return paths, values
+
+
+def _is_same(arc: Any, other: Path) -> bool:
+    """Return whether a path is an arc again, as an edge between two regions is on both."""
+    if isinstance(other, Chain) != isinstance(arc, Edge):
+        return False
+    if not isinstance(other, Chain):
+        return abs(arc.mean - other.mean) + abs(arc.extent - other.extent) < 1e-9 * arc.extent
+    u = np.array([0, 0.5, 1])
+    away = np.abs(arc.at(u)[:, None] - other.edges[0].at(u)).min(axis=1)
+    return bool(away.max() < 1e-9 * arc.length)
+
+
+def _named(name: str, curves: list[Curve]) -> list[Path]:
+    found: list[Path] = []
+    known = []
+    for curve in curves:
+        path = path_of(curve)
+        edges = path.edges if isinstance(path, Chain) else ()
+        for edge in edges:
+            if edge.name == name and not any(_is_same(edge, other) for other in found):
+                found.append(Chain([edge], closed=edge.start == edge.end))
+        if not edges and curve._name == name and not any(_is_same(path, own) for own in found):
+            found.append(path)
+        known += [edge.name for edge in edges] + [curve._name]
+    if not found:
+        names = [each for each in known if each is not None]
+        advice = (
+            f"the names are {listing(names)}" if names else "no edge has a name, so give a Slit"
+        )
+        raise ValueError(f"no edge is named {name!r}; {advice}")
+    return found

@@ -88,4 +88,7 @@ def window_of(u: Any, extent: Extent | None = None) -> Window:
             z.real.mean() + np.add.outer([-_CELLS / 2, _CELLS / 2], [1j * low, 1j * high])
         )
         return Window(z.real.min(), z.real.max(), z.imag.min(), z.imag.max())
-    return Window.around(u.curves, domain.bounded, extent, lattice_of(domain))
+    curves = list(u.curves)
+    if getattr(getattr(u, "_answer", None), "is_revolved", False):
+        curves += [curve.mirrored(0j, 1j) for curve in curves]
+    return Window.around(curves, domain.bounded, extent, lattice_of(domain))

@@ -7,8 +7,9 @@ polished with Green's symmetric form, whose derivative by k is also the norm of 
 
 import copy
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,7 +29,6 @@ from ..formulations.regions.placing import first_plans
 from ..formulations.regions.plans import Plan
 from ..formulations.regions.system import System
 from ..formulations.regions.unknowns import Cauchy, Unknowns, fans_in
-from ..laplace.equation import Laplace
 from ..summation.cauchy import SUM_ACCURACY
 from ..support.inputs import Array
 from ..support.threads import run
@@ -76,8 +76,35 @@ class _Mode(NamedTuple):
     effect: Callable[[Array], Array]  # T's inverse, apart from the modes of the cluster
 
 
+class Bulk(NamedTuple):
+    """The sizes of a problem whose equations are those for k = 1, as its waves see them."""
+
+    area: float  # times the square of the index
+    length: float  # times the largest index, as is the next
+    across: float
+    masses: Array  # of each region: its volume, times the weight and the square of the index
+
+    @classmethod
+    def of(cls, problem: Problem, faces: Faces) -> "Bulk":
+        at, first = faces.points[0].at, faces.all.first[faces.first_face[:-1]]
+        heights = (at.z - faces.centre).imag * at.normal.imag
+        areas, volumes = (np.add.reduceat(heights * own, first) for own in (1, faces.turn(at.z)))
+        index, weight = np.real([(e.wavenumber, e.modulus) for e in problem.equations]).T
+        length = sum(curve.length for curve in problem.domain.curves)
+        z = problem.partition.graph.chords.start
+        middle = 1j * z.imag.mean() if faces.is_revolved else z.mean()
+        sizes = index.max() * np.array([length, 2 * np.abs(z - middle).max()])
+        return cls(float(areas @ index**2), *sizes.tolist(), volumes * weight * index**2)  # type: ignore[call-arg]
+
+
+def _at(equation: Any, k: float, kept: dict | None = None) -> Any:
+    """Return an equation for k = 1 as it is for another."""
+    more = {"kept": kept} if isinstance(equation, Helmholtz) else {}
+    return replace(equation, wavenumber=k * equation.wavenumber, **more)
+
+
 class Pencil:
-    """T(k) at fixed nodes. Threads take different k."""
+    """T(k) at fixed nodes, of a problem that is given for k = 1. Threads take different k."""
 
     def __init__(self, problem: Problem, plans: list[Plan], tol: float) -> None:
         self.problem = problem
@@ -87,19 +114,21 @@ class Pencil:
         self.unknowns = Unknowns(problem, self.faces, plans, False)
         self._border = Border(problem, self.faces, self.unknowns)
         self._kept: dict = {}
+        self.bulk = Bulk.of(problem, self.faces)
+        self.extent = self.faces.extent * max(own.wavenumber.real for own in problem.equations)
         self.faces.boundaries, self.faces.shifted.boundaries  # noqa: B018  # the copies for each k share these
 
     @classmethod
     def up_to(cls, problem: Problem, k: float, tol: float) -> "Pencil":
-        problem = problem._replace(equations=[Helmholtz(k)] * len(problem.equations))
-        plans = first_plans(problem, fans_in(problem), {}, tol)
-        return cls(problem, plans, tol)
+        top = problem._replace(equations=[_at(own, k) for own in problem.equations])
+        return cls(problem, first_plans(top, fans_in(problem), {}, tol), tol)
 
     def faces_at(self, k: float, shares: bool = True, of: Faces | None = None) -> Faces:
         of = of or self.faces
         faces = copy.copy(of)
         vars(faces).update(vars(of))
-        faces.equations = [Helmholtz(k, 1.0, self._kept if shares else None)] * len(faces.equations)
+        kept = self._kept if shares else None
+        faces.equations = [_at(own, k, kept) for own in self.problem.equations]
         vars(faces).pop("shifted", None)
         return faces
 
@@ -122,20 +151,18 @@ class Pencil:
 
     def forms(self, wavenumbers: list[float], modes: list[Cauchy]) -> Array:
         """Return matrices of Green's symmetric form, which vanishes for modes at their k."""
-        faces = self.faces_at(wavenumbers[0])
-        found = np.zeros((len(wavenumbers), len(modes), len(modes)))
-        for region, (equation, boundary) in enumerate(zip(faces.equations, faces.boundaries)):
-            at = boundary.on_faces(False, -1)
-            span = faces.span(region)
-            at = at._replace(normal=-1j * boundary.step)
+        faces, found = self.faces, np.zeros((len(wavenumbers), len(modes), len(modes)))
+        for region, (medium, boundary) in enumerate(zip(faces.equations, faces.boundaries)):
+            at = boundary.on_faces(False, -1)._replace(normal=-1j * boundary.step)
+            weights, span = medium.modulus.real * faces.turn(at.z), faces.span(region)
             f, g = (np.array([mode[part][span].real for mode in modes]) for part in (0, 1))
-            kernels = equation.kernels("flux" if f.any() else "value")
-            sums = equation.sums(boundary, at, kernels, 1, SUM_ACCURACY)
-            for name, tests in ("value", g), ("flux", -f):
-                for b, own in enumerate(zip(f, g) if tests.any() else ()):
-                    found[:, :, b] += tests @ Laplace().field(name, sums, *own)
-                    for index, k in enumerate(wavenumbers):
-                        found[index, :, b] += (tests @ Helmholtz(k).added(name, sums, *own)).real
+            kernels = medium.kernels("flux" if f.any() else "value")
+            for index, k in enumerate(wavenumbers):
+                equation = _at(medium, k, self._kept)
+                sums = equation.sums(boundary, at, kernels, 1, SUM_ACCURACY)
+                for name, tests in ("value", g * weights), ("flux", -f * weights):
+                    for b, own in enumerate(zip(f, g) if tests.any() else ()):
+                        found[index, :, b] += (tests @ equation.field(name, sums, *own)).real
         return (found + found.transpose(0, 2, 1)) / 2
 
     def residual(self, k: float, mode: Cauchy, shifted: bool) -> Array:
@@ -172,15 +199,11 @@ def _poles(pencil: Pencil, low: float, high: float, workers: int) -> Array:
         count *= 2
 
 
-def _clusters(problem: Problem, lowest: float, workers: int) -> Iterator[tuple[float, list[Array]]]:
+def _clusters(
+    problem: Problem, bulk: Bulk, lowest: float, workers: int
+) -> Iterator[tuple[float, list[Array]]]:
     """Yield each window's top, and its rising groups of wavenumbers that may be eigenvalues."""
-    area = problem.domain.area
-    length = sum(curve.length for curve in problem.domain.curves)
-    across = 2 * float(
-        np.abs(
-            problem.partition.graph.chords.start - problem.partition.graph.chords.start.mean()
-        ).max()
-    )
+    area, length, across, _ = bulk
     start = np.log(lowest)
     top = max(1.5 / across, _next_top(lowest, area, length, across))
     while True:
@@ -243,7 +266,7 @@ def _ritz(pencil: Pencil, k: float, x: Array) -> tuple[Array, list[Cauchy]]:
 
     modes = [pencil.unknowns.cauchy(own) for own in x.T]
     step, places, of_value, of_slope = _SIXTH_ORDER if pencil.tol < _BY_MEAN else _SECOND_ORDER
-    step *= min(k, 1 / pencil.faces.extent)
+    step *= min(k, 1 / pencil.extent)
     forms = pencil.forms((k + step * np.array(places)).tolist(), modes)
     here, slope = np.tensordot(of_value, forms, 1), np.tensordot(of_slope, forms, 1) / step
     shifts, mixtures = eigh(-here, slope / (2 * k))
@@ -254,7 +277,7 @@ def _ritz(pencil: Pencil, k: float, x: Array) -> tuple[Array, list[Cauchy]]:
 def _polished(pencil: Pencil, guesses: Array) -> list[_Mode]:
     """Return a cluster's wavenumbers and modes. Those that are equal share one solve."""
     found: list[_Mode] = []
-    k, extent = float(guesses.mean()), pencil.faces.extent
+    k, extent = float(guesses.mean()), pencil.extent
     step = _STEP * min(k, 1 / extent)
     close = max(pencil.tol / (3 + k * extent), 2e-14) * k
     turns = 0
@@ -276,9 +299,9 @@ def _polished(pencil: Pencil, guesses: Array) -> list[_Mode]:
 
 def _judged(pencil: Pencil, mode: _Mode) -> Found:
     """Return a mode with its error, as `estimate` finds that of a solve."""
-    faces, scale = pencil.faces, np.sqrt(pencil.problem.domain.area) / 2
+    faces, scale = pencil.faces, np.sqrt(pencil.bulk.masses.sum()) / 2
     residual = pencil.residual(mode.k, mode.cauchy, False)
-    slow = mode.k * faces.extent < _SLOW
+    slow = mode.k * pencil.extent < _SLOW
     smooth = pencil.residual(mode.k, mode.cauchy, True) if slow else residual
     load = np.zeros(pencil.unknowns.size, complex)
     load[pencil.unknowns.row[0]] = -on_nodes(faces, smooth)
@@ -320,11 +343,11 @@ def _settled(pencil: Pencil, guesses: Array) -> tuple[Pencil, list[Found]]:
 
 
 def lowest_modes(
-    problem: Problem, lowest: float, count: int, tol: float, workers: int
+    problem: Problem, bulk: Bulk, lowest: float, count: int, tol: float, workers: int
 ) -> list[Found]:
     """Return the first modes whose wavenumbers are above `lowest`."""
     found: list[Found] = []
-    for top, clusters in _clusters(problem, lowest, workers) if count else ():
+    for top, clusters in _clusters(problem, bulk, lowest, workers) if count else ():
         pencil = Pencil.up_to(problem, top, tol)
         while clusters and len(found) < count:
             sizes = np.cumsum([0] + [own.size for own in clusters[:-1]])

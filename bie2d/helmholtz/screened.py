@@ -10,8 +10,10 @@ from scipy.special import kv
 from ..formulations.regions.equation import Equation, Record
 from ..formulations.regions.kernels import KernelEquation
 from ..laplace.equation import Laplace
+from ..laplace.rings import LaplaceRings
 from ..support.inputs import Array
 from .equation import Helmholtz
+from .rings import HelmholtzRings
 
 _THIN = 40.0  # |k| times a region's size, from which nodes that follow k cost more than this rule
 # The table of K0 and z K1, by log|z|. Below it they are a logarithm and 1, and above it nothing.
@@ -73,10 +75,12 @@ class Screened(KernelEquation):
         return {"wavenumber": self.wavenumber, "modulus": self.modulus}
 
 
-def equation_for(medium: Helmholtz, across: float) -> Equation:
+def equation_for(medium: Helmholtz, across: float, is_revolved: bool = False) -> Equation:
     """Return the cheapest statement of a medium's equation, in a region of this size."""
     k = medium.wavenumber
     if not k:
-        return Laplace(medium.modulus)
+        return (LaplaceRings if is_revolved else Laplace)(medium.modulus)
     is_thin = not medium.oscillates and abs(k) * across > _THIN
+    if is_revolved:
+        return HelmholtzRings(k, medium.modulus, is_thin)
     return Screened(k, medium.modulus) if is_thin else medium

@@ -16,8 +16,14 @@ from ..summation.boundary import Targets
 from ..support.aliases import Place, Points
 from ..support.inputs import Array, as_points, frozen, numeric
 from .potentials import HelmholtzPotential
+from .rings import far_terms
 
 _AT_ONCE = 2**20  # pairs of angle and node
+
+
+def _far_terms(k: complex, back: Array, at: Targets, value: Array, density: Array) -> Array:
+    terms = density + 1j * k * (back * at.normal).real * value
+    return terms * np.exp(-1j * k * (back * at.z).real) * np.sqrt(1j / (8 * np.pi * k))
 
 
 class ScalarSolution(Solution, HelmholtzPotential):
@@ -131,6 +137,7 @@ class HelmholtzSolution(ScalarSolution):
 
         def free(block: Array) -> Array:
             z = as_points(block)
+            z = np.abs(z.real) + 1j * z.imag if field.faces.is_revolved else z
             return self._typed(known.field("value", Targets.at(z.ravel())).reshape(z.shape))
 
         if hasattr(points, "map_blocks"):  # a Dask array
@@ -140,7 +147,7 @@ class HelmholtzSolution(ScalarSolution):
         return total - free(np.asarray(points))
 
     def far_field(self, angles: ArrayLike) -> Array:
-        """Return F, where the scattered field tends to F exp(ikr) / √r.
+        """Return F, where the scattered field tends to F exp(ikr) / √r; about an axis, over r.
 
         Parameters
         ----------
@@ -181,9 +188,9 @@ class HelmholtzSolution(ScalarSolution):
         found = []
         for own in np.array_split(given.ravel(), 1 + given.size * value.size // _AT_ONCE):
             back = np.exp(-1j * own)[:, None]
-            terms = density + 1j * k * (back * at.normal).real * value
-            found.append(np.sum(terms * np.exp(-1j * k * (back * at.z).real), axis=1))
-        return (np.concatenate(found) * np.sqrt(1j / (8 * np.pi * k))).reshape(given.shape)[()]
+            terms = (far_terms if faces.is_revolved else _far_terms)(k, back, at, value, density)
+            found.append(terms.sum(axis=1))
+        return np.concatenate(found).reshape(given.shape)[()]
 
 
 class Eigenmode(HelmholtzSolution):

@@ -1,4 +1,4 @@
-"""Boundary value problems and eigenvalue problems of Helmholtz's equation."""
+"""Boundary value problems of Helmholtz's equation."""
 
 from __future__ import annotations
 
@@ -13,52 +13,45 @@ from .. import shapes
 from ..conditions.assigning import rims_of
 from ..conditions.base import Conditions
 from ..conditions.walls import Kind, Rim
-from ..formulations.regions.answer import RegionAnswer, Results, lowest_powers
+from ..formulations.regions.answer import RegionAnswer
 from ..formulations.regions.attempt import Attempt
-from ..formulations.regions.equation import Equation, Known, Problem
-from ..formulations.regions.field import Field
-from ..formulations.regions.posing import posed
-from ..formulations.regions.unknowns import Cauchy, fans_in, kinds_by_side
-from ..geometry.curve import path_of
-from ..geometry.domain import Domain, Region, as_domain
+from ..formulations.regions.equation import Equation, Known
+from ..geometry.domain import Domain, Region
 from ..geometry.regions import Part, painted
 from ..laplace import by_regions
 from ..laplace.conditions import Condition
 from ..laplace.equation import Laplace
 from ..laplace.forcing import Forcing
 from ..laplace.posing import Charges, checked_charges
+from ..laplace.rings import RingForcing
 from ..layers.formula import Affine
 from ..solvers.solver import BaseSolver, exclusive
-from ..support.errors import warn
-from ..support.inputs import Array, as_count, as_real
-from ..support.limits import MAX_MODES, MAX_WAVELENGTHS
-from ..support.threads import quiet_blas, worker_count
-from .eigenvalues import Found, Pencil, lowest_modes
+from ..support.inputs import Array
 from .equation import Helmholtz
+from .rings import RingWaves
 from .screened import equation_for
-from .solution import Eigenmode, HelmholtzSolution
+from .solution import HelmholtzSolution
 from .waves import Medium, PlaneWave, Waves, as_wavenumber, require_few_wavelengths
 
 Media: TypeAlias = (
     Iterable[tuple[Part | EllipsisType, Medium]] | Mapping[Part | EllipsisType, Medium]
 )
 
-_FABER_KRAHN = 4.0  # with u = 0 all round, k times the root of the area is at least a disk's 4.26
-_LOWEST = 1e-3  # over the size: the wavenumber from which modes are sought
+LOWEST = 1e-3  # over the size: the wavenumber from which modes are sought
 _SLOW = 0.03  # k times the size, below which a solution may be nearly constant
 _SINGULAR = 1e-12, 1e-8  # the range of a singular value that means an eigenvalue, by the tolerance
 
 
-def _rims(conditions: Any, domain: Domain) -> list[Rim]:
+def rims_for(conditions: Any, domain: Domain, is_revolved: bool) -> list[Rim]:
     if domain.periods:
         raise ValueError("Helmholtz's equation is not solved in periodic domains")
-    rims = rims_of(conditions, domain, Condition)
+    rims = rims_of(conditions, domain, Condition, is_revolved=is_revolved)
     if any(Kind.FLOATING in rim.kinds for rim in rims):
         raise TypeError("the conditions must be Dirichlet, Neumann or Robin, not Conductor")
     return rims
 
 
-def _equation(medium: Any, label: str) -> Helmholtz:
+def equation_of(medium: Any, label: str) -> Helmholtz:
     if not isinstance(medium, Medium):
         raise TypeError(f"{label} must be a helmholtz.Medium, not {type(medium).__name__}")
     return Helmholtz(medium.k, medium.weight)
@@ -80,6 +73,10 @@ def _waves(incident: Any, domain: Domain) -> list[PlaneWave]:
     return waves
 
 
+def _free(equation: Equation) -> type[Waves]:
+    return RingWaves if equation.is_revolved else Waves
+
+
 def _known(
     equation: Equation, waves: Sequence[PlaneWave], points: Array, strengths: Array
 ) -> Known | None:
@@ -87,10 +84,11 @@ def _known(
     if not (waves or points.size):
         return None
     if isinstance(equation, Laplace):
-        return Forcing(equation, np.zeros(2), points, strengths)
+        kind: Any = RingForcing if equation.is_revolved else Forcing
+        return kind(equation, np.zeros(2), points, strengths)
     ways = np.array([[np.cos(wave.angle), np.sin(wave.angle)] for wave in waves]).reshape(-1, 2)
     amplitudes = np.array([wave.amplitude for wave in waves])
-    return Waves(equation, equation.wavenumber * ways, amplitudes, points, strengths)
+    return _free(equation)(equation, equation.wavenumber * ways, amplitudes, points, strengths)
 
 
 def _with_levels(
@@ -103,10 +101,10 @@ def _with_levels(
     faces, none, found = answer.faces, np.zeros(0, complex), list[Known | None]()
     for region, (equation, own) in enumerate(zip(equations, known)):
         level = answer.field.cauchy.value[faces.span(region)].mean()
-        vectors = equation.wavenumber * np.array([[1, 0], [-1, 0]])
-        amplitudes = level / 2 * np.exp(-1j * vectors[:, 0] * faces.centre.real)
+        vectors = equation.wavenumber * np.array([[0, 1], [0, -1]])
+        amplitudes = level / 2 * np.exp(-1j * vectors[:, 1] * faces.centre.imag)
         sources = (own.points, own.strengths) if own else (none, none)
-        found.append(Waves(equation, vectors, amplitudes, *sources))
+        found.append(_free(equation)(equation, vectors, amplitudes, *sources))
     return found
 
 
@@ -123,6 +121,8 @@ class Solver(BaseSolver):
         The most nodes on one curve.
     derivatives
         Whether `tol` is to bound first derivatives too.
+    axisymmetric
+        Whether the domain is turned about the axis x = 0. Totals are then those of the whole turn.
 
     Examples
     --------
@@ -183,9 +183,11 @@ class Solver(BaseSolver):
         """
         domain = self._domain
         background = Helmholtz(as_wavenumber(k, True))
-        rims = _rims(conditions, domain)
+        rims = rims_for(conditions, domain, self._is_revolved)
         waves = _waves(incident, domain)
-        parts, media = painted(materials, domain, background, _equation, "(region, Medium)")
+        if self._is_revolved and any(abs(np.cos(wave.angle)) > 1e-14 for wave in waves):
+            raise ValueError("a wave must come along the axis: use plane_wave(pi / 2), or -pi / 2")
+        parts, media = painted(materials, domain, background, equation_of, "(region, Medium)")
         points, strengths = (np.array(each, complex) for each in checked_charges(charges))
         kinds: list[Any] = list(media)
         if not any(medium.wavenumber for medium in media):
@@ -204,8 +206,8 @@ class Solver(BaseSolver):
         equations, known = [], list[Known | None]()
         for region, zone in enumerate(partition.zone.tolist()):
             z = np.array([graph.chords.start, graph.chords.end])[:, (beside == region).any(axis=1)]
-            across = max(np.ptp(z.real), np.ptp(z.imag))
-            equations.append(equation := equation_for(media[zone], across))
+            across = max(2 * z.real.max() * self._is_revolved, np.ptp(z.real), np.ptp(z.imag))
+            equations.append(equation := equation_for(media[zone], across, self._is_revolved))
             require_few_wavelengths(equation.followed, across)
             own = waves * (region == int(partition.region[0]))
             held = holders == region
@@ -230,7 +232,7 @@ class Solver(BaseSolver):
         x = np.random.default_rng(0).normal(size=factored.system.size) + 0j
         for _ in range(2):
             x = factored.factors.solve(x / np.linalg.norm(x))
-        small = abs(k) * factored.faces.extent < _LOWEST
+        small = abs(k) * factored.faces.extent < LOWEST
         if not small and not np.linalg.norm(x) * np.clip(self._tol, *_SINGULAR) < 1:
             raise ValueError(
                 f"there is no unique solution: k² = {k * k:.12g} (k = {k:.12g}) is an eigenvalue "
@@ -251,6 +253,7 @@ def solve(
     derivatives: bool = False,
     workers: int | None = None,
     progress: bool | None = None,
+    axisymmetric: bool = False,
 ) -> HelmholtzSolution:
     """Solve Δu + k²u = 0, with time going as exp(-iωt).
 
@@ -278,6 +281,8 @@ def solve(
         The number of threads; by default, all cores.
     progress
         Whether to show a progress bar; by default, for long work in a terminal or notebook.
+    axisymmetric
+        Whether the domain is turned about the axis x = 0. Totals are then those of the whole turn.
 
     Returns
     -------
@@ -297,7 +302,9 @@ def solve(
     >>> round(abs(complex(u.far_field(0))), 8)
     1.73530803
     """
-    solver = Solver(domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives)
+    solver = Solver(
+        domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives, axisymmetric=axisymmetric
+    )
     return solver.solve(
         conditions,
         k=k,
@@ -307,130 +314,3 @@ def solve(
         workers=workers,
         progress=progress,
     )
-
-
-def eigenmodes(
-    domain: Region,
-    conditions: Conditions[Condition],
-    count: int,
-    *,
-    tol: float = 1e-12,
-    workers: int | None = None,
-) -> list[Eigenmode]:
-    """Return the lowest modes of -Δu = λu, in order and with their multiplicities.
-
-    Parameters
-    ----------
-    domain
-        A Domain, or a Curve for its inside.
-    conditions
-        `Dirichlet`, `Neumann` or `Robin` for the total field, given as for `laplace.solve`.
-    count
-        How many modes.
-    tol
-        The error to aim for, relative to the solution's size.
-    workers
-        The number of threads; by default, all cores.
-
-    Returns
-    -------
-    list of Eigenmode
-        They are real and orthonormal.
-
-    Raises
-    ------
-    ValueError
-        If the domain is unbounded, or a condition has data other than 0.
-
-    Examples
-    --------
-    >>> from bie2d import helmholtz, shapes
-    >>> modes = helmholtz.eigenmodes(shapes.circle(), helmholtz.Dirichlet(0), 3)
-    >>> [round(mode.eigenvalue, 8) for mode in modes]
-    [5.78318596, 14.68197064, 14.68197064]
-    """
-    domain = as_domain(domain)
-    count = as_count(count, "count")
-    threads = worker_count(workers)
-    if not domain.bounded:
-        raise ValueError("eigenmodes need a bounded domain, and this one is unbounded or periodic")
-    if count > MAX_MODES or not as_real(tol, "tol", positive=True) < 1:
-        raise ValueError(f"count must be at most {MAX_MODES:,}, and tol below 1")
-    rims = _rims(conditions, domain)
-    _require_within_reach(domain, rims, count)
-    aim = float(np.clip(tol, 1e-14, 1e-6))
-    _, paths, partition, features = posed(domain, rims, tol)
-    none, k = [None] * partition.zone.size, 1 / np.sqrt(domain.area)
-    problem = Problem(domain, paths, partition, rims, [Helmholtz(k)] * len(none), none, features)
-    coarse = Pencil.up_to(problem, k, 1e-4)
-    stiffness = _stiffness(coarse)
-    modes = [_level(coarse, region, tol) for region in np.flatnonzero(stiffness == 0).tolist()]
-    softest = np.sqrt(stiffness[stiffness > 0].min(initial=np.inf) / domain.area)
-    lowest = min(_LOWEST / coarse.faces.extent, softest / 3)
-    if all(wall.kind is Kind.FIXED for rim in rims for wall in rim.walls):
-        lowest = _FABER_KRAHN / np.sqrt(domain.area)
-    with quiet_blas:
-        found = lowest_modes(problem, lowest, max(count - len(modes), 0), aim, threads)
-    modes += [_mode(problem, each, none, tol) for each in found]
-    worst = max(mode.error_estimate for mode in modes)
-    if worst > tol:
-        warn(f"the modes reached an error of {worst:.1e}, not tol={tol:g}; loosen tol")
-    return modes[:count]
-
-
-def _require_within_reach(domain: Domain, rims: Sequence[Rim], count: int) -> None:
-    """Refuse modes that Weyl's law puts past the limit, before any are sought."""
-    length = sum(
-        edge.length * (2 - path_of(curve).closed) * (-1 if wall.kind is Kind.FIXED else 1)
-        for curve, rim in zip(domain.curves, rims)
-        for edge, wall in zip(curve.edges, (rim.walls[k] for k in rim.of_edge))
-    )
-    area = domain.area
-    k = (np.sqrt(length**2 + 16 * np.pi * area * count) - length) / (2 * area)
-    across = 2 * max(path_of(curve).extent for curve in domain.curves)
-    if (waves := k * across / (2 * np.pi)) > MAX_WAVELENGTHS:
-        raise ValueError(
-            f"mode {count:,} is about {waves:,.0f} wavelengths across this shape, and the limit is "
-            f"{MAX_WAVELENGTHS}; ask for fewer modes, or take a shorter part"
-        )
-
-
-def _stiffness(pencil: Pencil) -> Array:
-    """Return for each region the integral of Robin's a / b, which is infinite for a value."""
-    unknowns, faces = pencil.unknowns, pencil.faces
-    if any(own.any() for own in unknowns.data):
-        raise ValueError("eigenmodes need conditions with data of 0, such as Dirichlet(0)")
-    value, density = unknowns.of_value[0], unknowns.of_density[0]
-    with np.errstate(all="ignore"):
-        ratios = np.where(value == 0, np.inf, -density / value)
-    if ratios.imag.any() or (ratios.real < 0).any():
-        raise ValueError("eigenmodes need Robin's a / b to be real and not negative")
-    return np.add.reduceat(ratios.real, faces.all.first[faces.first_face[:-1]])
-
-
-def _level(pencil: Pencil, region: int, tol: float) -> Eigenmode:
-    """Return the constant mode of a region that nothing holds."""
-    faces = pencil.faces_at(pencil.problem.equations[0].wavenumber.real, False)
-    area = faces.partition.graph.cell_areas[faces.partition.region == region].sum()
-    known = list[Waves | None]([None] * len(faces.equations))
-    none = np.zeros(0, complex)
-    known[region] = Waves(Helmholtz(), np.zeros((1, 2)), np.array([area**-0.5]), none, none)
-    zero = Cauchy(*np.zeros((2, faces.all.size), complex))
-    return _mode(
-        pencil.problem, Found(0.0, faces, zero, zero, zero.value.real, [], 0.0), known, tol
-    )
-
-
-def _mode(problem: Problem, found: Found, known: Sequence[Waves | None], tol: float) -> Eigenmode:
-    domain = problem.domain
-    faces, count = found.faces, len(domain.curves)
-    sign = np.sign((found.cauchy.value - found.cauchy.density).real.sum()) or 1.0
-    cauchy, companion = (Cauchy(*np.multiply(sign, own)) for own in (found.cauchy, found.companion))
-    size = 2 / np.sqrt(domain.area)
-    amplitudes = np.zeros((len(known), 0), complex)
-    field = Field(faces, known, cauchy, companion, amplitudes, 0j, found.error, size)
-    field.misses = found.ripples
-    powers, loaded = lowest_powers(faces, fans_in(problem)), np.zeros(faces.link.size, bool)
-    motions = np.full(count, np.nan + 0j), np.full(count, np.nan)
-    results = Results(*motions, 0j, powers, loaded, [], kinds_by_side(problem))
-    return Eigenmode(RegionAnswer(domain, field, results, Affine(), tol), found.k**2)

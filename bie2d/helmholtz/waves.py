@@ -128,15 +128,17 @@ class Waves:
         waves = np.exp(1j * self.vectors @ np.array([at.z.real, at.z.imag]))
         if name == "flux":
             waves *= 1j * self.vectors @ np.array([at.normal.real, at.normal.imag])
-        found, zero = self.amplitudes @ waves, 0 * self.points
-        if self.points.size:
-            k, flux = self.equation.wavenumber, name == "flux"
-            rows = Rows(at.z, at.rest, at.normal, at.normal)
-            columns = Columns(self.points, zero, zero, zero, self.strengths)
-            own = entries_of(rows, columns, Wave(k, 1 / abs(k), not flux, flux), WHOLE, summed=True)
-            own[np.isin(at.z, self.points)] = np.nan
-            found = found + (own if k.real or self.strengths.imag.any() else own.real)
-        return found
+        found = self.amplitudes @ waves
+        return found + self.of_sources(name, at) if self.points.size else found
+
+    def of_sources(self, name: str, at: Targets) -> Array:
+        """Return the value or the flux of the point sources."""
+        k, flux, zero = self.equation.wavenumber, name == "flux", 0 * self.points
+        rows = Rows(at.z, at.rest, at.normal, at.normal)
+        columns = Columns(self.points, zero, zero, zero, self.strengths)
+        own = entries_of(rows, columns, Wave(k, 1 / abs(k), not flux, flux), WHOLE, summed=True)
+        own[np.isin(at.z, self.points)] = np.nan
+        return own if k.real or self.strengths.imag.any() else own.real
 
     def record(self) -> Record:
         return {name: own for name, own in vars(self).items() if name != "equation"}

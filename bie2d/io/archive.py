@@ -8,24 +8,31 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..elasticity.materials import Elastic
+from ..elasticity.materials import Elastic, ElasticRings
 from ..elasticity.solution import ElasticSolution
+from ..elasticity.varying import Varying
 from ..formulations.regions.goursat import Goursat, Loading
+from ..formulations.regions.kelvin import Kelvin, RingLoading
 from ..formulations.second_kind.answer import SecondKindAnswer
 from ..helmholtz.equation import Helmholtz
+from ..helmholtz.rings import HelmholtzRings, RingWaves
 from ..helmholtz.screened import Screened
 from ..helmholtz.solution import Eigenmode, HelmholtzSolution
 from ..helmholtz.waves import Waves
 from ..laplace.equation import Laplace
 from ..laplace.forcing import Forcing
+from ..laplace.rings import LaplaceRings, RingForcing
 from ..laplace.solution import LaplaceSolution
 from ..laplace.solving import solved_again as laplace_again
+from ..magnetics.equation import Azimuthal
+from ..magnetics.solution import MagneticSolution
+from ..magnetics.sources import Sources
 from ..solvers.solution import answer_of
 from ..stokes.solution import StokesSolution
 from ..stokes.solving import solved_again as stokes_again
+from ..support.files import PathLike, replacing
 from ..support.inputs import Array
 from ..support.limits import available_memory
-from .files import PathLike, replacing
 from .schema import flattened, record_of
 from .stored_layers import layer_arrays, migrated, stored_solved
 from .stored_regions import answer_record, stored_answer
@@ -33,7 +40,9 @@ from .stored_regions import answer_record, stored_answer
 FORMAT = "bie2d solution"
 FORMAT_VERSION = 4
 
-AnySolution: TypeAlias = LaplaceSolution | StokesSolution | ElasticSolution | HelmholtzSolution
+AnySolution: TypeAlias = (
+    LaplaceSolution | StokesSolution | ElasticSolution | HelmholtzSolution | MagneticSolution
+)
 # By the name that a file has: the solution's class, and those that version 3 implies in a region.
 _EQUATIONS: dict[str, tuple[Any, list[str]]] = {
     "laplace": (LaplaceSolution, ["Laplace", "Forcing"]),
@@ -41,8 +50,14 @@ _EQUATIONS: dict[str, tuple[Any, list[str]]] = {
     "elasticity": (ElasticSolution, ["Elastic", "Loading"]),
     "eigenmode": (Eigenmode, ["Helmholtz", "Waves"]),
     "helmholtz": (HelmholtzSolution, ["Helmholtz", "Waves"]),
+    "magnetics": (MagneticSolution, []),
 }
-_OF_REGIONS = Laplace, Goursat, Elastic, Helmholtz, Screened, Forcing, Loading, Waves
+_OF_REGIONS = (
+    *(Laplace, Forcing, LaplaceRings, RingForcing),
+    *(Goursat, Elastic, Loading, Kelvin, ElasticRings, RingLoading, Varying),
+    *(Helmholtz, Screened, Waves, HelmholtzRings, RingWaves),
+    *(Azimuthal, Sources),
+)
 
 
 def save(solution: AnySolution, path: PathLike) -> None:

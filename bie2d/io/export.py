@@ -18,8 +18,8 @@ from ..results.profiles import profile
 from ..results.sampling import Probe
 from ..results.triangles import triangles_of
 from ..solvers.solution import Solution
+from ..support.files import PathLike, replacing
 from ..support.inputs import Array, as_count
-from .files import PathLike, replacing
 
 SUFFIXES = ".vtu", ".csv"
 _TRIANGLE = 5  # in VTK's numbers

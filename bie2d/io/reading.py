@@ -17,6 +17,7 @@ from ..layers.samples import Sampled
 from ..paths.loop import Loop
 from ..support.aliases import Columns, Periods
 from ..support.errors import GeometryError, GeometryNotice, listing, warn
+from ..support.files import PathLike, decode, read_bytes
 from ..support.inputs import Array, as_real
 from . import meshes
 from .drawings import images, layouts
@@ -24,7 +25,6 @@ from .drawings.dxf import BINARY_MARK, outlines_of_dxf
 from .drawings.faces import domain_of_faces
 from .drawings.features import WKT_START, outlines_of_geojson, outlines_of_wkt
 from .drawings.strokes import Choice, Sketch
-from .files import PathLike, decode, read_bytes
 from .tables import binary
 from .tables.binary import cells_of
 from .tables.point_lists import outlines_of_table

@@ -1,6 +1,6 @@
 """A solution by regions as a record, field by field. See docs/files.md."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -111,6 +111,11 @@ def _domain(record: Record) -> Domain:
     return domain
 
 
+def _with_answer(record: Record, change: Callable[[Any], Any]) -> Record:
+    """Return the record of a known field, with the solution that it may stand on changed."""
+    return record | {"answer": change(record["answer"])} if record.get("answer") else record
+
+
 def answer_record(answer: RegionAnswer) -> Record:
     """Return all that a solution by regions holds."""
     field, faces, partition = answer.field, answer.faces, answer.faces.partition
@@ -129,7 +134,7 @@ def answer_record(answer: RegionAnswer) -> Record:
         "links": links,
         "cell": _fields(partition.cell, _CELL),
         "equations": [equation.record() for equation in faces.equations],
-        "known": [known and known.record() for known in field.known],
+        "known": [known and _with_answer(known.record(), answer_record) for known in field.known],
         "classes": [
             [type(own).__name__ if own else None for own in pair]
             for pair in zip(faces.equations, field.known)
@@ -184,7 +189,10 @@ def stored_answer(record: Record, classes: Mapping[str, Any]) -> RegionAnswer:
         record["classes"], record["equations"], record["known"], strict=True
     ):
         equations.append(classes[names[0]](**own))
+        if field_record:
+            field_record = _with_answer(field_record, lambda own: stored_answer(own, classes))
         known.append(field_record and classes[names[1]].of_record(equations[-1], field_record))
+    partition = partition._replace(is_revolved=equations[0].is_revolved)
     if "extent" not in record:
         record = _of_version_3(record, partition)
     require(0 < record["extent"] < np.inf)

@@ -26,6 +26,8 @@ from .equation import Laplace
 from .forcing import Forcing
 from .materials import Medium
 from .particular import Particular, narrow_support, particular_of
+from .ring_series import ring_series
+from .rings import LaplaceRings, RingForcing
 
 
 class Contents(NamedTuple):
@@ -38,17 +40,21 @@ class Contents(NamedTuple):
     charges: Array = np.zeros(0)
     contacts: Sequence[Path] = ()
     resistances: Sequence[float] = ()
+    sheets: Sequence[tuple[Path, Any]] = ()  # with their densities
     support: Curve | None = None  # outside which the source is 0
 
 
-def with_support(contents: Contents, domain: Domain) -> Contents:
+def with_support(contents: Contents, domain: Domain, is_revolved: bool) -> Contents:
     """Give a narrow source regions of its own, within a path that has no resistance."""
     if not (callable(contents.source) and domain.bounded):
         return contents
-    corners = narrow_support(contents.source, path_of(domain.curves[0]).polygon(1e-4))
+    ring = path_of(domain.curves[0]).polygon(1e-4)
+    ring = np.maximum(ring.real, 0) + 1j * ring.imag if is_revolved else ring
+    corners = narrow_support(contents.source, ring)
     if corners is None or outer_signs(domain).count(1) > 1:
         return contents
     low, high = corners
+    low = complex(max(low.real, 0), low.imag) if is_revolved else low
     box = Curve.polygon([low, complex(high.real, low.imag), high, complex(low.real, high.imag)])
     paths = [path_of(box), *contents.contacts]
     resistances = [0.0, *contents.resistances]
@@ -74,6 +80,7 @@ def known_fields(
     beside = partition.region[graph.cell].reshape(-1, 2)[graph.chords.arc]
     for region, zone in enumerate(partition.zone.tolist()):
         equation, own = contents.media[zone]
+        equation = _revolved(equation) if partition.is_revolved else equation
         common = contents.source
         chosen = (beside == region).any(axis=1)
         if contents.support:
@@ -89,9 +96,7 @@ def known_fields(
                 "curve, a laplace.Material with that source, or charges="
             )
         if sources:
-            z = np.append(graph.chords.start[chosen], graph.chords.end[chosen])
-            sag = np.tile(graph.chords.sag[chosen], 2)
-            ring = equation.isotropic((z + np.outer([1, 1j, -1, -1j], sag / 1.5)).ravel())
+            ring = equation.isotropic(partition.hull(region))
             particular, missed = _particular(sources, equation, ring, tol)
             error = max(error, missed)
         gradient = gradient_of(far) * (region == unbounded)
@@ -99,21 +104,39 @@ def known_fields(
         equations.append(equation)
         forced = particular or held.any() or gradient.any()
         strengths = contents.charges[held] / equation.modulus
+        kind: Any = RingForcing if partition.is_revolved else Forcing
         fields.append(
-            Forcing(equation, gradient, points[held], strengths, particular) if forced else None
+            kind(equation, gradient, points[held], strengths, particular) if forced else None
         )
     return equations, fields, complex(contents.charges[holders == unbounded].sum()), error
 
 
+def _revolved(equation: Laplace) -> Laplace:
+    if equation.skew.imag:
+        raise ValueError("about an axis a matrix k must be diagonal: radial, and along the axis")
+    return LaplaceRings(equation.modulus, equation.skew)
+
+
 def holders_of(partition: Partition, points: Array, given: Array) -> Array:
     """Return the region of each charge. `given` are its places before folding into a cell."""
-    graph = partition.graph
-    found = graph.locate(points)
-    holders = partition.region[graph.cell[found.side]]
-    for k in np.flatnonzero(found.on_edge | (holders < 0))[:1]:
-        where = "on a boundary or an interface" if found.on_edge[k] else "outside the domain"
+    holders, on_edge = partition.regions_at(points)
+    is_beyond = (points.real < 0) & partition.is_revolved
+    for k in np.flatnonzero(on_edge | (holders < 0) | is_beyond)[:1]:
+        where = "on a boundary or an interface" if on_edge[k] else "outside the domain"
+        where = "on the wrong side of the axis" if is_beyond[k] else where
         raise ValueError(f"charge {k} at {place(given[k])} is {where}; move it into the domain")
     return holders
+
+
+def require_sheets_inside(partition: Partition, count: int) -> None:
+    """Refuse a sheet, among the first paths, that has no part off the boundary."""
+    inside = {k for link in partition.links if not link.origin for k in link.lines}
+    for link in partition.links:
+        if link.origin and link.lines and link.lines[0] < count:
+            z = partition.graph.edges[link.sides[0] // 2].at(np.array([0.5]))[0]
+            raise ValueError(f"a sheet lies on the boundary at {place(z)}; there use Neumann")
+    if not inside.issuperset(range(count)):
+        raise ValueError("a sheet lies outside the domain, or on its axis; move it inside")
 
 
 def _reaches_lid(partition: Partition, region: int) -> bool:
@@ -124,8 +147,9 @@ def _reaches_lid(partition: Partition, region: int) -> bool:
 def _particular(
     sources: list[Any], equation: Laplace, ring: Array, tol: float
 ) -> tuple[Particular, float]:
+    fit: Any = ring_series if equation.is_revolved else particular_of
     if not any(map(callable, sources)):
-        return particular_of(sum(sources) / equation.modulus, ring, tol)
+        return fit(sum(sources) / equation.modulus, ring, tol)
 
     def summed(p: Position) -> Array:
         drawn = points_at(Laplace(skew=-equation.skew).isotropic(p.z))
@@ -134,7 +158,7 @@ def _particular(
         )
         return sum(each, np.zeros(p.z.size)) / equation.modulus
 
-    return particular_of(summed, ring, tol)
+    return fit(summed, ring, tol)
 
 
 def lids_of(

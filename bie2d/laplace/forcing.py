@@ -21,6 +21,10 @@ class Forcing:
     strengths: Array
     particular: Particular | None = None
 
+    @property
+    def is_source(self) -> bool:
+        return self.particular is not None
+
     def field(self, name: str, at: Targets) -> Array:
         equation = self.equation
         if name == "flux":

@@ -22,6 +22,7 @@ from .by_regions import gradient_of
 from .equation import Laplace
 from .forcing import Forcing
 from .particular import Particular, particular_of
+from .ring_series import ring_series
 
 _ROUNDING = 4 * EPS  # of the terms of a sum, which cancel where a domain is thin
 
@@ -45,6 +46,7 @@ class _Part:
         self.z = equation.isotropic(z)
         self.normal = -1j * equation.isotropic(1j * normal)
         self.level = np.average(value, weights=np.abs(normal))
+        self.level *= not (self.is_unbounded and answer.is_revolved)
         self.value = value - self.level
         self.points, self.strengths = (known.points, known.strengths) if known else (z[:0], z[:0])
         if part is not None and self.points.size:
@@ -62,7 +64,7 @@ class _Part:
         if self.particular:
             value = value - self.particular.at(self.z)
             density = density - self.outwards(self.particular)
-            total = w.antiderivative(self.particular, self.z) @ self.normal.real
+            total = w.enclosed(self.particular, self.z, self.normal)
         total += (
             test @ density
             - slope @ value
@@ -102,7 +104,8 @@ def integral(
         ):
             raise ValueError("the integral of u needs a bounded domain")
 
-        w = particular_of(1.0 if weight is None else weight, part.z, answer.tol, "the weight")[0]
+        fit: Any = ring_series if answer.is_revolved else particular_of
+        w = fit(1.0 if weight is None else weight, part.z, answer.tol, "the weight")[0]
         own, area, missed, lost = part.weighted(w)
         rounding += lost
         if parts[0] is None and answer.given.periods:
@@ -128,10 +131,12 @@ def energy(answer: RegionAnswer, parts: Sequence[Domain | None]) -> complex:
     error = 0j
     size = 0.0
     rounding = 0.0
-    density, faces = answer.field.total.density, answer.faces
+    faces, turn = answer.faces, answer.turn(answer.faces.all.z)
+    density = answer.field.total.density * turn
     for part in found:
         leaks = (
             part.is_unbounded
+            and not answer.is_revolved
             and abs(part.flux.sum()) > max(1e-9, 30 * answer.error_estimate) * np.abs(density).sum()
         )
         known = answer.field.known[faces.unbounded] if part.is_unbounded else None
@@ -148,10 +153,12 @@ def energy(answer: RegionAnswer, parts: Sequence[Domain | None]) -> complex:
         total, size = total + own, size + abs(own)
     if parts[0] is None and not any(part.particular for part in found):
         # Interfaces cancel, and in a good conductor their errors would dwarf the energy.
-        own = np.isin(faces.side, list(answer.results.kinds))[faces.all.face]
+        on_line = [faces.partition.links[link].contact >= 0 for link in faces.link.tolist()]
+        own = (np.isin(faces.side, list(answer.results.kinds)) | on_line)[faces.all.face]
         value = (answer.field.total.value[own] - found[0].level).conj()
         total = value @ density[own]
-        error = value @ answer.errors.density[own] + answer.errors.value[own].conj() @ density[own]
+        error = value @ (turn * answer.errors.density)[own]
+        error += answer.errors.value[own].conj() @ density[own]
         size = abs(total)
         terms = np.abs(value) @ np.abs(density[own])
     else:

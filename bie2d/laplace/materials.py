@@ -11,13 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..conditions.base import ByPlace
-from ..geometry.curve import Curve, path_of
 from ..geometry.domain import Domain
-from ..geometry.regions import Part, painted, pairs_of
+from ..geometry.regions import Line, Part, painted
 from ..layers.data import Function
-from ..paths.chain import Chain, Path
-from ..paths.edge import Edge
-from ..support.errors import listing
 from ..support.inputs import EPS, as_number, as_real, numeric
 from .equation import Laplace
 
@@ -57,7 +53,8 @@ Materials: TypeAlias = (
     | Mapping[Part | EllipsisType, Filling]
     | ByPlace[Filling]
 )
-Contacts: TypeAlias = Iterable[tuple[Curve | Edge | str, float]] | ByPlace[float]
+Contacts: TypeAlias = Iterable[tuple[Line, float]] | ByPlace[float]
+Sheets: TypeAlias = Iterable[tuple[Line, Function]] | ByPlace[Function]
 Medium = tuple[Laplace, Any]  # an equation, and a source or None
 
 
@@ -96,45 +93,14 @@ def checked_materials(given: object, domain: Domain) -> tuple[list[Domain], list
     return painted(given, domain, (Laplace(), None), _medium, "(region, k)")
 
 
-def checked_contacts(given: object, shapes: Iterable[Domain]) -> tuple[list[Path], list[float]]:
-    """Return the paths and their resistances. A name is looked for on the curves of the shapes."""
-    paths: list[Path] = []
-    resistances = []
-    curves = [curve for shape in shapes for curve in shape.curves]
-    for index, (path, value) in enumerate(pairs_of(given, "contacts", "(path, resistance)")):
-        resistance = as_real(value, f"the resistance of contact {index}")
-        if resistance < 0:
-            raise ValueError(
-                f"the resistance of contact {index} must not be negative, but is {value!r}"
-            )
-        if isinstance(path, str):
-            own = _named(path, curves)
-        elif isinstance(path, Curve | Edge):
-            own = [path_of(path) if isinstance(path, Curve) else Chain([path], closed=False)]
-        else:
-            raise TypeError(
-                f"the path of contact {index} must be a Curve, a Slit or an edge's name"
-            )
-        paths += own
-        resistances += [resistance] * len(own)
-    return paths, resistances
-
-
-def _named(name: str, curves: list[Curve]) -> list[Path]:
-    found: list[Path] = []
-    known = []
-    for curve in curves:
-        path = path_of(curve)
-        edges = path.edges if isinstance(path, Chain) else ()
-        found += [
-            Chain([edge], closed=edge.start == edge.end) for edge in edges if edge.name == name
-        ]
-        found += [path] * (not edges and curve._name == name)
-        known += [edge.name for edge in edges] + [curve._name]
-    if not found:
-        names = [each for each in known if each is not None]
-        advice = (
-            f"the names are {listing(names)}" if names else "no edge has a name, so give a Slit"
-        )
-        raise ValueError(f"no edge is named {name!r}; {advice}")
+def resistance(value: Any, label: str) -> float:
+    """Return that of a contact."""
+    found = as_real(value, f"the resistance of {label}")
+    if found < 0:
+        raise ValueError(f"the resistance of {label} must not be negative, but is {value!r}")
     return found
+
+
+def density(value: Any, label: str) -> Any:
+    """Return that of a sheet."""
+    return value if callable(value) else as_number(value, f"the density of {label}")

@@ -6,7 +6,7 @@ accurate as f is smooth. The equation is then a division, mode by mode.
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +58,10 @@ class Particular(NamedTuple):
         """Return the solution for the conjugate source."""
         return self._replace(mean=np.conj(self.mean), modes=self.modes[::-1, ::-1].conj())
 
+    def enclosed(self, weight: "Particular", z: Array, normal: Array) -> complex:
+        """Return the integral of f times another solution, within points with weighted normals."""
+        return complex(self.antiderivative(weight, z) @ normal.real)
+
     def antiderivative(self, weight: "Particular | Callable[[Array], Array]", z: Array) -> Array:
         """Return the integral along x of f times a polynomial, or times another such solution."""
         from scipy.fft import dctn
@@ -88,7 +92,7 @@ class Particular(NamedTuple):
 
 
 @lru_cache(len(_TOPS))
-def _extension(top: int) -> tuple[Array, Array, Array, Array]:
+def extension(top: int) -> tuple[Array, Array, Array, Array]:
     """Return sample points on [-1, 1], and the singular value decomposition of the waves there."""
     x = np.cos(np.pi * (np.arange(4 * top) + 0.5) / (4 * top))
     waves = np.exp(0.5j * np.pi * np.outer(x, np.arange(-top, top + 1)))
@@ -113,6 +117,40 @@ def narrow_support(source: Function, ring: Array) -> tuple[complex, complex] | N
     return found
 
 
+def box_about(ring: Array) -> tuple[complex, complex]:
+    """Return the centre of the box about some points, and half its diagonal."""
+    low, high = (complex(pick(ring.real), pick(ring.imag)) for pick in (np.min, np.max))
+    return (low + high) / 2, (high - low) / 2
+
+
+def lattice_on(centre: complex, half: complex) -> Array:
+    """Return the points at which a function is probed."""
+    lattice = (np.arange(_SCAN) + 0.4687) * (2 / _SCAN) - 1
+    return centre + half.real * lattice[:, None] + 1j * half.imag * lattice
+
+
+def sampled(source: Function, z: Array, name: str) -> Array:
+    """Return a source at points of its box."""
+    given = source(points_at(z.ravel())) if callable(source) else source
+    values = np.broadcast_to(values_from(given, z.size, 1, name), z.size)
+    for bad in z.ravel()[~np.isfinite(values)][:1]:
+        raise ValueError(
+            f"{name} is NaN or infinite at {place(bad)}; it must be finite and smooth on "
+            "the whole box about the domain, holes included. For a point source use charges="
+        )
+    return values.reshape(z.shape)
+
+
+def notice_fit(name: str, error: float, allowed: float) -> None:
+    """Warn of a source that its series does not resolve."""
+    if error > allowed:
+        warn(
+            f"{name} is resolved only to {error:.0e} of its size on the box about the "
+            "domain, and the solution may be off by as much, or by far more if it has narrow "
+            "peaks; it must be smooth on all of that box, so give each peak a region of its own"
+        )
+
+
 def particular_of(
     source: Function, ring: Array, tol: float, name: str = "the source"
 ) -> tuple[Particular, float]:
@@ -120,27 +158,15 @@ def particular_of(
 
     A function is probed on a lattice so fine that a peak `_NARROWEST` of the box wide shows.
     """
-    low, high = (complex(pick(ring.real), pick(ring.imag)) for pick in (np.min, np.max))
-    centre, half = (low + high) / 2, (high - low) / 2
-
-    def sample(z: Array) -> Array:
-        given = source(points_at(z.ravel())) if callable(source) else source
-        values = np.broadcast_to(values_from(given, z.size, 1, name), z.size)
-        for bad in z.ravel()[~np.isfinite(values)][:1]:
-            raise ValueError(
-                f"{name} is NaN or infinite at {place(bad)}; it must be finite and smooth on "
-                "the whole box about the domain, holes included. For a point source use charges="
-            )
-        return values.reshape(z.shape)
-
+    centre, half = box_about(ring)
+    sample = partial(sampled, source, name=name)
     if not callable(source):
         return Particular(
             centre, half, sample(np.array([centre]))[0], np.zeros((1, 1), complex)
         ), 0.0
     probes = np.random.default_rng(0).uniform(-1, 1, (2, 4000))
     probes = centre + half.real * probes[0] + 1j * half.imag * probes[1]
-    lattice = (np.arange(_SCAN) + 0.4687) * (2 / _SCAN) - 1
-    scanned = centre + half.real * lattice[:, None] + 1j * half.imag * lattice
+    scanned = lattice_on(centre, half)
     seen = sample(scanned)
     rough = np.abs(np.diff(np.diff(seen, 4, axis=0), 4, axis=1))
     peaks = [rough.argmax()]
@@ -156,7 +182,7 @@ def particular_of(
         )
     enough = max(_RESOLVED, tol / 100, 100 * EPS * abs(centre) / abs(half))
     for top in _TOPS:
-        x, left, strengths, right = _extension(top)
+        x, left, strengths, right = extension(top)
         values = sample(centre + half.real * x[:, None] + 1j * half.imag * x)
         mean, both = values.mean(), np.outer(strengths, strengths)
         weights = left.conj().T @ (values - mean) @ left.conj()
@@ -175,10 +201,5 @@ def particular_of(
         if error <= enough:
             break
     assert best is not None
-    if best[0] > max(10 * tol, enough):
-        warn(
-            f"{name} is resolved only to {best[0]:.0e} of its size on the box about the "
-            "domain, and the solution may be off by as much, or by far more if it has narrow "
-            "peaks; it must be smooth on all of that box, so give each peak a region of its own"
-        )
+    notice_fit(name, best[0], max(10 * tol, enough))
     return best[1], best[0]

@@ -323,7 +323,9 @@ class LaplaceSolution(Solution, LaplacePotential):
     @cached_property
     def _conjugates(self) -> list[tuple[complex, LaplacePotential, Quantity, complex]]:
         if not self._is_harmonic:
-            raise ValueError("with sources or materials, u has no harmonic conjugate")
+            raise ValueError(
+                "with sources or materials, or about an axis, u has no harmonic conjugate"
+            )
         parts: list[tuple[complex, Any, Quantity]] = []
         if isinstance(self._answer, RegionAnswer) or self._answer.given.periods:
             parts.append((1, conjugate_stream(self._answer.by_regions()), QUANTITIES["value"]))
@@ -345,7 +347,8 @@ class LaplaceSolution(Solution, LaplacePotential):
         if isinstance(answer, RegionAnswer):
             equations = set(answer.faces.equations)
             sourced = any(getattr(known, "particular", None) for known in answer.field.known)
-            return len(equations) == 1 and not (equations.pop().skew or sourced)
+            is_plain = not (sourced or answer.is_revolved)
+            return len(equations) == 1 and is_plain and not equations.pop().skew
         setting = answer.solved.layers.setting
         forced = setting and setting.background and setting.background.particular
         return not (forced or answer.solved.layout.media.size > 2)

@@ -20,7 +20,7 @@ from ..geometry.curve import curve_list, path_of
 from ..geometry.domain import Curves, Domain, Region, needs_graph
 from ..geometry.layout import Layout
 from ..geometry.materials import Zones
-from ..geometry.regions import pairs_of
+from ..geometry.regions import along_lines, pairs_of
 from ..laplace.posing import Charges, Circulation
 from ..layers.data import ComplexDataError, Function
 from ..layers.formula import Affine
@@ -33,7 +33,15 @@ from .by_regions import Contents
 from .conditions import Condition, Dirichlet
 from .equation import Laplace
 from .kernels import COMPLEX_KERNELS, KERNELS
-from .materials import Contacts, Materials, checked_contacts, checked_materials, checked_source
+from .materials import (
+    Contacts,
+    Materials,
+    Sheets,
+    checked_materials,
+    checked_source,
+    density,
+    resistance,
+)
 from .particular import particular_of
 from .posing import (
     Arrangement,
@@ -60,6 +68,8 @@ class Solver(BaseSolver):
         The most nodes on a curve; by default, 65,536 on each edge.
     derivatives
         Whether `tol` also bounds derivatives, away from singular corners.
+    axisymmetric
+        Whether the domain is turned about the axis x = 0. Totals are then those of the whole turn.
 
     Raises
     ------
@@ -88,6 +98,7 @@ class Solver(BaseSolver):
         materials: Materials = (),
         circulation: Circulation | None = None,
         contacts: Contacts = (),
+        sheets: Sheets = (),
         workers: int | None = None,
         progress: bool | None = None,
     ) -> LaplaceSolution:
@@ -113,13 +124,16 @@ class Solver(BaseSolver):
         materials
             Pairs (region, k), or a dict. A region is a Curve, a Domain, a name, a point in it, or
             `...` for the rest, where k is otherwise 1. k may be a `Material`. Later ones cover
-            earlier             ones.
+            earlier ones.
         circulation
             By curve, anticlockwise: a number, or "kutta" for smooth flow off the sharpest corner.
             All conditions must be Neumann.
         contacts
             Pairs (path, resistance). Across a Curve, a Slit or the edges of a name, u jumps by the
             resistance times the flux density.
+        sheets
+            Pairs (path, density): a source on each unit of length of such a path. The density is a
+            number, or a function of `p`.
         workers
             The number of threads; by default, all cores.
         progress
@@ -150,19 +164,26 @@ class Solver(BaseSolver):
             raise ValueError("far_gradient and total_flux need an unbounded domain; leave them out")
         if total and (len(domain.periods or ()) == 2 or domain.floor or domain.ceiling):
             raise ValueError("a periodic field has no net flux; leave total_flux out")
-        rims = with_circulation(
-            rims_of(conditions, domain, Condition), circulation, domain, far.across
-        )
+        if self._is_revolved:
+            _require_revolvable(far, total, circulation)
+        rims = rims_of(conditions, domain, Condition, is_revolved=self._is_revolved)
+        rims = with_circulation(rims, circulation, domain, far.across)
         points, amounts = checked_charges(charges)
         shapes, media = checked_materials(materials, domain)
-        paths = (
-            checked_contacts(contacts, [domain, *domain.regions, *shapes]) if contacts else ([], [])
-        )
+        named = [domain, *domain.regions, *shapes] if contacts or sheets else []
+        paths = along_lines(contacts, named, resistance, "contact", "(path, resistance)")
+        sourced = list(zip(*along_lines(sheets, named, density, "sheet", "(path, density)")))
         contents = Contents(
-            shapes, media, checked_source(source), np.array(points, complex), amounts, *paths
+            shapes,
+            media,
+            checked_source(source),
+            np.array(points, complex),
+            amounts,
+            *paths,
+            sourced,
         )
-        contents = by_regions.with_support(contents, domain)
-        ordinary = media[0] == (Laplace(), None) and not contents.contacts
+        contents = by_regions.with_support(contents, domain, self._is_revolved)
+        ordinary = media[0] == (Laplace(), None) and not (contents.contacts or sourced)
         ordinary &= not any(equation.skew or own is not None for equation, own in media)
         ordinary &= not any(rim.is_slit and rim.has_robin for rim in rims)
         ordinary &= contents.source is None or domain.bounded
@@ -193,13 +214,13 @@ class Solver(BaseSolver):
         progress: bool | None,
     ) -> RegionAnswer:
         domain = self._domain
-        partition = self._partitioned(
-            rims, contents.shapes, contents.media, contents.contacts
-        ).partition
+        lines = [*(path for path, _ in contents.sheets), *contents.contacts]
+        partition = self._partitioned(rims, contents.shapes, contents.media, lines).partition
+        by_regions.require_sheets_inside(partition, len(contents.sheets))
         equations, known, supply, missed = by_regions.known_fields(
             partition, contents, far, self._tol
         )
-        forced = contents.source is not None or bool(contents.points.size)
+        forced = contents.source is not None or bool(contents.points.size or contents.sheets)
         lids = by_regions.lids_of(domain, rims, contents, far, total)
         return self._by_regions(
             rims,
@@ -209,7 +230,8 @@ class Solver(BaseSolver):
             partial(by_regions.unbalanced, domain, forced),
             workers,
             progress,
-            resistances=contents.resistances,
+            resistances=[0.0] * len(contents.sheets) + list(contents.resistances),
+            sheets={k: own for k, (_, own) in enumerate(contents.sheets)},
             total=total,
             supply=supply,
             lids=lids,
@@ -297,6 +319,18 @@ def solved_again(solved: Solved) -> RegionAnswer:
     return solver._solved_by_regions(problem.rims[:count], contents, solved.far, total, None, None)
 
 
+def _require_revolvable(far: Affine, total: complex | None, circulation: object) -> None:
+    if circulation is not None:
+        raise ValueError("a flow about an axis has no circulation; leave that out")
+    if total is not None:
+        raise ValueError(
+            "about an axis u tends to 0, so the conditions fix total_flux; for a body with a "
+            "given flux use Conductor(flux)"
+        )
+    if by_regions.gradient_of(far)[0]:
+        raise ValueError("far_gradient must be along the axis, as (0, g)")
+
+
 def _linear_field(gradient: ArrayLike | None) -> Affine:
     """Return gradient . x. A pair may be complex, and one complex number is a real vector."""
     pair = numeric((0, 0) if gradient is None else gradient, "far_gradient")
@@ -321,8 +355,10 @@ def solve(
     contacts: Contacts = (),
     max_nodes: int | None = None,
     derivatives: bool = False,
+    sheets: Sheets = (),
     workers: int | None = None,
     progress: bool | None = None,
+    axisymmetric: bool = False,
 ) -> LaplaceSolution:
     """Solve Laplace's equation, or -div(k grad u) = f.
 
@@ -362,10 +398,15 @@ def solve(
         The most nodes on a curve; by default, 65,536 on each edge.
     derivatives
         Whether `tol` also bounds derivatives, away from singular corners.
+    sheets
+        Pairs (path, density): a source on each unit of length of such a path. The density is a
+        number, or a function of `p`.
     workers
         The number of threads; by default, all cores.
     progress
         Whether to show a progress bar; by default, for long work in a terminal or notebook.
+    axisymmetric
+        Whether the domain is turned about the axis x = 0. Totals are then those of the whole turn.
 
     Returns
     -------
@@ -387,7 +428,9 @@ def solve(
     >>> u.gradient([0.3, 0.2])[0].round(10).item()
     0.5
     """
-    solver = Solver(domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives)._for_one_solve()
+    solver = Solver(
+        domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives, axisymmetric=axisymmetric
+    )._for_one_solve()
     return solver.solve(
         conditions,
         far_gradient=far_gradient,
@@ -397,6 +440,7 @@ def solve(
         materials=materials,
         circulation=circulation,
         contacts=contacts,
+        sheets=sheets,
         workers=workers,
         progress=progress,
     )
@@ -409,6 +453,7 @@ def capacitance_matrix(
     tol: float = 1e-12,
     workers: int | None = None,
     progress: bool | None = None,
+    axisymmetric: bool = False,
 ) -> Array:
     """Return the capacitances between a domain's curves. At infinity, u stays bounded.
 
@@ -425,12 +470,14 @@ def capacitance_matrix(
         The number of threads; by default, all cores.
     progress
         Whether to show a progress bar; by default, for long work in a terminal or notebook.
+    axisymmetric
+        Whether the domain is turned about the axis x = 0. Totals are then those of the whole turn.
 
     Returns
     -------
     ndarray
         Entry [j, k] is the flux through curve j when curve k is at 1 and the rest at 0. Each column
-        sums to 0.
+        sums to 0, except outside bodies of revolution, where u is 0 at infinity.
 
     Raises
     ------
@@ -445,7 +492,7 @@ def capacitance_matrix(
     >>> round(float(laplace.capacitance_matrix(ring)[1, 1] / np.pi), 11)
     2.0
     """
-    solver = Solver(domain, tol=tol)._for_one_solve()
+    solver = Solver(domain, tol=tol, axisymmetric=axisymmetric)._for_one_solve()
     materials = pairs_of(materials, "materials", "(region, k)")
     count = len(solver.domain.curves)
     if not count:
@@ -461,6 +508,8 @@ def capacitance_matrix(
         answer = answer_of(u)
         if isinstance(answer, RegionAnswer):
             units = [list(map(Dirichlet, row)) for row in np.eye(count)]
+            if axisymmetric and not solver.domain.bounded:
+                return np.column_stack([solver.solve(own, **options).flux for own in units])
             found = np.column_stack(
                 [solver.solve(own, **options).flux for own in units[1:]] or [np.zeros((1, 0))]
             )

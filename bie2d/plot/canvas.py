@@ -16,15 +16,20 @@ from scipy.ndimage import distance_transform_edt
 from ..elasticity.potentials import ElasticPotential
 from ..geometry.curve import curve_list, path_of
 from ..geometry.domain import Domain, lattice_of, senses
+from ..geometry.partition import Partition
 from ..geometry.window import Window
 from ..helmholtz.potentials import HelmholtzPotential
 from ..laplace.potentials import LaplacePotential
 from ..layers.potential import Potential
+from ..magnetics.solution import MagneticPotential
+from ..results.places import run_of
 from ..solvers.solution import Solution, answer_of
 from ..stokes.potentials import StokesPotential
 from ..support.inputs import Array, as_pairs
 
-Plottable: TypeAlias = LaplacePotential | StokesPotential | ElasticPotential | HelmholtzPotential
+Plottable: TypeAlias = (
+    LaplacePotential | StokesPotential | ElasticPotential | HelmholtzPotential | MagneticPotential
+)
 
 INK = "0.1"
 _PEAK_SHARE = 0.02  # of the pixels or points: fewer do not set a scale
@@ -85,8 +90,31 @@ def _tiled(paths: Sequence[Any], owner: Any, window: Window) -> list[tuple[int, 
     return found
 
 
+def _is_revolved(owner: Any) -> bool:
+    return isinstance(owner, Solution) and answer_of(owner).is_revolved
+
+
+def _side_of(partition: Partition, side: int) -> Array:
+    run = run_of(partition, side)
+    return run.at(np.linspace(0, 1, 2 if getattr(run.arc, "is_straight", False) else 400))
+
+
+def _draw_both_halves(ax: Axes, partition: Partition, color: str) -> None:
+    lines = [_side_of(partition, link.sides[0]) for link in partition.links]
+    widths = [
+        0.54 if not link.origin else 2.0 if partition.is_slit[link.sides[0] // 2] else 0.9
+        for link in partition.links
+    ]
+    lines += [-z.conj() for z in lines]
+    collection = LineCollection(list(map(as_pairs, lines)), colors=color, linewidths=2 * widths)
+    ax.add_collection(collection, autolim=False).set_zorder(3)
+    ax.axvline(0, color=color, linewidth=0.4, linestyle="dashdot", zorder=3)
+
+
 def draw_curves(ax: Axes, owner: Any, window: Window, color: str = INK) -> None:
     """Draw the curves of a potential, a domain or a list: slits bold, and interfaces fine."""
+    if _is_revolved(owner):
+        return _draw_both_halves(ax, answer_of(owner).partition, color)
     curves = (
         curve_list(owner)
         if not isinstance(owner, Solution)
@@ -118,6 +146,11 @@ def domain_patch(ax: Axes, owner: Any, window: Window, **style: Any) -> PathPatc
     turns = senses(domain)[walls]
     rings = _tiled([path_of(domain.curves[k]) for k in walls], domain, window)
     lines = [z[:: turns[k]] for k, z in rings]
+    if _is_revolved(owner):
+        partition = answer_of(owner).partition
+        held = [ring for ring in partition.graph.rings if partition.region_of(ring[0]) >= 0]
+        lines = [np.concatenate([_side_of(partition, side) for side in ring]) for ring in held]
+        lines += [-z[::-1].conj() for z in lines]
     if not domain.bounded:
         centre = complex(window.left + window.right, window.bottom + window.top) / 2
         reach = max(window.right - window.left, window.top - window.bottom)

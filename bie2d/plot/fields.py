@@ -227,7 +227,7 @@ def streamlines(
 ) -> Axes:
     """Draw a flow's streamlines: over its speed, or over a field that the axes already show.
 
-    A Laplace potential's flow is its gradient.
+    A Laplace potential's flow is its gradient, and a magnetic one's is B.
 
     Parameters
     ----------
@@ -262,16 +262,16 @@ def streamlines(
     """
     require_potential(u)
     flow, window = u._components == 2, window_of(u, extent)
-    moving: Any = u
     z, count = window.pixels(resolution), as_count(lines, "lines")
-    velocity = as_points((u if flow else moving.gradient)(z).real)
+    velocity = as_points(_moving(u)(z).real)
     ax = axes_for(ax, window)
     if not ax.images:
         style = {"cmap": "YlGnBu", "interpolation": "bilinear", "alpha": 0.75, "vmin": 0}
         _, style["vmax"], ends = limits(np.abs(velocity))
         image = draw_image(ax, u, np.abs(velocity), window, **style)
         extend = "max" if ends in ("max", "both") else "neither"
-        colour_bar(image, ax, "speed" if flow else "|gradient|", extend=extend)
+        label = "flux-density" if hasattr(u, "flux_density") else "|gradient|"
+        colour_bar(image, ax, "speed" if flow else label, extend=extend)
     if np.any(np.abs(velocity) > 0):
         psi = u._stream_function(z) if isinstance(u, Solution) else None
         if psi is not None:
@@ -286,6 +286,11 @@ def streamlines(
     return axes_for(ax, window)
 
 
+def _moving(u: Any) -> Any:
+    """Return the vector field that streamlines follow."""
+    return u if u._components == 2 else getattr(u, "flux_density", None) or u.gradient
+
+
 def _level_lines(ax: Axes, u: Plottable, z: Array, psi: Array, window: Window, count: int) -> None:
     """Draw contours of the stream function, at levels that share the area evenly."""
     levels = np.unique(np.nanquantile(psi, (np.arange(count) + 0.5) / count))
@@ -296,9 +301,7 @@ def _level_lines(ax: Axes, u: Plottable, z: Array, psi: Array, window: Window, c
     if paths:
         shares = 0.15 + 0.7 * (0.618 * np.arange(len(paths)) % 1)
         marks = as_points([line[int(share * len(line))] for line, share in zip(paths, shares)])
-        heading = as_points(
-            getattr(u, "gradient" if u._components == 1 else "__call__")(marks).real
-        )
+        heading = as_points(_moving(u)(marks).real)
         moving = np.abs(heading) > 0
         marks, heading = marks[moving], heading[moving] / np.abs(heading[moving])
         head: dict[str, Any] = {"headwidth": 5, "headlength": 7, "headaxislength": 6}

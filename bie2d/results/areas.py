@@ -55,10 +55,18 @@ def _one_way(run: Run, number: int) -> list[_Arc]:
     return found
 
 
+def _graded(skins: float) -> Array:
+    """Return the starts and the sizes of parts of a side that is so many skins long."""
+    cuts = 6.0 ** -np.arange(np.log(max(skins / 8, 1)) / np.log(6) // 1 + (skins > 8), 0, -1)
+    cuts = np.concatenate([[0], cuts, 1 - cuts[::-1], [1]])
+    return np.column_stack([cuts[:-1], np.diff(cuts)])
+
+
 class Trapezoids:
     """The pieces of the area that has some runs anticlockwise round it."""
 
-    def __init__(self, runs: Sequence[Run]) -> None:
+    def __init__(self, runs: Sequence[Run], skins: Sequence[float] | None = None) -> None:
+        """Within the `skins` of the runs, a field may be that no coarse rule would see."""
         self._arcs = arcs = [arc for k, run in enumerate(runs) for arc in _one_way(run, k)]
         self._table = packed([run.arc for run in runs])
         ends = np.array([arc.z[[0, -1]].real for arc in arcs])
@@ -91,6 +99,7 @@ class Trapezoids:
         curved = np.array([own.u.size > 2 for own in arcs])
         self._is_curved = curved[self._floor] | curved[self._ceiling]
         self._shift = np.array([runs[arcs[k].run].shift for k in self._floor])
+        self._skin = np.array([skins[arcs[k].run] if skins else np.inf for k in self._floor])
         self.count = starts.size
 
     def _heights(self, which: Array, x: Array) -> Array:
@@ -133,8 +142,16 @@ class Trapezoids:
 
     @property
     def whole(self) -> tuple[Array, Array]:
-        """Each trapezoid as one cell."""
-        return np.arange(self.count), np.tile([0.0, 1.0], (self.count, 2, 1))
+        """Each trapezoid as one cell, or as cells that shrink towards its sides to a skin."""
+        which, cells = np.arange(self.count), np.tile([0.0, 1.0], (self.count, 2, 1))
+        if np.isinf(self._skin).all():
+            return which, cells
+        heights = np.ptp(self.rule(which, cells)[0].imag, axis=2).max(axis=1)
+        parts = []
+        for sizes in np.column_stack([self._width, heights]) / self._skin[:, None]:
+            across, up = map(_graded, sizes)
+            parts.append(np.array([[a, b] for a in across for b in up]))
+        return np.repeat(which, list(map(len, parts))), np.concatenate(parts)
 
 
 def integral(

@@ -60,25 +60,35 @@ def contour_about(partition: Partition, runs: Sequence[Run], charges: Array) -> 
     gap = min(shapely.distance(own, others).min(initial=np.inf), size)
     if gap < 1e-3 * size:
         return None
+    if partition.is_revolved:
+        own = shapely.union(own, shapely.transform(own, lambda pairs: pairs * [-1, 1]))
     band = own.buffer(gap / 2, quad_segs=2).simplify(gap / 8)
     found = []
     for part in shapely.get_parts(band):
         for ring in shapely.get_rings(shapely.geometry.polygon.orient(part, -1)):
             z = as_points(shapely.get_coordinates(ring))
-            if partition.region[partition.graph.cells_at(z[:1])[0]] == region:
-                found += [Run(Edge(a, b), None, region) for a, b in zip(z.tolist(), z[1:].tolist())]
+            is_image = partition.is_revolved and z.real.max() <= 0
+            if is_image or partition.regions_at(z[[z.real.argmax()]])[0][0] != region:
+                continue
+            for a, b in zip(z.tolist(), z[1:].tolist()):
+                if partition.is_revolved and min(a.real, b.real) < 0:
+                    if max(a.real, b.real) <= 1e-9 * size:
+                        continue
+                    crossing = 1j * (a + (b - a) * a.real / (a - b).real).imag
+                    a, b = (crossing, b) if a.real < 0 else (a, crossing)
+                found.append(Run(Edge(a, b), None, region))
     return found if len(found) < _MOST_SIDES else None
 
 
-def facing(partition: Partition, runs: Sequence[Run]) -> list[Run]:
-    """Return the outer boundary of an area: as its surroundings see it, where it has any."""
+def facing(partition: Partition, runs: Sequence[Run], with_walls: bool = False) -> list[Run]:
+    """Return the outer boundary of an area as its surroundings see it, and its walls as it does."""
     flipped = {"interior": "exterior", "exterior": "interior"}
     middles = np.array([run.at(np.array([0.5]))[0] for run in runs])
     scale = 1e-9 * np.abs(middles - middles.mean()).max(initial=1e-300)
     is_shared = (np.abs(middles - middles[:, None]) <= scale).sum(axis=1) > 1
     graph, found = partition.graph, []
     for run, middle, shared in zip(runs, middles, is_shared):
-        if shared and len(runs) > 1 and run.side:
+        if (shared and len(runs) > 1 and run.side) or (partition.is_revolved and run.is_on_axis):
             continue
         region = run.region
         if run.side:
@@ -88,6 +98,8 @@ def facing(partition: Partition, runs: Sequence[Run]) -> list[Run]:
             found.append(
                 Run(run.arc.reversed(), flipped.get(run.side or ""), region, None, run.shift)
             )
+        elif with_walls:
+            found.append(run._replace(arc=run.arc.reversed()))
     return found
 
 
@@ -109,6 +121,12 @@ def on_body(u: Any, site: Site, traction: Formula, about: complex | None) -> Arr
     """Return the load on a conductor or a region: by a contour about it, if there is room."""
     answer = u._answer
     runs = facing(answer.partition, site.runs) if site.is_area else site.runs
+    return on_runs(u, runs, traction, about)
+
+
+def on_runs(u: Any, runs: Sequence[Run], traction: Formula, about: complex | None) -> Array:
+    """Return the same, given runs that have the body on their right."""
+    answer = u._answer
     if not runs:
         raise ValueError("the region has no surroundings in the domain that could pull on it")
     is_clear = not answer.has_source(runs[0].region)

@@ -46,9 +46,11 @@ def integral(probe: Probe, site: Site, name: str = "integral", least: float = 0.
     is_suspect = not probe.is_given and u.error_estimate > _CLEARED
     other = probe.of(u._finer()) if is_suspect else None
 
+    by_length = all(run.is_on_axis for run in site.runs)  # the axis sweeps no area
+
     def weighted(values: Array, z: Array) -> Array:
         kinds.add(np.iscomplexobj(values))
-        return _rows(values, z, probe.label) * answer.turn(z)
+        return _rows(values, z, probe.label) * (1.0 if by_length else answer.turn(z))
 
     def on_runs(own: Probe, which: Array, t: Array) -> Array:
         values, z, dz = own.on(site.runs, which, t)
@@ -57,7 +59,8 @@ def integral(probe: Probe, site: Site, name: str = "integral", least: float = 0.
     with _unchecked():
         effect: Any = 0.0
         if site.is_area:
-            pieces = areas.Trapezoids(site.runs)
+            skin = getattr(answer, "skin", None)
+            pieces = areas.Trapezoids(site.runs, skin and [skin(run.region) for run in site.runs])
             found, z, weights = areas.integral(pieces, lambda z: weighted(probe.at(z), z), tol)
             if other and z.size:
                 effect = weighted(other.at(z) - probe.at(z), z) @ weights

@@ -1,4 +1,4 @@
-"""The largest value of a quantity: sampled along all edges and within, and then sought by zooming."""
+"""The largest value of a quantity: sampled along all edges and within, then sought by zooming."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -56,7 +56,7 @@ class _Search:
 
     def within(self, z: Array, probe: Probe | None = None) -> Array:
         probe, flat = probe or self._probe, z.ravel()
-        inside = self._site.holds(flat)
+        inside = self._site.holds(flat) & ((flat.real >= 0) | (not probe.u._answer.is_revolved))
         found = np.full(flat.size, -np.inf)
         if inside.any():
             found[inside] = self._signed(probe.within(flat[inside]), flat[inside])
@@ -189,7 +189,7 @@ class _Search:
 def _climbed(
     values_at: Callable[[Array], tuple[Array, Array]], values: Array, z: Array, steps: Array
 ) -> tuple[float, complex]:
-    """Move each start to the best point of a square about it, which shrinks unless that is its rim."""
+    """Move each start to the best point of a square about it, which shrinks once that is inside."""
     square = (_STENCIL[::2] + 1j * _STENCIL[::2, None]).ravel()
     for _ in range(3 * _ZOOMS):
         moves = steps.real[:, None] * square.real + 1j * steps.imag[:, None] * square.imag

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..conditions.assigning import edges_meant
+from ..geometry.boolean import right_half
 from ..geometry.curve import Curve, names_of, path_of
 from ..geometry.domain import Domain, outer_signs
 from ..geometry.partition import Origin, Partition
@@ -30,6 +31,13 @@ class Run(NamedTuple):
     origin: Origin | None = None  # its own, if it is on one of the domain's curves
     shift: complex = 0j  # from the points as the user means them to these
     sense: int = 1  # -1 if the user means it the other way round
+
+    @property
+    def is_on_axis(self) -> bool:
+        arc = self.arc
+        if not (isinstance(arc, Edge) and arc.is_straight):
+            return False
+        return abs(arc.start.real) + abs(arc.end.real) <= 1e-12 * abs(arc.end - arc.start)
 
     def at(self, u: Array, derivative: int = 0) -> Array:
         if isinstance(self.arc, Loop):
@@ -114,6 +122,8 @@ def along(partition: Partition, edge: Edge) -> list[Run]:
     """Return the runs of any edge in the domain. On an interface they take its left side."""
     from ..paths.chain import Chain
 
+    if partition.is_revolved and edge.at(np.linspace(0, 1, 33)).real.min() < -1e-12 * edge.length:
+        raise ValueError(f"the edge from {place(edge.start)} crosses the axis; keep it at x ≥ 0")
     found = []
     for shift in _shifts(partition, [Chain([edge], closed=False)]):
         overlay = _Overlay(partition, [edge.moved(1, shift)])
@@ -138,7 +148,10 @@ def along(partition: Partition, edge: Edge) -> list[Run]:
 def around(partition: Partition, parts: Sequence[Domain] | None) -> list[Run]:
     """Return the boundaries of the regions, or of what they share with the union of some shapes."""
     if parts is None:
-        return [run_of(partition, side) for link in partition.links for side in link.sides]
+        sides = [side for link in partition.links for side in link.sides]
+        sides += [side for side in partition.axis.tolist() if partition.region_of(side) >= 0]
+        return [run_of(partition, side) for side in sides]
+    parts = list(map(right_half, parts)) if partition.is_revolved else parts
     curves = [
         (number, sign, path_of(curve))
         for number, part in enumerate(parts)

@@ -1,4 +1,4 @@
-"""Triangles that follow a solution's edges, region by region, with its quantities at their nodes."""
+"""Triangles that follow a solution's edges, region by region, with its quantities at the nodes."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -99,12 +99,13 @@ def triangles_of(u: Any, resolution: int) -> Triangles:
             inside = (np.abs(as_pairs(z) - corners.mean(axis=0)) < np.ptp(corners, axis=0) / 2).all(
                 axis=-1
             )
+            inside &= (z.real > 0) | (not answer.is_revolved)
             return (partition.region[partition.graph.cells_at(z)] == region) & (
                 inside | (not is_endless)
             )
 
         z, cells, which, t = _meshed(own, step, holds)
-        # A vertex, or a point of a slit, is repeated for each triangle, and evaluated just inside it.
+        # A vertex, or a point of a slit, is repeated for each triangle, and taken just inside.
         is_split = np.zeros(z.size, bool)
         is_split[: t.size] = (t % 1 == 0) & np.array([isinstance(run.arc, Edge) for run in own])[
             which

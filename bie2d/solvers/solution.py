@@ -1,6 +1,5 @@
 """What the solutions of all equations have."""
 
-import copy
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, TypeVar
 
@@ -303,14 +302,7 @@ class Solution:
 
     def _finer(self: Self) -> Self:
         """Return a solution that differs from this one by about its error."""
-        answer = self._answer
-        if isinstance(answer, SecondKindAnswer):
-            return self._with_answer(answer.finer())
-        field = copy.copy(answer.field)
-        field.cauchy = field.cauchy.plus(field.companion)
-        return self._with_answer(
-            RegionAnswer(answer.given, field, answer.results, answer.drift, answer.tol)
-        )
+        return self._with_answer(self._answer.finer())
 
     def _first_node(self) -> complex:
         """Return where a stream function is 0."""

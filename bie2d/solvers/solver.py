@@ -16,6 +16,7 @@ from ..formulations.regions.border import ImbalanceError
 from ..formulations.regions.equation import Equation, Known, Problem
 from ..formulations.regions.posing import Posed, posed
 from ..formulations.second_kind.refinement import Refiner
+from ..geometry.axis import require_one_side
 from ..geometry.curve import Curve, nodes_of, path_of
 from ..geometry.domain import Domain, Region, as_domain, lattice_of, needs_graph
 from ..geometry.joining import edge_label
@@ -63,6 +64,7 @@ class BaseSolver(Immutable):
 
     _posed: Posed | None = None
     _outcome: refinement.Outcome | None = None
+    _is_revolved = False
 
     def __init__(
         self,
@@ -71,6 +73,7 @@ class BaseSolver(Immutable):
         tol: float = 1e-12,
         max_nodes: int | None = None,
         derivatives: bool = False,
+        axisymmetric: bool = False,
     ) -> None:
         self._domain, self._tol = as_domain(domain), as_real(tol, "tol", positive=True)
         if self._tol >= 1:
@@ -78,7 +81,13 @@ class BaseSolver(Immutable):
         self._max_nodes = None if max_nodes is None else as_count(max_nodes, "max_nodes", MIN_NODES)
         if (self._max_nodes or 0) > MAX_NODES:
             raise ValueError(f"max_nodes is {max_nodes:,}, and the limit is {MAX_NODES:,} a curve")
-        self._derivatives = bool(derivatives)
+        self._derivatives, self._is_revolved = bool(derivatives), bool(axisymmetric)
+        if axisymmetric:
+            if self._domain.periods:
+                raise ValueError(
+                    "a body of revolution has no periods; end it with planes of symmetry"
+                )
+            require_one_side(self._domain.curves, "the domain")
         self._second_kind = Refiner(self._domain, self._tol, self._max_nodes, self._derivatives)
 
     @property
@@ -113,7 +122,9 @@ class BaseSolver(Immutable):
         domain, sizes = self._domain, np.abs(moduli)
         curves = [curve for each in (domain, *materials) for curve in each.curves]
         paths = [path_of(curve) for curve in curves]
-        if needs_graph(domain) or not all(isinstance(path, Loop) for path in paths):
+        if self._is_revolved or needs_graph(domain):
+            return False
+        if not all(isinstance(path, Loop) for path in paths):
             return False
         if sourced or sizes.max() > _MODERATE * sizes.min() or np.min(np.real(moduli)) < 0:
             return False
@@ -142,7 +153,8 @@ class BaseSolver(Immutable):
         kinds: Sequence[Hashable] = (0,),
         contacts: Sequence[Path] = (),
     ) -> Posed:
-        self._posed = posed(self._domain, rims, self._tol, materials, kinds, contacts, self._posed)
+        given = materials, kinds, contacts, self._posed, self._is_revolved
+        self._posed = posed(self._domain, rims, self._tol, *given)
         return self._posed
 
     def _by_regions(

@@ -13,9 +13,11 @@ from ..conditions.base import ByPlace
 from ..conditions.walls import Kind, Rim, Wall
 from ..formulations.regions.answer import RegionAnswer
 from ..formulations.regions.border import ImbalanceError
+from ..formulations.regions.equation import Known
 from ..formulations.regions.evaluation import Reading
 from ..formulations.regions.field import Placed
 from ..formulations.regions.goursat import Goursat, Loading, tensor_of
+from ..formulations.regions.kelvin import Kelvin, RingLoading
 from ..formulations.regions.streams import Stream, swept_angle
 from ..geometry.domain import Domain
 from ..geometry.partition import BOTTOM_LID, TOP_LID, Partition
@@ -88,10 +90,10 @@ def checked_fluids(
 
 def known_fields(
     partition: Partition, media: Sequence[Medium], force: complex, far: Affine
-) -> tuple[list[Goursat], list[Loading | None]]:
+) -> tuple[list[Goursat], list[Known | None]]:
     """Return each region's equation, and the flow or the pressure that is known there."""
     equations = []
-    known = list[Loading | None]()
+    known = list[Known | None]()
     centre = complex(partition.graph.chords.start.mean())
     lidded = {
         partition.region_of(k.sides[0]) for k in partition.links if k.origin and k.origin.curve < 0
@@ -101,7 +103,7 @@ def known_fields(
         if not viscosity:
             raise ValueError(
                 "a bubble, Drop(0), cannot stand beside other fluids, body forces, slip "
-                "lengths, curves that touch or one period; give it a small viscosity"
+                "lengths, curves that touch, one period or an axis; give it a small viscosity"
             )
         unbounded = region == partition.region[0]
         if force + own and (unbounded or region in lidded):
@@ -109,8 +111,13 @@ def known_fields(
                 "a body force needs a bounded domain, a cell, or a bounded region of its "
                 "own; give it to a stokes.Fluid there"
             )
-        equations.append(Goursat(viscosity))
-        if unbounded and any(far):
+        equations.append((Kelvin if partition.is_revolved else Goursat)(viscosity))
+        if partition.is_revolved:
+            rates = unbounded * (far.along + np.array([1, -1]) * far.across).real
+            level = centre.imag * (not unbounded)
+            loading = RingLoading(1.0, *rates.tolist(), 0.0, (force + own) / viscosity, level)
+            known.append(loading if rates.any() or force + own else None)
+        elif unbounded and any(far):
             known.append(Loading(1.0, far.along, far.across, far.along))
         else:
             known.append(
@@ -205,21 +212,26 @@ def _velocity(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> 
 
 def _pressure(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Array:
     folded = (np.conj(answer.drift.push) * placed.shift).real * (not error)
-    return folded - 2 * _viscosities(answer, placed) * raw[0].real
+    mean = raw[2].imag if answer.is_revolved else 2 * raw[0].real
+    return folded - _viscosities(answer, placed) * mean
 
 
 def _vorticity(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Array:
     return 2 * raw[0].imag
 
 
+def _hoop(answer: RegionAnswer, raw: Array) -> Any:
+    return raw[2].real if answer.is_revolved else 0.0
+
+
 def _gradient(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Array:
-    return tensor_of(1j * raw[0].imag, raw[1])
+    return tensor_of(1j * raw[0].imag - _hoop(answer, raw) / 2, raw[1])
 
 
 def _stress(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Array:
-    return tensor_of(
-        -_pressure(answer, raw, placed, error), 2 * _viscosities(answer, placed) * raw[1]
-    )
+    viscosity = _viscosities(answer, placed)
+    mean = -_pressure(answer, raw, placed, error) - viscosity * _hoop(answer, raw)
+    return tensor_of(mean, 2 * viscosity * raw[1])
 
 
 READINGS = {
@@ -233,10 +245,13 @@ READINGS = {
 
 def outflows(answer: RegionAnswer, value: Array) -> Array:
     """Return the volume that leaves its region at each node."""
-    return (value.conj() * answer.faces.points[0].at.normal).real
+    at = answer.faces.points[0].at
+    return (value.conj() * at.normal).real * answer.turn(at.z)
 
 
 def stream_of(answer: RegionAnswer) -> Stream:
+    if answer.is_revolved:
+        raise ValueError("about an axis there is no stream function here; use flow_through(edge)")
     return Stream(answer, _stream_function, outflows(answer, answer.field.total.value))
 
 

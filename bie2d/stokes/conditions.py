@@ -166,7 +166,12 @@ class Drop(Condition):
 
         def pull(p: BoundaryPoints) -> Array:
             dz, ddz = loop.at(p.t, 1), loop.at(p.t, 2)
-            return tension * 1j * dz * (ddz / dz).imag / np.abs(dz) ** 2
+            inwards, bend = 1j * dz / np.abs(dz), (ddz / dz).imag / np.abs(dz)
+            if seat.is_revolved:  # at a pole both curvatures are the same
+                x = loop.at(p.t).real
+                is_pole = np.abs(x) < 1e-5 * loop.extent
+                bend = bend + np.where(is_pole, bend, -inwards.real / np.where(is_pole, 1, x))
+            return tension * inwards * bend
 
         data = seat.datum(pull, "the tension", 2) if tension else None
         return Wall(Kind.SHARED, data, 1 / seat.viscosity, beyond=inner / seat.viscosity)

@@ -210,7 +210,7 @@ class StokesSolution(Solution, StokesPotential):
     def _stream_function(self, z: Array) -> Array | None:
         answer = self._answer
         noise = max(10 * self.error_estimate, 1e-9)
-        if answer.given.periods:
+        if answer.given.periods or answer.is_revolved:
             return None
         if isinstance(answer, RegionAnswer):
             terms = outflows(answer, answer.field.total.value)

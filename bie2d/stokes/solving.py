@@ -56,6 +56,8 @@ class Solver(BaseSolver):
         The most nodes on a curve; by default, 65,536 on each edge.
     derivatives
         Whether `tol` also bounds derivatives, away from singular corners.
+    axisymmetric
+        Whether the domain is turned about the axis x = 0. Totals are then those of the whole turn.
 
     Raises
     ------
@@ -132,8 +134,13 @@ class Solver(BaseSolver):
         """
         domain = self._domain
         mu = as_real(viscosity, "viscosity", positive=True)
-        rims = rims_of(conditions, domain, Condition, mu)
-        far = Affine() if far_gradient is None else _linear_flow(far_gradient)
+        rims = rims_of(conditions, domain, Condition, mu, self._is_revolved)
+        far = Affine() if far_gradient is None else _linear_flow(far_gradient, self._is_revolved)
+        if self._is_revolved and total_force is not None:
+            raise ValueError(
+                "about an axis the flow dies out, so the conditions fix total_force; for a body "
+                "under a given force use RigidBody(force)"
+            )
         total = None if total_force is None else -as_vector(total_force, "total_force") / mu
         if domain.bounded and (any(far) or total):
             raise ValueError(
@@ -162,7 +169,7 @@ class Solver(BaseSolver):
         ordinary = len(shapes) == len(drops) and media[0] == (1, 0) and not force
         ordinary &= all(wall.slip == np.inf for rim in rims for wall in rim.walls)
         bubbles = any(not viscosity for viscosity, _ in media) and not needs_graph(domain)
-        if not (ordinary and (bubbles or self._suits_second_kind(rims))):
+        if self._is_revolved or not (ordinary and (bubbles or self._suits_second_kind(rims))):
             options = shapes, media, force, far, total, mu, workers, progress
             return StokesSolution(self._solved_by_regions(rims, *options), mu)
         layout = self._second_kind.layout or layout_of(domain)
@@ -222,6 +229,7 @@ def solve(
     derivatives: bool = False,
     workers: int | None = None,
     progress: bool | None = None,
+    axisymmetric: bool = False,
 ) -> StokesSolution:
     """Solve the Stokes equations.
 
@@ -257,6 +265,8 @@ def solve(
         The number of threads; by default, all cores.
     progress
         Whether to show a progress bar; by default, for long work in a terminal or notebook.
+    axisymmetric
+        Whether the domain is turned about the axis x = 0. Totals are then those of the whole turn.
 
     Returns
     -------
@@ -278,7 +288,9 @@ def solve(
     >>> u.angular_velocity.round(11).tolist()
     [-0.5]
     """
-    solver = Solver(domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives)._for_one_solve()
+    solver = Solver(
+        domain, tol=tol, max_nodes=max_nodes, derivatives=derivatives, axisymmetric=axisymmetric
+    )._for_one_solve()
     return solver.solve(
         conditions,
         viscosity=viscosity,
@@ -393,11 +405,15 @@ def _inside(source: Source) -> complex:
     return complex(np.sum((z - trace.mean) * (double * steps.conj()).imag))
 
 
-def _linear_flow(gradient: ArrayLike | None) -> Affine:
+def _linear_flow(gradient: ArrayLike | None, is_revolved: bool) -> Affine:
     matrix = numeric(gradient, "far_gradient")
     if matrix.shape != (2, 2) or matrix.dtype.kind == "c" or not np.isfinite(matrix).all():
         raise ValueError("far_gradient must be a finite real 2 by 2 matrix, of du_i/dx_j")
     (a, b), (c, d) = matrix.astype(float)
+    if is_revolved:
+        if b or c or abs(2 * a + d) > 100 * EPS * abs(d):
+            raise ValueError("about an axis far_gradient must be diagonal, as (-g / 2, g)")
+        return Affine(0j, (a + d) / 2 + 0j, (a - d) / 2 + 0j)
     if abs(a + d) > 100 * EPS * np.abs(matrix).max():
         raise ValueError(f"far_gradient has trace {a + d:.6g}; an incompressible flow needs 0")
     return Affine(0j, 0.5j * (c - b), complex(a - d, b + c) / 2)

@@ -105,3 +105,9 @@ def test_a_crack_tip_near_an_interface_takes_few_nodes():
         warnings.simplefilter("ignore", AccuracyWarning)
         u = elasticity.solve(Domain(holes=[crack]), elasticity.Pressure(1), materials=block)
     assert u._answer.faces.all.size < 5000 and u.error_estimate < 1e-7
+
+
+def test_a_vertex_outside_a_body_has_its_given_value():
+    data = laplace.Dirichlet(lambda p: p.x**2 + p.x)
+    u = laplace.solve(Domain(holes=[shapes.rectangle(1, 1)]), data, far_gradient=(1, 0))
+    assert abs(u(0.5 + 0.5j) - 0.75) < 1e-12

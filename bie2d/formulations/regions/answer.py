@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -99,7 +100,18 @@ class RegionAnswer(Caching):
         return np.concatenate([np.zeros(0, complex), *(k.points for k in self.field.known if k)])
 
     def has_source(self, region: int) -> bool:
-        return bool(getattr(self.field.known[region], "particular", None))
+        return bool(getattr(self.field.known[region], "is_source", False))
+
+    def skin(self, region: int) -> float:
+        """Return the length over which the field dies out in a region."""
+        rate = self.faces.equations[region].wavenumber.imag
+        return 1 / rate if rate else np.inf
+
+    def finer(self) -> RegionAnswer:
+        """Return a solution that differs from this one by about its error."""
+        field = copy.copy(self.field)
+        field.cauchy = field.cauchy.plus(field.companion)
+        return RegionAnswer(self.given, field, self.results, self.drift, self.tol)
 
     def marks(self, arc: Arc) -> Array:
         """Return parameters that follow the solution along an arc, if that is a whole edge."""
@@ -131,7 +143,9 @@ class RegionAnswer(Caching):
             ]
             path = path_of(curve)
             count = sum(nodes.n for nodes in own)
-            if isinstance(path, Chain):
+            if not count:
+                curves.append(curve)
+            elif isinstance(path, Chain):
                 curves.append(curve_on(about_nodes(path, count), count, curve))
             else:
                 curves.append(curve_on(path, max(count, path.modes.size + 1, 8), curve))
@@ -199,6 +213,13 @@ class RegionAnswer(Caching):
         value, density = self.field.companion
         return Cauchy(value, density * self.faces.moduli[self.faces.all.face])
 
+    def _round_axis(self, flux: Array) -> Array:
+        """Return a flux at the nodes over the whole turn, in which radial forces cancel."""
+        if not self.is_revolved:
+            return flux
+        flux = flux * self.turn(self.faces.all.z)
+        return 1j * flux.imag if self.faces.equations[0].components == 2 else flux
+
     @cached_property
     def _wall_flux(self) -> Array:
         """The flux at the nodes, with that on an image of a curve taken back to the curve."""
@@ -206,17 +227,17 @@ class RegionAnswer(Caching):
         flux = self.field.total.density - jump_of(self.drift, self.shift[at.face], at.normal)[1]
         partition, side = self.faces.partition, self.faces.side
         return (
-            flux
+            self._round_axis(flux)
             * ~(np.isin(self.curve, self.drops) & (partition.inner[side // 2] == side))[at.face]
         )
 
     @cached_property
     def cancelled(self) -> float:
         """The largest flux through a face that has cancelled, and so sets the floor for all."""
-        field, faces = self.field, self.faces
+        field, faces, turn = self.field, self.faces, self.turn(self.faces.all.z)
         if field.is_trivial:
-            return float(field.size * np.abs(faces.moduli).min())
-        fluxes = np.add.reduceat(np.abs(field.cauchy.density), faces.all.first[:-1])
+            return float(field.size * np.abs(faces.moduli).min() * turn.max())
+        fluxes = np.add.reduceat(np.abs(field.cauchy.density) * turn, faces.all.first[:-1])
         return float(np.max(fluxes * np.abs(faces.moduli)))
 
     def summed(self, name: str, terms: Array, errors: Array, groups: Array, count: int) -> Array:
@@ -239,11 +260,14 @@ class RegionAnswer(Caching):
     def net(self, name: str) -> Array:
         """Return the flux through each curve."""
         count = len(self.given.curves)
-        return self.summed(name, self._wall_flux, self.errors.density, self.curve, count)
+        errors = self._round_axis(self.errors.density)
+        return self.summed(name, self._wall_flux, errors, self.curve, count)
 
     def torque(self) -> Array:
         """Return the moment of that flux about each curve's centroid."""
         at, curves = self.faces.points[0].at, self.given.curves
+        if self.is_revolved:
+            return np.zeros(len(curves))
         centres = (
             np.array([*(curve.centroid for curve in curves), 0, 0, 0])[self.curve] + self.shift
         )
@@ -253,8 +277,8 @@ class RegionAnswer(Caching):
 
     def load_on(self, name: str, where: Place) -> complex:
         """Return the flux through a place; infinite or NaN, with a warning, if it diverges."""
-        mask = self.chosen(where)
-        total = complex(self.summed(name, self._wall_flux, self.errors.density, mask - 1, 1)[0])
+        mask, errors = self.chosen(where), self._round_axis(self.errors.density)
+        total = complex(self.summed(name, self._wall_flux, errors, mask - 1, 1)[0])
         return self.with_divergence(total, mask, f"the integral over {where!r}")
 
     def with_divergence(self, total: complex, mask: Array, what: str) -> complex:
@@ -356,8 +380,9 @@ def finished(outcome: Outcome, drift: Affine, tol: float) -> RegionAnswer:
         rate = (weights @ ((z - centre).conj() * (value - mean))).imag / (
             weights @ np.abs(z - centre) ** 2
         )
-        rate *= faces.equations[0].components == 2
+        rate *= faces.equations[0].motions == 3
         for k in (k for k in body.curves if bodies[k] == 1):
+            mean = 1j * mean.imag if faces.equations[0].translations == (1j,) else mean
             results.translation[k] = mean + 1j * rate * (problem.paths[k].centroid - centre)
             results.rotation[k] = rate
     return RegionAnswer(
@@ -383,7 +408,9 @@ def _far_value(answer: RegionAnswer) -> complex:
     amplitudes = field.amplitudes[faces.unbounded]
     total = field.cauchy.density[faces.span(faces.unbounded)].sum()
     constant = equation.far_constant(faces.boundaries[faces.unbounded].unit)
-    return complex(field.far + amplitudes @ [1, 1j][: amplitudes.size] + constant * total)
+    return complex(
+        field.far + amplitudes @ equation.translations[: amplitudes.size] + constant * total
+    )
 
 
 def _gauge(answer: RegionAnswer, free: Array) -> Array:
@@ -398,12 +425,12 @@ def _gauge(answer: RegionAnswer, free: Array) -> Array:
     on_curve &= faces.place[points.at.face] == 0
     if not on_curve.any():
         on_curve = ~on_curve
-    weights = np.abs(points.at.normal) * on_curve
+    weights, turn = np.abs(points.at.normal) * on_curve, faces.turn(points.at.z)
     modes, total = null_fields(faces, False), field.total
     rigid = faces.equations[0].motions
     value = total.value - answer.drift.at(points.at.z)
-    gram = (modes.value.conj() * weights) @ modes.value.T
-    work = (modes.value.conj() * weights) @ value
+    gram = (modes.value.conj() * weights * turn) @ modes.value.T
+    work = (modes.value.conj() * weights * turn) @ value
     if count > rigid:  # the mean pressure is minus the normal stress, less the rate of stretching
         for _, vertex, _ in answer.results.divergences:
             r = np.abs((points.at.z - vertex) + points.at.rest)
@@ -417,7 +444,11 @@ def _gauge(answer: RegionAnswer, free: Array) -> Array:
         moduli = points.by_face(faces.moduli)
         pressure = -(points.unit.conj() * (total.density - 2j * moduli * slope)).real
         pressure -= (np.conj(answer.drift.push) * points.at.z).real * weights
-        gram[-1, -1], work[-1] = on_curve @ weights / faces.extent, on_curve @ pressure
+        pressure *= turn
+        pressure -= (
+            4 * np.pi * faces.is_revolved * moduli * total.value.real * weights
+        )  # the hoop's
+        gram[-1, -1], work[-1] = on_curve @ (weights * turn) / faces.extent, on_curve @ pressure
     if faces.equations[0].components == 2:
         gram, work = gram.real, work.real
     return -np.linalg.solve(free @ gram @ free.T, free @ work) @ free

@@ -145,7 +145,9 @@ class Attempt:
         faces = self.faces
         if faces.unbounded >= 0:
             taken = self._amplitudes[faces.unbounded] - self._offset
-            found[faces.span(faces.unbounded, between)] -= taken @ [1, 1j][: taken.size]
+            found[faces.span(faces.unbounded, between)] -= (
+                taken @ faces.equations[0].translations[: taken.size]
+            )
         return found
 
     def _residual(self) -> Array:
@@ -178,7 +180,7 @@ class Attempt:
         """Return the spread of the values that the equation feels, or their largest if less."""
         faces, felt, total = self.faces, self.felt.value, self.total.value
         size = max(np.abs(total).max(), np.abs(felt).max())
-        if self._offset.size:
+        if self._offset.size and not self.border.is_pinned:
             size = min(spread(felt), size)
         if faces.unbounded >= 0:  # a net flux shows only farther out
             size = max(
@@ -219,7 +221,7 @@ class Attempt:
         values = cauchy.value[faces.reachable(False) & ~self.unknowns.is_soft]
         values = values if values.size else np.zeros(1)
         of_values = np.abs(values).max() / self.size
-        if self._offset.size:
+        if self._offset.size and not self.border.is_pinned:
             level = np.abs(values).max() / max(np.abs(total.value).max(), self.size)
             of_values = min(of_values, max(spread(values) / self.size, level))
         first = faces.all.first[:-1]

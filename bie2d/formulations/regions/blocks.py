@@ -124,6 +124,16 @@ class Block:
         count = int(_PROXY_POINTS * -np.log(accuracy) + _PROXY_WAVES * waves)
         return _Circle(centre, radius, np.exp(2j * np.pi * np.arange(count) / count))
 
+    def _on_circle(self, circle: _Circle, normals: Array) -> Array:
+        """Return proxy points. About an axis, the part of the circle at x > 0 closes a surface."""
+        if self._equation.is_revolved and circle.centre.real < circle.radius:
+            normals[:] = np.exp(
+                1j
+                * np.angle(normals * np.exp(0.5j / circle.normals.size))
+                * (np.arccos(-circle.centre.real / circle.radius) / np.pi)
+            )
+        return circle.centre + circle.radius * normals
+
     @cached_property
     def _disks(self) -> tuple[Array, Array]:
         """The centre and the radius of a disk about each face's nodes."""
@@ -161,7 +171,7 @@ class Block:
         parts = [self.entries(rows[others[self.row_numbers[rows]]], columns)]
         if rows.size < chosen.size:
             normals = np.tile(circle.normals, self._directions.size)
-            z = circle.centre + circle.radius * normals
+            z = self._on_circle(circle, normals)
             # Values alone on the circle would miss a pressure, or a mode that resonates in it.
             normals *= self._equation.needs_flux_rows * circle.radius / circle.normals.size
             proxies = Rows(z, 0 * z, normals, np.repeat(self._directions, circle.normals.size))
@@ -182,7 +192,7 @@ class Block:
         parts = [self.entries(rows, columns[others[self.column_numbers[columns]]]).T]
         if columns.size < self.column_numbers.size:
             normals = np.tile(circle.normals, self._directions.size)
-            z = circle.centre + circle.radius * normals
+            z = self._on_circle(circle, normals)
             step = normals * (2j * np.pi * circle.radius / circle.normals.size)
             along = np.repeat(self._directions, circle.normals.size)
             along = along if self._directions.size == 2 else along.real

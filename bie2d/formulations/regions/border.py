@@ -8,7 +8,7 @@ cluster that is held weakly adds a multiplier too, and the balance of its fluxes
 
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,6 +59,8 @@ class ImbalanceError(ValueError):
 
     def __init__(self, work: Array, mode: Array, by_link: Array, faces: Faces) -> None:
         self.centre, self.extent = faces.centre, faces.extent
+        if faces.is_revolved and faces.equations[0].components == 2:  # in the plane's order
+            work, mode = (np.array([0, own[0], 0, *own[1:]]) for own in (work, mode))
         self.work = work  # on each of the equation's null fields, as they are scaled
         self.mode = mode  # the free one among their combinations
         self.by_link = by_link
@@ -75,7 +77,9 @@ class Border:
         self.is_vector = equation.components == 2
         self.bodies = _bodies(problem, faces, unknowns)
         outermost = problem.equations[max(faces.unbounded, 0)]
-        self.translations = min(outermost.components, outermost.motions)
+        self.translations = len(outermost.translations)
+        self.is_pinned = faces.unbounded >= 0 and (faces.is_revolved or problem.is_pinned)
+        self._motions, self._turn = equation.motions, faces.turn(points.at.z)
         self.modes = null_fields(faces, False)
         self.moduli = points.by_face(faces.moduli)
         self.resisted = self.resisted_part(self.modes, unknowns)
@@ -141,11 +145,14 @@ class Border:
         free = np.zeros((0, len(self._misfits)))
         for own in parts.tolist():
             matrix = np.array([self._stacked(misfit, part == own) for misfit in self._misfits])
-            if not self.is_vector:
+            if self.is_pinned and own == part[faces.span(faces.unbounded)][0]:
+                free = np.zeros((0, len(self._misfits)))
+            elif not self.is_vector:
                 free = np.ones((int(not matrix.any()), 1))
             else:
                 scale = np.maximum(np.linalg.norm(matrix, axis=1), 1.0)
-                scale[3:] = np.linalg.norm(self.modes.density[3:, part == own], axis=1)
+                pressures = self.modes.density[self._motions :, part == own]
+                scale[self._motions :] = np.linalg.norm(pressures, axis=1)
                 _, strengths, rows = np.linalg.svd(np.linalg.qr(matrix.T / scale, mode="r"))
                 free = rows[strengths < _FREE * (1 + abs(faces.centre) / faces.extent)] / scale
             if len(free) and parts.size > 1:
@@ -164,8 +171,8 @@ class Border:
 
     def offset(self, data: Cauchy) -> Array:
         """Return the amplitudes of the null fields that come closest to meeting the conditions."""
-        if not self._misfits:
-            return np.zeros(0)
+        if self.is_pinned or not self._misfits:
+            return np.zeros(len(self._misfits))
         matrix = np.array([self._stacked(misfit) for misfit in self._misfits]).T
         sizes = np.linalg.norm(matrix, axis=0)
         sizes[sizes < 1e-3 * _FREE] = np.inf
@@ -191,15 +198,25 @@ class Border:
         fields = problem.equations[0].null_field("value", at._replace(z=arm))
         return [(own, field) for field in fields[: problem.equations[0].motions]]
 
+    def _on_motions(self, load: Load, extent: float) -> list[Any]:
+        """Return the work of a load on each rigid motion."""
+        if not self.is_vector:
+            return [load.net]
+        if not self._faces.is_revolved:
+            return [load.net.real, load.net.imag, load.torque / extent]
+        if load.net.real or (load.torque and not load.net):
+            raise ValueError("a body of revolution takes a force along its axis, and no other load")
+        return [load.net.imag]
+
     def _loads(self) -> list[Constraint]:
         found = []
         for body in self.bodies:
-            net, extent = body.load.net, self._problem.paths[body.curves[0]].extent
-            wanted = [net.real, net.imag, body.load.torque / extent] if self.is_vector else [net]
+            wanted = self._on_motions(body.load, self._problem.paths[body.curves[0]].extent)
             motions = lru_cache(partial(self.motions_of, body))
             for k, ((own, motion), load) in enumerate(zip(motions(False), wanted)):
-                scale = np.abs(self.moduli[own]).max()
-                weights = Cauchy(0 * motion, self.moduli[own] * motion.conj() / scale)
+                moduli = self.moduli[own] * self._turn[own]
+                scale = np.abs(moduli).max()
+                weights = Cauchy(0 * motion, moduli * motion.conj() / scale)
                 row = Functional(own, weights, load / scale - self._from_periods(own, weights))
                 found.append(Constraint(row, partial(_one_of, motions, k), "body"))
         return found
@@ -235,7 +252,7 @@ class Border:
 
     def _far_rows(self) -> list[Constraint]:
         problem, regions = self._problem, [self._faces.unbounded]
-        if regions[0] < 0 or len(self.free):
+        if regions[0] < 0 or len(self.free) or self.is_pinned:
             return []
         own = self._on_regions(regions, False)
         total = ((problem.total or 0j) - problem.supply) / self.moduli[own[0]]
@@ -280,8 +297,14 @@ class Border:
         for regions, own, hold in clusters[: _MOST_ENTRIES // (count * unknowns.size)]:
             turns = not repeats[np.isin(faces.region, regions)].any()
             guided = (slides & np.isin(faces.region, regions))[faces.all.face]
-            for mode in self._unresisted(count if turns else self.translations, guided):
+            modes = self._unresisted(count if turns else self.translations, guided)
+            if len(regions) == len(faces.equations) and len(self.free):  # those have their gauges
+                free = np.linalg.qr(self.free[:, : modes.shape[1]].T)[0]
+                _, strengths, rows = np.linalg.svd(modes - modes @ free @ free.T, False)
+                modes = rows[strengths > 0.5]
+            for mode in modes:
                 points, motion = self._multiplied(regions, mode, False)
+                motion *= self._turn[points] / self._turn[points].max()
                 weights = Cauchy(0 * motion, self.moduli[points] * motion.conj() / hold)
                 found.append(self._constraint(Functional(points, weights), own, mode, "balance"))
         return found
@@ -303,7 +326,7 @@ class Border:
         if not len(self.free) or (faces.unbounded >= 0 and problem.total is None):
             return
         modes = self.modes
-        terms = self.moduli * (
+        terms = (self.moduli * self._turn) * (
             modes.value.conj() * data.density - modes.density.conj() * data.value
         )
         work, size = terms.sum(axis=1), np.abs(terms).sum(axis=1)
@@ -312,11 +335,12 @@ class Border:
             for body in self.bodies
         ]
         loads.append(Load(problem.supply - (problem.total or 0j)))
-        net, torque = total_load(loads)
-        parts = [net.real, net.imag, torque / faces.extent, 0] if self.is_vector else [net]
+        parts = [*self._on_motions(total_load(loads), faces.extent), 0]
         work = (work.real if self.is_vector else work) + parts[: work.size]
-        size[:3] += sum(abs(load.net) + abs(load.torque) / faces.extent for load in loads)
-        size = np.clip(scale * np.abs(self.moduli).max(), size, _SLENDER * size)
+        size[: self._motions] += sum(
+            abs(load.net) + abs(load.torque) / faces.extent for load in loads
+        )
+        size = np.clip(scale * np.abs(self.moduli * self._turn).max(), size, _SLENDER * size)
         for mode in self.free:
             if abs(mode @ work) > slack * (np.abs(mode) @ size):
                 link = faces.link[self._unknowns.points.at.face]
@@ -333,7 +357,7 @@ def null_fields(faces: Faces, between: bool) -> Cauchy:
     at = faces.scaled(points.at)
     count = min(len(each.null_field("value", at.only(slice(1)))) for each in set(faces.equations))
     if faces.unbounded >= 0:
-        count = min(count, equation.components)
+        count = min(count, len(equation.translations))
     flux = equation.null_field("flux", at)[:count] * (
         equation.modulus / points.by_face(faces.moduli)
     )

@@ -89,6 +89,7 @@ def fans_of(
     leaving = graph.leaving.tolist()
     fans = []
     seen = set[int]()
+    axis = set((partition.axis // 2).tolist())
     for first in sorted(sides, key=lambda side: side not in kinds):
         if first in seen:
             continue
@@ -97,13 +98,18 @@ def fans_of(
             run.append(before[run[-1]] ^ 1)
         seen.update(run)
         ends = (first, before[run[-1]]) if first in kinds else None
+        on_axis = [side // 2 in axis for side in ends or ()]
+        if len(run) == 1 and sum(on_axis) == 2:
+            continue
         equations = tuple(by_region[region[side]] for side in run)
         openings = tuple(
             np.pi * round(_isotropic(equation, leaving[side], angles[side]) / np.pi, _DIGITS)
             for equation, side in zip(equations, run)
         )
         wedges = Wedges(equations, openings, ends and (kinds[ends[0]], kinds[ends[1]]))
-        fans.append(Fan(run, ends, wedges, _lowest_power(wedges)))
+        power = _lowest_power(wedges)
+        # A cone is singular where its wedge is, and its power is about the square of that one's.
+        fans.append(Fan(run, ends, wedges, power**2 if any(on_axis) and power < 1 else power))
     return fans
 
 

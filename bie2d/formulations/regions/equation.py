@@ -5,9 +5,10 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ...conditions.walls import Rim, Wall
+from ...conditions.walls import Kind, Rim, Wall
 from ...geometry.domain import Domain
 from ...geometry.partition import Partition
+from ...layers.data import Function
 from ...paths.chain import Path
 from ...summation.boundary import Boundary, Targets
 from ...summation.entries import Columns, Rows
@@ -52,6 +53,7 @@ class Equation:
     spare_digits = 0.0  # natural ones, by which its densities tend to exceed its values
     deepest = 1e5  # e-folds towards a vertex that its sums can follow
     is_revolved = False  # whether x is the distance from an axis
+    on_axis = Kind.LOADED  # the condition that its symmetry amounts to there
     has_skin = False  # whether its sums hold for steps far longer than the length of decay
 
     @property
@@ -119,6 +121,16 @@ class Equation:
         """Return how many of those are rigid motions."""
         return 0
 
+    @property
+    def translations(self) -> tuple[complex, ...]:
+        """The values of those that are constant."""
+        return (1, 1j)[: min(self.components, self.motions)]
+
+    def mirrored(self, name: str, field: Array) -> Array:
+        """Return a field of a body of revolution as it is on the other side of the axis."""
+        signs = np.array([-1, 1])
+        return field * [1, signs[:, None], np.outer(signs, signs)[..., None]][field.ndim - 1]
+
     def far_constant(self, unit: float) -> float:
         """Return what a unit density adds at infinity, beside the usual point source."""
         return 0.0
@@ -142,7 +154,9 @@ class Problem(NamedTuple):
     equations: Sequence[Equation]  # by region
     known: Sequence[Known | None]
     features: Array = np.zeros(0, complex)  # points near which the data change fast
-    resistances: Sequence[float] = ()  # by contact
+    resistances: Sequence[complex] = ()  # by contact; of a solid, normal + i tangential
+    sheets: Mapping[int, Function] = {}  # the source on each unit of length of some contacts
+    is_pinned: bool = False  # whether there is no constant at infinity, as there is none in space
     total: complex | None = None  # the flux into the holes of an unbounded domain, if it is given
     supply: complex = 0j  # the part of that which the unbounded region's known field has
     data_error: float = 0.0  # with which the known fields hold their sources

@@ -185,7 +185,7 @@ def _tails(attempt: Attempt) -> Array:
         powers = np.array([plan.powers[end] for plan in attempt.plans])[faces.link]
         most = carried * np.exp(-powers * np.maximum(s[at] - FLOOR, 0))
         left = np.where(s[at] > FLOOR, np.minimum(left, most), left)
-        np.maximum.at(found[:, end], faces.link, left)
+        np.maximum.at(found[:, end], faces.link, left * faces.seen(boundary.z[at]))
     return found
 
 
@@ -194,7 +194,7 @@ def _misfit_between(attempt: Attempt) -> Cauchy | None:
     problem, faces, border = attempt.problem, attempt.faces, attempt.border
     walls = attempt.unknowns.walls
     varies = any(not datum.is_constant for wall in walls if wall for datum in wall.datums)
-
+    varies |= any(map(callable, problem.sheets.values()))
     if not (varies or attempt.jumps or any(problem.known) or faces.all.table.arcs.series.size):
         return None
     unknowns = Unknowns(problem._replace(softness=0.0), faces, attempt.plans, True)

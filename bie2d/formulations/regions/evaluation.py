@@ -16,6 +16,7 @@ from ...support.threads import Advance, ignore
 from ..accuracy import allowed_error
 from .answer import RegionAnswer, jump_of
 from .field import Field, Placed
+from .poles import poles_of
 from .refinement import blend_radius
 from .vertices import limit_at
 
@@ -51,9 +52,10 @@ class RegionLayers(Caching):
         placed = field.placed(z[known], side, workers)
         found = self._read(quantity, placed, workers, advance, False)
         if quantity.order:
-            self._at_vertices(quantity, placed, found)
+            rest = self._beside_poles(quantity, placed, found)
+            self._at_vertices(quantity, placed._replace(end=np.where(rest, placed.end, -1)), found)
             if is_reviewed():
-                self._check(quantity, placed, found, workers)
+                self._check(quantity, placed.only(rest), found, workers)
         elif is_reviewed():
             self._check_vertices(quantity, placed, workers)
         values = np.full((z.size, *quantity.shape), np.nan, found.dtype)
@@ -112,6 +114,21 @@ class RegionLayers(Caching):
                     f"{_NAMES[quantity.order]} are NaN at the corner or jump at {place(vertex)}, "
                     "where they may be unbounded; evaluate a little away from it"
                 )
+
+    def _beside_poles(self, quantity: Quantity, placed: Placed, found: Array) -> Array:
+        """Continue derivatives to the poles of smooth bodies. Return which points are not there."""
+        rest, field = np.ones(placed.end.size, bool), self.answer.field
+        z = np.where(placed.is_mirrored, -placed.at.z.conj(), placed.at.z)
+
+        def read(points: Array) -> Array:
+            return self._read(quantity, field.placed(points), 1, ignore, False)
+
+        for pole in poles_of(field.faces.partition):
+            if (own := np.flatnonzero(pole.holds(placed.at.z, placed.region) & rest)).size:
+                values, error = pole.continued(read, z[own])
+                if error < self._allowed(quantity) * self._usual(quantity, values):
+                    found[own], rest[own] = values, False
+        return rest
 
     def _read_moved(self, quantity: Quantity, shift: complex, placed: Placed, error: bool) -> Array:
         placed = placed._replace(shift=np.full(placed.shift.size, shift))

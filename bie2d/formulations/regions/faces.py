@@ -24,6 +24,7 @@ from .plans import Plan
 BAND = 6.0
 _UNIT = 3.0  # times a region's diameter: far from any size at which a single layer degenerates
 TIP = 0.01  # of an edge
+_SPECK = 1e-18  # of the size
 _BLADE = 0.02  # radians
 _ROBIN = 0.3  # steps: the length in the Robin condition that rows impose outside a region
 
@@ -141,7 +142,12 @@ class Faces(Caching):
 
     def reachable(self, between: bool) -> Array:
         """Return which nodes or midpoints are not so deep in a tail that no point can be there."""
-        return self.all.at_grid(DEPTH, between) == 0
+        found = self.all.at_grid(DEPTH, between) == 0
+        return found & (self.seen(self.points[between].at.z) == 1) if self.is_revolved else found
+
+    def seen(self, z: Array) -> Array:
+        """Return the share of a flux that points can see. A ring too small for them fades."""
+        return np.minimum(z.real / (_SPECK * self.extent), 1) if self.is_revolved else z.real**0
 
     def takes_flux(self, region: int) -> bool:
         """Return whether a region's rows need the flux, since the values alone are singular."""
@@ -153,6 +159,8 @@ class Faces(Caching):
             return True
         if not self.equations[region].needs_flux_rows:
             return False
+        if sum(self.partition.region_of(side) == region for side in self.partition.axis) > 1:
+            return True
         rings = np.count_nonzero(graph.ring_cell == graph.cell[sides[0]])
         return bool(
             rings > 1

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...graph.planar import Located
 from ...layers.sources import EXTERIOR, INTERIOR, LEFT, RIGHT
-from ...mesh.arcs import points_on
+from ...mesh.arcs import evaluated, points_on
 from ...summation.boundary import Targets
 from ...support.inputs import EPS, Array
 from ...support.objects import Caching
@@ -32,6 +32,7 @@ class Placed(NamedTuple):
     beside: Array  # the nearest face
     end: Array  # of that face, 0 or 1, for a point that is at its vertex; else -1
     shift: Array  # the periods that folding took away
+    is_mirrored: Array  # whether it took the point across the axis
 
     def only(self, chosen: Array | slice) -> "Placed":
         return Placed(self.at.only(chosen), *(each[chosen] for each in self[1:]))
@@ -116,10 +117,14 @@ class Field(Caching):
                 )
                 shift = shift + (height - np.clip(height, low, high)) * cell.b
             z = z - shift
+        is_mirrored = (z.real < 0) & faces.is_revolved
+        z = np.where(is_mirrored, -z.conj(), z) if faces.is_revolved else z
         found = graph.locate(z, workers)
         edge = found.side // 2
         on_edge = found.on_edge | (found.distance <= 4 * EPS * np.abs(shift))
         chosen = np.where(on_edge, self._side_taken(found, side), found.side)
+        on_axis = np.isin(edge, (axis := partition.axis) // 2)
+        chosen[on_axis] = axis[np.searchsorted(axis // 2, edge[on_axis])]
         face = faces.of_side[chosen]
         if self.deviations.any() and not side % 2:
             facing = faces.of_side[chosen ^ 1]
@@ -140,7 +145,13 @@ class Field(Caching):
         for k in np.flatnonzero(at_vertex).tolist():
             face[k], end[k] = self._corner(vertex[k], int(chosen[k]), side)
         at = Targets.at(z)._replace(face=np.where(on_edge, face, -1))
-        return Placed(at, np.where(face >= 0, faces.region[face], -1), face, end, shift)
+        if any(getattr(known, "needs_normals", False) for known in self.known):
+            own = np.flatnonzero((at.face >= 0) & (end < 0))
+            dz = evaluated(graph.arcs, edge[own], found.u[own])[2]
+            at.normal[own] = -1j * dz * (1 - 2 * (faces.side[face[own]] % 2))
+        region = np.where(on_axis, partition.region[graph.cell[chosen]], -1)
+        region = np.where(face >= 0, faces.region[face], region)
+        return Placed(at, region, face, end, shift, is_mirrored)
 
     def _side_taken(self, found: Located, side: int) -> Array:
         """Return the side of its edge from which a point on it takes its limit."""
@@ -166,6 +177,9 @@ class Field(Caching):
         for own in graph.fan(int(leaving))[: 1 if side % 2 else None]:
             if (face := int(faces.of_side[own])) >= 0:
                 return face, int(faces.all.faces[face].sense < 0)
+            if faces.is_revolved:  # a wedge that starts along the axis ends on a face
+                if (face := int(faces.of_side[np.argmax(graph.following == own)])) >= 0:
+                    return face, int(faces.all.faces[face].sense > 0)
         return -1, -1
 
     def at(self, name: str, z: Array, workers: int = 1) -> Array:
@@ -208,6 +222,8 @@ class Field(Caching):
                 values[..., own] = found
         for k in np.flatnonzero(placed.end >= 0).tolist() if name == "value" else ():
             values[k] = self._at_vertex(placed, k, error)
+        if (own := placed.is_mirrored).any():
+            values[..., own] = faces.equations[0].mirrored(name, values[..., own])
         advance(placed.region.size - sum(own.size for _, own in tasks))
         return values
 
@@ -215,11 +231,11 @@ class Field(Caching):
         face, faces = int(placed.beside[k]), self.faces
         values = (self.companion if error else self.cauchy).value[faces.all.span(face)]
         own = faces.all.faces[face].nodes.ends(values)[placed.end[k]]
-        return complex(
-            own
-            if error
-            else own + self._beside("value", faces.region[face], placed.at.only(slice(k, k + 1)))[0]
-        )
+        if error:
+            return complex(own)
+        region = faces.region[face]
+        own += self._beside("value", region, placed.at.only(slice(k, k + 1)))[0]
+        return complex(own - self.far * (region == faces.unbounded))  # the values have that
 
     def in_region(self, name: str, region: int, at: Targets, error: bool = False) -> Array:
         """Return a field at points of a region. Their faces count within that region."""

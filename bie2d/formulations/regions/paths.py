@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from ...geometry.boolean import right_half
 from ...geometry.curve import path_of
 from ...geometry.domain import Domain, outer_signs
 from ...graph.noding import Source, noded
@@ -155,8 +156,8 @@ class _Overlay:
         if source.arc >= self.count:
             arc = self.cut.edges[edge]
             middle = arc.at(np.array([0.4687]))
-            cell = faces.partition.graph.cells_at(middle)[0]
-            if (region := int(faces.partition.region[cell])) < 0:
+            region = int(faces.partition.regions_at(middle)[0][0])
+            if region < 0 or (faces.is_revolved and middle[0].real < 0):
                 return None
             samples = _within(answer, arc, region)
             return samples if left else samples.reversed()
@@ -176,6 +177,11 @@ class _Overlay:
 
 
 def _taken_back(answer: RegionAnswer, samples: Samples, shift: complex) -> Samples:
+    """Return samples as the user means them: moved back by periods, or round the whole turn."""
+    if answer.is_revolved:
+        turn = answer.turn(samples.z)
+        total, errors = (Cauchy(own.value, turn * own.density) for own in samples[3:5])  # type: ignore[attr-defined]
+        return samples._replace(normal=turn * samples.normal, total=total, errors=errors)
     value, flux = jump_of(answer.drift, np.array(shift), samples.normal)
     return samples._replace(total=samples.total.plus(Cauchy(value, flux), -1), shift=shift)
 
@@ -207,8 +213,10 @@ def across(answer: RegionAnswer, edge: Edge) -> list[Samples]:
 def around(answer: RegionAnswer, part: Domain | None) -> Iterator[Samples]:
     """Yield the boundaries of the regions, or of what they share with a shape."""
     if part is None:
-        yield from (on_face(answer, face) for face in range(answer.faces.link.size))
+        each = (on_face(answer, face) for face in range(answer.faces.link.size))
+        yield from (_taken_back(answer, own, 0j) for own in each)
         return
+    part = right_half(part) if answer.is_revolved else part
     paths = [path_of(curve) for curve in part.curves]
     signs = outer_signs(part)
     cell = answer.faces.partition.cell

@@ -114,12 +114,19 @@ def _singular_points(problem: Problem, ends: _Ends, digits: float) -> tuple[Mirr
     np.minimum.at(lowest, graph.origin, ends.power)
     lowest[graph.origin[np.isfinite(ends.blend)]] = 0.0
     charges = [known.points for known in set(problem.known) if known]
-    true = np.concatenate([graph.vertices, problem.features, *charges])
+    vertices, lowest = graph.vertices, lowest[:-1]
+    if partition.is_revolved:  # the axis's own ends are nothing, and mirror images are felt too
+        used = np.isfinite(ends.power) & (graph.origin >= 0)
+        real = np.unique(graph.origin[used])
+        off_axis = real[vertices[real].real > 0]
+        vertices = np.append(vertices[real], -vertices[off_axis].conj())
+        lowest = np.append(lowest[real], lowest[off_axis])
+    true = np.concatenate([vertices, problem.features, *charges])
     z, depths = map(
         np.concatenate, zip((true, np.zeros(true.size)), partition.gaps, _foci(problem))
     )
     heights = np.full(z.size, digits + 1.0)
-    heights[: graph.vertices.size] = digits + _SPARE + np.log(_amplitudes(lowest[:-1], digits))
+    heights[: vertices.size] = digits + _SPARE + np.log(_amplitudes(lowest, digits))
     if cell := partition.cell:
         shifts = np.add.outer([0, cell.a, -cell.a], [0] if cell.is_strip else [0, cell.b, -cell.b])
         inner = ~_on_frame(problem, z)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...conditions.walls import Kind, Rim
-from ...geometry.curve import path_of
+from ...geometry.axis import require_one_side
+from ...geometry.curve import Curve, curve_of, path_of
 from ...geometry.domain import Domain, senses
 from ...geometry.partition import Partition, partition_of
 from ...layers.breaks import find_breaks
@@ -36,9 +37,13 @@ def posed(
     kinds: Sequence[Hashable] = (0,),
     contacts: Sequence[Path] = (),
     earlier: Posed | None = None,
+    is_revolved: bool = False,
 ) -> Posed:
     """Return the partition, as `partition_of` does. An `earlier` one serves if it is the same."""
     accuracy = max(1e-2 * tol, fourier.FULL_ACCURACY)
+    if is_revolved:
+        require_one_side([c for shape in materials for c in shape.curves], "a material")
+        require_one_side([_as_curve(path) for path in contacts], "a contact or a sheet")
     paths = []
     features = []
     cuts = []
@@ -65,7 +70,7 @@ def posed(
     partition = (
         earlier.partition
         if earlier and same
-        else partition_of(domain, paths, materials, kinds, contacts, filled)
+        else partition_of(domain, paths, materials, kinds, contacts, filled, is_revolved)
     )
     # The shapes are kept with their ids, so that no other object can take those.
     return Posed(
@@ -74,6 +79,10 @@ def posed(
         partition,
         np.concatenate([np.zeros(0, complex), *features]),
     )
+
+
+def _as_curve(path: Path) -> Curve:
+    return curve_of(path, None if isinstance(path, Chain) else path.sample(path.size))
 
 
 def _sample(rim: Rim, sense: int, row: int, nodes: Nodes) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...conditions.walls import Kind, Wall
 from ...geometry.partition import Link
-from ...layers.data import Datum, boundary_points
+from ...layers.data import Datum, boundary_points, points_at, values_from
 from ...mesh.discretisation import ANCHOR, OFFSET, U, V
 from ...paths.chain import Chain
 from ...paths.nodes import Nodes
@@ -81,14 +81,15 @@ def wall_of(problem: Problem, link: int) -> Wall | None:
     return None if wall.kind is Kind.SHARED else wall
 
 
-def resistance_of(problem: Problem, link: Link) -> float:
+def resistance_of(problem: Problem, link: Link) -> complex:
     """Return that of a contact. Paths beyond those with a resistance only divide regions."""
     return problem.resistances[link.contact] if 0 <= link.contact < len(problem.resistances) else 0
 
 
 def kinds_by_side(problem: Problem) -> dict[int, Kind]:
     """Return the condition that a vertex sees on each side, where the value is not continuous."""
-    kinds = {}
+    axis = problem.partition.axis
+    kinds = dict.fromkeys(np.append(axis, axis ^ 1).tolist(), problem.equations[0].on_axis)
     for number, link in enumerate(problem.partition.links):
         wall = wall_of(problem, number)
         if wall or resistance_of(problem, link) or link.shift:
@@ -140,6 +141,7 @@ class Unknowns:
         points, count, problem = self.points, self.components, self._problem
         data, a, b = np.zeros((3, points.unit.size), complex)
         b += 1
+        springs = np.zeros((count, b.size))
         present = [face for face, wall in enumerate(self.walls) if wall]
         for members in grouped(id(self.walls[face]) for face in present).values():
             own_faces = [present[k] for k in members]
@@ -159,6 +161,7 @@ class Unknowns:
                 a[own], b[own] = (self._sampled(datum, own) for datum in wall.robin)
             if wall.kind is Kind.SLIDING:
                 a[own] = self._moduli[own] / wall.slip
+            springs[:, own] = np.array(wall.springs)[:count, None]
         fixed = np.array([fixed_components(w.kind) if w else (False, False) for w in self.walls])
         fixed = fixed[points.at.face[at]]
         unit = points.unit[at]
@@ -175,7 +178,7 @@ class Unknowns:
             direction = unit * 1j**k if count == 2 else np.ones(at.size)
             given = np.where(fixed[:, k], value, flux * self._lengths[at])
             given = (given * direction.conj()).real if count == 2 else given
-            alpha = np.where(fixed[:, k], 1.0, a * self._lengths[at])
+            alpha = np.where(fixed[:, k], 1.0, (a + springs[k, at]) * self._lengths[at])
             beta = np.where(fixed[:, k], 0.0, b * self._moduli[at])
             norm = np.hypot(np.abs(alpha), np.abs(beta))
             alpha, beta = alpha / norm * direction, beta / norm * direction
@@ -248,14 +251,15 @@ class Unknowns:
         resistance = np.array([resistance_of(problem, link) for link in links])[face]
         near, far, length = self._moduli[here], self._moduli[there], self._lengths[here]
         both = np.hypot(np.abs(near), np.abs(far))
-        jump = resistance * near * far / (2 * both)
-        through = np.where(resistance > 0, length, 1.0)
-        norm = np.hypot(np.sqrt(2) * np.abs(jump), through)
-        for k in range(self.components):
-            direction, second = 1j**k, self.components + k
+        frame = np.where((resistance != 0) & (self.components == 2), points.unit[here], 1.0)
+        for k, own in enumerate((resistance.real, resistance.imag)[: self.components]):
+            jump = own * near * far / (2 * both)
+            through = np.where(own > 0, length, 1.0)
+            norm = np.hypot(np.sqrt(2) * np.abs(jump), through)
+            direction, second = frame * 1j**k, self.components + k
             self.of_value[k, here] = self.of_value[k, there] = direction / np.sqrt(2)
-            self.of_value[second, here] = -jump / norm
-            self.of_value[second, there] = jump / norm
+            self.of_value[second, here] = -direction * jump / norm
+            self.of_value[second, there] = direction * jump / norm
             self.of_density[second, here] = direction * through / norm * far / both
             self.of_density[second, there] = -direction * through / norm * near / both
         for first, link in enumerate(links):  # a drop's surface has a tension
@@ -264,6 +268,11 @@ class Unknowns:
                 if wall.data:
                     pull = wall.scale * self._sampled(wall.data, own)
                     self.data.density[own] += pull * self._lengths[own] / self._moduli[own]
+        for line, density in problem.sheets.items():  # each side takes half of a sheet's source
+            own = np.flatnonzero(points.by_face([line in link.lines for link in links]))
+            given = density(points_at(points.at.z[own])) if callable(density) else density
+            given = values_from(given, own.size, 1, "a sheet's density")
+            self.data.density[own] += given / 2 * self._lengths[own] / self._moduli[own]
         if problem.jump:
             value, flux = problem.jump(
                 np.array([link.shift for link in links])[face], points.unit[there]
@@ -330,7 +339,7 @@ class Unknowns:
             face = self.faces.of_side[side]
             wall = self.walls[face]
             end = last ^ (self.faces.all.faces[face].sense < 0)
-            if wall is None or wall.kind is Kind.FLOATING:
+            if face < 0 or wall is None or wall.kind is Kind.FLOATING:
                 return []
             at = self.points.first[face + end] - end
             unit = self.points.unit[at] if self.components == 2 else 1.0

@@ -232,7 +232,8 @@ class Trial:
         share = 1 if problem.background else _KNOWN_SHARE  # a source's field is inside
         usual = max(_DATA_SHARE * np.abs(rows.data).max(), share * known, load)
         if problem.background and problem.background.is_singular:
-            return float(max(seen, usual)) or 1.0
+            charge = abs(problem.background.strength) / (2 * np.pi)  # its field may vanish on all
+            return float(max(seen, usual, 1e-2 * charge)) or 1.0
         if usual <= seen:
             return float(seen) or 1.0
         inside = values_inside(

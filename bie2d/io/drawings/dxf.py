@@ -13,8 +13,8 @@ import numpy as np
 from ...fitting.outline import Outline
 from ...fitting.regions import Region
 from ...support.errors import GeometryError, GeometryNotice, warn
+from ...support.files import decode
 from ...support.limits import MAX_DRAWING_ITEMS, MAX_NESTING
-from ..files import decode
 from .dxf_entities import FILLS, strokes_of
 from .strokes import Fill, Frame, Sketch, Stroke, extra, stroke_of
 

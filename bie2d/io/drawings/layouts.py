@@ -14,9 +14,9 @@ import shapely
 from ...fitting.outline import Outline
 from ...fitting.overlay import areas_of
 from ...support.errors import GeometryError, GeometryNotice, listing, warn
+from ...support.files import read_bytes
 from ...support.groups import grouped
 from ...support.limits import MAX_NESTING, MAX_SEGMENTS
-from ..files import read_bytes
 from .features import outlines_of_geometries
 from .strokes import Sketch, extra
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...support.errors import GeometryError
+from ...support.files import decode
 from ...support.inputs import Array
 from ...support.limits import MAX_MESH_CELLS
-from ..files import decode
 from .mesh import MADE_UP, Group, Mesh, not_plane, not_understood
 
 _PLANE = re.compile(

@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from ...support.errors import GeometryError
-from ..files import decode
+from ...support.files import decode
 from .mesh import Cursor, Group, Mesh, not_plane
 
 _HEAD = re.compile(rb"\(\s*([23]0)?(10|12|13|58|59)\s*\(([\s\da-fA-F]+)\)\s*([()])")

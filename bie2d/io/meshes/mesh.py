@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...support.errors import GeometryError
+from ...support.files import decode
 from ...support.inputs import Array
 from ...support.limits import MAX_MESH_CELLS
-from ..files import decode
 
 _WORD = re.compile(rb"\s*(\S+)")
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...support.files import decode
 from ...support.inputs import Array
-from ..files import decode
 from .mesh import Mesh, not_plane, not_understood, numbered
 
 # By card: the corners, and the nodes that matter.

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..files import decode
+from ...support.files import decode
 from .mesh import Cursor, Group, Mesh, not_understood
 
 _PLY = {"char": "i1", "short": "i2", "int": "i4", "float": "f4", "double": "f8"}

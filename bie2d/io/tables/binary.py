@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...support.errors import GeometryError, GeometryNotice, listing, warn
+from ...support.files import decode
 from ...support.limits import MAX_COLUMNS, MAX_TABLE_LINES, MAX_UNPACKED_BYTES
 from ..drawings.strokes import extra
-from ..files import decode
 from .cells import IN_CELLS, Cells, is_number, row_of, split_rows
 
 MARKS = b"\x93NUMPY", b"PK\x03\x04"

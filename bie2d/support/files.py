@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from ..support.errors import GeometryError
-from ..support.limits import MAX_FILE_BYTES
+from .errors import GeometryError
+from .limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 
