@@ -18,7 +18,7 @@ class ScalarRings(KernelEquation):
     """The kernel is that of space, exp(ikd) / (4 pi d), summed round the source's ring."""
 
     is_revolved = True
-    deepest = 68.0  # the moments go as the inverse seventh power of a distance
+    deepest = 88.0  # the moments go as the inverse fifth power of a distance
 
     def scale(self, x: Array) -> Array:
         return np.minimum(x.real, super().scale(x))

@@ -1,7 +1,7 @@
 """A matrix at many frequencies from solves at a few, by rational interpolation.
 
-Each solve is made where the last two interpolants differ most, and tests the newer. The sweep ends
-once that test is passed and the next interpolant agrees with it at all frequencies.
+The variable is jω, which suits a deep skin, or its root, which suits a thin one. Each solve is made
+where the last two interpolants differ most. The sweep ends once the last three agree everywhere.
 """
 
 from collections.abc import Callable
@@ -11,14 +11,15 @@ import numpy as np
 from ..support.inputs import Array
 
 _FIRST = 4  # solves before any interpolation
+_MARGIN = 0.3  # two interpolants may agree by chance
 
 
 def _fitted(x: Array, values: Array, weights: Array, known: list[int], is_real: bool) -> Array:
-    """Return the barycentric interpolant at all x. If it `is_real`, f(-x) is conj(f(x))."""
+    """Return the barycentric interpolant at all x. If it `is_real`, f(conj(x)) is conj(f(x))."""
     parts = []
     for own in sorted(known)[::2], sorted(known)[1::2]:
         at, f, w = x[own], values[own], weights[own]
-        mirrored = np.append(at, -at), np.vstack([f, f.conj()]), np.append(w, w)
+        mirrored = np.append(at, at.conj()), np.vstack([f, f.conj()]), np.append(w, w)
         parts.append(mirrored if is_real else (at, f, w))
     (supports, given, _), (tests, wanted, scales) = parts
     cauchy = 1 / (tests[:, None] - supports)
@@ -56,20 +57,20 @@ def swept(
             np.abs((a - b).real).max(1) / real, np.abs((a - b).imag).max(1) / imaginary
         )
 
-    def fitted(known: list[int]) -> Array:
+    def fitted(known: list[int], power: float) -> Array:
         weights = np.ones(x.size)
         weights[known] = 1 / np.minimum(*allowed(x[known], values[known]))
-        return _fitted(x / x.mean(), values, weights, known, is_real)
+        return _fitted((1j * x / x.mean()) ** power, values, weights, known, is_real)
 
-    if len(known) == x.size:
-        return values
-    before, now = fitted(known[:1] + known[2:]), fitted(known)
+    fits = {power: [fitted(known, power)] for power in (1, 0.5)} if len(known) < x.size else {}
+    doubts = np.abs(np.arange(x.size)[:, None] - known).min(axis=1) + 0.0
     while len(known) < x.size:
-        doubts = np.nan_to_num(misses(now, before), nan=np.inf)
         doubts[known] = -1
         known.append(int(doubts.argmax()))
         values[known[-1]] = solve(x[known[-1]])
-        before, now = now, fitted(known)
-        if misses(now, before).max() < 1:
-            break
-    return now
+        fits = {power: [fitted(known, power), *own[:2]] for power, own in fits.items()}
+        each = [(np.nan_to_num(misses(*own[:2]), nan=np.inf), own) for own in fits.values()]
+        doubts, best = min(each, key=lambda pair: pair[0].max())
+        if doubts.max() < _MARGIN and misses(best[0], best[-1]).max() < 1 / _MARGIN**2:
+            return best[0]
+    return values

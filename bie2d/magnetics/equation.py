@@ -25,6 +25,7 @@ class Azimuthal(ScalarRings):
     has_skin: bool = False
     name = "azimuthal"
     on_axis = Kind.FIXED
+    deepest = 68.0  # its moments go as the inverse seventh power of a distance
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "dtype", complex if self.wavenumber.real else float)

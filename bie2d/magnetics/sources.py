@@ -26,7 +26,7 @@ class Sources:
     half: complex  # of the region's box; infinite if it has none
     permeability: complex
     conductivity: float
-    rate: complex  # jωμσ
+    rate: complex  # jω times the permeability and the conductivity
     remanence: complex = 0j  # a vector, or the strength of a radial one
     focus: complex | None = None  # of a radial one
     applied: tuple[complex, complex] = (0j, 0j)

@@ -76,7 +76,11 @@ class _Search:
         if ends:
             which, end, vertices = map(np.array, zip(*ends))
             at = np.abs(end[:, None] - _APPROACH)
-            grows = _grows(*(self.on_runs(which[:, None], at, own) for own in (self._probe, other)))
+            values, moved = (self.on_runs(which[:, None], at, own) for own in (self._probe, other))
+            # Where a quantity vanishes at a vertex, the ripple of its error is all that grows.
+            usual = np.abs(values[np.isfinite(values[:, 0]), 0]).max(initial=0)
+            ripple = usual * min(30 * u.error_estimate / _APPROACH[-1], 1e-3)
+            grows = _grows(values, moved) & (np.abs(values[:, -1]) > ripple)
             found += list((vertices - np.array([runs[k].shift for k in which]))[grows])
             if self._site.is_area:  # on the faces of a crack, the stress may vanish
                 starts = np.flatnonzero(end == 0)

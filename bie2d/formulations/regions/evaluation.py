@@ -24,6 +24,7 @@ _STEEP = 10.0  # a residual's slope, times the distance from a vertex or its ste
 _MARGIN = 2.0  # the companion is about the error, and no bound on it
 _NEIGHBOURS = 4  # nodes whose residuals a point feels
 _NO_LIMIT = 0.03  # of its size: a derivative that is known no better at a vertex may have none
+_ANALYTIC = 100  # times the allowed error: a field that a polynomial fits no better is not smooth
 _NAMES = {1: "first derivatives", 2: "second derivatives"}
 
 
@@ -126,8 +127,14 @@ class RegionLayers(Caching):
         for pole in poles_of(field.faces.partition):
             if (own := np.flatnonzero(pole.holds(placed.at.z, placed.region) & rest)).size:
                 values, error = pole.continued(read, z[own])
-                if error < self._allowed(quantity) * self._usual(quantity, values):
+                error /= self._usual(quantity, values)
+                if error < _ANALYTIC * self._allowed(quantity):
                     found[own], rest[own] = values, False
+                    if error > self._allowed(quantity) and is_reviewed():
+                        warn(
+                            f"the {quantity.name} may be off by {error:.0e} of its size at the "
+                            f"pole {place(pole.vertex)}; a smaller tol helps, down to rounding"
+                        )
         return rest
 
     def _read_moved(self, quantity: Quantity, shift: complex, placed: Placed, error: bool) -> Array:

@@ -177,9 +177,9 @@ class Field(Caching):
         for own in graph.fan(int(leaving))[: 1 if side % 2 else None]:
             if (face := int(faces.of_side[own])) >= 0:
                 return face, int(faces.all.faces[face].sense < 0)
-            if faces.is_revolved:  # a wedge that starts along the axis ends on a face
-                if (face := int(faces.of_side[np.argmax(graph.following == own)])) >= 0:
-                    return face, int(faces.all.faces[face].sense > 0)
+            face = int(faces.of_side[np.argmax(graph.following == own)])
+            if faces.is_revolved and face >= 0:  # a wedge that starts along the axis ends on it
+                return face, int(faces.all.faces[face].sense > 0)
         return -1, -1
 
     def at(self, name: str, z: Array, workers: int = 1) -> Array:
