@@ -22,10 +22,10 @@ lint: $(VENV)/has-dev
 bench: $(VENV)/has-drawings
 	@$(BIN)/python -m pip install -q pyfmmlib || echo "no pyfmmlib (it needs gfortran): its two ratios are left out"
 	@$(BIN)/python -m pip install -q ngsolve || echo "no NGSolve: its ratio is left out"
-	@for name in everyday growth solids waves near small many media scale startup arithmetic; do $(BIN)/python benchmarks/$$name.py || exit; done
+	@for name in everyday growth solids waves harder sections near small many media scale startup arithmetic; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 sweep: $(VENV)/has-test
-	@for name in sweep sweep_corners sweep_solves sweep_invariants sweep_drawings; do $(BIN)/python benchmarks/$$name.py || exit; done
+	@for name in sweep sweep_corners sweep_solves sweep_invariants sweep_amplifiers sweep_drawings; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 pictures: $(VENV)/has-drawings
 	$(BIN)/python docs/draw_pictures.py

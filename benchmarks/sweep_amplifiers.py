@@ -7,6 +7,8 @@ import sys
 import time
 from collections import Counter
 
+import amplifiers_loaded  # noqa: F401  # these add their families
+import amplifiers_revolved  # noqa: F401
 import numpy as np
 from amplifiers import FAMILIES, verdicts
 

@@ -14,6 +14,7 @@ import bie2d
 
 MODULES = [bie2d, bie2d.edges, bie2d.shapes, bie2d.laplace, bie2d.stokes, bie2d.plot]
 MODULES += [bie2d.elasticity, bie2d.helmholtz, bie2d.quadrature, bie2d.sections]
+MODULES += [bie2d.magnetics, bie2d.lines]
 MADE_BY_CALLS = "Potential", "Solution", "Eigenmode", "PlaneWave"  # users never construct these
 
 

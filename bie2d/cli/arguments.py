@@ -38,6 +38,7 @@ SOLID_CONDITIONS = {
     "pressure": ("EXPR", "minus the normal stress, with no shear"),
     "roller": ("WHERE", "no normal displacement, and no shear; WHERE is a prefix alone"),
     "rigid": STOKES_CONDITIONS["rigid"],
+    "spring": ('"NORMAL, TANGENTIAL"', "the traction is minus these times the displacement"),
 }
 WAVE_CONDITIONS = {name: LAPLACE_CONDITIONS[name] for name in ("dirichlet", "neumann", "robin")}
 _MANY: dict[str, Any] = {"action": "append", "default": []}
@@ -50,6 +51,9 @@ _SIGNED = {
     *STOKES_CONDITIONS,
     *SOLID_CONDITIONS,
     "body-force",
+    "applied",
+    "expansion",
+    "temperature",
     "far-stress",
     "far-strain",
     "poisson",
@@ -87,7 +91,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 def build_parser() -> argparse.ArgumentParser:
     """Return the parser of all commands."""
     parser = _Parser(
-        prog="bie2d", description="Laplace, Stokes, elastic and Helmholtz problems in 2D."
+        prog="bie2d", description="Fields in the plane and about an axis, to many digits."
     )
     parser.add_argument("--version", action="version", version=f"bie2d {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -120,6 +124,9 @@ def build_parser() -> argparse.ArgumentParser:
     conditions.add_argument(
         "--contact", metavar="NAME:R", help="a resistance on the edges of that name", **_MANY
     )
+    conditions.add_argument(
+        "--sheet-source", metavar="NAME:EXPR", help="a source along the edges of that name", **_MANY
+    )
 
     flow = command("flow", "solve the Stokes equations", _FORMULAS)
     conditions = _add_conditions(flow, STOKES_CONDITIONS)
@@ -139,7 +146,11 @@ def build_parser() -> argparse.ArgumentParser:
     add("--young", type=float, default=1.0, help="Young's modulus; default: 1")
     add("--poisson", type=float, default=0.3, help="Poisson's ratio; default: 0.3")
     add("--plane", choices=["stress", "strain"], default="stress", help="default: stress")
-    add("--body-force", metavar='"FX, FY"', help="on each unit of area")
+    add("--body-force", metavar='"EXPR, EXPR"', help="on each unit of area")
+    add("--material-force", metavar='"REGION:EXPR, EXPR"', help="a body force there", **_MANY)
+    add("--expansion", metavar="EXPR", default="0", help="the free strain, or that for a degree")
+    add("--temperature", metavar="EXPR|@FILE", help="FILE is a solution that solve --save wrote")
+    add("--contact", metavar='"NAME:NORMAL, TANGENTIAL"', help="a bond's compliances", **_MANY)
     add("--far-stress", metavar='"SXX, SYY, SXY"', help="at infinity, or its mean over a cell")
     add("--far-strain", metavar='"EXX, EYY, EXY"', help="in place of that")
     add("--deformed", action="store_true", help="make --plot show the deformed outline")
@@ -160,9 +171,16 @@ def build_parser() -> argparse.ArgumentParser:
     modes.add_argument("--plot", metavar="FILE", help="draw the modes")
     modes.add_argument("--resolution", type=int, default=150, metavar="N", help="default: 150")
     _add_effort(modes.add_argument)
-    for solver in (solve, flow, stress, scatter):
+    _add_materials(modes, "N", "another medium's index; its weight may follow")
+
+    magnetics = command("magnetics", "solve for a magnetic field; by default A = 0", _FORMULAS)
+    _add_magnetics(magnetics)
+    _add_line(command("lines", "print R, L, G and C of a transmission line"))
+    for solver in (solve, flow, stress, scatter, magnetics):
         _add_results(solver)
         _add_window(solver)
+    for solver in (solve, flow, stress, scatter, magnetics, modes):
+        solver.add_argument("--axisymmetric", action="store_true", help="turn it about x = 0")
 
     effective = command("effective", "print the effective tensor of a periodic cell")
     effective.add_argument("--permeability", action="store_true", help="and not the conductivity")
@@ -176,8 +194,7 @@ def build_parser() -> argparse.ArgumentParser:
     section = command("section", "print the properties of a beam's section")
     section.add_argument("--poisson", type=float, default=0.0, help="Poisson's ratio; default: 0")
     _add_materials(section, "YOUNG", "Young's modulus there")
-    _add_effort(section.add_argument)
-    section.set_defaults(tol=1e-10)
+    _add_effort(section.add_argument, 1e-10)
     for each in modes, effective, section:
         each.add_argument("--json", action="store_true", help="write the results as JSON")
 
@@ -187,6 +204,40 @@ def build_parser() -> argparse.ArgumentParser:
     )
     show.add_argument("--nodes", action="store_true", help="mark the nodes")
     return parser
+
+
+def _add_space(add: Callable[..., Any]) -> None:
+    add("--open", action="store_true", help="put the materials in open space, with no boundary")
+    add("--unit", type=float, default=1.0, metavar="METRES", help="the drawing's; default: 1")
+
+
+def _add_magnetics(parser: argparse.ArgumentParser) -> None:
+    add = _add_conditions(parser, WAVE_CONDITIONS).add_argument
+    add("--current", metavar="REGION:AMPERES", help="its total; it may be complex", **_MANY)
+    add("--remanence", metavar='"REGION:BX, BY"', help="of a magnet, in tesla", **_MANY)
+    add("--radial", metavar='"REGION:B, X, Y"', help="the same, away from a point", **_MANY)
+    add("--saturation", metavar="REGION:B", help="give a notice beyond this", **_MANY)
+    add("--frequency", type=float, default=0.0, metavar="HERTZ", help="default: 0")
+    add("--applied", metavar='"BX, BY"', default="0, 0", help="B far away")
+    add("--on", metavar="REGION", help="give its force, torque, linkage and loss", **_MANY)
+    _add_materials(parser, "PERMEABILITY", "the relative one; a conductivity may follow")
+    _add_space(add)
+    parser.set_defaults(complex=True)
+
+
+def _add_line(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--conductor", metavar="REGION", help="in open space the last is the return", **_MANY)
+    meaning = "the relative one; a loss tangent, a conductivity and a permeability may follow"
+    _add_materials(parser, "PERMITTIVITY", meaning)
+    add("--frequencies", metavar='"F1, F2"', help="in hertz")
+    add("--sweep", metavar='"LOW, HIGH, COUNT"', help="in place of those, at equal ratios")
+    add("--touchstone", metavar="FILE", help="write the S-parameters, as .s2p for one conductor")
+    add("--length", type=float, metavar="METRES", help="of the line in that file")
+    add("--reference", type=float, default=50.0, metavar="OHMS", help="of its ports; default: 50")
+    add("--json", action="store_true", help="write the results as JSON")
+    _add_space(add)
+    _add_effort(add, 1e-8)
 
 
 def _add_materials(parser: argparse.ArgumentParser, form: str, meaning: str) -> None:
@@ -234,8 +285,8 @@ def _add_conditions(parser: argparse.ArgumentParser, kinds: dict[str, tuple[str,
     return group
 
 
-def _add_effort(add: Callable[..., Any]) -> None:
-    add("--tol", type=float, default=1e-12, metavar="T", help="relative error; default: 1e-12")
+def _add_effort(add: Callable[..., Any], tol: float = 1e-12) -> None:
+    add("--tol", type=float, default=tol, metavar="T", help=f"relative error; default: {tol:g}")
     add("--workers", type=int, metavar="N", help="threads; default: all cores")
 
 

@@ -17,7 +17,7 @@ from ..stokes.solution import StokesSolution
 from ..support.errors import place
 from ..support.inputs import Array
 from .arguments import LAPLACE_CONDITIONS, STOKES_CONDITIONS
-from .conditions import constants, numbers, scalar
+from .conditions import constants, named_value, numbers, scalar
 from .green import green_identity
 from .output import (
     new_figure,
@@ -88,6 +88,7 @@ def solve(options: Namespace) -> None:
         constants(options.total_flux, 1, real),
         [constants(c, 3, real) for c in options.charge],
     )
+    sheets = [named_value(text, "a sheet is NAME:EXPR") for text in options.sheet_source]
     given = {
         "far_gradient": constants(options.far_gradient, 2, real),
         "total_flux": total and total[0],
@@ -100,6 +101,7 @@ def solve(options: Namespace) -> None:
             "materials": _conductors(materials, real),
             "circulation": _circulations(options, domain),
             "contacts": [_contact(text) for text in options.contact],
+            "sheets": [(name, scalar(text, real)) for name, text in sheets],
         }
 
     def fields(u: LaplaceSolution, z: Array) -> dict[str, Array]:
@@ -137,10 +139,8 @@ def _conductors(materials: Regions, real: bool) -> list[tuple[Any, laplace.Mater
 
 
 def _contact(text: str) -> tuple[str, float]:
-    name, colon, resistance = text.rpartition(":")
-    if not (name and colon):
-        raise ValueError(f"a contact is NAME:R, such as joint:0.01, not {text!r}")
-    return name.strip('"'), numbers(resistance, (1,))[0]
+    name, resistance = named_value(text, "a contact is NAME:R, such as joint:0.01")
+    return name, numbers(resistance, (1,))[0]
 
 
 def _circulations(options: Namespace, domain: Domain) -> list[Any] | None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from .. import elasticity, laplace, stokes
 from ..conditions.assigning import edges_meant
+from ..geometry.axis import unused_edges
 from ..geometry.curve import names_of
 from ..geometry.domain import Domain
 from ..io.formulas import Expression, parse
@@ -47,7 +48,16 @@ def _robin(text: str, real: bool) -> laplace.Robin:
     return laplace.Robin(a, b, scalar(at + name) if at else value)
 
 
-def _vector(text: str) -> Any:
+def named_value(text: str, form: str) -> tuple[str, str]:
+    """Return the name of some edges, and the text of what they are given."""
+    name, colon, value = text.rpartition(":")
+    if not (name and colon):
+        raise ValueError(f"{form}, not {text!r}")
+    return name.strip('"'), value
+
+
+def vector(text: str) -> Any:
+    """Return a constant pair, a function of position, or samples from a table."""
     if text.strip().startswith("@"):
         return read_samples(text.strip()[1:], 2)
     x, y = parse("0, 0" if text.strip() == "0" else text, 2)
@@ -69,8 +79,8 @@ _BUILDERS: dict[str, Callable[[str, bool], Any]] = {
     "robin": _robin,
     "convection": lambda text, real: laplace.Convection(*constants(text, 2, real) or ()),
     "conductor": lambda text, real: laplace.Conductor(*constants(text, 1, real) or ()),
-    "velocity": lambda text, _: stokes.Velocity(_vector(text)),
-    "traction": lambda text, _: stokes.Traction(_vector(text)),
+    "velocity": lambda text, _: stokes.Velocity(vector(text)),
+    "traction": lambda text, _: stokes.Traction(vector(text)),
     "rigid": lambda text, _: stokes.RigidBody(*_load(text)),
     "slip-length": lambda text, _: stokes.Slip(*constants(text, 1) or ()),
     "pressure": lambda text, _: stokes.Pressure(scalar(text)),
@@ -80,11 +90,12 @@ _BUILDERS: dict[str, Callable[[str, bool], Any]] = {
 
 
 _SOLID_BUILDERS: dict[str, Callable[[str, bool], Any]] = {
-    "displacement": lambda text, _: elasticity.Displacement(_vector(text)),
-    "traction": lambda text, _: elasticity.Traction(_vector(text)),
+    "displacement": lambda text, _: elasticity.Displacement(vector(text)),
+    "traction": lambda text, _: elasticity.Traction(vector(text)),
     "pressure": lambda text, _: elasticity.Pressure(scalar(text)),
     "roller": lambda text, _: elasticity.Roller(),
     "rigid": lambda text, _: elasticity.RigidBody(*_load(text)),
+    "spring": lambda text, _: elasticity.Spring(*numbers(text, (1, 2))),
 }
 
 
@@ -108,7 +119,7 @@ def typed_conditions(options: argparse.Namespace, kinds: Iterable[str]) -> list[
             prefix, colon, value = head.rpartition(":")
             condition = builders[kind](value + tail, not getattr(options, "complex", False))
             typed.append(Typed(prefix if colon else None, condition, tail[1:].strip() or None))
-    if not typed and options.command == "modes":
+    if not typed and options.command in ("modes", "magnetics"):
         return [Typed(None, laplace.Dirichlet(0), None)]
     if not (typed or getattr(options, "material", None)):
         raise ValueError(f"no boundary condition; give one of --{', --'.join(kinds)}")
@@ -117,7 +128,7 @@ def typed_conditions(options: argparse.Namespace, kinds: Iterable[str]) -> list[
     return typed
 
 
-def assigned(typed: list[Typed], domain: Domain) -> dict[Any, Any]:
+def assigned(typed: list[Typed], domain: Domain, is_revolved: bool) -> dict[Any, Any]:
     """Return the conditions as `solve` takes them."""
     chosen: dict[Where, Any] = {}
     for prefix, condition, _ in typed:
@@ -128,6 +139,8 @@ def assigned(typed: list[Typed], domain: Domain) -> dict[Any, Any]:
         if prefix is None:
             return {**chosen, ...: condition}
     bare = [set(range(len(names_of(curve)))) for curve in domain.curves]
+    for own, curve in zip(bare, domain.curves if is_revolved else ()):
+        own.difference_update(unused_edges(curve))
     for where in chosen:
         for index, edges in edges_meant(where, domain).items():
             bare[index] -= set(edges)

@@ -9,11 +9,17 @@ from collections.abc import Sequence
 
 from numba.core import event
 
-from . import commands, stress, waves
+from . import commands, magnets, stress, waves
 from .arguments import parse_arguments
 from .output import say
 
-_OWNERS = {"stress": stress, "scatter": waves, "modes": waves}
+_OWNERS = {
+    "stress": stress,
+    "scatter": waves,
+    "modes": waves,
+    "magnetics": magnets,
+    "lines": magnets,
+}
 _BAD_INPUT = 2
 _SIGNALLED = 128  # plus the signal's number, as shells report it
 

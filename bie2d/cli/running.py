@@ -56,7 +56,8 @@ def run(
 ) -> None:
     """Check every input, solve, and write. Standard output comes last, since it may close."""
     typed, extent = typed_conditions(options, kinds), constants(options.extent, 4)
-    inputs = [options.shape, options.at, *(each.table for each in typed)]
+    heat = (getattr(options, "temperature", None) or "").strip().removeprefix("@")
+    inputs = [heat, options.shape, options.at, *(each.table for each in typed)]
     require_outputs(options.plot, [options.save, options.grid, *options.export], inputs)
     for path in options.export:
         require_exportable(path)
@@ -71,7 +72,8 @@ def run(
     window_of(domain, extent).pixels(options.resolution)
     picture, view = _picture(options, report.picture, domain, report.kind)
     effort = {"tol": options.tol, "max_nodes": options.max_nodes, "workers": options.workers}
-    conditions = assigned(typed, domain)
+    effort["axisymmetric"] = options.axisymmetric
+    conditions = assigned(typed, domain, options.axisymmetric)
     u = equation.solve(
         domain, conditions, **far(domain, materials), **effort, derivatives=options.derivatives
     )
@@ -109,12 +111,13 @@ def _summarised(u: Any, report: Report, places: list[Where], in_full: bool) -> d
     say(f"{counted(u.domain)}, error estimate {u.error_estimate:.1e}")
     most = None if in_full else LISTED
     curves = [report.of_curve(u, k) for k in range(len(u.domain.curves[:most]))]
-    list_curves(u.domain, lambda k, curve: f"{curve.n} nodes, {worded(curves[k])}")
+    list_curves(u.domain, lambda k, curve: f"{curve.n} nodes, {worded(curves[k])}".rstrip(", "))
     with warnings.catch_warnings():  # an integral that diverges shows as inf or nan
         warnings.filterwarnings("ignore", ".*diverges", AccuracyWarning)
         edges = {described(where): report.of_edges(u, where) for where in places[:most]}
     for name, entries in list(edges.items())[:LISTED]:
-        say(f"{name}: {worded(entries)}")
+        if entries:
+            say(f"{name}: {worded(entries)}")
     lines, more = report.summary(u)
     for line in lines:
         say(line)

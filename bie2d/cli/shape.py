@@ -16,11 +16,16 @@ from ..geometry.regions import parts_meant
 from ..geometry.regions import shape_of as polygon_of
 from ..io.reading import is_mesh, names_as_painted, read, read_regions
 from ..support.errors import GeometryError, listing
+from ..support.inputs import as_real
 from .conditions import constants
 from .prefixes import is_numbers, places_of
 
 Regions = list[tuple[Any, dict[str, str]]]  # each with the text of its options, by their names
 
+_BY_REGION = (
+    *("material", "material_source", "material_force"),
+    *("current", "remanence", "radial", "saturation", "listed"),
+)
 _POINT = re.compile(r"\(.*,.*\)")
 _OVERLAP = 1e-3  # of a material's area: with less in the domain, it lies beside that
 _READ: tuple[str, ...] = (
@@ -37,9 +42,19 @@ _READ += "sheet", "colour", "node_sets"
 
 
 def shape_of(options: Namespace) -> tuple[Domain, Regions]:
+    """Return the domain and its materials, in open space and in metres if the options say so."""
+    domain, materials = _as_drawn(options)
+    domain = Domain(holes=[]) if getattr(options, "open", False) else domain
+    if (unit := as_real(getattr(options, "unit", 1.0), "--unit", positive=True)) == 1:
+        return domain, materials
+    scaled = [(part if part is ... else part.scaled(unit), own) for part, own in materials]
+    return domain.scaled(unit) if domain.curves else domain, scaled
+
+
+def _as_drawn(options: Namespace) -> tuple[Domain, Regions]:
     """Return the domain, with the shapes and the holes that are given a material as parts of it."""
     typed: dict[str, dict[str, str]] = {}
-    for option in "material", "material_source":
+    for option in _BY_REGION:
         for text in getattr(options, option, []):
             name, colon, value = text.rpartition(":")
             if not (name and colon):

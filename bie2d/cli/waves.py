@@ -57,9 +57,13 @@ def modes(options: Namespace) -> None:
     """Print the lowest eigenvalues, and draw their modes."""
     typed = typed_conditions(options, WAVE_CONDITIONS)
     require_outputs(options.plot, [], [options.shape])
-    domain = shape_of(options)[0]
-    effort = {"tol": options.tol, "workers": options.workers}
-    found = helmholtz.eigenmodes(domain, assigned(typed, domain), options.count, **effort)
+    domain, materials = shape_of(options)
+    given = {key: getattr(options, key) for key in ("tol", "workers", "axisymmetric")}
+    given["materials"] = [
+        (region, helmholtz.Medium(*numbers(own["material"], (1, 2)))) for region, own in materials
+    ]
+    conditions = assigned(typed, domain, options.axisymmetric)
+    found = helmholtz.eigenmodes(domain, conditions, options.count, **given)
     say(f"{len(found)} modes, error estimate {max(mode.error_estimate for mode in found):.1e}")
     if options.plot is not None:
         from .. import plot

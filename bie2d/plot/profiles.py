@@ -94,6 +94,10 @@ def along(
 
         ax = plt.subplots(figsize=PROFILE_SIZE, layout="constrained")[1]
     for line, name in zip(lines, ["left face", "right face"] if backs else [None]):  # type: ignore[arg-type]
+        at_vertex = (np.diff(line["s"], prepend=0) == 0) | (
+            np.diff(line["s"], append=line["s"][-1]) == 0
+        )
+        line = line[np.isfinite(line["value"]) | ~at_vertex]
         z = line["x"] + 1j * line["y"]
         gaps = (
             np.flatnonzero((np.diff(line["s"]) == 0) & (np.abs(np.diff(z)) > 1e-6 * line["s"][-1]))

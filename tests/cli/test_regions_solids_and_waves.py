@@ -68,7 +68,7 @@ def test_stress(run):
         'stress circle --exterior --traction 0 --far-stress "0, 1, 0" --plot a.png --resolution 40',
         1,
     )
-    assert near(found["syy"], 3, 1e-7) and "largest von Mises stress on the edges: 3 " in said
+    assert near(found["syy"], 3, 1e-7) and "largest von Mises stress: 3 " in said
     said = run(
         'stress rectangle --displacement left:0 --traction "right: 0, -1" '
         "--traction 0 --plot a.png --deformed"
@@ -87,3 +87,32 @@ def test_scatter_and_modes(run):
         4 * 3.5667266029289,
         1e-8,
     )
+
+
+def test_bodies_of_revolution(run):
+    found = run("solve circle --exterior --dirichlet 1 --axisymmetric", 2j)[0]
+    assert near(found["u"], 0.5, 1e-8)
+    assert near(run("stress circle --pressure 2 --axisymmetric", 0.5)[0]["hoop"], -2, 1e-7)
+    said = run('flow circle --exterior --velocity "0, 1" --axisymmetric')[1]
+    assert "force (0, -18.849555" in said
+
+
+def test_heat_then_stress_on_springs(run):
+    run("solve rectangle --dirichlet 5+x --save heat.npz")
+    words = "--expansion 0.1 --temperature @heat.npz --spring bottom:0 --traction 0"
+    left, right = (run(f"stress rectangle {words}", x)[0]["ux"] for x in (-1, 1))
+    assert near(right - left, 1, 1e-7)
+    assert near(run('stress circle --traction 0 --body-force "x, y"', 0)[0]["sxx"], 3.3 / 8, 1e-7)
+
+
+def test_magnets_and_lines(run, tmp_path):
+    body = '<circle id="shield" r="4"/><circle id="core" r="1" fill="red"/>'
+    svg(tmp_path / "a.svg", body)
+    words = "--unit 0.001 --current core:100 --on core --plot a.png --resolution 30"
+    found, said = run(f"magnetics a.svg {words}", 0.002)
+    assert near(found["by"], 0.01, 1e-7) and "flux linkage 3.27258" in said
+    found = run("magnetics a.svg --open --remanence core:1,0 --material shield:1", 0)[0]
+    assert near(found["bx"], 0.5, 1e-7)
+    words = "--material ...:4 --sweep 1e6,1e9,3 --touchstone a.s2p --length 1"
+    found = run(f"lines a.svg --unit 0.001 --conductor core {words}")[0]
+    assert near(found["z_real"], 29.9792458 * np.log(4), 1e-7) and (tmp_path / "a.s2p").exists()

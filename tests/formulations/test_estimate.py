@@ -12,6 +12,8 @@ from bie2d import AccuracyWarning, Domain, Slit, edges, elasticity, helmholtz, l
 from bie2d.linalg import solving
 
 sys.path.append(str(ROOT / "benchmarks"))
+import amplifiers_loaded  # noqa: F401  # these add their families
+import amplifiers_revolved  # noqa: F401
 from amplifiers import CLAMPED, COLD, FAMILIES, FREE, HOT, INSULATED, verdicts
 
 ENDS = {"left": COLD, "right": HOT, ...: INSULATED}
@@ -35,7 +37,8 @@ def test_the_estimate_bounds_the_error_and_warns_only_if_it_must(family, tol):
         assert each.error <= max(3 * each.promise, 5 * (each.stated or 0)), each
     if found[0].promise == tol:
         assert found[0].error <= 5 * max(u.error_estimate, 3e-14)
-    assert (u.error_estimate > tol) == (tol <= WARNS_FROM.get(family.__name__, 0))
+    if u is not None:
+        assert (u.error_estimate > tol) == (tol <= WARNS_FROM.get(family.__name__, 0))
 
 
 @pytest.mark.parametrize("cost", [0, 1e12], ids=["skeletons", "fronts"])

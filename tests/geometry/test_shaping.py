@@ -48,7 +48,10 @@ def test_areas_add_up_and_agree_with_shapely(a, b):
 @given(on_a_grid(), on_a_grid(), st.sampled_from([-0.7, -0.25, 0.25, 1.0]))
 def test_offsets_agree_with_shapely(a, b, distance):
     shape = a | b
-    expected = shape.to_shapely().buffer(distance, quad_segs=512).area
+    polygon = shape.to_shapely()
+    if distance > 0:  # Shapely's own offset of a union errs at some notches
+        polygon = [Domain(own).to_shapely().buffer(distance, quad_segs=512) for own in (a, b)]
+    expected = (polygon[0] | polygon[1] if distance > 0 else polygon.buffer(distance, 512)).area
     assert abs(area_of(lambda: shape.offset(distance)) - expected) < 1e-4 * shape.area
 
 
