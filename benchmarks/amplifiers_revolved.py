@@ -162,3 +162,23 @@ def ball_with_eddy_currents(random, tol):
         values(u, z, z.real / 2 * (1 - moment / abs(z) ** 3), 1),
         Check("loss", lambda: u.loss, 2 * np.pi * depths**2 / MU0 * moment.imag),
     ]
+
+
+@family
+def hot_hollow_ball(random, tol):
+    outer, level = 1 + spread(random, -1, 0.5), spread(random, 0, 4)
+    shell, walls = Domain(shapes.circle(outer), [shapes.circle()]), (level, level + 1)
+    heat = laplace.solve(shell, list(map(laplace.Dirichlet, walls)), **turned(min(tol, 1e-11)))
+    u = elasticity.solve(shell, FREE, expansion=0.7, temperature=heat, **turned(tol))
+    z, cubes = in_shell(random, 1, outer), outer**3 - 1
+    hoop = outer / cubes * (1 + outer - (1 + outer + outer**2 + (outer / abs(z)) ** 2) / abs(z) / 2)
+    return u, [Check("stress", lambda: u.hoop_stress(z), hoop)]
+
+
+@family
+def thin_torus(random, tol):
+    """The data are those of a point source on the axis."""
+    radius = spread(random, 0.01, 4)
+    ring, z = shapes.circle(1, radius), radius + random.random(9) * np.exp(1j * np.arange(9))
+    u = laplace.solve(ring, laplace.Dirichlet(lambda p: 1 / abs(p.z)), **turned(tol))
+    return u, [values(u, z, 1 / abs(z))]

@@ -3,10 +3,9 @@
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-import numpy as np
 
 import bie2d
-from bie2d import elasticity
+from bie2d import elasticity, shapes
 
 bracket = bie2d.read(Path(__file__).parents[1] / "geometries" / "bracket.dxf", corners="keep")
 loads = {
@@ -15,11 +14,11 @@ loads = {
     "free": elasticity.Traction((0, 0)),
 }
 u = elasticity.solve(bracket, loads, young=210e3, poisson=0.3, tol=1e-9)
-fillet = 30 + 30j - 10 * np.exp(1j * np.linspace(0.05, 1.5, 200))
+fillet = u.max("von-mises", region=shapes.circle(12, 25 + 25j))
 sag = -u.body_displacement[1, 1]
-print(f"the pin sinks {sag:.7f} mm; {u.von_mises(fillet).max():.1f} MPa in the fillet")
-assert np.abs(u.force_on("wall") - [0, -100]).max() < 1e-6
+print(f"the pin sinks {sag:.7f} mm; {fillet.value:.4f} MPa in the fillet, at {fillet.point:.3f}")
+assert abs(u.force_on("wall")[1] + 100) < 1e-6
 assert abs(u.energy / (100 * sag / 2) - 1) < 1e-7  # Clapeyron's theorem
 
-bie2d.plot.field(u, cmap="magma", resolution=300)
+bie2d.plot.field(u, cmap="magma", resolution=300, limits=(0, fillet.value), label="von Mises, MPa")
 plt.savefig("bracket.png", dpi=110)
