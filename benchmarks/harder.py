@@ -3,6 +3,7 @@
 import sys
 import tracemalloc
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from amplifiers import FREE, box
@@ -32,7 +33,7 @@ def bushing(sheds=4):
     tank = [-150j, 150 - 150j, 150 - 5j, 28 - 5j, 28 + 5j, 150 + 5j, 150 + roof, roof]
     outline = Curve.from_edges(
         [
-            *(edges.line(a, b, name="cold") for a, b in zip(tank, tank[1:])),
+            *(edges.line(a, b, name="cold") for a, b in pairwise(tank)),
             edges.line(roof, 1j * (top + 30), name="axis"),
             edges.arc(1j * (top + 30), 15 + 1j * (top + 22), 10 + 1j * top, name="hot"),
             edges.line(10 + 1j * top, 10 - 90j, name="hot"),
@@ -187,7 +188,8 @@ def peaks():
         value, z = u.max("von-mises", region=box(-2 - 0.5j, 2 + 1.8j))
         mesh = parts.meshed(outline, [], 0.08, 4, 10)
         stress = parts.solid(mesh, 10, [(1, 0.3, 0)], "held", "load")[1]
-        inside = z - 1e-9 * outline.project(z).normal
+        trial = z + 1e-8 * 1j ** np.arange(4)
+        inside = trial[outline.project(trial).distance.argmin()]
         xx, xy, _, yy = stress(mesh(inside.real, inside.imag))
         theirs = np.sqrt(xx**2 - xx * yy + yy**2 + 3 * xy**2)
         t, weights = np.polynomial.legendre.leggauss(200)

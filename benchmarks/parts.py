@@ -30,7 +30,7 @@ def meshed(outline, parts, size, levels, order, scale=1, skin=False):
     for edge in whole.edges:
         middle = edge.Value(np.mean(edge.parameter_interval))
         found = outline.project(complex(middle.x, middle.y) / scale)
-        is_outer = found.distance < 1e-7 * outline.length
+        is_outer = abs(found.distance) < 1e-7 * outline.length
         own = outline.edges[int(found.t / (2 * np.pi) * len(outline.edges))]
         edge.name, edge.hpref = (own.name or "free") if is_outer else "inner", skin and not is_outer
     whole.vertices.hpref = 1

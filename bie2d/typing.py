@@ -18,6 +18,7 @@
 `Contacts`           Pairs of a path and its resistance
 `Charges`            Pairs of a `Point` and its strength
 `Circulation`        A number or "kutta": for all holes, as a list by curve, or as a dict by `Place`
+`Peak`               What `max` and `min` return: a `value` and a `point`
 `Periods`            Two `Point`s
 `Extent`             A picture's left, right, bottom and top
 `Names`, `Columns`   The names of edges; the names or numbers of a table's columns
@@ -39,6 +40,7 @@ from .laplace.posing import Charges, Circulation
 from .layers.data import BoundaryPoints, Data, Function, Position
 from .layers.samples import Sampled
 from .paths.edge import Edge
+from .results.peaks import Peak
 from .support.aliases import Columns, Extent, Names, Periods, Place, Point, Points, Values
 
 __all__ = [
@@ -56,6 +58,7 @@ __all__ = [
     "Materials",
     "Names",
     "Part",
+    "Peak",
     "Periods",
     "Place",
     "Point",

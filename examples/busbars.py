@@ -16,9 +16,7 @@ parts = [(bar, Material(conductivity=5.8e7, current=i)) for bar, i in zip(bars, 
 parts.append((wall, Material(300, conductivity=6e6)))
 u = magnetics.solve(Domain(holes=[]), materials=parts, frequency=50, tol=1e-6)
 print("W/m in the bars:", np.round([u.loss_in(bar) for bar in bars], 5))
-print(
-    f"{u.loss_in(wall):.5f} W/m in the wall; the first bar is pushed by {u.force_on(bars[0])[0]:.5f} N/m"
-)
+print(f"{u.loss_in(wall):.5f} W/m in the wall; {u.force_on(bars[0])[0]:.5f} N/m on the first bar")
 
 z = magnetics.impedance_matrix(Domain(holes=[]), bars, materials=parts, frequency=50, tol=1e-6)
 assert abs((currents[:2].conj() @ z @ currents[:2]).real / (2 * u.loss) - 1) < 1e-5

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..geometry.window import Window, window_of
 from ..layers.potential import unreviewed
+from ..results.peaks import Peak
 from ..results.sampling import Probe
 from ..solvers.solution import Scalar, Solution
 from ..support.aliases import Extent
@@ -46,7 +47,7 @@ def field(
     limits: tuple[float | None, float | None] | None = None,
     scale: str = "linear",
     label: str | None = None,
-    mark: str | None = None,
+    mark: str | Peak | None = None,
 ) -> Axes:
     """Colour a quantity. The scale reaches its peak, unless that is infinite.
 
@@ -73,7 +74,7 @@ def field(
     label
         The text beside the scale.
     mark
-        "max" or "min", for a mark at that peak.
+        "max" or "min", for a mark at that peak; or a peak that `u.max` or `u.min` gave.
 
     Returns
     -------
@@ -119,7 +120,7 @@ def contours(
     limits: tuple[float | None, float | None] | None = None,
     scale: str = "linear",
     label: str | None = None,
-    mark: str | None = None,
+    mark: str | Peak | None = None,
 ) -> Axes:
     """Draw level lines, such as equipotentials or isotherms.
 
@@ -146,7 +147,7 @@ def contours(
     label
         The text beside the scale.
     mark
-        "max" or "min", for a mark at that peak.
+        "max" or "min", for a mark at that peak; or a peak that `u.max` or `u.min` gave.
 
     Returns
     -------
@@ -210,8 +211,8 @@ class _Picture:
     def finished(self, ax: Axes) -> Axes:
         draw_curves(ax, self._u, self._window)
         axes_for(ax, self._window)
-        if end := self._style.mark:
-            peak = self._peaks[end]
+        if self._style.mark:
+            peak, end = self._style.marked(self._peaks)
             mark_at(ax, peak.point.real, peak.point.imag, peak, end)
         return ax
 

@@ -13,6 +13,7 @@ from ..geometry.domain import outer_signs
 from ..layers.data import BoundaryPoints
 from ..layers.potential import Potential, unreviewed
 from ..paths.edge import Edge
+from ..results.peaks import Peak
 from ..results.profiles import profile
 from ..results.sampling import Probe
 from ..solvers.solution import Solution, Where, answer_of
@@ -33,7 +34,7 @@ def along(
     limits: tuple[float | None, float | None] | None = None,
     scale: str = "linear",
     label: str | None = None,
-    mark: str | None = None,
+    mark: str | Peak | None = None,
 ) -> Axes:
     """Plot a quantity against the distance along a curve, some edges, or any `Edge`.
 
@@ -57,7 +58,7 @@ def along(
     label
         The text beside the scale.
     mark
-        "max" or "min", for a mark at that peak.
+        "max" or "min", for a mark at that peak; or a peak that `u.max` or `u.min` gave.
 
     Returns
     -------
@@ -121,9 +122,10 @@ def along(
     )
     ax.grid(alpha=0.3)
     if mark:
-        nearest = np.abs(every["x"] + 1j * every["y"] - peaks[mark].point).argmin()
-        height = np.clip(style.shown(peaks[mark].value), *ax.get_ylim())
-        mark_at(ax, every["s"][nearest], height, peaks[mark], mark)
+        peak, end = style.marked(peaks)
+        nearest = np.abs(every["x"] + 1j * every["y"] - peak.point).argmin()
+        height = np.clip(style.shown(peak.value), *ax.get_ylim())
+        mark_at(ax, every["s"][nearest], height, peak, end)
     return ax
 
 

@@ -23,13 +23,14 @@ class Style(NamedTuple):
     limits: Any
     scale: str
     label: str | None
-    mark: str | None
+    mark: str | Peak | None
 
     def checked(self, u: object) -> "Style":
         if self.scale not in ("linear", *_DECADES):
             raise ValueError(f'scale must be "linear", "log" or "db", not {self.scale!r}')
-        if self.mark not in (None, "max", "min") or (self.mark and not isinstance(u, Solution)):
-            raise ValueError(f'mark must be "max" or "min", of a solution, not {self.mark!r}')
+        is_named = self.mark in ("max", "min") and isinstance(u, Solution)
+        if not (is_named or isinstance(self.mark, Peak | None)):
+            raise ValueError(f'mark must be a solution\'s "max", "min" or peak, not {self.mark!r}')
         if self.limits is not None:
             ends = np.array([np.nan if end is None else end for end in self.limits], float)
             if ends.shape != (2,) or ends[0] >= ends[1] or np.isinf(ends).any():
@@ -44,6 +45,14 @@ class Style(NamedTuple):
             return np.real(values)
         sizes = np.maximum(np.abs(values), 1e-300)
         return sizes if self.scale == "log" else 20 * np.log10(sizes)
+
+    def marked(self, peaks: dict[str, Peak]) -> tuple[Peak, str]:
+        """Return the peak to mark, and a word for it."""
+        return (
+            (self.mark, "peak")
+            if isinstance(self.mark, Peak)
+            else (peaks[str(self.mark)], str(self.mark))
+        )
 
     def labelled(self, usual: str, values: Array) -> str:
         if self.label is not None:
@@ -92,7 +101,8 @@ def peaks_of(u: Any, quantity: Any, where: Any, style: Style, values: Array) -> 
         wanted = set()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", AccuracyWarning)  # a picture shows few digits
-        return {end: getattr(u, end)(quantity, where) for end in wanted | {style.mark} if end}
+        wanted |= {style.mark} if isinstance(style.mark, str) else set()
+        return {end: getattr(u, end)(quantity, where) for end in wanted}
 
 
 def range_of(

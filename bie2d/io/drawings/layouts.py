@@ -51,8 +51,9 @@ def _without_trivia(data: bytes, sketch: Sketch) -> bytes:
     return b"".join(kept)
 
 
-def _library(data: bytes) -> Any:
+def _library(data: bytes, sketch: Sketch) -> Any:
     gdstk = extra("gdstk", "GDSII", "layouts")
+    data = _without_trivia(data, sketch)
     try:
         with warnings.catch_warnings(), tempfile.TemporaryDirectory() as folder:
             warnings.simplefilter("error", RuntimeWarning)
@@ -67,7 +68,7 @@ def _library(data: bytes) -> Any:
 
 def outlines_of_gds(data: bytes, cell: str | None, sketch: Sketch) -> list[Outline]:
     """Return the union of each layer's polygons and paths, in the file's user units."""
-    library = _library(_without_trivia(data, sketch))
+    library = _library(data, sketch)
     cells = library.top_level() if cell is None else [c for c in library.cells if c.name == cell]
     if len(cells) != 1:
         known = listing([each.name for each in cells or library.cells])
