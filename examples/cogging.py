@@ -31,7 +31,7 @@ def solved(angle: float) -> tuple[magnetics.MagneticSolution, list[Curve]]:
     return magnetics.solve(shapes.circle(0.025), materials=parts, tol=1e-5), [core, *poles]
 
 
-angles, torques = np.linspace(0, np.pi / 12, 6), []  # half a period
+angles, torques = np.linspace(0, np.pi / 12, 5), []  # half a period
 for angle in angles:
     u, rotor = solved(angle)
     torques.append(u.torque_on(*rotor))

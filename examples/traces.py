@@ -28,5 +28,5 @@ figure, ax = plt.subplots(figsize=(6.8, 3.6), layout="constrained")
 for port, name in (2, "through"), (1, "near end"), (3, "far end"):
     ax.plot(pair.frequencies / 1e9, 20 * np.log10(np.abs(network.s[:, port, 0])), label=name)
 ax.set(xlabel="GHz", ylabel="dB")
-ax.legend(frameon=False)
+ax.legend(frameon=False, ncols=3, loc="lower right")
 figure.savefig("traces.png", dpi=110)

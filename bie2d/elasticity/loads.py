@@ -22,7 +22,7 @@ from ..support.errors import place
 from ..support.inputs import Array, as_real, numeric
 from .heat import Heat
 from .materials import Elastic
-from .varying import Sampler, Varying, series_for
+from .varying import Fit, Sampler, Varying, fitted
 
 
 class Medium(NamedTuple):
@@ -141,15 +141,15 @@ def known_fields(
             pull = lambda p, whole=whole, scale=scale: whole(p) / scale  # noqa: E731
         if region in endless and (pull or any(forces)):
             raise ValueError("a body force needs a bounded domain, a cell, or a bounded Material")
-        uniform = _uniform(equation, sum(forces) / scale, centre)
-        equations.append(equation)
-        if not (strain or pull or heat):
-            known.append(uniform)
-            continue
-        if region in endless or partition.cell:
+        varies = bool(strain or pull or heat)
+        if varies and (region in endless or partition.cell):
             raise ValueError("a load that varies needs a bounded region, and no periods")
-        given = pull, strain, partition.hull(region), tol, partition.is_revolved
-        *series, missed = series_for(*given) if strain or pull else ((), None, 0.0)
-        known.append(Varying(equation, uniform, *series, heat, float(expansion) if heat else 0.0))  # type: ignore[call-arg]
-        error = max(error, missed, temperature.error_estimate if heat else 0.0)
+        fit = Fit()
+        if strain or pull:
+            fit = fitted(pull, strain, partition.hull(region), tol, partition.is_revolved)
+        uniform = _uniform(equation, sum(forces) / scale + fit.force, centre)
+        given = fit.of_force, fit.of_strain, heat, float(expansion) if heat else 0.0
+        equations.append(equation)
+        known.append(Varying(equation, uniform, *given) if varies else uniform)
+        error = max(error, fit.error, temperature.error_estimate if heat else 0.0)
     return equations, known, error

@@ -47,9 +47,11 @@ class ElasticPotential(Potential):
     def _field(self, name: str, *where: Any, scale: float = 1.0) -> Array:
         return self._evaluate(kernels_of(self._equation.kappa)[1][name], *where[:4], scale)  # type: ignore[call-arg]
 
-    def _axial_stress(self, stress: Array, *where: Any) -> Array:
-        """Return the stress out of the plane."""
-        return self._equation.axial * (stress[..., 0, 0] + stress[..., 1, 1])
+    def _full_stress(self, *where: Any) -> Array:
+        """Return the stresses xx, yy, zz and xy, along the last axis."""
+        entries = self._field("stress", *where, scale=self._modulus)
+        xx, yy, xy = entries[..., 0, 0], entries[..., 1, 1], entries[..., 0, 1]
+        return np.stack([xx, yy, self._equation.axial * (xx + yy), xy], axis=-1)
 
     def __call__(
         self,
@@ -193,9 +195,8 @@ class ElasticPotential(Potential):
         >>> round(float(u.von_mises([0.5, 0.2])), 10)
         1.0
         """
-        stress = self.stress(points, side, workers=workers, progress=progress)
-        xx, yy, xy = stress[..., 0, 0], stress[..., 1, 1], stress[..., 0, 1]
-        zz = self._axial_stress(stress, points, side, workers, progress)
+        stress = self._full_stress(points, side, workers, progress)
+        xx, yy, zz, xy = (stress[..., k] for k in range(4))
         return (((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * xy**2) ** 0.5
 
     def _like(self, terms: Sequence[Term], curves: Sequence[Curve], other: Any = None) -> Any:

@@ -49,6 +49,11 @@ def _across(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Ar
     return 4 * axial * modulus * raw[0].real - young * _expansion(answer, placed, error)
 
 
+def _full_stress(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Array:
+    (xx, xy), (_, yy) = stress(answer, raw, placed, error).transpose(1, 2, 0)
+    return np.column_stack([xx, yy, _across(answer, raw, placed, error), xy])
+
+
 def _energy(answer: RegionAnswer, raw: Array, placed: Placed, error: bool) -> Array:
     names = "axial", "modulus", "young", "kappa"
     axial, modulus, young, kappa = (_of_regions(answer, placed, name) for name in names)
@@ -65,6 +70,6 @@ READINGS = {
     "field": Reading("value", _displacement),
     "strain": Reading("rates", _strain),
     "stress": Reading("rates", stress),
-    "out-of-plane stress": Reading("rates", _across),
+    "full stress": Reading("rates", _full_stress),
     "energy": Reading("rates", _energy),
 }

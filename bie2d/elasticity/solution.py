@@ -11,7 +11,6 @@ from ..formulations.regions.answer import RegionAnswer
 from ..formulations.regions.corners import CUSP, REGULAR
 from ..formulations.regions.field import Placed
 from ..formulations.regions.vertices import limit_at
-from ..layers.potential import unreviewed
 from ..layers.shown import entry
 from ..paths.edge import Edge
 from ..results.integrals import integral
@@ -54,15 +53,14 @@ class ElasticSolution(Solution, ElasticPotential):
             "plane": self._plane,
         }
 
-    def _scalar(self, name: str, *where: Any) -> Array:
-        quantity = kernels_of(self._equation.kappa)[1]["stress"]._replace(shape=(), name=name)
+    def _reading(self, name: str, shape: tuple[int, ...], *where: Any) -> Array:
+        quantity = kernels_of(self._equation.kappa)[1]["stress"]._replace(shape=shape, name=name)
         return self._evaluate(quantity, *where[:4], self._modulus)  # type: ignore[call-arg]
 
-    def _axial_stress(self, stress: Array, *where: Any) -> Array:
+    def _full_stress(self, *where: Any) -> Array:
         if self._plane == "stress":
-            return 0 * stress[..., 0, 0]
-        with unreviewed():  # the stress in the plane has been checked
-            return self._scalar("out-of-plane stress", *where)
+            return super()._full_stress(*where)
+        return self._reading("full stress", (4,), *where)
 
     def out_of_plane_stress(
         self,
@@ -97,9 +95,7 @@ class ElasticSolution(Solution, ElasticPotential):
         >>> round(float(u.out_of_plane_stress(0j)), 10)
         -0.6
         """
-        if self._plane == "stress":
-            return 0.0 * self(points, side, workers=workers, progress=progress)[..., 0] + 0.0
-        return self._scalar("out-of-plane stress", points, side, workers, progress)
+        return self._full_stress(points, side, workers, progress)[..., 2]
 
     def hoop_stress(
         self,
@@ -241,7 +237,7 @@ class ElasticSolution(Solution, ElasticPotential):
         if energy.is_on_edges(self._answer):
             return self._modulus * energy.twice_the_energy(self._answer) / 2
         density = Probe(
-            self, "energy", False, lambda u, z, *_: u._scalar("energy", z, None, None, False)
+            self, "energy", False, lambda u, z, *_: u._reading("energy", (), z, None, None, False)
         )
         return float(integral(density, self._site(None, None), "energy")[0])
 

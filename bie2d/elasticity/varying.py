@@ -9,7 +9,7 @@ and the stress over the modulus is twice the strain, plus div a - 2 div u in all
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -110,31 +110,49 @@ def _slopes(parts: tuple[Series, ...], z: Array) -> Array:
     return np.array([hoop + z.real * found[0], z.real * found[1], *found[2:], hoop])
 
 
-def series_for(
+class Fit(NamedTuple):
+    of_force: tuple[Series, ...] = ()
+    of_strain: Series | None = None
+    force: complex = 0j  # the constant that the series leave out
+    error: float = 0.0
+
+
+def fitted(
     force: Sampler | None, strain: Sampler | None, ring: Array, tol: float, is_revolved: bool
-) -> tuple[tuple[Series, ...], Series | None, float]:
-    """Return the series of a force and of a free strain on a box, and the error of their fits."""
-    errors = [0.0]
+) -> Fit:
+    """Return the series of a force and of a free strain, on the box about a ring of points."""
+    errors, probes = [0.0], points_at(lattice_on(*box_about(ring))[::3, ::3].ravel())
 
-    def fitted(source: Sampler, name: str, size: float = 0.0, **more: bool) -> Series:
-        values = source(points_at(probes))
-        if np.abs(values).max() <= 1e-15 * size:
-            source = 0.0  # type: ignore[assignment]
+    def series(source: Sampler, name: str, size: float = 0.0, **more: bool) -> Any:
+        is_nothing = np.abs(source(probes)).max() <= 1e-15 * size
         fit: Any = ring_series if is_revolved else particular_of
-        series, error = fit(source, ring, tol, name, **more)
+        found, error = fit(0.0 if is_nothing else source, ring, tol, name, **more)
         errors.append(error)
-        return series
+        return found
 
-    probes = lattice_on(*box_about(ring))[::2, ::2].ravel()
-    parts: tuple[Series, ...] = ()
+    parts, constant, name = [], 0j, "the body force"
     if force:
-        size = float(np.abs(force(points_at(probes))).max())
-        swirls = {"swirls": True} if is_revolved else {}
-        parts = (
-            fitted(lambda p: force(p).real, "the body force", size, **swirls),
-            fitted(lambda p: force(p).imag, "the body force", size),
-        )
-        size = float(np.abs(_slopes(parts, probes[::97])).max())
-        pair = parts
-        parts += (fitted(lambda p: _slopes(pair, p.z)[[0, 3, 4]].sum(0), "the body force", size),)
-    return parts, strain and fitted(strain, "the free strain"), max(errors)
+        size, more = float(np.abs(force(probes)).max()), {"swirls": True} if is_revolved else {}
+        parts = [series(lambda p: force(p).real, name, size, **more)]
+        parts.append(series(lambda p: force(p).imag, name, size))
+    if parts and is_revolved:
+        pair = tuple(parts)
+        size = float(np.abs(_slopes(pair, probes.z[::97])).max())
+        parts.append(series(lambda p: _slopes(pair, p.z)[[0, 3, 4]].sum(axis=0), name, size))
+    elif parts:
+        constant = complex(*(own.mean for own in parts))
+        parts = [own._replace(mean=0.0) for own in parts]
+        parts.append(_of_divergence(*parts))
+    of_strain = series(strain, "the free strain") if strain else None
+    return Fit(tuple(parts), of_strain, constant, max(errors))
+
+
+def _of_divergence(across: Particular, upwards: Particular) -> Particular:
+    """Return the series for div a, mode by mode."""
+    top = max(len(across.modes), len(upwards.modes)) // 2
+    first, second = (np.pad(own.modes, top - len(own.modes) // 2) for own in (across, upwards))
+    k = 0.5 * np.pi * np.arange(-top, top + 1)
+    by_x, by_y = k[:, None] / across.half.real, k / across.half.imag
+    squares = by_x**2 + by_y**2
+    squares[top, top] = np.inf
+    return across._replace(modes=1j * (by_x * first + by_y * second) / squares)

@@ -99,7 +99,7 @@ class _Stroke(NamedTuple):
     orientation: int
 
 
-_SPARE = Loop.circle(0.987654321)
+_SPARE = 0.987654321  # the radius of a circle that changes nothing
 _CRACK = 1e-5  # of the longest edge
 _FRAME, _AXIS = -1, -2
 
@@ -158,7 +158,9 @@ def partition_of(
     if cell:
         strokes += strokes_of(Chain(cell.frame()), _FRAME, 0, 1)
     elif not strokes:  # a solution needs some curve to stand on, though this one changes nothing
-        return partition_of(domain, paths, (), kinds, [_SPARE], is_revolved=is_revolved)
+        return partition_of(
+            domain, paths, (), kinds, [Loop.circle(_SPARE)], is_revolved=is_revolved
+        )
     if axis := is_revolved and axis_through([path for shape in shapes for path, _ in shape]):
         strokes += strokes_of(Chain([axis], closed=False), _AXIS, 0, 0)
     cut = noded([stroke.arc for stroke in strokes])
@@ -181,7 +183,7 @@ def partition_of(
         if left != right or (left >= 0 and any(_is_line(strokes[s.arc]) for s in cut.sources[edge]))
     ]
     if all(on_axis[edge] for edge in kept):
-        spare = partition_of(domain, paths, (), [0], [_SPARE], is_revolved=is_revolved)
+        spare = partition_of(domain, paths, (), [0], [Loop.circle(_SPARE)], is_revolved=is_revolved)
         return spare._replace(zone=zones[[0, 0]])
     if len(kept) < len(beside):
         graph = PlanarGraph([cut.edges[edge] for edge in kept])

@@ -238,7 +238,7 @@ def impedance_matrix(
     >>> copper = [(wire, magnetics.Material(conductivity=5.8e7))]
     >>> z = magnetics.impedance_matrix(shapes.circle(0.004), [wire], materials=copper, frequency=50)
     >>> round(1000 * float(z[0, 0].real), 4)
-    5.4882
+    5.4881
     """
     frequency, pairs = checked_frequency(frequency), checked_pairs(materials, Material)
     given = domain, SHIELD, pairs, listed(conductors), workers, progress

@@ -43,7 +43,7 @@ def test_a_solved_temperature_acts_as_its_formula_does(axisymmetric):
     part, options = box(1 + 0j, 3 + 1j), {"axisymmetric": axisymmetric, "tol": 1e-10}
 
     def exact(p):
-        away = np.abs(p.z - 0.5j)
+        away = np.abs(p.z - 3j)
         return 300 - p.y**2 + (1 / away if axisymmetric else np.log(away))
 
     heat = laplace.solve(part, laplace.Dirichlet(exact), source=2, **options)

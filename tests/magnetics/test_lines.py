@@ -26,14 +26,14 @@ def test_a_coaxial_line_with_a_thick_shield():
 
 def test_a_sweep_is_right_between_its_solves():
     wire, f = shapes.circle(1e-3), np.geomspace(1e2, 1e8, 50)
-    parts = [(..., Material(3, conductivity=1e-6)), (wire, COPPER)]
+    parts = [(..., Material(3, conductivity=1e-9)), (wire, COPPER)]
     line = lines.parameters(shapes.circle(3e-3), [wire], materials=parts, frequencies=f)
     kappa = 1e-3 * np.sqrt(2j * np.pi * f * MU0 * 5.8e7)
     inner = kappa / 2 * special.ive(0, kappa) / special.ive(1, kappa) / (58 * np.pi)
     assert near(line.resistance[:, 0, 0] / inner.real, 1, 1e-8)
     inductance = inner.imag / (2 * np.pi * f) + 2e-7 * np.log(3)
     assert near(line.inductance[:, 0, 0] / inductance, 1, 1e-8)
-    assert near(line.conductance, 2e-6 * np.pi / np.log(3), 1e-8)
+    assert near(line.conductance, 2e-9 * np.pi / np.log(3), 1e-8)
 
 
 def test_perfect_strips_have_the_capacitance_of_holes(tmp_path):

@@ -81,6 +81,7 @@ class Attempt:
         self.cauchy = unknowns.misfit(
             self.less_offset(unknowns.data, border.resisted).plus(self._known, -1)
         )
+        self._first = self.cauchy.density.copy()
         self.extra = np.zeros(border.size, complex)
 
     def less_offset(self, cauchy: Cauchy, modes: Cauchy) -> Cauchy:
@@ -164,6 +165,8 @@ class Attempt:
         modes, faces = self.border.modes, self.faces
         if not len(modes.value):
             return
+        if any(each.role == "balance" for each in self.border.constraints):
+            self._rejoin()
         lengths = np.abs(faces.points[0].at.normal) / faces.extent
         for region in range(len(faces.equations)):
             span = faces.span(region)
@@ -175,6 +178,12 @@ class Attempt:
             cauchy.value[span] -= found @ value
             cauchy.density[span] -= found @ density
             self._amplitudes[region] += found
+
+    def _rejoin(self) -> None:
+        """Take out what large steps have rounded into the fluxes' jumps, which balances add up."""
+        density = self.cauchy.density + self.levels(self.border.modes, False).density - self._first
+        drift = self.unknowns.misfit(Cauchy(0 * density, density)).density
+        self.cauchy.density[:] -= drift * self.unknowns.is_bonded
 
     def _size(self) -> float:
         """Return the spread of the values that the equation feels, or their largest if less."""

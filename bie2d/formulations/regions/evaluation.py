@@ -116,13 +116,21 @@ class RegionLayers(Caching):
                     "where they may be unbounded; evaluate a little away from it"
                 )
 
+    @cached_property
+    def _about_poles(self) -> dict[tuple[str, bytes], Array]:
+        return {}
+
     def _beside_poles(self, quantity: Quantity, placed: Placed, found: Array) -> Array:
         """Continue derivatives to the poles of smooth bodies. Return which points are not there."""
         rest, field = np.ones(placed.end.size, bool), self.answer.field
         z = np.where(placed.is_mirrored, -placed.at.z.conj(), placed.at.z)
 
         def read(points: Array) -> Array:
-            return self._read(quantity, field.placed(points), 1, ignore, False)
+            if (key := (quantity.name, points.tobytes())) not in self._about_poles:
+                self._about_poles[key] = self._read(
+                    quantity, field.placed(points), 1, ignore, False
+                )
+            return self._about_poles[key]
 
         for pole in poles_of(field.faces.partition):
             if (own := np.flatnonzero(pole.holds(placed.at.z, placed.region) & rest)).size:

@@ -127,7 +127,7 @@ class Unknowns:
         self.column[:, on_wall] = np.tile(self.row[:, on_wall], (2, 1))
         self.of_value, self.of_density = np.zeros((2, 2 * count, size), complex)
         self.data = Cauchy(*np.zeros((2, size), complex))
-        self.is_soft = np.zeros(size, bool)
+        self.is_soft, self.is_bonded = np.zeros((2, size), bool)
         self._moduli = points.by_face(faces.moduli)
         self._lengths = np.abs(points.at.normal)
         self._put_walls(np.flatnonzero(on_wall))
@@ -251,6 +251,7 @@ class Unknowns:
         resistance = np.array([resistance_of(problem, link) for link in links])[face]
         near, far, length = self._moduli[here], self._moduli[there], self._lengths[here]
         both = np.hypot(np.abs(near), np.abs(far))
+        self.is_bonded[here] = self.is_bonded[there] = resistance == 0
         frame = np.where((resistance != 0) & (self.components == 2), points.unit[here], 1.0)
         for k, own in enumerate((resistance.real, resistance.imag)[: self.components]):
             jump = own * near * far / (2 * both)
