@@ -77,7 +77,9 @@ def hot_ring(random, tol):
     """A high level of temperature, on which a small difference makes all the stress."""
     outer, level = 1 + spread(random, -1.5, 0), spread(random, 0, 6)
     ring, log = Domain(shapes.circle(outer), [shapes.circle()]), np.log(outer)
-    heat = laplace.solve(ring, [laplace.Dirichlet(level + own) for own in (0, 1)], tol=1e-11)
+    heat = laplace.solve(
+        ring, [laplace.Dirichlet(level + own) for own in (0, 1)], tol=min(tol, 1e-10)
+    )
     u = elasticity.solve(ring, FREE, expansion=1e-5, temperature=heat, tol=tol)
     hoop = (1 - 2 * outer**2 / (outer**2 - 1) * log) / (2 * log)
     return u, [

@@ -4,6 +4,8 @@ import ngsolve as ng
 import numpy as np
 from netgen import occ
 
+from bie2d import Slit
+
 MU0 = 4e-7 * np.pi
 
 
@@ -27,11 +29,15 @@ def meshed(outline, parts, size, levels, order, scale=1, skin=False):
         zones[-1].faces.name, left = f"zone{number}", left - shape
     left.faces.name = "zone0"
     whole = occ.Glue([*zones, left]) if zones else left
+    slits = [Slit(own) for own in outline.edges]
     for edge in whole.edges:
         middle = edge.Value(np.mean(edge.parameter_interval))
-        found = outline.project(complex(middle.x, middle.y) / scale)
-        is_outer = abs(found.distance) < 1e-7 * outline.length
-        own = outline.edges[int(found.t / (2 * np.pi) * len(outline.edges))]
+        z = complex(middle.x, middle.y) / scale
+        away = [own.project(z).distance for own in slits]
+        own, is_outer = (
+            outline.edges[np.abs(away).argmin()],
+            np.abs(away).min() < 1e-7 * outline.length,
+        )
         edge.name, edge.hpref = (own.name or "free") if is_outer else "inner", skin and not is_outer
     whole.vertices.hpref = 1
     mesh = ng.Mesh(occ.OCCGeometry(whole, dim=2).GenerateMesh(maxh=scale * size, grading=0.5))

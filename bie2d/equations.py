@@ -85,5 +85,5 @@ def solve(
     zones = solver._partitioned(rims, shapes, list(map(id, media))).partition.zone
     by_region, known = [media[zone] for zone in zones], [None] * zones.size
     return ScalarSolution(
-        solver._by_regions(rims, by_region, known, Affine(), str, workers, progress)
+        solver._by_regions(rims, by_region, known, Affine(), None, workers, progress)
     )

@@ -130,7 +130,7 @@ class _Section:
         slope = 1e-2 * abs(b(np.array([self.size + 0j]))[0])
         known = [_Swirl(b, self.centroid, slope)] * len(equations)
         return self._solver._by_regions(
-            self._rims, equations, known, Affine(), str, self._workers, None
+            self._rims, equations, known, Affine(), None, self._workers, None
         )
 
     def moments(self, answer: RegionAnswer, b: Callable[[Array], Array]) -> Array:

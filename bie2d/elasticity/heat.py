@@ -5,6 +5,7 @@ has the temperature's own layers, with the kernel whose laplacian is Laplace's.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,14 @@ import numpy as np
 from ..formulations.regions.answer import RegionAnswer
 from ..formulations.regions.kernels import KernelEquation, Layers
 from ..mesh.arcs import evaluated
-from ..summation.boundary import Targets
+from ..mesh.discretisation import Discretisation, Spacing
+from ..summation.boundary import Boundary, Targets
 from ..summation.poles import CAUCHY, LEVER, SLOPE_KERNEL, TURN
 from ..summation.region_sums import RegionSums
 from ..summation.rings import Ring, facing
 from ..support.inputs import Array
 
+_FINER = 1.5
 _BESIDE = 1e-6  # of the size: from so far, a point beside a vertex tells which edge it is on
 
 
@@ -95,11 +98,27 @@ class Heat:
         face[own[is_on]] = side[is_on] - faces.first_face[self.region]
         return at._replace(face=face, side=np.ones(face.size), depth=0 * at.depth)
 
-    def _layers(self) -> tuple[Array, Array]:
-        span = self.answer.faces.span(self.region)
-        return self.answer.field.cauchy.value[span].real, self.answer.field.cauchy.density[
-            span
-        ].real
+    @cached_property
+    def _layers(self) -> tuple[Boundary, Array, Array]:
+        """The faces, values and densities on finer nodes, which resolve their products too."""
+        faces, cauchy = self.answer.faces, self.answer.field.cauchy
+        boundary, finer, values, densities = faces.boundaries[self.region], [], [], []
+        for face, own in enumerate(boundary.faces, faces.first_face[self.region]):
+            nodes, span = own.nodes, faces.all.span(face)
+            terms, first, n = nodes.spacing
+            spacing = Spacing.around(int(_FINER * n))
+            factor = spacing.n / n if nodes.is_loop else _FINER
+            if not nodes.is_loop:
+                spacing = Spacing(terms * [factor, 1, 1], factor * first, int(factor * (n - 1)) + 1)
+            t = np.arange(spacing.n) / factor
+            finer.append(own._replace(nodes=Discretisation(nodes.arc, spacing)))
+            values.append(nodes.values_at(cauchy.value[span], t, False).real)
+            densities.append(nodes.values_at(cauchy.density[span], t, True).real / factor)
+        return (
+            Boundary(finer, boundary.unit, boundary.band),
+            np.hstack(values),
+            np.hstack(densities),
+        )
 
     def temperature(self, at: Targets) -> Array:
         """Return that of the layers and the charges."""
@@ -110,8 +129,7 @@ class Heat:
         """Return that of the potential, as a complex number."""
         if self.answer.is_revolved:
             return [1, 1j] @ self._about_axis("gradient", at)
-        faces, (value, q) = self.answer.faces, self._layers()
-        boundary = faces.boundaries[self.region]
+        faces, (boundary, value, q) = self.answer.faces, self._layers
         sums = RegionSums(boundary, self._on_faces(at), [CAUCHY, TURN])
         x, y = (at.z - faces.centre) + at.rest, (boundary.z - faces.centre) + boundary.rest
         pushed = -1j * boundary.step * value
@@ -127,7 +145,7 @@ class Heat:
         temperature = self.temperature(at)
         if self.answer.is_revolved:
             return np.array([*self._about_axis("hessian", at), temperature])
-        boundary, (value, q) = self.answer.faces.boundaries[self.region], self._layers()
+        boundary, value, q = self._layers
         sums = RegionSums(boundary, self._on_faces(at), [TURN, SLOPE_KERNEL, LEVER])
         pushed = -1j * boundary.step * value
         found = sums.against(SLOPE_KERNEL, pushed.conj(), 0) - sums.against(LEVER, pushed, 0)
@@ -138,9 +156,9 @@ class Heat:
         return np.array([half + shear.real, shear.imag, half - shear.real, temperature])
 
     def _about_axis(self, name: str, at: Targets) -> Array:
-        boundary = self.answer.faces.boundaries[self.region]
+        boundary, value, q = self._layers
         sums = _GoodierRings().sums(boundary, self._on_faces(at), (), 1, 0.0)
-        found = sums.of(name, *self._layers())
+        found = sums.of(name, value, q)
         for point, strength in zip(*self.charges):
             w = (point - at.z) - at.rest
             ring = Ring(at.z, np.where(w == 0, 1, w), 3)

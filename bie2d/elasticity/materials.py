@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from types import EllipsisType
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from ..conditions.base import ByPlace
 from ..formulations.regions.equation import Record
@@ -13,6 +13,7 @@ from ..formulations.regions.goursat import Goursat
 from ..formulations.regions.kelvin import Kelvin
 from ..geometry.regions import Part
 from ..layers.data import Function, as_vector
+from ..support.aliases import Point
 from ..support.inputs import as_real
 
 
@@ -55,7 +56,7 @@ class Material:
         if not callable(self.expansion):
             as_real(self.expansion, "the expansion")
         if not (callable(self.body_force) or self.body_force is None):
-            as_vector(self.body_force, "a material's body_force")
+            as_vector(cast(Point, self.body_force), "a material's body_force")
         if not -1 < as_real(self.poisson, "poisson") <= 0.5:
             raise ValueError(
                 f"poisson, Poisson's ratio, must be above -1 and at most 1/2, not {self.poisson!r}"

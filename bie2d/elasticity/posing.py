@@ -17,6 +17,7 @@ from ..formulations.regions.border import ImbalanceError
 from ..formulations.regions.equation import Known
 from ..formulations.regions.goursat import Loading, named
 from ..formulations.regions.kelvin import RingLoading
+from ..geometry.curve import path_of
 from ..geometry.domain import Domain
 from ..geometry.partition import BOTTOM_LID, TOP_LID
 from ..geometry.regions import painted
@@ -24,6 +25,7 @@ from ..geometry.slicing import slenderness, slices
 from ..layers.data import constant_datum
 from ..layers.formula import Affine
 from ..paths.chain import Path
+from ..paths.loop import Loop
 from ..support.errors import GeometryNotice, place
 from ..support.inputs import EPS, Array, numeric
 from .loads import Medium, checked_force
@@ -57,6 +59,8 @@ def slices_for(domain: Domain, tol: float) -> list[Path]:
     Rounding acts as forces in proportion to the displacement, and a beam amplifies those by the
     cube of its slenderness. Each piece has its own rigid motion taken out, which leaves far less.
     """
+    if all(isinstance(path_of(curve), Loop) for curve in domain.curves):
+        return []  # the corners of the cuts would cost a ring more digits than they keep
     aspect = slenderness(domain)
     count = min((_BEAM_ROUNDING * aspect**3 / tol) ** (2 / 3), aspect / _STUBBY, _MOST_SLICES)
     return slices(domain, int(count)) if count > 2 else []
@@ -121,7 +125,7 @@ def _uniform_about_axis(equation: Elastic, strain: Array) -> RingLoading:
         raise ValueError("an incompressible material allows no far_strain that changes its volume")
     c = (3 - equation.kappa) / (equation.kappa - 1 or 1) * swell - 2 * equation.expansion
     return RingLoading(
-        equation.kappa, *strain[:2].tolist(), float(strain[3] if strain[3:].size else c)
+        equation.kappa, strain[0], strain[1], float(strain[3] if strain[3:].size else c)
     )
 
 

@@ -19,6 +19,7 @@ from ..layers.data import Function
 from ..paths.chain import Path
 from ..solvers.solution import answer_of
 from ..solvers.solver import BaseSolver, exclusive
+from ..support.errors import warn
 from ..support.inputs import Array
 from . import loads, posing
 from .conditions import Condition, Traction
@@ -136,6 +137,11 @@ class Solver(BaseSolver):
         shapes, media = posing.checked_materials(materials, domain, material, plane, kind)
         stress, strain = posing.checked_far_field(domain, far_stress, far_strain)
         heat = loads.checked_temperature(temperature, media, self._is_revolved)
+        if isinstance(heat, RegionAnswer) and heat.error_estimate > self._tol:
+            warn(
+                f"the temperature has an error of {heat.error_estimate:.1e}, not tol={self._tol:g}, "
+                "and the displacement has that too; solve for it with a smaller tol"
+            )
         named = [domain, *domain.regions, *shapes] if contacts else []
         form = "(path, (normal, tangential))"
         bonds, soft = along_lines(contacts, named, loads.compliances, "contact", form)

@@ -86,7 +86,7 @@ def _stretch(z: Array, table: _Table, smooth: bool) -> tuple[list[Edge], float]:
         return halves[0][0] + halves[1][0], max(halves[0][1], halves[1][1])
     size = float(np.abs(z - z[0]).max())
     aim = min(max(digit, min(best.misses.max() / 64, 2e-6 * size), 1e-14 * size), allowed / 4)
-    fits = []
+    fits: list[Any] = []
     for spline in tried:
         try:
             edge = _polynomial(z, spline.steps, aim)

@@ -16,7 +16,7 @@ def allowed_error(tol: float) -> float:
 
 def checked(name: str, errors: ArrayLike, sizes: ArrayLike, largest: float, tol: float) -> None:
     """Warn if the estimated errors of some quantities are too large beside their own sizes."""
-    poor = errors > allowed_error(tol) * np.maximum(sizes, _NEGLIGIBLE * largest or 1.0)
+    poor = np.asarray(errors) > allowed_error(tol) * np.maximum(sizes, _NEGLIGIBLE * largest or 1.0)
     if np.any(poor):
         worst = np.max(
             errors / np.maximum(np.maximum(sizes, errors), 1e-300), where=poor, initial=0

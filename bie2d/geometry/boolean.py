@@ -143,7 +143,7 @@ def with_some_moved(
         top = max(holding, default=-1)
         if 0 <= top < len(regions) and is_moved[top]:
             top = filler if touches[filler] else -1
-        return None if top < 0 else (top, [*regions, *moved][top].name)
+        return None if top < 0 else (top, [*regions, *moved][top]._name)
 
     slits = [curve for curve in domain.curves if not path_of(curve).closed]
     return painted_over([*regions, *moved], label_of, slits)
@@ -163,7 +163,7 @@ def without(domain: Domain, removed: Sequence[Domain], added: Sequence[Domain] =
 
 def right_half(part: Domain) -> Domain:
     """Return what a bounded shape has at x >= 0."""
-    z = np.concatenate([path_of(curve).polyline(1e-4)[1] for curve in part.curves] or [[0j]])
+    z = np.concatenate([path_of(curve).polyline(1e-4)[1] for curve in part.curves] or [np.zeros(1)])
     size = 2 * float(np.abs(z - 1j * z.imag.mean()).max())
     if z.real.min() >= -1e-12 * size or not part.bounded:
         return part

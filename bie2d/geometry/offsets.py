@@ -42,13 +42,14 @@ def _moved(edge: Edge, distance: float) -> list[Edge]:
         return edge.at(u) + distance * _normals(edge, u)
 
     if edge.is_straight:
-        return [Edge(*at(np.array([0.0, 1.0])).tolist(), name=edge.name)]
+        start, end = at(np.array([0.0, 1.0])).tolist()
+        return [Edge(start, end, name=edge.name)]
     u, stretch = _stretch(edge, distance)
     is_sound = stretch > _FOLDED
     u[[0, -1]] = 0, 1
     bounds = np.flatnonzero(np.diff(is_sound, prepend=False, append=False)).reshape(-1, 2)
     found = []
-    for first, last in u[bounds - [0, 1]].tolist():
+    for first, last in u[(bounds - [0, 1]).astype(int)].tolist():
         count = 1 + (first == 0 and last == 1 and edge.start == edge.end)
         for low, high in (
             pairwise(np.linspace(first, last, count + 1).tolist()) if last > first else ()
@@ -113,7 +114,7 @@ def offset(shape: Any, distance: float) -> Any:
         k for k in np.flatnonzero(is_clear.reshape(-1, 3).all(axis=1)) if len(cut.sources[k]) == 1
     ]
     # Where two offsets cross at a small angle, stubs may pass that test.
-    bounding = PlanarGraph([cut.edges[k] for k in kept]).cell.reshape(-1, 2) if kept else []
+    bounding: Any = PlanarGraph([cut.edges[k] for k in kept]).cell.reshape(-1, 2) if kept else []
     kept = [k for k, (left, right) in zip(kept, bounding) if left != right]
     sources = [cut.sources[k][0] for k in kept]
     label = 0, domain.regions[0].name if len(domain.regions) == 1 else None

@@ -75,8 +75,8 @@ def noded(arcs: Sequence[Arc], touching: float = 0.0) -> Noded:
     # An arc that ends on another may pass it by rounding.
     ended, crossings = (places[found.kind == kind] for kind in (meeting.END, meeting.CROSSING))
     if ended.size and crossings.size:
-        first = _first_within(np.append(ended, crossings), _SHORTEST * touching)
-        crossings = crossings[first[ended.size :] >= ended.size]
+        alike = _first_within(np.append(ended, crossings), _SHORTEST * touching)
+        crossings = crossings[alike[ended.size :] >= ended.size]
     return Noded(edges, sources, touching, _gap_points(table, found, size), crossings)
 
 

@@ -42,7 +42,7 @@ class RingSeries(NamedTuple):
     def at(self, z: Array, by_x: int = 0, by_y: int = 0) -> Array:
         """Return a partial derivative."""
         y = (z - self.centre).imag
-        bent = self.mean * (by_x == 0) * [y**2 / 2, y, 1][by_y]
+        bent = self.mean * (by_x == 0) * [y**2 / 2, y, y**0][by_y]
         return self._summed(self.modes, z, by_x, by_y) - bent
 
     def source(self, p: Position) -> Array:

@@ -244,7 +244,7 @@ class LaplaceSolution(Solution, LaplacePotential):
 
             return integral(Probe(self, "weight", False, weighted), self._site(None, region)).item()
         found = integrals.integral(self._answer.by_regions(), self._parts(region), weight)
-        return cast(float, found) if np.iscomplexobj(weight) else self._typed(found)
+        return cast(float, found) if np.iscomplexobj(np.asarray(weight)) else self._typed(found)
 
     def energy_in(self, region: Part) -> float:
         """Return the integral of k |grad u|^2 over part of the domain.

@@ -101,7 +101,8 @@ class Circuit:
 
     def fill(self, materials: Sequence[Material], frequency: float) -> None:
         """Take a material for each region."""
-        self._equations, self._idle, self._response = [], list[Sources](), None
+        self._equations, self._idle = [], list[Sources]()
+        self._response: Array | None = None
         for region, (material, (centre, half)) in enumerate(zip(materials, self._boxes)):
             mu = as_number(material.permeability, "the permeability")
             rate = 2j * np.pi * frequency * MU0 * mu * material.conductivity
@@ -118,7 +119,7 @@ class Circuit:
             self._groups += [np.array([region]) for region in loose]
         self._solid = [k for k, own in enumerate(self._groups) if self._idle[own[0]].rate]
         on_axis = [self.partition.region_of(side) for side in self.partition.axis]
-        for region in (region for k in self._solid for region in self._groups[k]):
+        for region in (region for k in self._solid for region in self._groups[k].tolist()):
             if region in on_axis:
                 raise ValueError(
                     f"the conductor about {place(self._boxes[region][0])} touches the axis, so no "
@@ -180,7 +181,8 @@ class Circuit:
         for k, (regions, current) in enumerate(zip(self._groups, currents)):
             density = 0j
             if current and k not in self._solid:
-                density = current / sum(area_integral(self.partition, own) for own in regions).real
+                areas = [area_integral(self.partition, own).real for own in regions.tolist()]
+                density = current / sum(areas)
             for region in regions:
                 known[region] = replace(known[region], density=density, winding=k, current=current)
         wanted = np.array([currents[k] for k in self._solid], complex)

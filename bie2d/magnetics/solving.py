@@ -43,7 +43,7 @@ def checked_pairs(materials: Any, kind: type) -> list[Any]:
 def _applied(given: ArrayLike, circuit: Circuit) -> tuple[complex, complex]:
     pair = numeric(given, "applied")
     if pair.shape != (2,) or not np.isfinite(pair).all():
-        z = as_point(given, "applied")  # type: ignore[arg-type]
+        z = as_point(given, "applied")
         pair = np.array([z.real, z.imag])
     outside = circuit.partition.region[0]
     if pair.any() and outside < 0:
@@ -122,7 +122,7 @@ def solve(
     frequency, pairs = checked_frequency(frequency), checked_pairs(materials, Material)
     if frequency and any(own.remanence is not None for _, own in pairs):
         raise ValueError("a remanence does not alternate; solve for it apart, with frequency=0")
-    options = {"tol": tol, "max_nodes": max_nodes, "derivatives": derivatives}
+    options: dict[str, Any] = {"tol": tol, "max_nodes": max_nodes, "derivatives": derivatives}
     given = domain, conditions, pairs, None, workers, progress
     circuit = Circuit(*given, axisymmetric=axisymmetric, **options)
     field, by_region = _applied(applied, circuit), _by_region(circuit)
@@ -164,7 +164,9 @@ def resistances_and_inductances(circuit: Circuit, frequency: float) -> tuple[Arr
         answers = [circuit.solve(own.tolist()) for own in loops]
 
     def matrices(answers: list[RegionAnswer]) -> Array:
-        each = np.array([[totals.winding(a, own) for own in circuit.windings] for a in answers])
+        each = np.array(
+            [[totals.winding(a, own.tolist()) for own in circuit.windings] for a in answers]
+        )
         inductance = loops @ each[..., 1].T
         resistance = loops * each[0, :, 0].real @ loops.T - omega * inductance.imag
         sources = totals.sources_of(answers[0])

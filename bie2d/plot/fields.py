@@ -193,9 +193,8 @@ class _Picture:
         if np.ndim(levels) == 0:
             count = as_count(levels, "levels")
             is_flat = self.norm.vmin == self.norm.vmax
-            levels = (
-                [self.norm.vmin] if is_flat else self.norm.inverse((np.arange(count) + 0.5) / count)
-            )  # type: ignore[assignment]
+            shares = (np.arange(count) + 0.5) / count
+            levels = np.array([self.norm.vmin] if is_flat else self.norm.inverse(shares))
         shown = extended(self.values) if hasattr(self._u, "domain") else self.values
         lines = ax.contour(
             shown,

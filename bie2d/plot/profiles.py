@@ -94,7 +94,7 @@ def along(
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=PROFILE_SIZE, layout="constrained")[1]
-    for line, name in zip(lines, ["left face", "right face"] if backs else [None]):  # type: ignore[arg-type]
+    for line, name in zip(lines, ["left face", "right face"] if backs else [None]):
         at_vertex = (np.diff(line["s"], prepend=0) == 0) | (
             np.diff(line["s"], append=line["s"][-1]) == 0
         )
@@ -125,7 +125,7 @@ def along(
         peak, end = style.marked(peaks)
         nearest = np.abs(every["x"] + 1j * every["y"] - peak.point).argmin()
         height = np.clip(style.shown(peak.value), *ax.get_ylim())
-        mark_at(ax, every["s"][nearest], height, peak, end)
+        mark_at(ax, every["s"][nearest], float(height), peak, end)
     return ax
 
 

@@ -188,7 +188,7 @@ def integral(
         change = np.abs(fine[:, ::2] + fine[:, 1::2] - coarse)
         # One halving tells nothing of the other direction, whose top modes bound its error.
         unseen = (tails**2 / (magnitudes.sum(axis=0) + 1e-300)).reshape(-1, 2).sum(axis=1) / 100
-        change = np.maximum(change, unseen * (magnitudes.any(axis=1)[:, None]))
+        change = np.maximum(change, unseen * magnitudes.any(axis=1, keepdims=True))
         spent += both.size * _X.size**2
         rough = (change.max(axis=0) > tol * scale / 10) & (cells[:, :, 1].min(axis=1) > _SMALLEST)
         rough &= remaining > 0 and spent < _MOST_POINTS

@@ -67,7 +67,7 @@ def integral(runs: Sequence[Run], integrand: Integrand, tol: float) -> Integral:
         terms = terms.reshape(-1, *s.shape) * (weights * rate)
         return terms.sum(axis=2), np.abs(terms).sum(axis=2)
 
-    panel = np.arange(which.size)
+    panel: Array = np.arange(which.size)
     coarse, magnitudes = sums(panel, low, high)
     is_deep = ~is_loop[which] & (np.abs(low + high) > 24)
     size = magnitudes[:, ~is_deep].sum(axis=1)

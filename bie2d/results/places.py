@@ -14,6 +14,7 @@ from ..geometry.regions import parts_meant
 from ..graph.noding import Source, noded
 from ..graph.planar import PlanarGraph
 from ..mesh.arcs import Arc
+from ..paths.chain import Chain
 from ..paths.edge import Edge
 from ..paths.loop import Loop
 from ..support.errors import place
@@ -120,11 +121,9 @@ def _shifts(partition: Partition, paths: Sequence[Any]) -> set[complex]:
 
 def along(partition: Partition, edge: Edge) -> list[Run]:
     """Return the runs of any edge in the domain. On an interface they take its left side."""
-    from ..paths.chain import Chain
-
     if partition.is_revolved and edge.at(np.linspace(0, 1, 33)).real.min() < -1e-12 * edge.length:
         raise ValueError(f"the edge from {place(edge.start)} crosses the axis; keep it at x ≥ 0")
-    found = []
+    found: list[Any] = []
     for shift in _shifts(partition, [Chain([edge], closed=False)]):
         overlay = _Overlay(partition, [edge.moved(1, shift)])
         for index in range(len(overlay.cut.edges)):

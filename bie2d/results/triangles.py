@@ -91,7 +91,8 @@ def triangles_of(u: Any, resolution: int) -> Triangles:
     runs = around(partition, [Domain(Curve.polygon(corners))] if is_endless else None)
     step = max(window.right - window.left, window.top - window.bottom) / resolution
     probes = {name: Probe(u, name, False) for name in u._shown.plane}
-    points, triangles, regions, values = [], [], [], {name: list[Array]() for name in probes}
+    points, triangles, regions = list[Array](), list[Array](), list[Array]()
+    values = {name: list[Array]() for name in probes}
     for region in sorted({run.region for run in runs}):
         own = [run for run in runs if run.region == region]
 
@@ -123,7 +124,7 @@ def triangles_of(u: Any, resolution: int) -> Triangles:
         regions.append(np.full(len(cells), region))
         with unreviewed():
             for name, probe in probes.items():
-                first = probe.on(own, which[on_runs], t[on_runs])[0] if on_runs.size else []
+                first = probe.on(own, which[on_runs], t[on_runs])[0] if on_runs.size else t[:0]
                 values[name] += [first, probe.at(np.append(z[whole[on_runs.size :]], inner))]
     joined = {name: np.concatenate(own) for name, own in values.items()}
     return Triangles(

@@ -163,7 +163,7 @@ class BaseSolver(Immutable):
         equations: Sequence[Equation],
         known: Sequence[Known | None],
         drift: Affine,
-        unbalanced: Callable[[ImbalanceError, float, Callable[..., str]], str],
+        unbalanced: Callable[[ImbalanceError, float, Callable[..., str]], str] | None,
         workers: int | None,
         progress: bool | None,
         is_final: bool = True,
@@ -188,10 +188,9 @@ class BaseSolver(Immutable):
             with quiet_blas:
                 outcome = refinement.solve(problem, aim, self._tol, *options, self._require_unique)
         except ImbalanceError as error:
-            raise ValueError(
-                "there is no solution: "
-                f"{unbalanced(error, error.extent, partial(_at_fault, problem, error.by_link))}"
-            ) from None
+            edges = partial(_at_fault, problem, error.by_link)
+            cause = unbalanced(error, error.extent, edges) if unbalanced else "no fluxes balance"
+            raise ValueError(f"there is no solution: {cause}") from None
         except SingularError:
             raise ValueError(
                 "there is no unique solution: Robin's -a/b, or a ratio of conductivities, is an "

@@ -115,7 +115,7 @@ def known_fields(
         if partition.is_revolved:
             rates = unbounded * (far.along + np.array([1, -1]) * far.across).real
             level = centre.imag * (not unbounded)
-            loading = RingLoading(1.0, *rates.tolist(), 0.0, (force + own) / viscosity, level)
+            loading = RingLoading(1.0, rates[0], rates[1], 0.0, (force + own) / viscosity, level)
             known.append(loading if rates.any() or force + own else None)
         elif unbounded and any(far):
             known.append(Loading(1.0, far.along, far.across, far.along))

@@ -329,7 +329,7 @@ def _rule(
                 s += sign * _LONGEST
             w = to_vertex + left / 2
             count = _put(panels, points, count, i, x, w, -sign * left, 1.0, s + sign)
-    return count
+    return int(count)
 
 
 class Rule(NamedTuple):

@@ -25,7 +25,7 @@ WARNS_FROM = {
     "piston_at_low_frequency": 1e-13,
     "slender_channel": 1e-13,
     "small_soft_scatterer": 1e-13,
-    "thin_ring": 1e-13,
+    "thin_ring": 1e-9,
 }
 
 

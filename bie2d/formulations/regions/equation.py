@@ -53,6 +53,7 @@ class Equation:
     spare_digits = 0.0  # natural ones, by which its densities tend to exceed its values
     deepest = 1e5  # e-folds towards a vertex that its sums can follow
     is_revolved = False  # whether x is the distance from an axis
+    cost = 1.0  # of a near pair, beside one with Wu's correction
     on_axis = Kind.LOADED  # the condition that its symmetry amounts to there
     has_skin = False  # whether its sums hold for steps far longer than the length of decay
 

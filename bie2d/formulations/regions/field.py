@@ -65,8 +65,9 @@ class Field(Caching):
     @cached_property
     def is_complex(self) -> bool:
         """Whether a scalar field is complex."""
-        each = [*self.cauchy, self.amplitudes, *self.total]
-        return self.faces.equations[0].components == 1 and any(own.imag.any() for own in each)
+        if self.faces.equations[0].components == 2:
+            return False
+        return any(own.imag.any() for own in (*self.cauchy, self.amplitudes, *self.total))
 
     @cached_property
     def total(self) -> Cauchy:

@@ -30,7 +30,8 @@ class Identities:
 
     def __init__(self, faces: Faces, workers: int, between: bool = False) -> None:
         self.faces = faces
-        self._workers = workers if faces.all.size > _WORTH_THREADS else 1
+        cost = max(equation.cost for equation in faces.equations)
+        self._workers = workers if cost * faces.all.size > _WORTH_THREADS else 1
         regions = range(len(faces.equations))
         self.takes_flux = [faces.takes_flux(region) for region in regions]
         # Threads share the regions if there are enough, and else the work of each.

@@ -33,6 +33,7 @@ class KernelEquation(Equation):
     """u = the integral of single du/dn + double u, by length, with n out of the region."""
 
     name = "custom"
+    cost = 8.0
     deepest = 70.0  # the rule takes positions as they are, so their squares must not underflow
 
     def layers(self, x: Array, w: Array, normal: Array) -> tuple[Array, Array]:

@@ -180,7 +180,7 @@ def _taken_back(answer: RegionAnswer, samples: Samples, shift: complex) -> Sampl
     """Return samples as the user means them: moved back by periods, or round the whole turn."""
     if answer.is_revolved:
         turn = answer.turn(samples.z)
-        total, errors = (Cauchy(own.value, turn * own.density) for own in samples[3:5])  # type: ignore[attr-defined]
+        total, errors = (Cauchy(own.value, turn * own.density) for own in samples[3:5])
         return samples._replace(normal=turn * samples.normal, total=total, errors=errors)
     value, flux = jump_of(answer.drift, np.array(shift), samples.normal)
     return samples._replace(total=samples.total.plus(Cauchy(value, flux), -1), shift=shift)

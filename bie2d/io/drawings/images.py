@@ -81,7 +81,7 @@ def _pixels(data: bytes, sketch: Sketch) -> Array:
             else:
                 rgba = np.moveaxis(np.asarray(image.convert("RGBA"), np.float32) / 255, -1, 0)
                 is_grey = (rgba[0] == rgba[1:3]).all()
-                channels, alpha, white = rgba[: 1 if is_grey else 3], rgba[3], 1.0
+                channels, alpha, white = rgba[: 1 if is_grey else 3], rgba[3], 1.0  # type: ignore[assignment]
     except pillow.DecompressionBombError:
         raise GeometryError(f"the image has more pixels than the limit, {MAX_PIXELS:,}") from None
     except Exception as error:  # Pillow lets built-in errors through on damaged files

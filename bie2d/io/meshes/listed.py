@@ -56,6 +56,10 @@ def read_su2(data: bytes) -> Mesh:
     return mesh
 
 
+def _listed(at: Cursor) -> list[list[str]]:
+    return [at.fields() for _ in range(at.integer())]
+
+
 def read_netgen(data: bytes) -> Mesh:
     mesh, at, dimension = Mesh(), Cursor.of_text(data), 3
     cells: list[tuple[int, list[int], int]] = []
@@ -69,20 +73,17 @@ def read_netgen(data: bytes) -> Mesh:
         elif keyword == "volumeelements" and at.integer():
             raise not_plane("tetrahedron")
         elif keyword.startswith("surfaceelements"):
-            for row in [at.fields() for _ in range(at.integer())]:
+            for row in _listed(at):
                 nodes = list(map(int, row[5 : 5 + int(row[4])]))
                 order = {6: [0, 1, 2, 5, 3, 4], 8: [0, 1, 2, 3, 4, 7, 5, 6]}.get(len(nodes))
                 nodes = [nodes[k] for k in order] if order else nodes
                 cells.append((3 if len(nodes) in (3, 6) else 4, nodes, int(row[1])))
         elif keyword in ("edgesegmentsgi2", "edgesegmentsgi", "edgesegments"):
-            rows = [at.fields() for _ in range(at.integer())]
-            cells += [(2, [int(row[2]), int(row[3])], int(row[0])) for row in rows]
+            cells += [(2, [int(row[2]), int(row[3])], int(row[0])) for row in _listed(at)]
         elif keyword == "edgesegmentsgi3":
-            rows = [at.fields() for _ in range(at.integer())]
-            cells += [(2, [int(row[0]), int(row[1])], int(row[-1])) for row in rows]
+            cells += [(2, [int(row[0]), int(row[1])], int(row[-1])) for row in _listed(at)]
         elif keyword in names:
-            rows = [at.fields() for _ in range(at.integer())]
-            names[keyword] = {int(row[0]): " ".join(row[1:]) for row in rows}
+            names[keyword] = {int(row[0]): " ".join(row[1:]) for row in _listed(at)}
     for corners, nodes, tag in cells:
         kind = "bcnames" if corners == 2 else "materials"
         name = names[kind].get(tag, "default") if dimension == 2 else "default"

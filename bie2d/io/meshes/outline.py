@@ -231,7 +231,7 @@ def _cut(sides: list[_Side], z: Array) -> list[_Side]:
     along = (np.abs(u.imag) < _HANGING).all(axis=1) & (u[:, 1].real < u[:, 0].real)
     cuts: dict[int, dict[int, float]] = {}
     for row, end in np.argwhere(along[:, None] & (np.abs(u.real - 0.5) < 0.5 - _HANGING)).tolist():
-        cuts.setdefault(int(long[row]), {})[straight[short[row]][end]] = u[row, end].real  # type: ignore[index]
+        cuts.setdefault(int(long[row]), {})[straight[short[row]][end]] = u[row, end].real
     found = [side for side in sides if side.inner]
     for k, side in enumerate(straight):
         inner = cuts.get(k, {})

@@ -78,8 +78,8 @@ def add_cells(
     lowest = int(chosen is not None and (":" in chosen or len(set(tags)) == 1))
     listed, starts = (nodes + mesh.count).tolist(), [0, *ends.tolist()]
     for k, (kind, tag) in enumerate(zip(kinds.tolist(), tags)):
-        for corners, own in _sides(kind, listed[starts[k] : starts[k + 1]]):
-            mesh.add(corners, [own], Group(str(tag)) if tag >= lowest else None)
+        for corners, around in _sides(kind, listed[starts[k] : starts[k + 1]]):
+            mesh.add(corners, [around], Group(str(tag)) if tag >= lowest else None)
     mesh.add_nodes(points)
 
 
@@ -108,8 +108,9 @@ def _attribute(at: Cursor, keyword: str, given: list[str], count: int) -> dict[s
                 found[unquote(name)] = at.array(int(width) * int(rows), _TYPES[kind.lower()])
         return found
     if keyword in ("COLOR_SCALARS", "LOOKUP_TABLE"):
-        rows = 4 if keyword == "LOOKUP_TABLE" else count
-        at.array(rows * int(given[1]), "u1" if at.order else "f4")
+        at.array(
+            (4 if keyword == "LOOKUP_TABLE" else count) * int(given[1]), "u1" if at.order else "f4"
+        )
         return {}
     if keyword == "TEXTURE_COORDINATES":
         given = [given[0], given[2], given[1]]
@@ -117,8 +118,8 @@ def _attribute(at: Cursor, keyword: str, given: list[str], count: int) -> dict[s
         at.fields()
     elif keyword not in ("SCALARS", *_WIDTHS):
         raise GeometryError(f"the keyword {keyword[:40]!r} may change the shape, and is not read")
-    width = _WIDTHS.get(keyword) or int([*given, "1"][2])
-    return {unquote(given[0]): at.array(count * width, _TYPES[given[1].lower()])}
+    size = count * (_WIDTHS.get(keyword) or int([*given, "1"][2]))
+    return {unquote(given[0]): at.array(size, _TYPES[given[1].lower()])}
 
 
 def _skip_metadata(at: Cursor) -> None:

@@ -31,7 +31,7 @@ class _Arrays:
         self._appended, self._is_raw, self._room = appended, is_raw, MAX_UNPACKED_BYTES
 
     def _type(self, name: str) -> np.dtype:
-        return np.dtype(name.lower()).newbyteorder(self._order)  # type: ignore[call-overload]
+        return np.dtype(name.lower()).newbyteorder(self._order)  # type: ignore[arg-type]
 
     def of(self, element: ElementTree.Element | None) -> Array:
         if element is None:
@@ -67,7 +67,7 @@ class _Arrays:
                 raise GeometryError(
                     f"the mesh unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MiB"
                 )
-            parts.append(_UNPACKERS[self._compressor]().decompress(packed[start:end], max(each, 1)))  # type: ignore[attr-defined]
+            parts.append(_UNPACKERS[self._compressor]().decompress(packed[start:end], max(each, 1)))  # type: ignore[operator]
         return b"".join(parts)
 
 
@@ -99,5 +99,5 @@ def read(data: bytes) -> Mesh:
             if own.get("NumberOfComponents", "1") in ("", "1")
             and own.get("type") not in ("String", "Bit")
         }
-        add_cells(mesh, points.reshape(int(piece.attrib["NumberOfPoints"]), -1), *cells, fields)  # type: ignore[call-arg]
+        add_cells(mesh, points.reshape(int(piece.attrib["NumberOfPoints"]), -1), *cells, fields)  # type: ignore[call-arg, arg-type]
     return mesh

@@ -23,7 +23,7 @@ def cells_of(data: bytes, sheet: str | int | None) -> Cells:
         raise GeometryError("this is no workbook, so it has no sheets; leave sheet out")
     if not data.startswith(MARKS):
         return split_rows(decode(data))
-    rows = []
+    rows: list[Any] = []
     for values in _array_rows(data) if data.startswith(MARKS[0]) else _sheet_rows(data, sheet):
         rows.append(row_of(len(rows) + 1, values))
         if len(rows) > MAX_TABLE_LINES or len(values) > MAX_COLUMNS:
