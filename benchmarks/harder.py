@@ -154,9 +154,9 @@ def heated_bracket():
     report(
         "A solved temperature: time over a uniform one's", f"{times[0] / times[1]:.2g}", "at most 3"
     )
-    mesh, points = parts.meshed(outline, [insert], 0.15, 9, 9), [(1.9, 0.1), (0.9, 0.9), (1.3, 0.8)]
+    mesh, points = parts.meshed(outline, [insert], 0.1, 9, 12), [(1.9, 0.1), (0.9, 0.9), (1.3, 0.8)]
     v, stress, _ = parts.solid(
-        mesh, 9, materials, "cold", "none", parts.potential(mesh, 9, [1, 5])[0]
+        mesh, 12, materials, "cold", "none", parts.potential(mesh, 12, [1, 5])[0]
     )
     for name, ours, theirs in ("displacement", u, v), ("stress", u.stress, stress):
         found = ours(points).reshape(3, -1)
@@ -177,7 +177,7 @@ def peaks():
         [0, 4, 4 + 1j, 1 + 1j, 1 + 4j, 4j], ["free", "load", "free", "free", "held", "free"]
     )
     shapes = {
-        "gear tooth": tooth.filleted(0.4, [1.3, -1.3]),
+        "gear tooth": tooth.filleted(0.4, [1.3 + 0j, -1.3 + 0j]),
         "bracket": ell.filleted(0.3, [1 + 1j]),
     }
     for (name, outline), cut in zip(
@@ -185,7 +185,7 @@ def peaks():
     ):
         loads = {"held": elasticity.Displacement((0, 0)), "load": elasticity.Pressure(1), ...: FREE}
         u = elasticity.solve(outline, loads, tol=1e-10)
-        value, z = u.max("von-mises", region=box(-2 - 0.5j, 2 + 1.8j))
+        value, z = u.max("von-mises", region=box(-2 - 0.5j, 2 + 1.4j))
         mesh = parts.meshed(outline, [], 0.08, 4, 10)
         stress = parts.solid(mesh, 10, [(1, 0.3, 0)], "held", "load")[1]
         trial = z + 1e-8 * 1j ** np.arange(4)

@@ -4,8 +4,6 @@ import ngsolve as ng
 import numpy as np
 from netgen import occ
 
-from bie2d import Slit
-
 MU0 = 4e-7 * np.pi
 
 
@@ -29,16 +27,14 @@ def meshed(outline, parts, size, levels, order, scale=1, skin=False):
         zones[-1].faces.name, left = f"zone{number}", left - shape
     left.faces.name = "zone0"
     whole = occ.Glue([*zones, left]) if zones else left
-    slits = [Slit(own) for own in outline.edges]
+    lines = np.array([own.at(np.linspace(0, 1, 65)) for own in outline.edges])
+    chords = np.diff(lines)
     for edge in whole.edges:
         middle = edge.Value(np.mean(edge.parameter_interval))
-        z = complex(middle.x, middle.y) / scale
-        away = [own.project(z).distance for own in slits]
-        own, is_outer = (
-            outline.edges[np.abs(away).argmin()],
-            np.abs(away).min() < 1e-7 * outline.length,
-        )
-        edge.name, edge.hpref = (own.name or "free") if is_outer else "inner", skin and not is_outer
+        w = (complex(middle.x, middle.y) / scale - lines[:, :-1]) / chords
+        away = np.abs(w - w.real.clip(0, 1)).min(axis=1)  # in chords
+        name = (outline.edges[away.argmin()].name or "free") if away.min() < 0.02 else "inner"
+        edge.name, edge.hpref = name, skin and name == "inner"
     whole.vertices.hpref = 1
     mesh = ng.Mesh(occ.OCCGeometry(whole, dim=2).GenerateMesh(maxh=scale * size, grading=0.5))
     mesh.Curve(order)

@@ -139,8 +139,8 @@ class Solver(BaseSolver):
         heat = loads.checked_temperature(temperature, media, self._is_revolved)
         if isinstance(heat, RegionAnswer) and heat.error_estimate > self._tol:
             warn(
-                f"the temperature has an error of {heat.error_estimate:.1e}, not tol={self._tol:g}, "
-                "and the displacement has that too; solve for it with a smaller tol"
+                f"the temperature has an error of {heat.error_estimate:.1e}, and so has the "
+                f"displacement, not tol={self._tol:g}; solve for it with a smaller tol"
             )
         named = [domain, *domain.regions, *shapes] if contacts else []
         form = "(path, (normal, tangential))"

@@ -54,7 +54,8 @@ def _run_of(partition: Partition, side: int, arc: Arc, first: float, last: float
         ends = (origin.first + (origin.last - origin.first) * u for u in (first, last))
         origin = origin._replace(**dict(zip(("first", "last"), ends)))  # type: ignore[arg-type]
     limit = "interior" if partition.inner[side // 2] == side else "exterior"
-    return Run(arc, limit, partition.region_of(side), origin)
+    run = Run(arc, limit, partition.region_of(side), origin)
+    return run._replace(side=None) if partition.is_revolved and run.is_on_axis else run
 
 
 def _origins(partition: Partition) -> dict[int, Origin]:

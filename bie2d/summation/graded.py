@@ -26,11 +26,13 @@ _X, _W = legendre.leggauss(ORDER)
 _BARYCENTRIC = (-1.0) ** np.arange(ORDER) * np.sqrt((1 - _X**2) * _W)
 _STEPS, _LONGEST = 3.5, 6.0  # of a panel: its most steps, and its most e-folds in a tail
 _PAST = 1.5  # steps beyond the last node, over which the densities are followed
-_FAR = 0.42  # of a panel's length: so far from its points, a pole leaves only rounding
+# Of a panel's length: a pole leaves only rounding so far beyond its ends, or from all its points.
+_FAR, _CLEAR = 0.42, 0.68
 _SPECK = 1e-6  # of its distance: the end of an edge that one point stands for
 _DEEPEST, _MOST_HALVINGS = 150.0, 60
 # The limit comes from these distances, in half widths of the window. Their product is its error.
 _OFF = 0.004 * np.arange(1, 8)
+_PARTS = 4  # of each half of a window, for those distances
 _PAIRS = 192  # that are taken at once
 
 
@@ -53,9 +55,9 @@ def _window(x: Array, weights: Array) -> Window:
 
 def _beside() -> Window:
     """Return the rule for targets at the distances `_OFF`: Gauss's, in asinh(x / distance)."""
-    top = math.asinh(1 / _OFF[0]) / 3
-    y = top * (np.arange(3)[:, None] + (1 + _X) / 2).ravel()
-    return _window(_OFF[0] * np.sinh(y), _OFF[0] * np.cosh(y) * np.tile(top * _W / 2, 3))
+    top = math.asinh(1 / _OFF[0]) / _PARTS
+    y = top * (np.arange(_PARTS)[:, None] + (1 + _X) / 2).ravel()
+    return _window(_OFF[0] * np.sinh(y), _OFF[0] * np.cosh(y) * np.tile(top * _W / 2, _PARTS))
 
 
 def _upon() -> Window:
@@ -247,7 +249,7 @@ def _in_window(
     for g in range(ORDER):
         slopes[g] = _at(panels.arcs, s + half * _X[g], x, 0j)[1]
     up = 1j * half * _at(panels.arcs, s, x, 0j)[1]
-    distances = _OFF.size if window.x.size == 6 * ORDER else 0
+    distances = _OFF.size if window.x.size == 2 * _PARTS * ORDER else 0
     for j in range(window.x.size):
         dz = mean = 0j
         for g in range(ORDER):
@@ -306,7 +308,7 @@ def _rule(
             width, clear = cuts[k + 1] - cuts[k], True
             for g in range(ORDER):
                 away = modulus((panels.anchor[k, g] - x) + (panels.offset[k, g] - rest))
-                clear &= away > _FAR * width * modulus(panels.dz[k, g])
+                clear &= away > _CLEAR * width * modulus(panels.dz[k, g])
             if not clear:
                 count = _outside(panels, marks, points, count, i, cuts[k], cuts[k + 1], first, last)
                 continue

@@ -233,6 +233,12 @@ class Attempt:
         if self._offset.size and not self.border.is_pinned:
             level = np.abs(values).max() / max(np.abs(total.value).max(), self.size)
             of_values = min(of_values, max(spread(values) / self.size, level))
+        for region, equation in enumerate(faces.equations):
+            if equation.oscillates and region != faces.unbounded:  # a mode may hide inside it
+                span = faces.span(region)
+                phase = abs(equation.wavenumber) * np.abs(faces.points[0].at.normal[span]).sum()
+                inside = np.abs(cauchy.density[span]).sum() / max(phase, 2 * np.pi)
+                of_values = max(of_values, 2 * inside / self.size)
         first = faces.all.first[:-1]
         flux = np.add.reduceat(np.abs(total.density * moduli), first)
         change = np.abs(np.add.reduceat(cauchy.density * moduli, first))

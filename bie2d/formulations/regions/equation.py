@@ -54,6 +54,7 @@ class Equation:
     deepest = 1e5  # e-folds towards a vertex that its sums can follow
     is_revolved = False  # whether x is the distance from an axis
     cost = 1.0  # of a near pair, beside one with Wu's correction
+    roundings = 1.0, 1.0  # by which its sums err alike everywhere: of values, and of fluxes
     on_axis = Kind.LOADED  # the condition that its symmetry amounts to there
     has_skin = False  # whether its sums hold for steps far longer than the length of decay
 

@@ -122,7 +122,8 @@ def _estimate(attempt: Attempt) -> Estimate:
     cauchy, beside = attempt.cauchy, attempt.beside(True, "far", "gauge")
     residual = factored.between.of(cauchy) + beside
     outside, misfit = np.abs(residual), np.zeros(residual.size)
-    if factored.gain * np.abs(cauchy.value).max() > _MODEST * size:
+    tails = _tails(attempt)
+    if amplifies := factored.gain * np.abs(cauchy.value).max() > _MODEST * size:
         residual = residual_of(factored.shifted, interpolated(faces, cauchy)) + beside
     rows = on_nodes(faces, residual)
     moved = Cauchy(*np.zeros((2, faces.all.size), complex))
@@ -132,12 +133,11 @@ def _estimate(attempt: Attempt) -> Estimate:
         rows += system.identities.of(moved)
     of_border = attempt.border.misses(cauchy.plus(moved), total.plus(moved))
     companion = system.cauchy(factored.factors.solve(system.vector(-rows, of_border))).plus(moved)
-    companion = _with_rounding(attempt, companion)
+    companion = _with_unseen(attempt, companion, size * tails * amplifies)
     local = (_PEAK * outside + misfit) / size
     worst = float(local[faces.reachable(True)].max())
     of_values, of_fluxes = attempt.change(companion)
     effect = max(of_values, of_fluxes / _FLUX_ROOM)
-    tails = _tails(attempt)
     of_values = max(worst, of_values, float(tails.max()), 2 * EPS)
     return Estimate(
         companion,
@@ -151,15 +151,20 @@ def _estimate(attempt: Attempt) -> Estimate:
     )
 
 
-def _with_rounding(attempt: Attempt, companion: Cauchy) -> Cauchy:
-    """Add the effect of rounding that is alike at nodes and midpoints, which no residual shows."""
+def _with_unseen(attempt: Attempt, companion: Cauchy, tails: Array) -> Cauchy:
+    """Add the effect of rounding and of cut tails, which are alike at nodes and midpoints."""
     faces, system = attempt.faces, attempt.factored.system
     first, region = faces.all.first[faces.first_face[:-1]], faces.region[faces.all.face]
     value, density = attempt.cauchy
     means = np.add.reduceat(value, first) / np.bincount(region)
     sizes = np.maximum.reduceat(np.abs(value - means[region]) + np.abs(density), first)[region]
     signs = np.random.default_rng(0).choice([-1, 1], first.size)  # each region rounds by itself
-    load = EPS * sizes * signs[region] * (1 + 1j * attempt.border.is_vector)
+    takes_flux = system.identities.takes_flux
+    signs = signs * [own.roundings[flux] for own, flux in zip(faces.equations, takes_flux)]
+    cut = np.maximum.reduceat(tails.max(axis=1)[faces.link], faces.first_face[:-1])
+    load = (EPS * sizes * signs[region] + (cut * np.sign(signs))[region]) * (
+        1 + 1j * attempt.border.is_vector
+    )
     of_border = attempt.border.roundings(attempt.cauchy)
     effect = system.cauchy(attempt.factored.factors.solve(system.vector(load, of_border)))
     alike = sum(np.vdot(*pair).real for pair in zip(companion, effect))

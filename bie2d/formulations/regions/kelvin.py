@@ -17,7 +17,7 @@ from .equation import Record
 from .goursat import Goursat, named
 from .kernels import KernelEquation, Layers
 
-_STIFF = 1.05  # Kolosov's constant, below which a pressure in a hole moves too little to be seen
+_STIFF = 1.001  # Kolosov's constant, below which a pressure in a hole moves too little to be seen
 
 
 def of_gradient(name: str, kappa: float, slopes: Any, hoop: Any, c: Any, normal: Array) -> Array:

@@ -34,6 +34,7 @@ class KernelEquation(Equation):
 
     name = "custom"
     cost = 8.0
+    roundings = 8.0, 50.0  # measured; a flux on a face is extrapolated
     deepest = 70.0  # the rule takes positions as they are, so their squares must not underflow
 
     def layers(self, x: Array, w: Array, normal: Array) -> tuple[Array, Array]:

@@ -255,7 +255,9 @@ def _shortfall(outcome: Outcome, tol: float, cause: str) -> str:
     if np.abs(outcome.estimate.companion.value).argmax() in attempt.unknowns.ties.nodes:
         z = faces.all.z[np.abs(outcome.estimate.companion.value).argmax()]
         cause = "values in the tip of a cusp are barely held, and err less away from it"
+    error = outcome.estimate.of_values
+    reached = f"an error of {error:.1e}" if error < 1 else "no correct digit"
     return (
-        f"the solve reached an error of {outcome.estimate.of_values:.1e}, not tol={tol:g}, "
+        f"the solve reached {reached}, not tol={tol:g}, "
         f"on {where} near {place(z)} with {count:,} nodes: {cause}"
     )
