@@ -24,6 +24,8 @@ from .materials import Material
 from .potentials import ElasticPotential
 from .shown import SOLID
 
+_SLIGHT = 1e-6  # of the energy that the displacement would take, were it all strain
+
 
 class ElasticSolution(Solution, ElasticPotential):
     """What `elasticity.solve` returns.
@@ -239,7 +241,9 @@ class ElasticSolution(Solution, ElasticPotential):
         density = Probe(
             self, "energy", False, lambda u, z, *_: u._reading("energy", (), z, None, None, False)
         )
-        return float(integral(density, self._site(None, None), "energy")[0])
+        answer = self._answer
+        strained = self._modulus * answer.field.size**2 * answer.turn(answer.faces.all.z).max()
+        return float(integral(density, self._site(None, None), "energy", _SLIGHT * strained)[0])
 
     def stress_intensity(self, tip: Point) -> Array:
         """Return the stress intensity factors at the tip of a crack.

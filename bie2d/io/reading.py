@@ -13,6 +13,7 @@ from ..fitting.outline import Outline, report_skipped
 from ..geometry.curve import Slit, fitted_curves, names_of, path_of
 from ..geometry.domain import Domain, domain_of_outlines, outer_signs
 from ..geometry.drawn import domain_of_curves
+from ..geometry.regions import point_inside
 from ..layers.samples import Sampled
 from ..paths.loop import Loop
 from ..support.aliases import Columns, Periods
@@ -179,6 +180,9 @@ def _of_faces(
     """Return the faces of a sketch, or of outlines that may sample smooth curves."""
     if outlines:
         domain = domain_of_curves(fitted_curves(outlines, smoothing, "keep"))
+        inner = [point_inside(region) for region in domain.regions if sketch.fills_only]
+        blank = [z for z in inner if not shapely.contains_xy(sketch.fills[0].shape, z.real, z.imag)]
+        domain = domain.without(*blank) if blank else domain
     else:
         domain = domain_of_faces(sketch)
     if not sketch.exterior:

@@ -22,6 +22,7 @@ _X, _W = legendre.leggauss(10)
 _TOP_MODES = np.linalg.inv(legendre.legvander(_X, _X.size - 1))[-2:]
 _TABLE = 65  # samples of an arc that runs one way in x
 _HALVINGS, _MOST_POINTS = 90, 3_000_000
+_NOISY = 50_000  # points
 _SMALLEST = 1e-13  # of a trapezoid: nearer to its sides, points would be on them to rounding
 _GROWTH = 0.99  # of a cell's integral over ten halvings, from which it is taken to diverge
 
@@ -155,7 +156,7 @@ class Trapezoids:
 
 
 def integral(
-    pieces: Trapezoids, integrand: Callable[[Array], Array], tol: float
+    pieces: Trapezoids, integrand: Callable[[Array], Array], tol: float, least: float = 0.0
 ) -> tuple[Integral, Array, Array]:
     """Return the integral of rows of real values, and the points and weights of a rougher rule."""
 
@@ -176,8 +177,9 @@ def integral(
     which, cells = pieces.whole
     coarse, magnitudes, is_upright, _ = sums(which, cells)
     value, error, size = np.zeros((3, len(coarse)))
+    changes = list[tuple[float, int]]()
     kept, spent, pending = [], 0, list[float]()
-    scale = magnitudes.sum(axis=1).max() or 1.0
+    scale = max(magnitudes.sum(axis=1).max(), least) or 1.0
     for remaining in range(_HALVINGS, -1, -1):
         rows, axis = np.arange(which.size), is_upright.astype(int)
         halves = np.repeat(cells[:, None], 2, axis=1)
@@ -191,7 +193,10 @@ def integral(
         change = np.maximum(change, unseen * magnitudes.any(axis=1, keepdims=True))
         spent += both.size * _X.size**2
         rough = (change.max(axis=0) > tol * scale / 10) & (cells[:, :, 1].min(axis=1) > _SMALLEST)
-        rough &= remaining > 0 and spent < _MOST_POINTS
+        changes.append((change.sum(), which.size))
+        before = changes[max(len(changes) - 5, 0)]  # halving does not calm what is only rounding
+        is_noise = spent > _NOISY and change.sum() > before[0] / 8 and which.size > 10 * before[1]
+        rough &= remaining > 0 and spent < _MOST_POINTS and not is_noise
         error = np.hypot(error, np.linalg.norm(change[:, ~rough], axis=1))
         kept.append((which[~rough], cells[~rough]))
         rough = np.repeat(rough, 2)

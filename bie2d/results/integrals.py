@@ -61,7 +61,9 @@ def integral(probe: Probe, site: Site, name: str = "integral", least: float = 0.
         if site.is_area:
             skin = getattr(answer, "skin", None)
             pieces = areas.Trapezoids(site.runs, skin and [skin(run.region) for run in site.runs])
-            found, z, weights = areas.integral(pieces, lambda z: weighted(probe.at(z), z), tol)
+            found, z, weights = areas.integral(
+                pieces, lambda z: weighted(probe.at(z), z), tol, least
+            )
             if other and z.size:
                 effect = weighted(other.at(z) - probe.at(z), z) @ weights
         else:

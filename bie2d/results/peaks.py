@@ -17,6 +17,7 @@ _INSET = 1e-3  # of an edge: nearer to a vertex derivatives lose digits, and its
 _FIRST = np.sin(np.pi / 2 * np.linspace(0, 1, 25)) ** 2 * (1 - 2 * _INSET) + _INSET
 _FAITHFUL, _ROUNDS, _MOST_SAMPLES = 2e-3, 12, 200_000  # of the range: how well chords follow it
 _RIVALS, _CLOSE = 24, 0.02  # so many local peaks, within this share of the range, are refined
+_NOISE = 10  # times the first samples
 _ZOOMS, _PIXELS = 13, 70
 _STENCIL = np.linspace(-1, 1, 9)
 _APPROACH = 10.0 ** -np.arange(2.5, 6)  # of an edge: distances at which a growth is judged
@@ -35,6 +36,7 @@ class _Search:
 
     def __init__(self, probe: Probe, site: Site, sign: int) -> None:
         self._probe, self._site, self._sign = probe, site, sign
+        self._rivals = _RIVALS
         self.shunned, self.away = np.zeros(0, complex), 0.0
 
     def _signed(self, values: Array, z: Array) -> Array:
@@ -109,8 +111,11 @@ class _Search:
         finite = values[np.isfinite(values)]
         span = max(np.ptp(finite), 1e-9 * np.abs(finite).max()) if finite.size else 0.0
         rough = np.flatnonzero(np.diff(which) == 0)
+        most = _MOST_SAMPLES if self._probe.is_given else _NOISE * u.size
         for _ in range(_ROUNDS):
-            if not rough.size or u.size > _MOST_SAMPLES:
+            if rough.size > most:  # the samples follow the nodes, so what still bends is rounding
+                self._rivals = 1
+            if not 0 < rough.size <= most or u.size > _MOST_SAMPLES:
                 break
             middle = (u[rough] + u[rough + 1]) / 2
             found = self.on_runs(which[rough], middle)
@@ -123,7 +128,7 @@ class _Search:
         is_top = np.append(True, ~same | (values[1:] >= values[:-1]))
         is_top &= np.append(~same | (values[:-1] >= values[1:]), True)
         tops = np.flatnonzero(is_top & (values >= values.max() - _CLOSE * span))
-        tops = tops[np.argsort(-values[tops], kind="stable")[: 40 * _RIVALS]]
+        tops = tops[np.argsort(-values[tops], kind="stable")[: 40 * self._rivals]]
         gaps = np.diff(u) * same
         width = np.maximum(np.append(gaps, 0), np.append(0, gaps))[tops]
         which, u, values = which[tops], u[tops], values[tops]
@@ -132,7 +137,7 @@ class _Search:
             trial = np.where(is_edge[which, None], trial.clip(_INSET, 1 - _INSET), trial % 1)
             found = self.on_runs(which[:, None], trial)
             u, values = trial[np.arange(u.size), found.argmax(axis=1)], found.max(axis=1)
-            kept = np.argsort(-values, kind="stable")[: _RIVALS if zoom > 1 else None]
+            kept = np.argsort(-values, kind="stable")[: self._rivals if zoom > 1 else None]
             which, u, values, width = which[kept], u[kept], values[kept], width[kept] / 4
         # A value that still rises at the last sample has its peak at the vertex.
         at_end = np.flatnonzero(is_edge[which] & (np.abs(u - 0.5) > 0.5 - 1.001 * _INSET))
@@ -175,7 +180,7 @@ class _Search:
             starts.insert(0, (own.max(), ring[own.argmax()], self.away * (0.2 + 0.2j)))
         if not starts:
             return -np.inf, 0j
-        found, points, steps = map(np.array, zip(*starts[: _RIVALS + len(rings)]))
+        found, points, steps = map(np.array, zip(*starts[: self._rivals + len(rings)]))
         return _climbed(self._projected(), found, points, steps)
 
     def _projected(self) -> Callable[[Array], tuple[Array, Array]]:

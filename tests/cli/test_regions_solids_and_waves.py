@@ -1,6 +1,7 @@
 """The command on drawings with regions, and its other equations."""
 
 import io
+import json
 import shlex
 
 import numpy as np
@@ -92,7 +93,9 @@ def test_scatter_and_modes(run):
 def test_bodies_of_revolution(run):
     found = run("solve circle --exterior --dirichlet 1 --axisymmetric", 2j)[0]
     assert near(found["u"], 0.5, 1e-8)
-    assert near(run("stress circle --pressure 2 --axisymmetric", 0.5)[0]["hoop"], -2, 1e-7)
+    assert near(
+        run("stress circle --exterior --pressure 2 --axisymmetric", 2)[0]["hoop"], 1 / 8, 1e-7
+    )
     said = run('flow circle --exterior --velocity "0, 1" --axisymmetric')[1]
     assert "force (0, -18.849555" in said
 
@@ -116,3 +119,12 @@ def test_magnets_and_lines(run, tmp_path):
     words = "--material ...:4 --sweep 1e6,1e9,3 --touchstone a.s2p --length 1"
     found = run(f"lines a.svg --unit 0.001 --conductor core {words}")[0]
     assert near(found["z_real"], 29.9792458 * np.log(4), 1e-7) and (tmp_path / "a.s2p").exists()
+
+
+def test_a_summary_as_json_and_a_section(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split("solve circle --dirichlet 2*x --json --export a.csv")) == 0
+    assert near(json.loads(capsys.readouterr().out)["peak"]["value"], 2, 1e-9)
+    assert (tmp_path / "a.csv").read_text().startswith("curve,edge,name,s,x,y,u")
+    assert main(shlex.split("section circle --json")) == 0
+    assert near(json.loads(capsys.readouterr().out)["torsion_constant"], np.pi / 2, 1e-9)

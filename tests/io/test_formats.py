@@ -162,3 +162,8 @@ def test_a_cubic_triangle_keeps_its_curved_side(tmp_path):
     )
     meshio.write(tmp_path / "a.msh", mesh, "gmsh22", binary=False)
     assert near(bie2d.read(tmp_path / "a.msh").area, 1 / 2 + 1 / 12, 1e-13)
+
+
+def test_what_an_image_leaves_blank_is_no_region(tmp_path):
+    write_image(tmp_path / "a.png", lambda z: abs(abs(z - 100 - 100j) - 50) < 20)
+    assert near(bie2d.read(tmp_path / "a.png", regions=True).area, 4000 * np.pi, 1e-2)

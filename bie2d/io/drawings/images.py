@@ -2,15 +2,16 @@
 
 import io
 import warnings
+from functools import reduce
 
 import numpy as np
 import shapely
 
 from ...fitting.outline import Outline, ring_points
 from ...support.errors import GeometryError, GeometryNotice, warn
-from ...support.inputs import Array
+from ...support.inputs import Array, as_pairs
 from ...support.limits import MAX_OUTLINES, MAX_PIXELS
-from .strokes import Sketch, extra
+from .strokes import Fill, Sketch, extra
 
 MARKS = b"\x89PNG\r\n\x1a\n", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"
 _SHADED, _STEPPED = (
@@ -49,6 +50,10 @@ def outlines_of_image(
         outlines.append(outline if corners is None else Outline.of_points(corners, drawn=True))
     if not outlines:
         raise GeometryError("the image has no dark shape")
+    if sketch.by_faces:  # what is not inked is no region, even where ink surrounds it
+        rings = (shapely.make_valid(shapely.Polygon(as_pairs(own.points))) for own in outlines)
+        sketch.fills.append(Fill(None, reduce(shapely.symmetric_difference, rings), []))
+        sketch.fills_only = True
     if (
         slack == _STEPPED
         and (sketch.keeps_corners or sketch.by_faces)

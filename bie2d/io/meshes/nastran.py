@@ -94,7 +94,7 @@ def read(data: bytes) -> Mesh:
         elif name in _CELLS:
             corners, count = _CELLS[name]
             nodes = [int(cell or 0) or -1 for cell in (card + [""] * count)[3 : 3 + count]]
-            mesh.add(corners, [nodes], numbered(int(card[2] or card[1])))
+            mesh.add(corners, [nodes], numbered(int(card[2])) if card[2] else None)
         elif _SOLIDS.match(name):
             raise not_plane(name, f"line {line}: ")
         elif _UNREAD.match(name) or re.match(r"GRID\s", name):
