@@ -15,7 +15,7 @@ try:
 except ImportError:
     raise SystemExit(print("no sectionproperties: the sections are left out")) from None
 
-GOAL, LONGEST = 1e-5, 8.0  # the agreement; the seconds after which its mesh is refined no more
+GOAL, LONGEST = 1e-5, 3.0  # the agreement; the seconds after which its mesh is refined no more
 
 
 def drawn():
@@ -71,6 +71,7 @@ def timed(job, *given):
 
 def main():
     warnings.simplefilter("ignore", DeprecationWarning)
+    theirs(box(0, 2 + 1j), [], 10)
     for name, outline, parts in drawn():
         ours(outline, parts)
         (found, took), apart, spent, cells = timed(ours, outline, parts), [], 0.0, 100

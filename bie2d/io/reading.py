@@ -8,6 +8,8 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import shapely
+
 from ..fitting.nesting import all_regions
 from ..fitting.outline import Outline, report_skipped
 from ..geometry.curve import Slit, fitted_curves, names_of, path_of

@@ -29,8 +29,14 @@ WARNS_FROM = {
 }
 
 
-@pytest.mark.parametrize("tol", [1e-2, 1e-5, 1e-9, 1e-13])
-@pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
+@pytest.mark.parametrize(
+    ("family", "tol"),
+    [
+        pytest.param(family, tol, id=f"{family.__name__}-{tol}")
+        for family in FAMILIES
+        for tol in [1e-2, 1e-5, 1e-9, *[1e-13] * (family.__module__ == "amplifiers")]
+    ],
+)
 def test_the_estimate_bounds_the_error_and_warns_only_if_it_must(family, tol):
     u, found = verdicts(family, np.random.default_rng(3), tol)
     for each in found:

@@ -25,6 +25,7 @@ _SWAMPED = 100  # times the size: unknowns so large need refinement whatever the
 # A trapezoidal sum errs by about the square of what interpolation does, and by a small part of its
 # tails. Up to this amplification that stays below the residual, and needs no check of its own.
 _MODEST = 100
+_TAIL_NOISE = 100 * EPS  # a last density that is no larger is rounding
 _FLUX_ROOM = 3  # fluxes are promised ten times the tolerance, and this keeps a margin
 
 
@@ -133,7 +134,9 @@ def _estimate(attempt: Attempt) -> Estimate:
         rows += system.identities.of(moved)
     of_border = attempt.border.misses(cauchy.plus(moved), total.plus(moved))
     companion = system.cauchy(factored.factors.solve(system.vector(-rows, of_border))).plus(moved)
-    companion = _with_unseen(attempt, companion, size * tails * amplifies)
+    companion = _with_unseen(
+        attempt, companion, size * np.maximum(tails - _TAIL_NOISE, 0) * amplifies
+    )
     local = (_PEAK * outside + misfit) / size
     worst = float(local[faces.reachable(True)].max())
     of_values, of_fluxes = attempt.change(companion)
@@ -161,6 +164,10 @@ def _with_unseen(attempt: Attempt, companion: Cauchy, tails: Array) -> Cauchy:
     signs = np.random.default_rng(0).choice([-1, 1], first.size)  # each region rounds by itself
     takes_flux = system.identities.takes_flux
     signs = signs * [own.roundings[flux] for own, flux in zip(faces.equations, takes_flux)]
+    if faces.unbounded < 0:  # a rounded phase moves a resonance
+        signs *= [
+            1 + 3 * faces.extent * abs(own.wavenumber) * own.oscillates for own in faces.equations
+        ]
     cut = np.maximum.reduceat(tails.max(axis=1)[faces.link], faces.first_face[:-1])
     load = (EPS * sizes * signs[region] + (cut * np.sign(signs))[region]) * (
         1 + 1j * attempt.border.is_vector
