@@ -32,7 +32,7 @@ def drawn():
     zed = np.array([-4 - 50j, 50 - 50j, 50 - 42j, 4 - 42j])
     yield "zed", Curve.polygon([*zed, *-zed]).filleted(8, [zed[3], -zed[3]]), []
     tube = shapes.rectangle(100, 60).filleted(12)
-    yield "hollow", Domain(tube, [tube.offset(-6).curves[0]]), []
+    yield "hollow", Domain(tube, [tube.offset(-6)]), []
     yield "bulb", (box(0, 10 + 150j) | shapes.circle(18, 15 + 150j)).curves[0], []
     yield "filled tube", tube, [(tube.offset(-6), 0.15)]
     yield "sandwich", box(0, 100 + 40j), [(box(5j, 100 + 35j), 0.3)]

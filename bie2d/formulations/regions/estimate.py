@@ -26,6 +26,7 @@ _SWAMPED = 100  # times the size: unknowns so large need refinement whatever the
 # tails. Up to this amplification that stays below the residual, and needs no check of its own.
 _MODEST = 100
 _TAIL_NOISE = 100 * EPS  # a last density that is no larger is rounding
+_PHASE = 2  # roundings of a position
 _FLUX_ROOM = 3  # fluxes are promised ten times the tolerance, and this keeps a margin
 
 
@@ -164,14 +165,16 @@ def _with_unseen(attempt: Attempt, companion: Cauchy, tails: Array) -> Cauchy:
     signs = np.random.default_rng(0).choice([-1, 1], first.size)  # each region rounds by itself
     takes_flux = system.identities.takes_flux
     signs = signs * [own.roundings[flux] for own, flux in zip(faces.equations, takes_flux)]
-    if faces.unbounded < 0:  # a rounded phase moves a resonance
-        signs *= [
-            1 + 3 * faces.extent * abs(own.wavenumber) * own.oscillates for own in faces.equations
-        ]
     cut = np.maximum.reduceat(tails.max(axis=1)[faces.link], faces.first_face[:-1])
     load = (EPS * sizes * signs[region] + (cut * np.sign(signs))[region]) * (
         1 + 1j * attempt.border.is_vector
     )
+    for own, equation in enumerate(faces.equations if faces.unbounded < 0 else ()):
+        if equation.oscillates:  # a rounded phase moves a resonance, whatever its mode's symmetry
+            span, k = faces.span(own), abs(equation.wavenumber)
+            steps = np.abs(faces.points[0].at.normal[span]) + 1e-3 * faces.extent
+            load = load + 0j
+            load[span] += _PHASE * EPS * faces.extent * (k * value[span] + density[span] / steps)
     of_border = attempt.border.roundings(attempt.cauchy)
     effect = system.cauchy(attempt.factored.factors.solve(system.vector(load, of_border)))
     alike = sum(np.vdot(*pair).real for pair in zip(companion, effect))
