@@ -10,7 +10,7 @@ from ..layers.data import Data, Datum
 from ..layers.samples import Sampled
 from ..paths.nodes import Nodes
 from ..support.aliases import Place
-from .walls import Wall
+from .walls import Load, Wall
 
 
 class Seat(NamedTuple):
@@ -26,6 +26,12 @@ class Seat(NamedTuple):
     @property
     def is_slit(self) -> bool:
         return not (path_of(self.curve).closed or self.is_wall)
+
+    def load(self, force: complex, torque: float) -> Load:
+        """Return that on a rigid body, over the viscosity."""
+        if self.is_revolved and (force.real or torque):
+            raise ValueError("a body of revolution takes a force along its axis, and no other load")
+        return Load(force / self.viscosity, torque / self.viscosity)
 
     def datum(self, given: Data, name: str, components: int = 1) -> Datum:
         """Return a user's numbers, or with 2 `components` vectors, checked."""

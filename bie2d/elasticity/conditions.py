@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..conditions import base
 from ..conditions.base import Seat
-from ..conditions.walls import Kind, Load, Wall
+from ..conditions.walls import Kind, Wall
 from ..layers.data import Data, as_vector
 from ..support.aliases import Point
 from ..support.inputs import as_real
@@ -136,7 +136,7 @@ class RigidBody(Condition):
     def wall(self, seat: Seat) -> Wall:
         force = as_vector(self.force, "force")
         torque = as_real(self.torque, "torque")
-        return Wall(Kind.FLOATING, load=Load(force / seat.viscosity, torque / seat.viscosity))
+        return Wall(Kind.FLOATING, load=seat.load(force, torque))
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,7 +70,11 @@ class Circuit:
         self.entries = np.array(entries)[self.partition.zone]  # by region; -1 for empty space
         self.given = [value for _, value in pairs]
         if conductors is None:
-            self.fed = [k for k, each in enumerate(self.given) if each.current is not None]
+            self.fed = [
+                k
+                for k, each in enumerate(self.given)
+                if each.current or (each.current is not None and each.conductivity)
+            ]
             self.windings = [np.flatnonzero(self.entries == k) for k in self.fed]
             labels = [f"material {k} has a current, and" for k in self.fed]
         else:

@@ -7,14 +7,27 @@ from matplotlib.axes import Axes
 
 from ..elasticity.solution import ElasticSolution
 from ..geometry.curve import path_of
+from ..geometry.partition import Partition
 from ..geometry.window import Window
 from ..layers.potential import unreviewed
-from ..solvers.solution import Solution
-from ..support.inputs import as_points, as_real
+from ..results.places import run_of
+from ..solvers.solution import Solution, answer_of
+from ..support.inputs import Array, as_points, as_real
 from .canvas import axes_for
 
 _POINTS = 400  # on a curve
 _SHOWN = 0.1  # of the size: the largest displacement, as it is drawn by default
+
+
+def _both_halves(u: ElasticSolution, partition: Partition) -> list[tuple[Array, Array]]:
+    """Return the points of each edge of a body of revolution, and their displacements."""
+    lines = []
+    for link in partition.links:
+        for run in (run_of(partition, side) for side in link.sides[: 2 if link.origin else 1]):
+            z = run.at(np.linspace(0, 1, _POINTS // 8).clip(1e-9, 1 - 1e-9))
+            moved = as_points(u(z, run.side))
+            lines += [(z, moved), (-z.conj(), -moved.conj())]
+    return lines
 
 
 @unreviewed()
@@ -45,8 +58,9 @@ def deformed(u: ElasticSolution, *, ax: Axes | None = None, scale: float | None 
     """
     if not (isinstance(u, Solution) and "displacement" in u._shown.plane):
         raise TypeError(f"expected an elastic solution, not {type(u).__name__}")
-    lines = []
-    for curve in u.curves:
+    answer = answer_of(u)
+    lines = _both_halves(u, answer.partition) if answer.is_revolved else []
+    for curve in () if answer.is_revolved else u.curves:
         path = path_of(curve)
         z = path.at(np.union1d(np.linspace(0, 2 * np.pi, _POINTS), path.breaks)[:-1])
         z = np.append(z, z[0] if path.closed else curve.edges[-1].end)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..conditions import base
 from ..conditions.base import Seat
-from ..conditions.walls import Kind, Load, Wall
+from ..conditions.walls import Kind, Wall
 from ..geometry.curve import path_of
 from ..layers.data import BoundaryPoints, Data, as_vector
 from ..paths.loop import Loop
@@ -203,7 +203,7 @@ class RigidBody(Condition):
     def wall(self, seat: Seat) -> Wall:
         force = as_vector(self.force, "force")
         torque = as_real(self.torque, "torque")
-        return Wall(Kind.FLOATING, load=Load(force / seat.viscosity, torque / seat.viscosity))
+        return Wall(Kind.FLOATING, load=seat.load(force, torque))
 
 
 def _require_closed(seat: Seat) -> None:

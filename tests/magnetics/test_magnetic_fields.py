@@ -187,3 +187,24 @@ def test_bad_input_names_its_cause():
     ball = Curve.from_edges([edges.arc(-1j, 1, 1j), edges.line(1j, -1j)])
     with pytest.raises(ValueError, match="touches the axis"):
         impedance(SPACE, [ball], 1, **ROUND)
+
+
+def test_an_induction_motor_at_standstill():
+    """TEAM problem 30a. The values are those of its series of Bessel functions."""
+
+    def sector(middle):
+        a, b, c = np.exp(1j * (middle + np.pi / 8 * np.array([-1, 0, 1])))
+        rim, bore = edges.arc(*0.052 * np.array([a, b, c])), edges.arc(*0.032 * np.array([c, b, a]))
+        sides = edges.line(bore.end, rim.start), edges.line(rim.end, bore.start)
+        return Curve.from_edges([sides[0], rim, sides[1], bore])
+
+    rotor, stator = shapes.circle(0.03), Domain(shapes.circle(0.057), [shapes.circle(0.052)])
+    parts = [(..., Material(current=0)), (stator, Material(30))]
+    parts += [(rotor, Material(conductivity=3.72e7))]
+    parts += [(shapes.circle(0.02), Material(30, conductivity=1.6e6))]
+    for k in range(6):
+        current = 3.1e6 * 2**0.5 * sector(0).area * np.exp(-1j * np.pi * k / 3)
+        parts.append((sector(np.pi * k / 3), Material(current=current)))
+    u = magnetics.solve(SPACE, materials=parts, frequency=60, tol=1e-8)
+    assert near(u.torque_on(rotor), 3.826969219719, 1e-8)
+    assert near(u.loss, 1455.511798018, 1e-8)

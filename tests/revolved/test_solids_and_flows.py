@@ -98,3 +98,9 @@ def test_loads_that_do_not_suit_an_axis_are_refused():
         elasticity.solve(BALL, FREE, far_stress=[[0, 1], [1, 0]], **ROUND)
     with pytest.raises(ValueError, match=r"net force of \(0, 3.14159"):
         elasticity.solve(box(0j, 1 + 1j), {"top": Pressure(-1), ...: FREE}, **ROUND)
+
+
+def test_the_deformed_outline_has_both_halves():
+    u = elasticity.solve(box(0, 1 + 1j), Pressure(1), poisson=0, axisymmetric=True, tol=1e-4)
+    x = np.concatenate([line.get_xdata() for line in bie2d.plot.deformed(u, scale=0.1).lines[1::2]])
+    assert near([x.min(), x.max()], [-0.9, 0.9], 1e-4)

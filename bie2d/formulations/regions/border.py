@@ -204,8 +204,6 @@ class Border:
             return [load.net]
         if not self._faces.is_revolved:
             return [load.net.real, load.net.imag, load.torque / extent]
-        if load.net.real or (load.torque and not load.net):
-            raise ValueError("a body of revolution takes a force along its axis, and no other load")
         return [load.net.imag]
 
     def _loads(self) -> list[Constraint]:
