@@ -48,6 +48,11 @@ class Varying:
     def points(self) -> Array:
         return self.heat.charges[0] if self.heat else np.zeros(0, complex)
 
+    def ripple(self, along: Array) -> float:
+        """Return the highest wavenumber of the series about an axis, whose modes fall slowly."""
+        each = [own for own in (*self.of_force, self.of_strain) if isinstance(own, RingSeries)]
+        return max((own.ripple(along) for own in each), default=0.0)
+
     def free_strain(self, at: Targets) -> Array:
         """Return that in space, beyond the equation's own."""
         found = self.of_strain.source(points_at(at.z)).real if self.of_strain else 0 * at.z.real

@@ -49,6 +49,11 @@ class RingSeries(NamedTuple):
         """Return f, as it was fitted."""
         return self._summed(self.given, p.z)
 
+    def ripple(self, along: Array) -> float:
+        """Return the highest wavenumber that the modes have along some unit vectors."""
+        rates = np.abs(along.real) / self.half.real + np.abs(along.imag) / self.half.imag
+        return float(rates.max() * np.pi / 2 * (self.modes.shape[1] // 2))
+
     def conjugated(self) -> "RingSeries":
         """Return the solution for the conjugate source."""
         modes, given = (own[:, ::-1].conj() for own in (self.modes, self.given))

@@ -110,7 +110,7 @@ class RingForcing(Forcing):
         return found + self.gradient[:, None] * (order == 1)
 
     def ripple(self, along: Array) -> float:
-        return 0.0
+        return self.particular.ripple(self.equation.isotropic(along)) if self.particular else 0.0
 
     @classmethod
     def of_record(cls, equation: LaplaceRings, record: Record) -> "RingForcing":  # type: ignore[override]
