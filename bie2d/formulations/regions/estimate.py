@@ -125,7 +125,9 @@ def _estimate(attempt: Attempt) -> Estimate:
     residual = factored.between.of(cauchy) + beside
     outside, misfit = np.abs(residual), np.zeros(residual.size)
     tails = _tails(attempt)
-    if amplifies := factored.gain * np.abs(cauchy.value).max() > _MODEST * size:
+    # A random load may all but miss a mode that resonates.
+    resonates = faces.unbounded < 0 and any(own.oscillates for own in faces.equations)
+    if amplifies := resonates or factored.gain * np.abs(cauchy.value).max() > _MODEST * size:
         residual = residual_of(factored.shifted, interpolated(faces, cauchy)) + beside
     rows = on_nodes(faces, residual)
     moved = Cauchy(*np.zeros((2, faces.all.size), complex))
