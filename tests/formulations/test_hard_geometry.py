@@ -31,6 +31,21 @@ def test_the_estimate_covers_the_tip_of_a_cusp_that_is_fed(count, tol, warns, re
     assert np.abs(u(x) - u(0j) - x.real).max() < 4 * u.error_estimate
 
 
+@pytest.mark.parametrize(("count", "tol"), [(4, 1e-12), (11, 1e-12), (12, 1e-12), (30, 1e-9)])
+def test_neumann_cusps_reach_the_tolerance_away_from_their_tips(count, tol):
+    with pytest.warns(bie2d.AccuracyWarning, match="tip of a cusp"):
+        u = laplace.solve(cusped_star(count), Neumann(lambda p: p.nx), tol=tol)
+    x = np.array([0, 0.3 + 0.1j, 0.9, 0.97])
+    assert np.ptp(u(x) - x.real) / 2 <= tol
+
+
+def test_values_just_short_of_a_tip_are_off_by_rounding_only():
+    with pytest.warns(bie2d.AccuracyWarning, match="tip of a cusp"):
+        u = laplace.solve(cusped_star(12), Neumann(lambda p: p.nx))
+    x = np.linspace(0.95, 0.99, 9) + 0j
+    assert np.abs(u(x) - u(0j) - x.real).max() < 3e-12
+
+
 def test_an_insulated_cusp_is_level_to_its_tip():
     plate = Domain(shapes.rectangle(4, 3), [shapes.circle(1, -0.5j)])
     u = laplace.solve(plate, {"left": Dirichlet(0), "right": Dirichlet(1), ...: Neumann(0)})
