@@ -1,10 +1,10 @@
-"""Eddy currents, lines, temperatures and soft bonds that amplify errors, as in `amplifiers`."""
+"""Eddy currents, lines, heat, soft bonds and lined guides that amplify errors, as in `amplifiers`."""
 
 import numpy as np
-from amplifiers import FREE, Check, box, family, pairs, spread, values
-from scipy import special
+from amplifiers import COLD, FREE, Check, box, family, pairs, spread, values
+from scipy import optimize, special
 
-from bie2d import Domain, elasticity, laplace, lines, magnetics, shapes
+from bie2d import Domain, elasticity, helmholtz, laplace, lines, magnetics, shapes
 
 MU0 = 4e-7 * np.pi
 
@@ -98,4 +98,25 @@ def spinning_core_with_a_soft_bond(random, tol):
     return u, [
         values(u, z, pairs(z * ((3 - abs(z) ** 2) / 8 - pressure)), 0.25),
         Check("stress", lambda: u.stress(0j)[0, 0], 3 / 8 - pressure),
+    ]
+
+
+@family
+def mode_of_a_guide_with_a_slab(random, tol):
+    n = spread(random, 2, 10)
+
+    def decay(a):  # beyond the slab, of a mode whose wavenumber across the slab is a
+        return np.sqrt(complex(np.pi**2 - (a * a + np.pi**2) / n**2))
+
+    def miss(a):
+        return (a * np.cos(a / 2) * np.tanh(decay(a)) / decay(a) + np.sin(a / 2)).real
+
+    a = optimize.brentq(miss, np.pi, 2 * np.pi, xtol=1e-15)
+    slab = [(box(0, 0.5 + 1j), helmholtz.Medium(n))]
+    (u,) = helmholtz.eigenmodes(box(0, 1.5 + 1j), COLD, 1, materials=slab, tol=tol)
+    z = random.uniform(0, 0.5, 100) + 1j * random.uniform(0, 1, 100)
+    height = u(np.pi / (2 * a) + 0.5j)
+    return u, [
+        values(u, z, height * np.sin(a * z.real) * np.sin(np.pi * z.imag), abs(height)),
+        Check("eigenvalue", lambda: u.eigenvalue, (a * a + np.pi**2) / n**2, derived=False),
     ]
