@@ -1,4 +1,4 @@
-"""Eddy currents, lines, heat, soft bonds and lined guides that amplify errors, as in `amplifiers`."""
+"""Eddy currents, lines, heat, soft bonds and lined guides, as in `amplifiers`."""
 
 import numpy as np
 from amplifiers import COLD, FREE, Check, box, family, pairs, spread, values
